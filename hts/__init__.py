@@ -1,0 +1,1 @@
+"""Coherent probabilistic forecasts of emergency-service demand."""

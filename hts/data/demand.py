@@ -1,0 +1,50 @@
+"""A validated panel of demand."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.data.frequency import Frequency
+from hts.structure import Hierarchy
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Demand:
+    """Every bottom series on one unbroken run of dates, as `hts.read` gives it."""
+
+    hierarchy: Hierarchy
+    dates: pd.DatetimeIndex
+    values: np.ndarray
+    """(bottom, dates) float64. NaN is missing, which is not zero."""
+    freq: Frequency
+    name: str = "demand"
+    """What is counted, such as `incidents`."""
+    signed: bool = False
+    """Whether values may be negative."""
+    notes: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The reading options, with what was guessed filled in."""
+    sources: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each input, by name."""
+    account: Mapping[str, Any] = field(default_factory=dict)
+    """What became of the input's rows, as `hts check --json` gives it."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every series, long: `level`, keys, `date` and `actual`."""
+        return long_frame(self.hierarchy.keys, self.dates, actual=self.hierarchy.aggregate(self.values))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Demand: {self.hierarchy.size:,} series in {len(self.hierarchy.levels)} levels, "
+            f"{self.freq.count(len(self.dates))} from {self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d}>"
+        )
+
+
+def long_frame(keys: pd.DataFrame, dates: pd.DatetimeIndex, **columns: np.ndarray) -> pd.DataFrame:
+    """One row per series and date, from arrays of shape (series, dates)."""
+    repeated = {name: keys[name].array.repeat(len(dates)) for name in keys.columns}
+    values = {name: column.reshape(-1) for name, column in columns.items()}
+    return pd.DataFrame({**repeated, "date": np.tile(dates.to_numpy(), len(keys)), **values}, copy=False)

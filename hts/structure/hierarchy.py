@@ -1,0 +1,145 @@
+"""Every series of a structure, and the sparse matrix that sums the bottom ones into the rest."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hts.errors import unknown_name
+from hts.structure.formula import Formula
+
+ALL = "(all)"
+MISSING = "(missing)"
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    name: str
+    columns: tuple[str, ...]
+    rows: slice
+    """Where its series stand among all series."""
+    group: np.ndarray
+    """(bottom,) which of its series, counted from 0, holds each bottom series."""
+
+    @property
+    def size(self) -> int:
+        return self.rows.stop - self.rows.start
+
+
+@dataclass(frozen=True, eq=False)
+class Hierarchy:
+    """Series stand level by level, the total first and the bottom last, sorted by label within a level."""
+
+    formula: Formula
+    levels: tuple[Level, ...]
+    keys: pd.DataFrame
+    """One row per series: `level` and the key columns, as categories. `(all)` marks a summed key."""
+
+    @classmethod
+    def build(cls, formula: Formula, labels: pd.DataFrame) -> tuple["Hierarchy", np.ndarray]:
+        """The hierarchy of the combinations that occur in `labels`, and each row's bottom series."""
+        names = {column: sorted(map(str, labels[column].unique())) for column in formula.columns}
+        codes = {
+            column: pd.Index(names[column]).get_indexer(labels[column].astype(str)) for column in names
+        }
+        bottom_of_row, first_rows = _number_groups(list(codes.values()), max(len(labels), not names))
+        bottom_codes = {column: code[first_rows] for column, code in codes.items()}
+
+        levels, start = [], 0
+        key_codes: dict[str, list[np.ndarray]] = {column: [] for column in names}
+        for name, columns, _ in formula.groupings:
+            group, members = _number_groups([bottom_codes[column] for column in columns], len(first_rows))
+            levels.append(Level(name, columns, slice(start, start + len(members)), group))
+            start += len(members)
+            for column, parts in key_codes.items():
+                kept = column in columns
+                parts.append(bottom_codes[column][members] + 1 if kept else np.zeros(len(members), int))
+
+        level_codes = np.repeat(np.arange(len(levels)), [level.size for level in levels])
+        keys = {"level": pd.Categorical.from_codes(level_codes, [level.name for level in levels])}
+        for column, parts in key_codes.items():
+            keys[column] = pd.Categorical.from_codes(np.concatenate(parts), [ALL, *names[column]])
+        return cls(formula, tuple(levels), pd.DataFrame(keys)), bottom_of_row
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.formula.columns
+
+    @property
+    def size(self) -> int:
+        return len(self.keys)
+
+    @property
+    def bottom(self) -> Level:
+        return self.levels[-1]
+
+    @property
+    def bottom_keys(self) -> pd.DataFrame:
+        return self.keys.iloc[self.bottom.rows, 1:].reset_index(drop=True)
+
+    @cached_property
+    def summing(self) -> sparse.csr_array:
+        """S, of shape (series, bottom). Its last rows are the identity."""
+        rows = np.concatenate([level.rows.start + level.group for level in self.levels])
+        columns = np.tile(np.arange(self.bottom.size), len(self.levels))
+        ones = np.ones(len(rows), np.float32)
+        return sparse.csr_array((ones, (rows, columns)), shape=(self.size, self.bottom.size))
+
+    @cached_property
+    def site_level(self) -> Level:
+        """The foot of the formula's first nested chain, above the bottom: the health boards in Wales.
+
+        Each of its series holds a contiguous run of bottom series.
+        """
+        site = self.levels[0]
+        for depth, level in enumerate(self.levels[1:-1], start=1):
+            if level.columns != self.columns[:depth]:
+                break
+            site = level
+        return site
+
+    def aggregate(self, bottom: np.ndarray) -> np.ndarray:
+        """(bottom, ...) to (series, ...)."""
+        return (self.summing @ bottom.reshape(len(bottom), -1)).reshape(self.size, *bottom.shape[1:])
+
+    def level(self, name: str) -> Level:
+        for level in self.levels:
+            if level.name == name:
+                return level
+        raise unknown_name("level", name, [level.name for level in self.levels])
+
+    def describe(self, series: int) -> str:
+        """A series as messages name it, such as `control=North, priority=RED`."""
+        row = self.keys.iloc[series]
+        named = [f"{column}={row[column]}" for column in self.columns if row[column] != ALL]
+        return ", ".join(named) or "the total"
+
+    def describe_some(self, series: np.ndarray, most: int = 3) -> str:
+        rest = f"; and {len(series) - most:,} more" if len(series) > most else ""
+        return "; ".join(self.describe(row) for row in series[:most]) + rest
+
+    def shared_children(self) -> list[str]:
+        """A note for each nested column with labels under more than one parent."""
+        notes = []
+        for parents, child in self.formula.nestings:
+            pairs = self.bottom_keys[[*parents, child]].drop_duplicates()
+            shared = pairs[child][pairs[child].duplicated()].unique().tolist()
+            if shared:
+                listed = ", ".join(f"'{label}'" for label in shared[:5])
+                rest = f" and {len(shared) - 5:,} more" if len(shared) > 5 else ""
+                notes.append(
+                    f"In '{child}', {listed}{rest} stand under more than one {'/'.join(parents)}; "
+                    "each is a separate series under each parent."
+                )
+        return notes
+
+
+def _number_groups(codes: list[np.ndarray], length: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's rank among the distinct combinations of `codes`, and a first row for each rank."""
+    group, first = np.zeros(length, np.int64), np.zeros(1, np.int64)
+    for code in codes:
+        # Renumbering after each column keeps the product small however many labels there are.
+        _, first, group = np.unique(group * (code.max() + 1) + code, return_index=True, return_inverse=True)
+    return group, first
