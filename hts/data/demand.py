@@ -32,6 +32,11 @@ class Demand:
     account: Mapping[str, Any] = field(default_factory=dict)
     """What became of the input's rows, as `hts check --json` gives it."""
 
+    def is_counts(self, periods: slice = slice(None)) -> bool:
+        """Whether every value of those periods is whole, and none may be negative."""
+        values = self.values[:, periods]
+        return not self.signed and not (values > np.floor(values)).any()
+
     def to_frame(self) -> pd.DataFrame:
         """Every series, long: `level`, keys, `date` and `actual`."""
         return long_frame(self.hierarchy.keys, self.dates, actual=self.hierarchy.aggregate(self.values))

@@ -62,6 +62,10 @@ class Options:
         return {name: _recorded(getattr(self, name)) for name in self.declarations()}
 
 
+def settings_of(given: Mapping[str, Any], groups: Iterable[type[Options]]) -> dict[str, Any]:
+    return {name: value for group in groups for name, value in group.pick(given).settings().items()}
+
+
 def refuse_unknown(given: Iterable[str], *groups: type[Options]) -> None:
     known = [name for group in groups for name in group.declarations()]
     for name in given:

@@ -1,0 +1,1 @@
+"""The functions that `hts` exports, and the results that they give."""

@@ -1,0 +1,40 @@
+"""What every result can do."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hts.errors import InputError
+from hts.output.folder import write_run
+from hts.pipeline.run import Run
+
+
+class Result:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """What `run.json` holds: settings, versions, timings and notes."""
+        return self._run.record
+
+    @property
+    def notes(self) -> list[str]:
+        """Everything that was guessed, set aside or fallen back on."""
+        return self.record["notes"]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The run folder's tables, by file name without its ending."""
+        return {name.rsplit(".", 1)[0]: table for name, table in self._run.tables.items() if "/" not in name}
+
+    def save(self, out: str | Path) -> Path:
+        """Write the run folder. It appears whole or not at all, and replaces only an earlier run."""
+        write_run(self._run, Path(out))
+        return Path(out)
+
+    def _table(self, name: str, keyword: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise InputError(f"This run kept no {name}. Run it again with {keyword}.")
+        return self.tables[name]

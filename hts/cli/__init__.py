@@ -1,0 +1,35 @@
+"""Flags, progress and exit codes. Commands import the library when they run, so that help is instant."""
+
+import os
+import sys
+
+import typer
+
+from hts.cli.backtest import backtest
+from hts.cli.check import check
+from hts.cli.demo import demo
+from hts.cli.forecast import forecast
+from hts.errors import InputError
+
+app = typer.Typer(
+    help="Probabilistic forecasts of emergency-service demand that add up at every level.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (demo, check, forecast, backtest):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 2 if the input or options are at fault, and 1 for anything else."""
+    try:
+        app(arguments, prog_name="hts")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except Exception as error:
+        if os.environ.get("HTS_TRACEBACK"):
+            raise
+        print(f"Error: {type(error).__name__}: {error}\nSet HTS_TRACEBACK=1 to see where.", file=sys.stderr)
+        sys.exit(1)

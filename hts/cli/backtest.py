@@ -1,0 +1,38 @@
+"""`hts backtest`."""
+
+from typing import Any
+
+from hts.cli.flags import Config, Data, Out, read_data, with_flags
+from hts.options.commands import BACKTEST, READ
+
+
+@with_flags(READ + BACKTEST)
+def backtest(data: Data, out: Out, config: Config = None, **options: Any) -> None:
+    """Score forecasts made from past origins. If it is interrupted, the same command resumes it."""
+    import hts
+    from hts.cli.terminal import progress_bars, results, show_notes, show_table
+    from hts.output.folder import require_replaceable
+    from hts.pipeline.checkpoints import discard_checkpoints
+
+    require_replaceable(out)
+    demand = read_data(data, config, options)
+    checkpoints = out.resolve().parent / f".{out.resolve().name}.partial"
+    with progress_bars() as progress:
+        result = hts.backtest(demand, checkpoints=checkpoints, progress=progress, **options)
+    result.save(out)
+    discard_checkpoints(checkpoints)
+
+    show_notes(result.notes)
+    settings, scores = result.record["settings"], result.scores
+    wide = scores.pivot_table("value", ["model", "method"], ["level", "metric"], sort=False, dropna=False)
+    shown = wide[[("total", "crps"), ("overall", "crps"), ("overall", "mase"), ("overall", "coverage_90")]]
+    results().print(
+        f"Scored {demand.hierarchy.size:,} series over {settings['folds']} folds, "
+        f"at horizons {settings['score_from']} to {settings['horizon']}.\n"
+    )
+    show_table(
+        ["model", "method", "CRPS, total", "CRPS, all", "MASE, all", "90% coverage"],
+        shown.reset_index().itertuples(index=False),
+        labels=2,
+    )
+    results().print(f"\nOpen {out / 'report.html'}. The figures are in {out / 'scores.csv'}.", soft_wrap=True)

@@ -1,0 +1,33 @@
+"""`hts demo`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hts.cli.flags import Out
+from hts.cli.forecast import finish_forecast
+
+
+class Service(StrEnum):
+    ambulance = "ambulance"
+    hospital = "hospital"
+    clinics = "clinics"
+
+
+def demo(
+    service: Annotated[Service, typer.Argument(help="The kind of service.")] = Service.ambulance,
+    out: Out = Path("hts-demo"),
+    seed: Annotated[int, typer.Option(help="Another seed makes another service.", min=0, metavar="N")] = 0,
+) -> None:
+    """Forecast a made-up service with the real pipeline."""
+    from hts.api.demo import demo as run_demo
+    from hts.cli.terminal import progress_bars, results
+    from hts.output.folder import require_replaceable
+
+    require_replaceable(out)
+    with progress_bars() as progress:
+        result = run_demo(service.value, seed, progress)
+    finish_forecast(result, out)
+    results().print(f"The data are made up. To see their layout, look in {out / 'input'}.", soft_wrap=True)

@@ -1,0 +1,76 @@
+"""Turn declared options into a command's flags."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hts.options.commands import Groups
+from hts.options.declare import Declaration, flag
+from hts.options.reading import ReadOptions
+
+if TYPE_CHECKING:
+    from hts.data.demand import Demand
+
+Command = Callable[..., None]
+Data = Annotated[
+    list[Path], typer.Argument(help="The demand file, or several of one layout.", metavar="DATA")
+]
+Config = Annotated[
+    str | None,
+    typer.Option(
+        help="A TOML job file, or ambulance, hospital or clinics. Flags override it.", metavar="NAME|FILE"
+    ),
+]
+Out = Annotated[Path, typer.Option(help="The run folder to write.", metavar="DIR")]
+
+_TYPES: dict[str, Any] = {"switch": bool, "integer": int, "number": float, "repeated": list[str]}
+
+
+def with_flags(groups: Groups) -> Callable[[Command], Command]:
+    """Give a command, in its `**options`, a flag for each option. One that is not typed arrives as None."""
+
+    def decorate(command: Command) -> Command:
+        own = [
+            each for each in inspect.signature(command).parameters.values() if each.kind != each.VAR_KEYWORD
+        ]
+        added = [
+            _parameter(each.name, declared, each.default, group.heading)
+            for group in groups
+            for each, declared in zip(fields(group), group.declarations().values(), strict=True)
+            if declared.kind != "mapping"
+        ]
+        command.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+        command.__annotations__ = {each.name: each.annotation for each in own + added}
+        return command
+
+    return decorate
+
+
+def read_data(data: list[Path], config: str | None, options: dict[str, Any]) -> "Demand":
+    """Read DATA, taking the reading options out of `options`."""
+    from hts.api.reading import read
+
+    reading = {name: options.pop(name, None) for name in ReadOptions.declarations()}
+    return read(data if len(data) > 1 else data[0], config=config, **reading)
+
+
+def _parameter(name: str, declared: Declaration, default: Any, heading: str) -> inspect.Parameter:
+    switch = declared.kind == "switch"
+    shown = (
+        ",".join(default) if isinstance(default, tuple) else "" if default is None or switch else str(default)
+    )
+    option = typer.Option(
+        flag(name),
+        help=declared.help + (f" Default: {shown}." if shown else ""),
+        metavar=declared.metavar
+        or "|".join(declared.choices)
+        or ("FILE" if declared.kind == "file" else None),
+        rich_help_panel=heading,
+        show_default=False,
+    )
+    annotation = Annotated[_TYPES.get(declared.kind, str) | None, option]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

@@ -1,0 +1,107 @@
+"""Sites that open late or close, told apart from series that are merely rare."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hts.data.frequency import Frequency
+from hts.structure import Hierarchy
+
+_LOG_CHANCE = np.log(1e-9)
+"""A silence less likely than this is no accident, even among many thousands of series."""
+_SHORTEST_SILENCE = {"day": 21, "week": 4, "month": 3, "quarter": 3}
+_NEAR_DAYS = 182
+
+
+@dataclass(frozen=True, eq=False)
+class Lifespans:
+    opened: np.ndarray
+    """(bottom,) the first period of each series; 0 unless it opened late."""
+    closed: np.ndarray
+    """(bottom,) whether it has closed."""
+    notes: tuple[str, ...]
+
+
+def find_lifespans(values: np.ndarray, hierarchy: Hierarchy, freq: Frequency, counts: bool) -> Lifespans:
+    """Judge every series of every level, so that a site of many sparse series is judged as a whole.
+
+    `values` is (series, time), with gaps filled.
+    """
+    lead = _implausible_silence(values, freq, counts)
+    trail = _implausible_silence(values[:, ::-1], freq, counts)
+    opened = np.zeros(hierarchy.bottom.size, int)
+    closed = np.zeros(hierarchy.bottom.size, bool)
+    new_sites, closed_sites = [], []
+    for level in hierarchy.levels:
+        # A series is named only where no series above it already explains the silence.
+        late, ended = lead[level.rows][level.group], trail[level.rows][level.group] > 0
+        new_sites.append(level.rows.start + np.unique(level.group[(late > 0) & (opened == 0)]))
+        closed_sites.append(level.rows.start + np.unique(level.group[ended & ~closed]))
+        opened, closed = np.maximum(opened, late), closed | ended
+
+    notes = []
+    if len(new := np.concatenate(new_sites)):
+        notes.append(
+            f"Opened late, so the zeros before opening are not learned from: {hierarchy.describe_some(new)}."
+        )
+    if len(gone := np.concatenate(closed_sites)):
+        notes.append(f"Closed, so forecast as zero: {hierarchy.describe_some(gone)}.")
+    return Lifespans(np.where(closed, 0, opened), closed, tuple(notes))
+
+
+def restate(bottom: np.ndarray, lifespans: Lifespans, freq: Frequency, counts: bool) -> np.ndarray:
+    """(bottom, time) as if today's sites, and no others, had always been open.
+
+    A new site's first weeks are repeated backwards, which keeps their pattern and their noise.
+    """
+    restated = np.where(lifespans.closed[:, None], 0.0, bottom)
+    new = np.flatnonzero(lifespans.opened)
+    opened, time = lifespans.opened[new, None], np.arange(bottom.shape[1])
+    life = len(time) - opened
+    cycles = np.minimum(life // freq.season, 8 if freq.name == "day" else 1)
+    span = np.where(cycles > 0, cycles * freq.season, life)
+    repeated = np.take_along_axis(bottom[new], opened + (time - opened) % span, axis=1)
+    if counts:
+        # A few periods show no spread of their own; counts have at least Poisson noise.
+        noisy = np.random.default_rng(0).poisson(repeated)
+        repeated = np.where(life < 7, noisy, repeated)
+    restated[new] = np.where(time < opened, repeated, bottom[new])
+    return restated
+
+
+def steadier(recorded: np.ndarray, restated: np.ndarray, freq: Frequency) -> np.ndarray:
+    """For each total, whichever history has the smaller steps.
+
+    A total moves with a site that brings its own demand, but not with one that takes it from a neighbour.
+    """
+    width = max(1, min(round(28 / freq.days), recorded.shape[1] // 4))
+    edges = np.arange(recorded.shape[1], -1, -width)[::-1]
+
+    def steps(values: np.ndarray) -> np.ndarray:
+        return (np.diff(np.add.reduceat(values, edges[:-1], axis=1)) ** 2).sum(axis=1)
+
+    return np.where((steps(restated) <= steps(recorded))[:, None], restated, recorded)
+
+
+def _implausible_silence(values: np.ndarray, freq: Frequency, counts: bool) -> np.ndarray:
+    """(series,) the length of the opening run of zeros where chance cannot explain it, and otherwise 0."""
+    periods = values.shape[1]
+    silence = (values != 0).argmax(axis=1)
+    suspects = np.flatnonzero(silence >= _SHORTEST_SILENCE[freq.name])
+    run, time = silence[suspects], np.arange(periods)
+    active = values[suspects] != 0
+
+    # If events fell evenly over the silence and the time next to it, all N would miss the silence
+    # with probability (near / (near + run))^N.
+    near = np.minimum(periods - run, max(round(_NEAR_DAYS / freq.days), 8))
+    events = np.where(time < (run + near)[:, None], values[suspects] if counts else active, 0).sum(axis=1)
+    log_chance = events * np.log(near / (near + run))
+
+    # Seasonal and bursty series fall silent within their lives too.
+    last_active = np.maximum.accumulate(np.where(active, time, -1), axis=1)
+    gap_before = time[1:] - last_active[:, :-1] - 1
+    longest_gap = np.where(active[:, 1:] & (last_active[:, :-1] >= 0), gap_before, 0).max(axis=1, initial=0)
+
+    found = np.zeros(len(values), int)
+    found[suspects] = np.where((log_chance < _LOG_CHANCE) & (run > 2 * longest_gap), run, 0)
+    return found

@@ -1,0 +1,64 @@
+"""What a model is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from hts.models.history import History
+
+
+@dataclass(frozen=True, eq=False)
+class Shocks:
+    """The randomness of one model's paths. Every series takes its shock from the same past period."""
+
+    days: np.ndarray
+    """(horizon, paths) the training period that each step of each path draws."""
+    steps: range
+    """The steps to yield, from 0. A model with state runs from step 0 and keeps quiet until these."""
+    key: tuple[int, ...]
+
+    @property
+    def paths(self) -> int:
+        return self.days.shape[1]
+
+    def draw(self, residuals: np.ndarray, step: int) -> np.ndarray:
+        """(series, time) residuals without gaps to (series, paths) shocks."""
+        return residuals.take(self.days[step], axis=1, mode="clip")
+
+    def rng(self, *part: int) -> np.random.Generator:
+        """For any other randomness. Key it by step, so that it does not depend on `steps`."""
+        return np.random.default_rng((*self.key, len(part), *part))
+
+
+Simulator = Callable[[Shocks], Iterator[np.ndarray]]
+"""Yields (series, paths) for each of `shocks.steps`. It may run on several threads at once."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    residuals: np.ndarray
+    """(series, time) actual minus one-step fitted value; NaN where there is none."""
+    simulate: Simulator
+    notes: Mapping[str, np.ndarray | None] = field(default_factory=dict)
+    """Remarks and fallbacks, each with a mask of the series it concerns, or None if it is general."""
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """Written to the run folder. An index named `series`, of positions in the block, becomes keys."""
+
+
+class Model(ABC):
+    """Subclass this and pass an instance in `models`."""
+
+    block_size: int | None = 256
+    """How many series one call of `fit` gets. None gives it the whole hierarchy, in order."""
+    holds_gil: bool = False
+    """Whether fitting is mostly Python, and so needs processes rather than threads."""
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    @abstractmethod
+    def fit(self, history: History) -> Fit: ...

@@ -1,0 +1,53 @@
+"""Paths from a point forecast and resampled residuals."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hts.models.base import Shocks
+
+
+class Bootstrap:
+    """The simulator y[h] = mean[h] + Σ_j memory[j] · e[h - j].
+
+    `mean` is (series, horizon) and `residuals` (series, time). `memory` is (series, horizon): how much
+    of a shock is left after j periods, starting at 1. Without it a shock lasts one period.
+    """
+
+    def __init__(self, mean: np.ndarray, residuals: np.ndarray, memory: np.ndarray | None = None) -> None:
+        self.residuals = without_gaps(residuals)
+        self.mean = mean.astype(residuals.dtype)
+        self.memory = np.ones((len(mean), 1)) if memory is None else memory
+        self.memory = self.memory.astype(residuals.dtype)
+
+    def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
+        lags = np.flatnonzero(self.memory.any(axis=0))
+        for step in shocks.steps:
+            paths = np.repeat(self.mean[:, step, None], shocks.paths, axis=1)
+            for lag in lags[lags <= step]:
+                paths += self.memory[:, lag, None] * shocks.draw(self.residuals, step - lag)
+            yield paths
+
+
+def without_gaps(residuals: np.ndarray) -> np.ndarray:
+    """Each NaN replaced by one of the same series' other residuals, or by zero if it has none."""
+    missing = np.isnan(residuals)
+    gappy = np.flatnonzero(missing.any(axis=1))
+    if not len(gappy):
+        return residuals
+    present_first = np.argsort(missing[gappy], axis=1, kind="stable")
+    present = np.maximum((~missing[gappy]).sum(axis=1), 1)
+    row, time = np.nonzero(missing[gappy])
+    complete = residuals.copy()
+    complete[gappy[row], time] = np.nan_to_num(residuals[gappy[row], present_first[row, time % present[row]]])
+    return complete
+
+
+def draw_days(pool: np.ndarray, horizon: int, paths: int, rng: np.random.Generator) -> np.ndarray:
+    """(horizon, paths) periods from `pool`, independent between steps.
+
+    Within a step the pool is dealt out evenly, which takes simulation noise out of means and quantiles.
+    """
+    rounds, rest = divmod(paths, len(pool))
+    hands = [np.append(np.tile(pool, rounds), rng.choice(pool, rest, replace=False)) for _ in range(horizon)]
+    return rng.permuted(np.array(hands), axis=1)

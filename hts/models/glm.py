@@ -1,0 +1,112 @@
+"""The Welsh study's Poisson regression on trend, weekday, season and holidays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hts.errors import InputError
+from hts.models.base import Fit, Model, Shocks
+from hts.models.bootstrap import without_gaps
+from hts.models.design import study_design
+from hts.models.history import History
+from hts.models.poisson import fit_poisson
+
+_STAND_IN_WEIGHT = 0.01
+"""Stand-ins for missing values count just enough to hold the spline steady across a long gap."""
+_LAG_BOUND = 0.99
+
+
+class Glm(Model):
+    name = "glm"
+
+    def fit(self, history: History) -> Fit:
+        regression = regress(history, self.name)
+        mean = np.minimum(np.exp(regression.future_link), ceiling(history)[:, None])
+        simulator = _Simulator(mean.astype(history.values.dtype), regression.pearson)
+        return Fit(regression.residuals, simulator, regression.notes, {"effects": regression.effects})
+
+
+@dataclass(frozen=True, eq=False)
+class _Simulator:
+    """y = μ + √μ · r, with r a Pearson residual."""
+
+    mean: np.ndarray
+    pearson: np.ndarray
+
+    def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
+        for step in shocks.steps:
+            paths = shocks.draw(self.pearson, step)
+            paths *= np.sqrt(self.mean[:, step, None])
+            paths += self.mean[:, step, None]
+            yield paths
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    future_link: np.ndarray
+    """(series, horizon) log μ, without the lagged terms."""
+    lag_coefficients: np.ndarray
+    residuals: np.ndarray
+    pearson: np.ndarray
+    effects: pd.DataFrame
+    notes: dict[str, np.ndarray | None]
+
+
+def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Regression:
+    """Fit the study's design, with each series' own `lagged` terms of shape (series, lags, time).
+
+    The first periods, which lack a lag, are left out.
+    """
+    if (history.values < 0).any():
+        raise InputError(f"The model {name} cannot fit negative values. Use --models ets.")
+    y, periods = history.values.astype(float), history.periods
+    lagged = np.zeros((len(y), 0, periods)) if lagged is None else lagged
+    lags = lagged.shape[1]
+    design = study_design(history)
+    weights = np.where(history.observed, 1.0, _STAND_IN_WEIGHT)
+    weights[:, :lags] = 0
+
+    sparse = 2 * ((y == 0) & history.observed).sum(axis=1) > history.observed.sum(axis=1)
+    short = 2 * (design.shape[1] + lags) > periods
+    link = np.zeros((len(y), history.horizon))
+    mean, lag_coefficients, effects = np.zeros_like(y), np.zeros((len(y), lags)), []
+    for chosen, width in ((~(sparse | short), design.shape[1]), (sparse | short, 1)):
+        rows = np.flatnonzero(chosen)
+        shared = design.to_numpy()[:, :width]
+        fit = fit_poisson(y[rows], shared[:periods], weights[rows], own=lagged[rows])
+        coefficients, errors, mean[rows] = fit.coefficients, fit.standard_errors, fit.mean
+
+        # Lags that would explode are scaled back inside the bound, and the rest is fitted around them.
+        own = coefficients[:, width:]
+        excess = np.maximum(np.abs(own).max(axis=1, initial=0), np.abs(own.sum(axis=1))) / _LAG_BOUND
+        if len(wild := np.flatnonzero(excess > 1)):
+            own[wild] /= excess[wild, None]
+            offset = np.einsum("nk,nkt->nt", own[wild], lagged[rows[wild]])
+            refit = fit_poisson(y[rows[wild]], shared[:periods], weights[rows[wild]], offset=offset)
+            coefficients[wild, :width], mean[rows[wild]] = refit.coefficients, refit.mean
+
+        link[rows], lag_coefficients[rows] = coefficients[:, :width] @ shared[periods:].T, own
+        terms = [*design.columns[:width], *(f"lag_{lag + 1}" for lag in range(lags))]
+        columns = {"term": terms * len(rows), "estimate": coefficients.ravel(), "std_error": errors.ravel()}
+        effects.append(pd.DataFrame(columns, index=pd.Index(rows.repeat(len(terms)), name="series")))
+    link[~mean.any(axis=1)] = -np.inf
+
+    residuals = history.residuals(mean)
+    residuals[:, :lags] = np.nan
+    # Where the fit is nearly zero, one incident would make a shock that ruins every path that draws it.
+    spread = np.sqrt(np.maximum(mean, 0.05 * mean.mean(axis=1, keepdims=True)))
+    pearson = (residuals / np.where(spread > 0, spread, 1)).astype(residuals.dtype)
+    notes: dict[str, np.ndarray | None] = {}
+    if short:
+        notes["the history is too short for the trend and calendar terms, so it has none"] = None
+    elif periods < int(history.freq.per_year):
+        notes["there is less than a year of history, so it has no yearly pattern"] = None
+    table = pd.concat([each for each in effects if len(each)])
+    return Regression(link, lag_coefficients, residuals, without_gaps(pearson), table, notes)
+
+
+def ceiling(history: History) -> np.ndarray:
+    """(series,) a mean that no plausible forecast reaches."""
+    return 5.0 * history.values.max(axis=1)

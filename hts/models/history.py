@@ -1,0 +1,76 @@
+"""All that a model may know at a forecast origin."""
+
+import zlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.data.frequency import Frequency
+from hts.options.models import ModelOptions
+from hts.structure import Hierarchy
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """Numbers known in advance, over the training periods and the horizon."""
+
+    names: tuple[str, ...]
+    values: np.ndarray
+    """(sites, names, time + horizon)"""
+    site: np.ndarray
+    """(bottom,) the site that serves each bottom series."""
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    values: np.ndarray
+    """(series, time), with no NaN. Its dtype is the one that paths and residuals should have."""
+    observed: np.ndarray
+    """(series, time) False where the value is only a stand-in for a missing one."""
+    dates: pd.DatetimeIndex
+    future: pd.DatetimeIndex
+    freq: Frequency
+    counts: bool
+    """Whether all values are whole and not negative."""
+    signed: bool
+    """Whether values may be negative."""
+    hierarchy: Hierarchy
+    rows: np.ndarray
+    """(series,) which of the hierarchy's series these are."""
+    calendar: pd.DataFrame
+    """Holiday indicators over `dates` and `future`."""
+    holidays: pd.Series
+    """The names of public holidays, by day."""
+    covariates: Covariates | None
+    weather: Any
+    settings: ModelOptions
+    seed: int
+
+    @property
+    def periods(self) -> int:
+        return len(self.dates)
+
+    @property
+    def horizon(self) -> int:
+        return len(self.future)
+
+    @property
+    def timeline(self) -> pd.DatetimeIndex:
+        """`dates`, then `future`."""
+        return self.dates.append(self.future)
+
+    def select(self, rows: np.ndarray) -> "History":
+        return replace(self, values=self.values[rows], observed=self.observed[rows], rows=self.rows[rows])
+
+    def residuals(self, fitted: np.ndarray) -> np.ndarray:
+        """Actual minus `fitted`, and NaN where nothing was observed."""
+        return np.where(self.observed, self.values - fitted, np.nan).astype(self.values.dtype)
+
+    def key(self, *names: str) -> tuple[int, ...]:
+        """Entropy that depends on the seed, the origin and `names`, and never on who does the work."""
+        return (self.seed, self.dates[-1].toordinal(), *(zlib.crc32(name.encode()) for name in names))
+
+    def rng(self, *names: str) -> np.random.Generator:
+        return np.random.default_rng(self.key(*names))

@@ -1,0 +1,109 @@
+"""Any statsforecast model, as `sf:NAME`."""
+
+import inspect
+import warnings
+from typing import Any
+
+import numpy as np
+from statsforecast import models as library
+
+from hts.errors import InputError, unknown_name
+from hts.models.base import Fit, Model
+from hts.models.bootstrap import Bootstrap
+from hts.models.history import History
+from hts.models.naive import observed_mean
+
+
+class StatsForecast(Model):
+    """The library gives the mean and the growth of its intervals; the shocks are the shared bootstrap's."""
+
+    block_size = 8
+    holds_gil = True
+
+    def __init__(self, class_name: str) -> None:
+        offered = [
+            name
+            for name, each in vars(library).items()
+            if inspect.isclass(each) and hasattr(each, "forecast") and not name.startswith("_")
+        ]
+        if class_name not in offered:
+            raise unknown_name("statsforecast model", class_name, offered)
+        self.class_name = class_name
+        self.parameters = inspect.signature(getattr(library, class_name)).parameters
+        needed = [
+            name
+            for name, parameter in self.parameters.items()
+            if parameter.default is parameter.empty and name not in _conventional_arguments(1)
+        ]
+        if needed:
+            raise InputError(
+                f"sf:{class_name} needs {', '.join(needed)}, which a name cannot give. "
+                "Choose an automatic model such as sf:AutoARIMA, or wrap it in an hts.Model in Python."
+            )
+
+    @property
+    def name(self) -> str:
+        return f"sf:{self.class_name}"
+
+    def fit(self, history: History) -> Fit:
+        arguments = {
+            name: value
+            for name, value in _conventional_arguments(history.freq.season).items()
+            if name in self.parameters
+            and (name == "season_length" or self.parameters[name].default is inspect.Parameter.empty)
+        }
+        level = observed_mean(history)[:, None]
+        fitted = np.repeat(level, history.periods, axis=1)
+        mean = np.repeat(level, history.horizon, axis=1)
+        memory = np.tile(np.eye(1, history.horizon), (len(level), 1))
+        notes: dict[str, np.ndarray] = {}
+
+        def note(text: str, row: int) -> None:
+            notes.setdefault(text, np.zeros(len(level), bool))[row] = True
+
+        if chosen := {name: value for name, value in arguments.items() if name != "season_length"}:
+            notes[f"used the conventional settings {chosen}"] = np.ones(len(level), bool)
+        for row in np.flatnonzero(np.ptp(history.values, axis=1) > 0):
+            model = getattr(library, self.class_name)(**arguments)
+            try:
+                forecast = _fullest_forecast(model, history.values[row].astype(float), history.horizon)
+            except Exception as error:
+                note(f"fell back to naive after {type(error).__name__} ({str(error)[:80]})", row)
+                continue
+            mean[row] = forecast["mean"]
+            if np.isfinite(forecast.get("fitted", np.nan)).any():
+                fitted[row] = forecast["fitted"]
+            else:
+                note("gives no fitted values, so its shocks are deviations from the mean", row)
+            if "hi-80" in forecast:
+                memory[row] = _memory(forecast["hi-80"] - forecast["lo-80"])
+        residuals = history.residuals(fitted)
+        return Fit(residuals, Bootstrap(mean, residuals, memory), notes)
+
+
+def _conventional_arguments(season: int) -> dict[str, Any]:
+    return {"season_length": season, "window_size": 6, "alpha": 0.1, "alpha_d": 0.1, "alpha_p": 0.1}
+
+
+def _fullest_forecast(model: Any, values: np.ndarray, horizon: int) -> dict[str, np.ndarray]:
+    """Some models refuse to give intervals or fitted values, each with an error of its own."""
+    with warnings.catch_warnings(action="ignore"):
+        for extras in ({"fitted": True, "level": [80]}, {"fitted": True}):
+            try:
+                return _finite(model.forecast(values, horizon, **extras))
+            except Exception:
+                continue
+        return _finite(model.forecast(values, horizon))
+
+
+def _finite(forecast: dict[str, Any]) -> dict[str, np.ndarray]:
+    if not np.isfinite(forecast["mean"]).all():
+        raise ValueError("the forecast is not finite")
+    return {name: np.asarray(values) for name, values in forecast.items()}
+
+
+def _memory(width: np.ndarray) -> np.ndarray:
+    """The weights ψ with Σ_{j≤h} ψ_j² = (width_h / width_0)², which give paths the model's own spread."""
+    if not (np.isfinite(width).all() and width[0] > 0):
+        return np.eye(1, len(width))[0]
+    return np.sqrt(np.diff(np.maximum.accumulate(width / width[0]) ** 2, prepend=0.0))

@@ -1,0 +1,60 @@
+"""Job files: any options, kept in TOML."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from hts.errors import InputError, unknown_name
+from hts.options.declare import Options
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries the job files inside the package; a checkout keeps them beside it.
+_SHIPPED = next(
+    (folder for folder in (_PACKAGE / "hierarchies", _PACKAGE.parent / "hierarchies") if folder.is_dir()),
+    _PACKAGE,
+)
+
+
+def job_path(config: str | Path) -> Path:
+    """A file, or else the name of a job that ships with the package."""
+    shipped = {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}
+    if Path(config).is_file():
+        return Path(config)
+    if str(config) in shipped:
+        return shipped[str(config)]
+    if Path(config).suffix or len(Path(config).parts) > 1:
+        raise InputError(f"The job file {config} does not exist. Check the path given to --config.")
+    raise unknown_name("job", str(config), shipped)
+
+
+def read_job(config: str | Path, groups: tuple[type[Options], ...]) -> dict[str, Any]:
+    """The job's options. Keys are the flags' names; files are found from the job file's folder."""
+    path = job_path(config)
+    raw = path.read_bytes()
+    try:
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        written = tomllib.loads(text)
+    except UnicodeDecodeError:
+        raise InputError(f"The job file {path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"The job file {path} is not valid TOML: {error}. Write one option a line, with text in quotes, "
+            'such as structure = "region/site".'
+        ) from None
+
+    declared = {name: each for group in groups for name, each in group.declarations().items()}
+    job = {}
+    for key, value in written.items():
+        name = key.replace("-", "_")
+        if name not in declared:
+            raise InputError(f"{path}: {unknown_name('key', key, declared)}")
+        if name in job:
+            raise InputError(f"{path} sets '{name}' twice. Remove one of the lines.")
+        is_file = declared[name].kind == "file" and isinstance(value, str)
+        job[name] = path.parent / value if is_file else value
+    try:
+        for group in groups:
+            group.pick(job)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return job

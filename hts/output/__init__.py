@@ -1,0 +1,1 @@
+"""The run folder, the spreadsheet and the report."""

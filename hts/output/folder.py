@@ -1,0 +1,101 @@
+"""The run folder, which appears whole or not at all and never replaces what `hts` did not write."""
+
+import hashlib
+import json
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from hts.errors import InputError
+from hts.output.documents import write_documents
+from hts.output.tables import load_table, write_table
+from hts.pipeline.run import FORMAT_VERSION, Run
+
+RECORD = "run.json"
+_FILE_BROWSER_LITTER = (".DS_Store", "Thumbs.db")
+
+
+def require_replaceable(out: Path) -> None:
+    """`out` must be new, empty, or an earlier run exactly as it was written."""
+    if not out.exists():
+        if not (parent := next(each for each in out.absolute().parents if each.exists())).is_dir():
+            raise InputError(f"--out {out} cannot be made, since {parent} is a file. Choose another folder.")
+        return
+    if not out.is_dir():
+        raise InputError(f"--out {out} is a file. Name a new folder.")
+    try:
+        written = read_record(out)["files"] | {RECORD: digest(out / RECORD)}
+    except InputError:
+        written = {}
+    for path in out.rglob("*"):
+        name = path.relative_to(out).as_posix()
+        if path.is_dir() or path.name in _FILE_BROWSER_LITTER:
+            continue
+        if name not in written or not path.is_file() or written[name] != digest(path):
+            cause = "was changed after hts wrote it" if name in written else "hts did not write"
+            raise InputError(f"--out {out} holds {name}, which {cause}. Move it, or choose another folder.")
+
+
+def write_run(run: Run, out: Path) -> None:
+    require_replaceable(out)
+    out = out.resolve()
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=f".{out.name}.", dir=out.parent))
+    except OSError as error:
+        raise InputError(f"--out {out} cannot be written: {error.strerror}. Choose another folder.") from None
+    new, old = scratch / "new", scratch / "old"
+    try:
+        new.mkdir()
+        for name, table in run.tables.items():
+            write_table(table, new / name)
+        write_documents(run, new)
+        files = {
+            path.relative_to(new).as_posix(): digest(path)
+            for path in sorted(new.rglob("*"))
+            if path.is_file()
+        }
+        write_record(run.record | {"files": files}, new)
+        if out.exists():
+            out.rename(old)
+        new.rename(out)
+    finally:
+        if old.exists() and not out.exists():
+            old.rename(out)
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def load_run(folder: Path) -> Run:
+    """A stored run, without its paths, errors and inputs, which may be large."""
+    record = read_record(folder)
+    labels = ["level", "model", "method", *record["data"]["keys"]]
+    tables = {}
+    for name in record["files"]:
+        if name.endswith(".csv") and "/" not in name or name.startswith("report/"):
+            if not (folder / name).is_file():
+                raise InputError(f"The run in {folder} has lost {name}. Restore it, or run the job again.")
+            tables[name] = load_table(folder / name, labels)
+    return Run(record, tables)
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    try:
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        version, _ = int(record["format_version"]), dict(record["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{folder} is not a run folder: it has no {RECORD} written by hts.") from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"The run in {folder} has format {version}, from a newer hts. Upgrade hts to open it."
+        )
+    return record
+
+
+def write_record(record: dict[str, Any], folder: Path) -> None:
+    (folder / RECORD).write_text(json.dumps(record, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

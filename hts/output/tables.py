@@ -1,0 +1,53 @@
+"""A run's tables as CSV or Parquet files, and back."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv, parquet
+
+from hts.data.formula_guard import guard, unguard
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    path.parent.mkdir(exist_ok=True)
+    as_csv = path.suffix == ".csv"
+    columns = {name: _arrow(column, guarded=as_csv) for name, column in table.items()}
+    if as_csv:
+        header = pd.DataFrame(columns=[guard(name) for name in columns]).to_csv(
+            index=False, lineterminator="\n"
+        )
+        with path.open("wb") as file:
+            file.write(header.encode())
+            csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=False, batch_size=65536))
+    else:
+        parquet.write_table(pa.table(columns), path, compression="zstd")
+
+
+def load_table(path: Path, label_columns: Iterable[str]) -> pd.DataFrame:
+    """Labels come back as the text that they were, even `NA` and `007`."""
+    if path.suffix == ".parquet":
+        return parquet.read_table(path).to_pandas(date_as_object=False, coerce_temporal_nanoseconds=True)
+    types = {guard(name): pa.string() for name in label_columns}
+    stored = csv.read_csv(
+        path,
+        parse_options=csv.ParseOptions(newlines_in_values=True),
+        convert_options=csv.ConvertOptions(column_types=types),
+    )
+    table = stored.to_pandas(
+        date_as_object=False, coerce_temporal_nanoseconds=True, strings_to_categorical=True
+    )
+    for name in table.select_dtypes("category"):
+        table[name] = table[name].cat.rename_categories(unguard)
+    return table.rename(columns=unguard)
+
+
+def _arrow(column: pd.Series, guarded: bool) -> pa.Array:
+    if pd.api.types.is_datetime64_dtype(column) and (column.dt.normalize() == column).all():
+        return pa.array(column).cast(pa.date32())
+    if guarded and (
+        isinstance(column.dtype, pd.CategoricalDtype) or pd.api.types.is_string_dtype(column.dtype)
+    ):
+        column = column.astype("category").cat.rename_categories(lambda label: guard(str(label)))
+    return pa.array(column)

@@ -1,0 +1,1 @@
+"""Forecast, backtest, reconcile and monitor, on local cores or a Dask cluster."""

@@ -1,0 +1,86 @@
+"""What a run produces, and how it reports on itself while it works."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from hts.data.demand import Demand
+
+FORMAT_VERSION = 1
+_PACKAGES = ("hts-ems", "numpy", "scipy", "pandas", "numba", "holidays", "scikit-learn", "statsforecast")
+
+Progress = Callable[[str, int, int], None]
+"""Called with a stage's name, the tasks done and the tasks in all."""
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """The `Progress` of a run that nobody watches."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run folder in memory."""
+
+    record: dict[str, Any]
+    """The contents of `run.json`."""
+    tables: dict[str, pd.DataFrame]
+    """By file name. The name's ending gives the format."""
+
+
+class Stopwatch:
+    """Seconds spent in each stage, summed over workers."""
+
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = {}
+
+    @contextmanager
+    def timing(self, stage: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.add({stage: time.perf_counter() - start})
+
+    def add(self, seconds: dict[str, float]) -> None:
+        total: Counter[str] = Counter(self.seconds)
+        total.update(seconds)
+        self.seconds = dict(total)
+
+
+def run_record(
+    kind: str,
+    demand: Demand,
+    *,
+    settings: dict[str, Any],
+    sources: dict[str, str],
+    notes: Iterable[str],
+    stopwatch: Stopwatch,
+) -> dict[str, Any]:
+    """The part of `run.json` that every kind of run shares."""
+    hierarchy = demand.hierarchy
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": kind,
+        "settings": {**demand.settings, **settings},
+        "seed": settings.get("seed"),
+        "data": {
+            "name": demand.name,
+            "structure": hierarchy.formula.text,
+            "keys": list(hierarchy.columns),
+            "levels": {level.name: level.size for level in hierarchy.levels},
+            "site_level": hierarchy.site_level.name,
+            "series": hierarchy.size,
+            "freq": demand.freq.name,
+            "week_ending": demand.freq.week_ending,
+            "start": f"{demand.dates[0]:%Y-%m-%d}",
+            "end": f"{demand.dates[-1]:%Y-%m-%d}",
+        },
+        "inputs": {**demand.sources, **sources},
+        "versions": {package: version(package) for package in _PACKAGES},
+        "timings": {stage: round(seconds, 3) for stage, seconds in stopwatch.seconds.items()},
+        "notes": list(dict.fromkeys([*demand.notes, *notes])),
+    }

@@ -1,0 +1,1 @@
+"""Covariance, projection and repair to counts. Arrays in, arrays out."""

@@ -1,0 +1,42 @@
+"""What a reconciler is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a reconciler may learn from. Series stand level by level, the bottom last."""
+
+    summing: sparse.csr_array
+    """S, of shape (series, bottom)."""
+    levels: Mapping[str, slice]
+    """The rows of each level, from the total down."""
+    residuals: np.ndarray | None = None
+    """(series, time) the base model's actual minus fitted values, with NaN for gaps."""
+    actual: np.ndarray | None = None
+    """(series, time)"""
+
+    @property
+    def upper(self) -> int:
+        """How many series stand above the bottom."""
+        return self.summing.shape[0] - self.summing.shape[1]
+
+
+BottomMap = Callable[[np.ndarray], np.ndarray]
+"""Base forecasts (series, paths) to reconciled bottom ones (bottom, paths). It leaves its input alone."""
+
+
+class Reconciler(ABC):
+    """Subclass this and pass an instance in `reconcile`."""
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    @abstractmethod
+    def fit(self, evidence: Evidence) -> BottomMap: ...

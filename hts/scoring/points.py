@@ -1,0 +1,34 @@
+"""Scores of point forecasts."""
+
+import numpy as np
+
+
+def seasonal_scales(history: np.ndarray, lag: int) -> tuple[np.ndarray, np.ndarray]:
+    """The seasonal naive forecast's mean absolute and mean squared error on (series, time) `history`.
+
+    A scale of zero is given as NaN, so that the series is left out of MASE and MSSE.
+    """
+    changes = np.abs(history[:, lag:] - history[:, :-lag])
+    absolute, squared = mean_of_present(changes, axis=1), mean_of_present(changes**2, axis=1)
+    return np.where(absolute > 0, absolute, np.nan), np.where(squared > 0, squared, np.nan)
+
+
+def symmetric_percentage_error(actual: np.ndarray, forecast: np.ndarray) -> np.ndarray:
+    """200 |y - f| / (|y| + |f|), and 0 where both are zero."""
+    size = np.abs(actual) + np.abs(forecast)
+    return 200 * np.abs(actual - forecast) / np.where(size == 0, 1, size)
+
+
+def mean_of_present(values: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarray:
+    """The mean of the values that are not NaN; NaN, and no warning, where there is none."""
+    present = ~np.isnan(values)
+    count = present.sum(axis=axis)
+    return values.sum(axis=axis, where=present, dtype=float) / np.where(count > 0, count, np.nan)
+
+
+def median_of_present(values: np.ndarray) -> np.ndarray:
+    """Along the last axis, the median of the values that are not NaN."""
+    ordered = np.sort(values, axis=-1)
+    count = (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
+    return np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1)

@@ -1,0 +1,66 @@
+"""Scores and summaries of samples that are already sorted along their last axis."""
+
+import numpy as np
+from numba import njit
+
+QUANTILES = {
+    "q025": 0.025,
+    "q05": 0.05,
+    "q10": 0.1,
+    "q25": 0.25,
+    "q50": 0.5,
+    "q75": 0.75,
+    "q90": 0.9,
+    "q95": 0.95,
+    "q975": 0.975,
+}
+
+
+def quantiles(ordered: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+    """(..., probabilities) the least sample with at least that share at or below it; whole for counts."""
+    ranks = np.ceil(np.asarray(probabilities) * ordered.shape[-1] - 1e-9).astype(int)
+    return ordered[..., np.maximum(ranks - 1, 0)]
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+def crps(actual: np.ndarray, ordered: np.ndarray) -> np.ndarray:
+    """The exact CRPS of each row's empirical distribution: E|X - y| - ½E|X - X'|."""
+    size = ordered.shape[1]
+    scores = np.empty(len(actual))
+    for row in range(len(actual)):
+        total = 0.0
+        for i in range(size):
+            error = np.float64(ordered[row, i]) - actual[row]
+            total += abs(error) * size - (2 * i + 1 - size) * error
+        scores[row] = total / size**2
+    return scores
+
+
+def rank_interval(actual: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The ends of the interval in (0, 1) on which the observation's randomised rank is uniform.
+
+    Ties make it wide. If the forecast is right, the randomised rank is uniform, for counts too.
+    """
+    column, places = actual[..., None], samples.shape[-1] + 1
+    below = np.count_nonzero(samples < column, axis=-1)
+    at_most = np.count_nonzero(samples <= column, axis=-1)
+    missing = np.where(np.isnan(actual), np.nan, 0)
+    return below / places + missing, (at_most + 1) / places + missing
+
+
+def coverage(low: np.ndarray, high: np.ndarray, level: float) -> np.ndarray:
+    """The chance that a rank uniform on (low, high) falls in the central interval of that level."""
+    inside = np.minimum(high, (1 + level) / 2) - np.maximum(low, (1 - level) / 2)
+    return np.maximum(inside, 0) / (high - low)
+
+
+def pinball(actual: np.ndarray, predicted: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+    """The quantile loss, averaged over the last axis of `predicted`."""
+    error = actual[..., None] - predicted
+    return np.maximum(probabilities * error, (probabilities - 1) * error).mean(axis=-1)
+
+
+def winkler(actual: np.ndarray, lower: np.ndarray, upper: np.ndarray, level: float) -> np.ndarray:
+    """An interval's width, plus 2 / (1 - level) times the distance by which it misses."""
+    miss = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+    return upper - lower + 2 / (1 - level) * miss

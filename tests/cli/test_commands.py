@@ -1,0 +1,95 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from tests.panels import service
+
+QUANTILES = ["q025", "q05", "q10", "q25", "q50", "q75", "q90", "q95", "q975"]
+
+
+@pytest.fixture
+def data(tmp_path):
+    rows = service().to_frame().query("level == 'region/site*kind' and actual > 0").drop(columns="level")
+    rows.rename(columns={"actual": "calls"}).astype({"calls": int}).to_csv(
+        tmp_path / "calls.csv", index=False
+    )
+    return tmp_path / "calls.csv"
+
+
+def test_forecast_writes_the_contracts_columns(run_hts, data, tmp_path):
+    status, out, _ = run_hts(
+        "forecast", data, "--structure", "site*kind", "--horizon", 7, "--out", tmp_path / "run"
+    )
+    assert status == 0
+    assert "Forecast 20 series" in out
+    table = pd.read_csv(tmp_path / "run/forecasts.csv")
+    assert list(table) == ["level", "site", "kind", "date", "mean", *QUANTILES]
+    assert table.iloc[0, :4].tolist() == ["total", "(all)", "(all)", "2020-07-24"]
+    record = json.loads((tmp_path / "run/run.json").read_text())
+    assert {"format_version", "settings", "inputs", "seed", "versions", "timings", "notes"} <= set(record)
+
+
+def test_backtest_writes_the_contracts_columns(run_hts, data, tmp_path):
+    job = ["--structure", "site", "--horizon", 7, "--folds", 2, "--step", 3, "--save-errors"]
+    status, out, _ = run_hts(
+        "backtest", data, *job, "--reconcile", "mint,bottom-up", "--out", tmp_path / "run"
+    )
+    assert status == 0
+    assert "bottom-up" in out
+    columns = ["model", "method", "level", "metric", "value", "series"]
+    assert list(pd.read_csv(tmp_path / "run/scores.csv")) == columns
+    assert list(pd.read_csv(tmp_path / "run/scores_by_horizon.csv")) == [*columns, "horizon"]
+    errors = pd.read_parquet(tmp_path / "run/errors.parquet")
+    assert list(errors) == [*columns[:3], "site", "origin", "horizon", "date", "mean", "actual", "crps"]
+
+
+def test_check_finds_the_welsh_structure(run_hts, shared_data):
+    status, out, _ = run_hts(
+        "check", shared_data / "wales/incidents.csv.gz", "--config", "ambulance", "--json"
+    )
+    facts = json.loads(out)
+    assert status == 0
+    assert (facts["series"], facts["bottom_series"], len(facts["levels"])) == (1530, 691, 12)
+    assert (facts["start"], facts["end"], facts["total"]) == ("2015-10-01", "2019-07-31", 1396671)
+
+
+def test_the_demo_says_that_it_is_made_up(run_hts, tmp_path):
+    status, out, err = run_hts("demo", "--out", tmp_path / "demo")
+    assert status == 0
+    assert "made up" in out
+    assert "made up" in err
+    days = (
+        pd.read_csv(tmp_path / "demo/input/demand.csv").groupby(["health_board", "priority", "nature"]).size()
+    )
+    assert (days < days.max() / 2).mean() > 0.5
+
+
+@pytest.mark.parametrize(
+    ("flags", "spoil", "message"),
+    [
+        (["--structure", "sight"], None, "sight"),
+        (["--structure", "site**kind"], None, "lacks a column name"),
+        (["--horizon", 500], None, "Lower --horizon"),
+        (["--reconcile", "mint,bottom-up"], None, "hts backtest"),
+        (["--holidays", "XX"], None, "XX"),
+        (["--value", "calls"], "many", "many"),
+        ([], "-3", "-3"),
+    ],
+)
+def test_bad_input_gets_status_2_one_message_and_no_folder(run_hts, data, tmp_path, flags, spoil, message):
+    if spoil:
+        lines = data.read_text().splitlines()
+        lines[50] = f"{lines[50].rsplit(',', 1)[0]},{spoil}"
+        data.write_text("\n".join(lines))
+    status, out, err = run_hts("forecast", data, *flags, "--out", tmp_path / "run")
+    assert (status, out, err.count("Error:")) == (2, "", 1)
+    assert message in err
+    assert list(tmp_path.iterdir()) == [data]
+
+
+def test_help_loads_no_numerical_library():
+    script = "import sys, hts.cli; print(sorted({'numpy', 'pandas', 'numba'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
