@@ -1,0 +1,136 @@
+"""One regression over all series and horizons, by any scikit-learn regressor."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.ensemble import HistGradientBoostingRegressor
+from sklearn.utils.validation import has_fit_parameter
+from threadpoolctl import threadpool_limits
+
+from hts.errors import InputError
+from hts.models.base import Fit, Model, Shocks
+from hts.models.bootstrap import without_gaps
+from hts.models.boosted.features import Features
+from hts.models.history import History
+
+_EXAMPLES = 120_000
+_ROWS_AT_ONCE = 250_000
+_RESIDUAL_DAYS = 365
+_LEAST_RESIDUALS = 60
+
+
+class Boosted(Model):
+    """Learns each value's ratio to its series' recent level, from examples drawn across the hierarchy.
+
+    The default is gradient boosting with Poisson loss. Give any scikit-learn `regressor` in its place,
+    with a `name` for the results.
+    """
+
+    block_size = None
+
+    def __init__(self, regressor: Any = None, name: str = "boosted") -> None:
+        self.regressor, self._name = regressor, name
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    def fit(self, history: History) -> Fit:
+        if (history.values < 0).any():
+            raise InputError(f"The model {self.name} cannot fit negative values. Use --models ets.")
+        features, rng = Features(history), history.rng(self.name, "examples")
+        periods, horizon = history.periods, history.horizon
+        first = max(periods - max(round(_RESIDUAL_DAYS / history.freq.days), _LEAST_RESIDUALS), 1)
+        with threadpool_limits(1, "openmp"):
+            regressor = self._train(features, history, rng)
+            fitted = np.full(history.values.shape, np.nan)
+            fitted[:, first:] = _predict(regressor, features, np.arange(first, periods), np.ones(1, int))
+            mean = _predict(regressor, features, np.full(1, periods), np.arange(1, horizon + 1))
+
+        residuals, dtype = history.residuals(fitted), history.values.dtype
+        spread = np.sqrt(np.maximum(fitted, 0.2 * fitted[:, first:].mean(axis=1, keepdims=True)))
+        pearson = without_gaps((residuals / np.where(spread > 0, spread, 1)).astype(dtype))
+        return Fit(
+            residuals, _Simulator(mean.astype(dtype), pearson, _persistence(features, history).astype(dtype))
+        )
+
+    def _train(self, features: Features, history: History, rng: np.random.Generator) -> Any:
+        size = history.values.mean(axis=1, dtype=float)
+        if not size.any():
+            return None
+        # Busy series say the most about shared patterns, and sparse ones are many: draw between the two.
+        chance = np.sqrt(size) / np.sqrt(size).sum()
+        count = min(_EXAMPLES, 20 * history.values.size)
+        series = rng.choice(len(size), count, p=chance)
+        # Squaring favours short horizons, where the most recent values matter.
+        lead = 1 + (rng.random(count) ** 2 * min(history.horizon, history.periods // 2)).astype(int)
+        known = rng.integers(min(history.freq.season, history.periods // 4), history.periods - lead + 1)
+        usable = history.observed[series, known + lead - 1]
+        series, known, lead = series[usable], known[usable], lead[usable]
+
+        table, level = features.at(series, known, lead)
+        ratio = history.values[series, known + lead - 1] / level
+        if not ratio.any():
+            return None
+        default = HistGradientBoostingRegressor(
+            loss="poisson",
+            learning_rate=0.12,
+            max_iter=70,
+            max_leaf_nodes=24,
+            min_samples_leaf=max(count // 400, 20),
+            early_stopping=False,
+            random_state=int(rng.integers(2**31)),
+        )
+        regressor = default if self.regressor is None else clone(self.regressor)
+        # Under Poisson loss, weighting a ratio by its level is fitting the count with that offset.
+        weight = level / chance[series] / size[series] ** 0.75
+        weighted = (
+            {"sample_weight": weight / weight.mean()} if has_fit_parameter(regressor, "sample_weight") else {}
+        )
+        return regressor.fit(table, ratio, **weighted)
+
+
+def _predict(regressor: Any, features: Features, known: np.ndarray, lead: np.ndarray) -> np.ndarray:
+    """(series, columns) forecasts, `lead` periods on from the first `known`; the two broadcast."""
+    known, lead = np.broadcast_arrays(known, lead)
+    mean = np.zeros((len(features.size), len(known)))
+    rows = np.flatnonzero(features.size > 0)
+    if regressor is not None:
+        for block in np.array_split(rows, -(-len(rows) * len(known) // _ROWS_AT_ONCE)):
+            table, level = features.at(
+                block.repeat(len(known)), np.tile(known, len(block)), np.tile(lead, len(block))
+            )
+            mean[block] = (np.maximum(regressor.predict(table), 0) * level).reshape(len(block), -1)
+    return mean
+
+
+def _persistence(features: Features, history: History) -> np.ndarray:
+    """(series,) the share α of a shock that lasts, from error variance ∝ 1 + (h - 1)·α² for the recent level."""
+    lead = min(history.horizon, history.periods // 3)
+    lead -= (lead - 1) % history.freq.season if history.freq.name == "day" else 0
+    if lead < 2:
+        return np.zeros(len(features.size))
+    known = np.arange(lead, history.periods - lead + 1)
+    level = features.level(np.arange(len(features.size))[:, None], known)
+    near, far = (((history.values[:, known + each - 1] - level) ** 2).mean(axis=1) for each in (1, lead))
+    return np.sqrt(np.clip((far / np.where(near > 0, near, np.inf) - 1) / (lead - 1), 0, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class _Simulator:
+    """y = μ + √μ · (r + α Σ earlier r), with r a Pearson residual."""
+
+    mean: np.ndarray
+    pearson: np.ndarray
+    persistence: np.ndarray
+
+    def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
+        carried = np.zeros((len(self.mean), shocks.paths), self.mean.dtype)
+        for step in range(shocks.steps.stop):
+            shock, mean = shocks.draw(self.pearson, step), self.mean[:, step, None]
+            if step in shocks.steps:
+                yield mean + np.sqrt(mean) * (shock + carried)
+            carried += self.persistence[:, None] * shock

@@ -1,0 +1,5 @@
+"""A dynamic count model that borrows strength through the hierarchy."""
+
+from hts.models.pooled.model import Pooled
+
+__all__ = ["Pooled"]

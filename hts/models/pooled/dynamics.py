@@ -1,0 +1,110 @@
+"""How the total, and each series' share of its parent, move over time.
+
+How fast things move is not estimated once but averaged over many settings, each weighted by how well it
+would have forecast. A level's series pool that evidence, so a sparse one moves as its peers do.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import softmax
+
+from hts.data.frequency import Frequency
+from hts.models.pooled.filter import FAST, LEVEL, NOISE, PATIENCE, SLOPE, SLOW, WHITE, run_filter
+
+_RANGES = {LEVEL: (0.004, 0.6), SLOPE: (0.004, 0.25), SLOW: (0.004, 0.3), FAST: (0.004, 0.3)}
+"""Log-uniform priors on standard deviations of the log rate: the level's over a year, the slope's per year."""
+_RUNS_PER_LEVEL = 4096
+_INDEPENDENCE = 8
+"""The fixed prior counts as this many peers."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dynamics:
+    state: np.ndarray
+    """(series, 4) at the origin."""
+    covariance: np.ndarray
+    variances: np.ndarray
+    """(series, 5) the level's per period, then the slope's and the slow, fast and white shocks'."""
+
+
+def decay_rates(freq: Frequency) -> np.ndarray:
+    """What is left of each state after a period: half-lives of three years, about a month, and days."""
+    half_lives = np.array([np.inf, 3 * freq.per_year, max(25 / freq.days, 5), max(2.5 / freq.days, 1)])
+    return 0.5 ** (1 / half_lives)
+
+
+def dispersion(y: np.ndarray, expected: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """(series,) variance over mean from one period to the next, which slow changes of level do not touch.
+
+    Given two neighbours' sum, a Poisson count is binomial. The estimate stays at `usual` unless the
+    difference is more than noise.
+    """
+    pair, exposure = y[:, 1:] + y[:, :-1], expected[:, 1:] + expected[:, :-1]
+    share = expected[:, 1:] / np.where(exposure > 0, exposure, 1)
+    squares, binomial = (y[:, 1:] - pair * share) ** 2, pair * share * (1 - share)
+    total = np.maximum(binomial.sum(axis=1, dtype=float), 1e-12)
+    estimate = squares.sum(axis=1) / total
+    for _ in range(3):
+        cap = 14 * np.maximum(estimate, usual).astype(np.float32)[:, None] * binomial
+        estimate = np.minimum(squares, cap).sum(axis=1) / total
+    noise = 3 * usual**2 / np.maximum(((pair > 1) & (binomial > 0)).sum(axis=1), 1)
+    return usual + (estimate - usual) * np.maximum(1 - noise / np.maximum((estimate - usual) ** 2, 1e-12), 0)
+
+
+def fit_dynamics(
+    y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Frequency
+) -> tuple[Dynamics, np.ndarray]:
+    """Filter (series, time) counts whose Poisson noise has dispersion `noise`.
+
+    Also gives (2, series, time): the log rate before and after each observation.
+    """
+    decay = decay_rates(freq)
+    choices = _choices(int(np.clip(2 ** np.floor(np.log2(_RUNS_PER_LEVEL / len(y))), 32, 1024)), freq)
+    typical = np.einsum("nt,nt->n", expected, expected, dtype=float) / expected.sum(axis=1, dtype=float)
+    excess = np.maximum(dispersion(y, expected, noise) - noise, 0) / typical
+    data = np.stack([y, expected, np.log(np.divide(y, expected, out=np.ones_like(y), where=y > 0))], axis=-1)
+
+    # What the decaying shocks do not explain of the jitter from one period to the next is white.
+    jitter = choices[SLOW] * (1 - decay[SLOW]) + choices[FAST] * (1 - decay[FAST]) + choices[LEVEL] / 2
+    settings = np.repeat(choices[:, None], len(y), axis=1)
+    settings[WHITE], settings[NOISE] = np.maximum(excess[:, None] - jitter, 0), noise[:, None]
+    runs = np.arange(len(y)).repeat(choices.shape[1])
+    likelihood, state, covariance, _ = run_filter(
+        data, runs, settings.reshape(len(choices), -1), decay, False
+    )
+
+    weights = _pooled_weights(likelihood.reshape(len(y), -1))
+    state, covariance = state.reshape(*weights.shape, 4), covariance.reshape(*weights.shape, 4, 4)
+    mean = np.einsum("nk,nki->ni", weights, state)
+    apart = state - mean[:, None]
+    spread = np.einsum("nk,nkij->nij", weights, covariance) + np.einsum(
+        "nk,nki,nkj->nij", weights, apart, apart
+    )
+    variances = np.einsum("nk,rnk->nr", weights, settings[:NOISE])
+
+    series = np.arange(len(y))
+    best = np.ascontiguousarray(settings[:, series, weights.argmax(axis=1)])
+    return Dynamics(mean, spread, variances), run_filter(data, series, best, decay, True)[3]
+
+
+def _choices(count: int, freq: Frequency) -> np.ndarray:
+    """(settings, count) spread evenly over the prior, by Roberts' low-discrepancy sequence."""
+    points = (0.5 + np.outer(1.1673039782614187 ** -np.arange(1.0, 5), np.arange(count))) % 1
+    choices = np.zeros((PATIENCE + 1, count))
+    for row, (low, high) in _RANGES.items():
+        choices[row] = (low * (high / low) ** points[row]) ** 2
+    choices[LEVEL] /= freq.per_year
+    choices[SLOPE] /= freq.per_year**2
+    # Half look for level shifts, which takes a week of large errors, or four longer periods.
+    choices[PATIENCE] = np.resize([10.0 if freq.name == "day" else 5.5, np.inf], count)
+    return choices
+
+
+def _pooled_weights(likelihood: np.ndarray) -> np.ndarray:
+    """(series, choices) posterior weights, where each series' prior is its peers' posterior."""
+    weights = softmax(likelihood, axis=1)
+    for _ in range(5):
+        peers = np.maximum(weights.sum(axis=0) - weights, 0) + _INDEPENDENCE / weights.shape[1]
+        weights = softmax(likelihood + np.log(peers), axis=1)
+    return weights

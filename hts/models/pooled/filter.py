@@ -1,0 +1,156 @@
+"""A robust Kalman filter for the log rate of counts, run for many series and settings at once.
+
+    y ~ Poisson(expected · exp(level + slow + fast + white)),   level ← level + slope + noise,
+
+where the slope and the slow and fast shocks decay toward zero. The update treats the rate as gamma
+distributed, so the forecast is negative binomial and the filter is unbiased for sparse counts too.
+
+A lone outlier, such as a storm, is given little weight. A run of errors on one side is a level shift:
+the level's variance is opened up so that it jumps, and no noise variance has to grow to explain it.
+"""
+
+import numpy as np
+from numba import njit
+
+from hts.models.lanes import FASTMATH, LANES, exp, lane_record, log
+
+LEVEL, SLOPE, SLOW, FAST, WHITE, NOISE, PATIENCE = range(7)
+"""Rows of the settings: five variances, the Poisson noise's dispersion, and the CUSUM's threshold.
+The first four also number the states."""
+
+_FIRST_LEVEL_VARIANCE = 0.25
+_OUTLIER = 6.0
+"""Half the deviance beyond which an observation loses weight: about 3.5 standard deviations."""
+_SHIFT_COST = 5.0
+"""Minus the log of a level shift's prior chance."""
+
+_STATE = lane_record(
+    np.float64,
+    *("y", "expected", "log_ratio", "prior", "posterior", "likelihood", "rising", "falling"),
+    *("level", "slope", "slow", "fast", "ll", "lb", "ls", "lf", "bb", "bs", "bf", "ss", "sf", "ff"),
+    *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "patience"),
+)
+
+
+@njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
+def run_filter(
+    data: np.ndarray, series: np.ndarray, settings: np.ndarray, decay: np.ndarray, traced: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Filter each of `series` with the matching column of `settings`.
+
+    `data` is (series, time, 3): y, expected, and log(y / expected) or 0. `decay` is by state. Gives each
+    run's log likelihood, last state (4,) and its covariance (4, 4), and if `traced` its log rate
+    (2, runs, time) before and after each observation.
+    """
+    count, periods = len(series), data.shape[1]
+    likelihood, state, covariance = np.empty(count), np.empty((count, 4)), np.empty((count, 4, 4))
+    trace = np.empty((2, count if traced else 0, periods), np.float32)
+    for first in range(0, count, LANES):
+        lane = np.minimum(np.arange(first, first + LANES), count - 1)
+        row, used = series[lane].astype(np.uint32), min(LANES, count - first)
+        lanes = np.zeros(1, _STATE)
+        x = lanes[0]
+        for i in range(LANES):
+            given = settings[:, lane[i]]
+            x.ll[i], x.bb[i], x.ss[i], x.ff[i] = _FIRST_LEVEL_VARIANCE, given[SLOPE], given[SLOW], given[FAST]
+            x.q_level[i], x.q_slope[i] = given[LEVEL], given[SLOPE] * (1 - decay[SLOPE] ** 2)
+            x.q_slow[i], x.q_fast[i] = (
+                given[SLOW] * (1 - decay[SLOW] ** 2),
+                given[FAST] * (1 - decay[FAST] ** 2),
+            )
+            x.white[i], x.per_noise[i], x.patience[i] = given[WHITE], 1 / given[NOISE], given[PATIENCE]
+        for t in range(periods):
+            for i in range(LANES):
+                x.y[i], x.expected[i], x.log_ratio[i] = (
+                    data[row[i], t, 0],
+                    data[row[i], t, 1],
+                    data[row[i], t, 2],
+                )
+            _predict(x, decay[SLOPE], decay[SLOW], decay[FAST])
+            _update(x)
+            if traced:
+                for i in range(used):
+                    trace[0, first + i, t], trace[1, first + i, t] = x.prior[i], x.posterior[i]
+        for i in range(used):
+            likelihood[first + i] = lanes[0].likelihood[i]
+            state[first + i] = x.level[i], x.slope[i], x.slow[i], x.fast[i]
+            covariance[first + i, 0] = x.ll[i], x.lb[i], x.ls[i], x.lf[i]
+            covariance[first + i, 1] = x.lb[i], x.bb[i], x.bs[i], x.bf[i]
+            covariance[first + i, 2] = x.ls[i], x.bs[i], x.ss[i], x.sf[i]
+            covariance[first + i, 3] = x.lf[i], x.bf[i], x.sf[i], lanes[0].ff[i]
+    return likelihood, state, covariance, trace
+
+
+@njit(inline="always")
+def _predict(x: np.record, b: float, s: float, f: float) -> None:
+    """Covariances are named by their states: l level, b slope, s slow, f fast."""
+    for i in range(LANES):
+        x.level[i] += x.slope[i]
+        x.slope[i] *= b
+        x.slow[i] *= s
+        x.fast[i] *= f
+        x.ll[i] += 2 * x.lb[i] + x.bb[i] + x.q_level[i]
+        x.lb[i] = b * (x.lb[i] + x.bb[i])
+        x.ls[i] = s * (x.ls[i] + x.bs[i])
+        x.lf[i] = f * (x.lf[i] + x.bf[i])
+        x.bb[i] = b * b * x.bb[i] + x.q_slope[i]
+        x.bs[i] *= b * s
+        x.bf[i] *= b * f
+        x.ss[i] = s * s * x.ss[i] + x.q_slow[i]
+        x.sf[i] *= s * f
+        x.ff[i] = f * f * x.ff[i] + x.q_fast[i]
+
+
+@njit(inline="always")
+def _update(x: np.record) -> None:
+    for i in range(LANES):
+        prior = _within(x.level[i] + x.slow[i] + x.fast[i], 25.0)
+        y, mu = x.y[i] * x.per_noise[i], x.expected[i] * x.per_noise[i] * exp(prior) + 1e-12
+        with_level, with_slope = x.ll[i] + x.ls[i] + x.lf[i], x.lb[i] + x.bs[i] + x.bf[i]
+        with_slow, with_fast = x.ls[i] + x.ss[i] + x.sf[i], x.lf[i] + x.sf[i] + x.ff[i]
+        lasting = with_level + with_slow + with_fast
+        v = lasting + x.white[i]
+
+        log_rise = log((1 + v * y) / (1 + v * mu))
+        half_deviance = y * (x.log_ratio[i] - prior) - (y + 1 / v) * log_rise
+        # An outlier costs every setting the same, so it is no evidence for a wider one.
+        width = log((1 + v * y) / (1 + (x.white[i] + 1e-3) * y))
+        cost = half_deviance + 0.5 * width
+        outlier_cost = _OUTLIER + 2
+        x.likelihood[i] -= cost if cost < outlier_cost else outlier_cost
+
+        z = _within((y - mu) / np.sqrt(mu * (1 + v * mu)), 2.0)
+        allowance = 0.5 if x.expected[i] > 0 else 0.0
+        rising, falling = x.rising[i] + z - allowance, x.falling[i] - z - allowance
+        shifted = (rising > x.patience[i]) | (falling > x.patience[i])
+        x.rising[i] = rising if (rising > 0) & (not shifted) else 0.0
+        x.falling[i] = falling if (falling > 0) & (not shifted) else 0.0
+        jump = _within((y - mu) / mu, 1.0) ** 2 if shifted else 0.0
+        x.likelihood[i] -= _SHIFT_COST if shifted else 0.0
+        with_level, lasting, v = with_level + jump, lasting + jump, v + jump
+
+        trust = _OUTLIER / half_deviance if (half_deviance > _OUTLIER) & (not shifted) else 1.0
+        precision = trust / (1 + v * mu)
+        move = log(1 + lasting * (y - mu) * precision) / lasting
+        x.level[i] += with_level * move
+        x.slope[i] += with_slope * move
+        x.slow[i] += with_slow * move
+        x.fast[i] += with_fast * move
+        x.prior[i], x.posterior[i] = prior, prior + (log_rise if not shifted else lasting * move)
+
+        k = mu * precision
+        x.ll[i] += jump - k * with_level * with_level
+        x.lb[i] -= k * with_level * with_slope
+        x.ls[i] -= k * with_level * with_slow
+        x.lf[i] -= k * with_level * with_fast
+        x.bb[i] -= k * with_slope * with_slope
+        x.bs[i] -= k * with_slope * with_slow
+        x.bf[i] -= k * with_slope * with_fast
+        x.ss[i] -= k * with_slow * with_slow
+        x.sf[i] -= k * with_slow * with_fast
+        x.ff[i] -= k * with_fast * with_fast
+
+
+@njit(inline="always")
+def _within(value: float, bound: float) -> float:
+    return bound if value > bound else -bound if value < -bound else value

@@ -1,0 +1,166 @@
+"""The `pooled` model. A bottom series' rate is
+
+    its size × its calendar, weather and covariate effects × one moving factor for each level above it.
+
+The total's factor is fitted to the total. Every other is fitted given its parent's actual counts, so it
+describes a share, and a shock to the parent is counted once.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hts.errors import InputError
+from hts.models.base import Fit, Model
+from hts.models.history import History
+from hts.models.pooled.cascade import Tier, cascade
+from hts.models.pooled.dynamics import Dynamics, decay_rates, dispersion, fit_dynamics
+from hts.models.pooled.effects import Effects, fit_effects
+from hts.models.pooled.filter import FAST, LEVEL, SLOPE, SLOW
+from hts.models.pooled.simulator import Simulator
+from hts.models.pooled.terms import SiteTerms, Terms, baseline_terms, calendar_terms, site_terms
+
+_WEATHER_SCENARIOS = 500
+_LEAST_NOISE = 0.02
+_RECENT_DAYS = 56
+
+
+class Pooled(Model):
+    name = "pooled"
+    block_size = None
+
+    def fit(self, history: History) -> Fit:
+        hierarchy, periods, dtype = history.hierarchy, history.periods, history.values.dtype
+        values, observed = history.values[hierarchy.bottom.rows], history.observed[hierarchy.bottom.rows]
+        if (values < 0).any():
+            raise InputError("The model pooled cannot fit negative values. Use --models ets.")
+        unit = 1.0 if history.counts else _unit(values)
+        y, tiers = (values * observed / unit).astype(np.float32), cascade(hierarchy)
+
+        calendar, local = calendar_terms(history), site_terms(history, _WEATHER_SCENARIOS)
+        effects = fit_effects(y, observed, tiers, baseline_terms(history), calendar, local)
+        edges = np.cumsum([len(calendar.names), *(len(terms.names) for terms in local)])
+        of_calendar, *of_local = np.split(effects.coefficients, edges[:-1], axis=1)
+        link = of_calendar.astype(np.float32) @ calendar.values.T.astype(np.float32)
+        for terms, coefficients in zip(local, of_local, strict=True):
+            for term in range(len(terms.names)):
+                link[:, :periods] += coefficients[:, term, None] * terms.past[terms.site, term]
+        rate = np.exp(link, out=link)
+        rate *= (y.sum(axis=1) / np.maximum((rate[:, :periods] * observed).sum(axis=1), 1e-30))[:, None]
+
+        expected, fitted, mean = (
+            rate[:, :periods] * observed,
+            rate[:, :periods],
+            rate[:, periods:].astype(float),
+        )
+        noise = np.clip(dispersion(y, expected, np.ones(len(y))), _LEAST_NOISE, 1)
+        factors = []
+        for tier in tiers:
+            factor, before, after = _fit_factor(tier, y, expected, noise, history)
+            fitted *= before[tier.group]
+            expected *= after[tier.group]
+            _apply_factor(factor, mean, history)
+            factors.append(factor)
+
+        simulator = Simulator(
+            mean=mean.astype(dtype),
+            noise=noise,
+            unit=unit,
+            calendar_error=_calendar_error(calendar, effects, history),
+            local=list(zip(local, of_local, strict=True)),
+            summing=hierarchy.summing,
+            **_shocks(factors, mean.sum(axis=1), history),
+        )
+        residuals = history.residuals(hierarchy.aggregate(fitted.astype(dtype, copy=False) * unit))
+        return Fit(residuals, simulator, tables={"effects": _effects_table(effects, calendar, local)})
+
+
+@dataclass(frozen=True, eq=False)
+class _Factor:
+    tier: Tier
+    dynamics: Dynamics
+    """For every series of the tier; all zero for those that have no factor of their own."""
+
+
+def _unit(values: np.ndarray) -> float:
+    """Data that are not counts are counted in units so small that Poisson noise is the lesser part."""
+    mean = values.mean(axis=1)
+    if not (mean > 0).any():
+        return 1.0
+    jitter = (np.diff(values, axis=1) ** 2).mean(axis=1)[mean > 0] / 2 / mean[mean > 0]
+    return float(max(np.quantile(jitter, 0.25) / 4, 1e-6 * mean.max()))
+
+
+def _fit_factor(
+    tier: Tier, y: np.ndarray, expected: np.ndarray, noise: np.ndarray, history: History
+) -> tuple[_Factor, np.ndarray, np.ndarray]:
+    """A tier's factors, and their (series, time) values before and after each observation."""
+    events = y.sum(axis=1, dtype=float)
+    counts, exposure, share = tier.summing @ y, tier.summing @ expected, tier.shares(events)
+    if tier.parent is not None:
+        exposure *= tier.over_siblings(counts) / np.maximum(tier.over_siblings(exposure), 1e-30)
+    size = tier.summing @ events
+    rows = np.flatnonzero((size > 0) & (share < 0.999))
+    whole = Dynamics(np.zeros((tier.size, 4)), np.zeros((tier.size, 4, 4)), np.zeros((tier.size, 5)))
+    trace = np.zeros((2, *counts.shape), np.float32)
+    if len(rows):
+        # Given the parent's count, a child's is binomial rather than Poisson.
+        given_parent = (1 - share[rows]) * (tier.summing @ (events * noise))[rows] / size[rows]
+        dynamics, trace[:, rows] = fit_dynamics(counts[rows], exposure[rows], given_parent, history.freq)
+        whole.state[rows], whole.covariance[rows] = dynamics.state, dynamics.covariance
+        whole.variances[rows] = dynamics.variances
+    return _Factor(tier, whole), *np.exp(trace, out=trace)
+
+
+def _apply_factor(factor: _Factor, mean: np.ndarray, history: History) -> None:
+    """Multiply the (bottom, horizon) `mean` by a tier's forecast factors, keeping each parent's total."""
+    tier, decay, steps = factor.tier, decay_rates(history.freq), np.arange(1, history.horizon + 1)
+    reach = decay[:, None] ** steps
+    reach[SLOPE] = (1 - reach[SLOPE]) / (1 - decay[SLOPE])
+    growth = np.exp(factor.dynamics.state @ reach)
+    if tier.parent is not None:
+        before = tier.summing @ mean
+        growth *= tier.over_siblings(before) / np.maximum(tier.over_siblings(before * growth), 1e-300)
+    mean *= growth[tier.group]
+
+
+def _shocks(factors: list[_Factor], sizes: np.ndarray, history: History) -> dict[str, Any]:
+    """All tiers' shocks, stacked. Siblings' are drawn apart, a little wider, and then centred."""
+    decay = decay_rates(history.freq)
+    shares = np.concatenate([factor.tier.shares(sizes) for factor in factors])
+    widening = 1 / np.maximum(1 - shares, 0.05)
+    covariance = np.concatenate([factor.dynamics.covariance for factor in factors]) * widening[:, None, None]
+    variances = np.concatenate([factor.dynamics.variances for factor in factors]) * widening[:, None]
+    variances[:, [SLOPE, SLOW, FAST]] *= 1 - decay[LEVEL + 1 :] ** 2
+    values, vectors = np.linalg.eigh(covariance)
+    # The symmetric root, since an eigenvector's sign can flip with rounding error.
+    roots = vectors * np.sqrt(np.maximum(values, 0))[:, None] @ vectors.mT
+    families = [sparse.csr_array((1, 1)), *(factor.tier.siblings for factor in factors[1:])]
+    siblings = sparse.block_diag(families, "csr", np.float32)
+    return {
+        "roots": roots.astype(np.float32),
+        "sizes": np.sqrt(variances).astype(np.float32),
+        "decay": decay.astype(np.float32),
+        "centring": [sparse.csr_array(siblings * shares, dtype=np.float32), sparse.csr_array(siblings.T)],
+        "reach": sparse.csr_array(sparse.vstack([factor.tier.summing for factor in factors]).T),
+    }
+
+
+def _calendar_error(calendar: Terms, effects: Effects, history: History) -> np.ndarray:
+    """An error in the effects matters as far as the future differs from the weeks that set the level."""
+    recent = max(round(_RECENT_DAYS / history.freq.days), 2)
+    past, future = np.split(calendar.values, [history.periods])
+    terms = len(calendar.names)
+    root = np.linalg.cholesky(effects.total_covariance[:terms, :terms] + 1e-14 * np.eye(terms))
+    return (future - past[-recent:].mean(axis=0)) @ root
+
+
+def _effects_table(effects: Effects, calendar: Terms, local: list[SiteTerms]) -> pd.DataFrame:
+    """The total's effects on the log scale."""
+    names = calendar.names + [name for terms in local for name in terms.names]
+    errors = np.sqrt(np.diag(effects.total_covariance))
+    columns = {"term": names, "estimate": effects.total, "std_error": errors}
+    return pd.DataFrame(columns, index=pd.Index([0] * len(names), dtype=int, name="series"))

@@ -1,0 +1,102 @@
+"""Paths of the pooled model: shocks at every level move the bottom series' rates, and counts follow."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+from scipy import sparse
+
+from hts.models.base import Shocks
+from hts.models.pooled.filter import FAST, LEVEL, SLOPE, SLOW, WHITE
+from hts.models.pooled.terms import SiteTerms
+
+_NORMALS = 2**18
+"""Shocks are runs cut at random from this many normal draws, which costs far less than drawing each."""
+
+
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    mean: np.ndarray
+    """(bottom, horizon) before site terms."""
+    noise: np.ndarray
+    """(bottom,) variance over mean at a given rate: 1 for Poisson counts, less for binomial ones."""
+    unit: float
+    roots: np.ndarray
+    """(shocks, 4, 4) square roots of the states' covariances at the origin; the total comes first."""
+    sizes: np.ndarray
+    """(shocks, 5) the innovations' standard deviations."""
+    decay: np.ndarray
+    centring: list[sparse.csr_array]
+    """Applied in turn, these give each shock's part in its siblings' mean, which their parent already has."""
+    reach: sparse.csr_array
+    """(bottom, shocks)"""
+    calendar_error: np.ndarray
+    """(horizon, terms) the total's log error for each standard normal error in its effects."""
+    local: list[tuple[SiteTerms, np.ndarray]]
+    """Each with its (bottom, terms) coefficients."""
+    summing: sparse.csr_array
+
+    def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
+        rng, paths, dtype = shocks.rng(), shocks.paths, self.mean.dtype
+        normals = rng.standard_normal(_NORMALS + paths, np.float32)
+        runs = np.lib.stride_tricks.sliding_window_view(normals, paths)
+        states = self.roots @ runs[rng.integers(_NORMALS, size=self.roots.shape[:2])]
+        effect_errors = rng.standard_normal((self.calendar_error.shape[1], paths))
+        deviations = np.empty((len(states), paths), np.float32)
+        for step in range(shocks.steps.stop):
+            rng = shocks.rng(step)
+            _advance(
+                states,
+                self.sizes,
+                self.decay,
+                normals,
+                rng.integers(_NORMALS, size=self.sizes.shape),
+                deviations,
+            )
+            if step not in shocks.steps:
+                continue
+            deviations[0] += self.calendar_error[step] @ effect_errors
+            deviations -= self.centring[1] @ (self.centring[0] @ deviations)
+            rates = np.exp(np.clip(self.reach @ deviations, -8, 8)).astype(dtype, copy=False)
+            rates *= (self.mean[:, step] / rates.mean(axis=1))[:, None]
+            for terms, coefficients in self.local:
+                values = terms.future[:, :, step][..., np.arange(paths) % terms.future.shape[-1]]
+                rates *= np.exp((coefficients[:, None] @ values[terms.site])[:, 0])
+            yield self.summing @ (self._counts(rates, rng) * self.unit)
+
+    def _counts(self, rates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        counts, steady = np.empty_like(rates), self.noise < 1
+        counts[~steady] = rng.poisson(rates[~steady])
+        trials = np.maximum(np.ceil(rates[steady] / (1 - self.noise[steady, None])), 1)
+        counts[steady] = rng.binomial(trials.astype(np.int64), rates[steady] / trials)
+        return counts
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _advance(
+    states: np.ndarray,
+    sizes: np.ndarray,
+    decay: np.ndarray,
+    normals: np.ndarray,
+    starts: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Move (shocks, 4, paths) `states` on by a period, and put their log rates in `out`."""
+    paths = states.shape[2]
+    for n in range(len(states)):
+        level, slope, rate = states[n, LEVEL], states[n, SLOPE], out[n]
+        for i in range(paths):
+            level[i] += slope[i]
+        for k in (LEVEL, SLOPE, SLOW, FAST):
+            state, noise, kept, size = states[n, k], normals[starts[n, k] :], decay[k], sizes[n, k]
+            for i in range(paths):
+                state[i] = kept * state[i] + size * noise[i]
+        slow, fast, noise, size = (
+            states[n, SLOW],
+            states[n, FAST],
+            normals[starts[n, WHITE] :],
+            sizes[n, WHITE],
+        )
+        for i in range(paths):
+            rate[i] = level[i] + slow[i] + fast[i] + size * noise[i]

@@ -1,0 +1,166 @@
+"""The pooled model's regressors, each with a family that shares one learned prior size."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hts.models.design import fourier_terms
+from hts.models.history import History
+
+_FESTIVE_DAYS = {
+    "24 December": [1224],
+    "25 December": [1225],
+    "26 December": [1226],
+    "27-30 December": [1227, 1228, 1229, 1230],
+    "31 December": [1231],
+    "1 January": [101],
+    "2-4 January": [102, 103, 104],
+}
+_RARE = 0.1
+"""An indicator that is on less often than this marks single days, which have days before and after."""
+_MOST_RAMPS = 48
+_LAG_DAYS = 7
+_HOT = 0.85
+
+
+class Family(NamedTuple):
+    name: str
+    size: float
+    """The prior standard deviation of a log effect, before the data have spoken."""
+    learned: bool = True
+
+
+FREE = Family("free", 10.0, learned=False)
+TREND = Family("trend", 0.2, learned=False)
+DRIFT = Family("drift", 0.02)
+WEEKDAY = Family("weekday", 0.1)
+YEARLY = Family("yearly", 0.06)
+HOLIDAY = Family("holiday", 0.1)
+NEAR_HOLIDAY = Family("near holiday", 0.03)
+WEATHER = Family("weather", 0.02)
+COVARIATE = Family("covariate", 0.3)
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    names: list[str]
+    families: list[Family]
+    values: np.ndarray
+    """(time + horizon, terms)"""
+
+    @classmethod
+    def of(cls, named: dict[str, tuple[Family, np.ndarray]], length: int) -> "Terms":
+        columns = np.array([values for _, values in named.values()], float).reshape(len(named), length).T
+        return cls(list(named), [family for family, _ in named.values()], columns)
+
+
+def baseline_terms(history: History) -> Terms:
+    """A trend and a random walk, which stand in for the moving level while effects are estimated."""
+    periods, days = history.periods, history.freq.days
+    time = np.arange(periods)
+    terms = {"intercept": (FREE, np.ones(periods)), "trend": (TREND, (time - periods / 2) * days / 365.25)}
+    width = max(28 / days, 1, periods / _MOST_RAMPS)
+    for start in np.arange(periods - 1 - width, -width, -width):
+        ramp = np.clip((time - start) / width, 0, 1)
+        terms[f"ramp {start}"] = (DRIFT, (ramp - ramp.mean()) * np.sqrt(width * days / 28))
+    return Terms.of(terms, periods)
+
+
+def calendar_terms(history: History) -> Terms:
+    timeline, freq = history.timeline, history.freq
+    terms: dict[str, tuple[Family, np.ndarray]] = {}
+    if freq.name == "day":
+        for name in timeline[:7].sort_values(key=lambda days: days.dayofweek).day_name():
+            terms[name] = (WEEKDAY, (timeline.day_name() == name) - 1 / 7)
+    if history.periods >= int(freq.per_year):
+        # Smaller faster waves make the yearly pattern smooth unless the data insist.
+        for name, wave in fourier_terms(len(timeline), freq.per_year, pairs=10).items():
+            terms[name] = (YEARLY, wave / int(name.split("_")[1]))
+    for name, column in history.calendar.items():
+        terms[str(name)] = (HOLIDAY, column.to_numpy(float) / max(column.abs().max(), 1))
+    if freq.name in ("day", "week"):
+        for name, values in _holiday_terms(history).items():
+            terms.setdefault(name, values)
+    seen = {name: term for name, term in terms.items() if np.ptp(term[1][: history.periods]) > 0}
+    return Terms.of(seen, len(timeline))
+
+
+def _holiday_terms(history: History) -> dict[str, tuple[Family, np.ndarray]]:
+    timeline, freq = history.timeline, history.freq
+    days = pd.date_range(freq.first_days(timeline)[0], freq.last_days(timeline)[-1])
+
+    def by_period(marked: np.ndarray) -> np.ndarray:
+        return np.asarray(marked).reshape(len(timeline), -1).mean(axis=1)
+
+    festive = {name: np.isin(100 * days.month + days.day, dates) for name, dates in _FESTIVE_DAYS.items()}
+    terms = {name: (HOLIDAY, by_period(marked)) for name, marked in festive.items()}
+    for name, dates in history.holidays.groupby(history.holidays).groups.items():
+        terms[str(name)] = (NEAR_HOLIDAY, by_period(days.isin(dates)))
+    working_day = np.asarray(timeline.dayofweek < 5)
+    for name, column in history.calendar.items():
+        on = column.to_numpy(float)
+        if name in ("christmas_day", "new_years_day") or not 0 <= on.min() <= on.mean() < _RARE:
+            continue
+        for when, lag in (("before", -1), ("after", 1), ("two after", 2)):
+            shifted = column.shift(lag, fill_value=0).to_numpy(float)
+            terms[f"{when} {name}"] = (NEAR_HOLIDAY, shifted * (on == 0))
+        if freq.name == "day":
+            terms[f"{name} on a working day"] = (NEAR_HOLIDAY, on * working_day)
+    return terms
+
+
+@dataclass(frozen=True, eq=False)
+class SiteTerms:
+    """Regressors that differ by site."""
+
+    names: list[str]
+    family: Family
+    site: np.ndarray
+    """(bottom,)"""
+    past: np.ndarray
+    """(sites, terms, time)"""
+    future: np.ndarray
+    """(sites, terms, horizon, scenarios)"""
+
+
+def site_terms(history: History, scenarios: int) -> list[SiteTerms]:
+    parts, periods = [], history.periods
+    if (known := history.covariates) is not None:
+        past = known.values[..., :periods]
+        # Relative to its usual size, so that one coefficient suits large and small sites alike.
+        size = np.maximum(np.abs(past).mean(axis=-1, keepdims=True), past.std(axis=-1, keepdims=True))
+        scaled = (known.values - past.mean(axis=-1, keepdims=True)) / np.where(size > 0, size, np.inf)
+        parts.append(
+            SiteTerms(
+                list(known.names), COVARIATE, known.site, scaled[..., :periods], scaled[..., periods:, None]
+            )
+        )
+    if history.weather is not None:
+        parts.append(_weather_terms(history, scenarios))
+    return parts
+
+
+def _weather_terms(history: History, scenarios: int) -> SiteTerms:
+    """Today's temperature, its excess on hot days, and last week's, since cold acts slowly."""
+    from hts.models.weather import temperature_paths
+
+    assert history.weather is not None
+    past = history.weather.tmean[..., None]
+    ahead = temperature_paths(history, scenarios, history.rng("pooled", "weather"))
+    centre, spread = past.mean(axis=1, keepdims=True), np.maximum(past.std(axis=1, keepdims=True), 0.1)
+    past, ahead = (past - centre) / spread, (ahead - centre) / spread
+    hot = np.quantile(past, _HOT, axis=1, keepdims=True)
+    lags = max(1, round(_LAG_DAYS / history.freq.days))
+
+    def terms(values: np.ndarray, before: np.ndarray) -> np.ndarray:
+        joined = np.concatenate([before + 0 * values[:, :1], values[:, :-1]], axis=1)
+        earlier = np.lib.stride_tricks.sliding_window_view(joined, lags, axis=1).mean(axis=-1)
+        return np.stack([values, 3 * np.maximum(values - hot, 0), earlier], axis=1)
+
+    names = ["temperature", "heat", "temperature before"]
+    first = past[:, :1].repeat(lags, axis=1)
+    return SiteTerms(
+        names, WEATHER, history.weather.site, terms(past, first)[..., 0], terms(ahead, past[:, -lags:])
+    )
