@@ -44,7 +44,7 @@ class Hierarchy:
         codes = {
             column: pd.Index(names[column]).get_indexer(labels[column].astype(str)) for column in names
         }
-        bottom_of_row, first_rows = _number_groups(list(codes.values()), max(len(labels), not names))
+        bottom_of_row, first_rows = _number_groups(list(codes.values()), max(len(labels), 1))
         bottom_codes = {column: code[first_rows] for column, code in codes.items()}
 
         levels, start = [], 0
