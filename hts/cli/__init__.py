@@ -9,6 +9,8 @@ from hts.cli.backtest import backtest
 from hts.cli.check import check
 from hts.cli.demo import demo
 from hts.cli.forecast import forecast
+from hts.cli.monitor import monitor
+from hts.cli.reconcile import reconcile
 from hts.errors import InputError
 
 app = typer.Typer(
@@ -17,7 +19,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (demo, check, forecast, backtest):
+for command in (demo, check, forecast, backtest, reconcile, monitor):
     app.command()(command)
 
 

@@ -19,10 +19,9 @@ def check(
     """Show how the data are read. Nothing is fitted."""
     from hts.api.check import inspect_inputs
     from hts.cli.check_view import check_facts, show_check
-    from hts.cli.terminal import results
 
     demand = inspect_inputs(read_data(data, config, options), options)
     if as_json:
         print(json.dumps(check_facts(demand), indent=2))
     else:
-        show_check(demand, results())
+        show_check(demand)

@@ -55,6 +55,8 @@ class Model(ABC):
     """How many series one call of `fit` gets. None gives it the whole hierarchy, in order."""
     holds_gil: bool = False
     """Whether fitting is mostly Python, and so needs processes rather than threads."""
+    uses: frozenset[str] = frozenset({"weather", "covariates"})
+    """The optional inputs that it may read. A run says so when no model reads one that was given."""
 
     @property
     def name(self) -> str:

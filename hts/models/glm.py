@@ -20,6 +20,7 @@ _LAG_BOUND = 0.99
 
 class Glm(Model):
     name = "glm"
+    uses = frozenset()
 
     def fit(self, history: History) -> Fit:
         regression = regress(history, self.name)

@@ -2,12 +2,12 @@
 
 import zlib
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hts.data.frequency import Frequency
+from hts.data.known_weather import KnownWeather
 from hts.options.models import ModelOptions
 from hts.structure import Hierarchy
 
@@ -44,7 +44,7 @@ class History:
     holidays: pd.Series
     """The names of public holidays, by day."""
     covariates: Covariates | None
-    weather: Any
+    weather: KnownWeather | None
     settings: ModelOptions
     seed: int
 

@@ -9,6 +9,7 @@ from hts.models.history import History
 
 class Naive(Model):
     name = "naive"
+    uses = frozenset()
 
     def fit(self, history: History) -> Fit:
         mean = observed_mean(history)[:, None]

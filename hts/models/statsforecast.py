@@ -19,6 +19,7 @@ class StatsForecast(Model):
 
     block_size = 8
     holds_gil = True
+    uses = frozenset()
 
     def __init__(self, class_name: str) -> None:
         offered = [

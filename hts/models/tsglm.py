@@ -14,6 +14,7 @@ LAGS = 3
 
 class Tsglm(Model):
     name = "tsglm"
+    uses = frozenset()
 
     def fit(self, history: History) -> Fit:
         values = history.values

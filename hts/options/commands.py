@@ -1,6 +1,6 @@
 """Which options each command takes."""
 
-from hts.options.context import ContextOptions
+from hts.options.context import CalendarOptions, ContextOptions
 from hts.options.declare import Options
 from hts.options.forecasting import BacktestOptions, ForecastOptions, PlanningOptions, RunOptions
 from hts.options.models import ModelOptions
@@ -29,7 +29,7 @@ BACKTEST: Groups = (
     RunOptions,
 )
 RECONCILE: Groups = (BaseForecastOptions, ReconcileOptions)
-MONITOR: Groups = (MonitorOptions, ContextOptions)
+MONITOR: Groups = (MonitorOptions, CalendarOptions, RunOptions)
 
 JOB: Groups = tuple(dict.fromkeys(READ + FORECAST + BACKTEST + RECONCILE + MONITOR))
 """A job file may hold any option; each command takes those that it knows."""

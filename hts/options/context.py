@@ -7,11 +7,17 @@ from hts.options.declare import Options, option
 
 
 @dataclass(frozen=True)
-class ContextOptions(Options):
-    heading = "Holidays, weather and covariates"
+class CalendarOptions(Options):
+    heading = "Holidays"
 
     holidays: str | None = option(None, "text", "Public holidays by ISO code, such as GB-WLS.", "CODE")
     calendar: Any = option(None, "file", "Dates with indicator columns, or named date ranges.")
+
+
+@dataclass(frozen=True)
+class ContextOptions(CalendarOptions):
+    heading = "Holidays, weather and covariates"
+
     weather: Any = option(None, "file", "Observed temperature: date,tmean[,tmin] and optional keys.")
     weather_forecasts: Any = option(None, "file", "Issued forecasts: issued,date,tmean and optional keys.")
     future_weather: str | None = option(

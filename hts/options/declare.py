@@ -33,7 +33,8 @@ def option(default: Any, kind: Kind, help: str, metavar: str | None = None, **li
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    """A name that is a Python keyword, as `from` is, ends in an underscore."""
+    return "--" + name.rstrip("_").replace("_", "-")
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hts.options.declare import Options, option
+from hts.options.reconciling import METHODS, OVERRIDES_HELP
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class ForecastOptions(Options):
         "Base models, or 'study' for the Welsh study's four; the recommended set if omitted.",
         "A,B",
     )
-    reconcile: tuple[Any, ...] = option(("mint",), "list", "The method; several in a backtest.", "M[,M]")
+    reconcile: tuple[Any, ...] = option(("mint",), "list", f"{METHODS}. Several in a backtest.", "M[,M]")
     paths: int = option(1000, "integer", "Sample paths, shared among the models.", "N", minimum=2)
     totals: tuple[str, ...] = option(
         (), "list", "Also sum each path by week, month or both.", "week,month", choices=("week", "month")
@@ -41,7 +42,7 @@ class ForecastOptions(Options):
 
 @dataclass(frozen=True)
 class PlanningOptions(Options):
-    heading = "Extra output"
+    heading = "Planning"
 
     save_paths: bool = option(False, "switch", "Keep the sample paths, as paths.parquet.")
     service_level: float | None = option(
@@ -50,6 +51,7 @@ class PlanningOptions(Options):
     per_unit: float | None = option(
         None, "number", "The demand that one crew or session serves in a period.", "N", minimum=1e-9
     )
+    overrides: Any = option(None, "file", OVERRIDES_HELP)
 
 
 @dataclass(frozen=True)
@@ -64,4 +66,10 @@ class BacktestOptions(Options):
     )
     score_from: int = option(1, "integer", "The first horizon that counts in scores.csv.", "H", minimum=1)
     window: int | None = option(None, "integer", "Train on the last N periods, not on all.", "N", minimum=1)
+    baseline: str | None = option(
+        None,
+        "text",
+        "What skill is measured against; naive, or else the first model, if omitted.",
+        "MODEL[/METHOD]",
+    )
     save_errors: bool = option(False, "switch", "Keep every forecast error, as errors.parquet.")

@@ -1,6 +1,7 @@
 """Job files: any options, kept in TOML."""
 
 import tomllib
+from keyword import iskeyword
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ def read_job(config: str | Path, groups: tuple[type[Options], ...]) -> dict[str,
     declared = {name: each for group in groups for name, each in group.declarations().items()}
     job = {}
     for key, value in written.items():
-        name = key.replace("-", "_")
+        name = key.replace("-", "_") + "_" * iskeyword(key)
         if name not in declared:
             raise InputError(f"{path}: {unknown_name('key', key, declared)}")
         if name in job:

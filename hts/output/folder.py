@@ -72,7 +72,7 @@ def load_run(folder: Path) -> Run:
     labels = ["level", "model", "method", *record["data"]["keys"]]
     tables = {}
     for name in record["files"]:
-        if name.endswith(".csv") and "/" not in name or name.startswith("report/"):
+        if (name.endswith(".csv") and "/" not in name) or name.startswith("report/"):
             if not (folder / name).is_file():
                 raise InputError(f"The run in {folder} has lost {name}. Restore it, or run the job again.")
             tables[name] = load_table(folder / name, labels)

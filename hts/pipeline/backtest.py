@@ -13,21 +13,20 @@ import numpy as np
 from hts.data.demand import Demand
 from hts.errors import InputError
 from hts.models.history import History
-from hts.options.context import ContextOptions
 from hts.options.commands import BACKTEST
+from hts.options.context import ContextOptions
 from hts.options.declare import settings_of
-from hts.options.forecasting import BacktestOptions, ForecastOptions, RunOptions
-from hts.options.models import ModelOptions
-from hts.options.reconciling import ReconcileOptions
+from hts.options.forecasting import BacktestOptions, RunOptions
 from hts.pipeline.checkpoints import Checkpoints, fingerprint
 from hts.pipeline.clinic_tables import clinic_tables
+from hts.pipeline.comparisons import choose_baseline, comparison_tables
 from hts.pipeline.context import Context
 from hts.pipeline.execution import Executor, LocalExecutor, open_executor
 from hts.pipeline.exhibits import backtest_exhibits, data_exhibits
 from hts.pipeline.fold import MEASURES, Fold, methods_of, run_fold
 from hts.pipeline.memory import fitting_bytes, require_memory, streaming_bytes
 from hts.pipeline.plan import Plan
-from hts.pipeline.run import Progress, Run, Stopwatch, run_record
+from hts.pipeline.run import Progress, Run, Stopwatch, demand_record
 from hts.pipeline.score_tables import errors_table, score_tables, totals_scores
 from hts.pipeline.training import training_at
 
@@ -48,6 +47,8 @@ def run_backtest(
         _require_memory(plan, last, options, 0 if settings["scheduler"] else executor.workers)
         del last
         settings |= plan.settings() | {"step": options.step or plan.horizon}
+        hierarchy, models, methods = demand.hierarchy, settings["models"], methods_of(plan)
+        settings["baseline"] = choose_baseline(options.baseline, models, methods)
 
         store, done = None, {}
         if checkpoints is not None:
@@ -64,11 +65,14 @@ def run_backtest(
         folds = [done[index] for index in range(len(windows))]
 
         with stopwatch.timing("tabulate"):
-            hierarchy, models, methods = demand.hierarchy, settings["models"], methods_of(plan)
             dates = demand.dates.to_numpy()[
                 np.add.outer(np.arange(-1, plan.horizon), [w.stop for w in windows])
             ]
             tables = score_tables(hierarchy, folds, models, methods, options.score_from)
+            scored = range(options.score_from - 1, plan.horizon)
+            tables |= comparison_tables(
+                hierarchy, folds, (models, methods), settings["baseline"], scored, settings["step"]
+            )
             tables |= clinic_tables(hierarchy, folds, models, methods, options.score_from)
             tables |= data_exhibits(demand, context, demand.dates[:0])
             tables |= backtest_exhibits(demand, folds, windows, models, methods)
@@ -82,11 +86,10 @@ def run_backtest(
 
     for fold in folds:
         stopwatch.add(fold.seconds)
-    notes = [*context.notes, *_fold_notes(folds), *notes]
-    record = run_record(
-        "backtest", demand, settings=settings, sources=context.sources, notes=notes, stopwatch=stopwatch
-    )
+    notes = [*context.notes, *plan.unused_inputs(context), *_fold_notes(folds), *notes]
+    record = demand_record("backtest", demand, settings, context.sources | plan.sources, notes, stopwatch)
     record |= {"ensemble": plan.ensemble_record(), "origins": np.datetime_as_string(dates[0], "D").tolist()}
+    record["look_ahead"] = context.looks_ahead
     return Run(record, tables | folds[-1].tables)
 
 

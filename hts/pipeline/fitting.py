@@ -114,8 +114,7 @@ def _assemble(
     residuals = np.concatenate([fit.residuals for fit in fits], dtype=history.values.dtype)[source]
     np.copyto(residuals, np.nan, where=np.isinf(residuals))
 
-    levels = {level.name: level.rows for level in hierarchy.levels}
-    evidence = Evidence(hierarchy.summing, levels, residuals, history.values)
+    evidence = Evidence(hierarchy.summing, hierarchy.level_rows, residuals, history.values, history.signed)
     with stopwatch.timing("fit reconciliation"):
         maps = {reconciler.name: reconciler.fit(evidence) for reconciler in reconcilers}
 

@@ -15,11 +15,14 @@ from hts.pipeline.plan import Plan
 from hts.pipeline.run import Stopwatch, no_progress
 from hts.pipeline.totals import RunningTotals, Window, windows_over
 from hts.pipeline.training import training_at
+from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
 from hts.scoring.points import seasonal_scales
 from hts.scoring.samples import QUANTILES, crps, pinball, quantiles, rank_interval, winkler
+from hts.structure import Hierarchy
 
 MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95")
 """What is kept of each forecast distribution."""
+JOINT = ("energy", "variogram")
 _PROBABILITIES = np.array(list(QUANTILES.values()))
 
 
@@ -27,6 +30,7 @@ _PROBABILITIES = np.array(list(QUANTILES.values()))
 class Fold:
     arrays: dict[str, np.ndarray]
     """`measures` (models + 1, methods, MEASURES, series, horizon), the ensemble last and `base` first;
+    `joint` (models + 1, methods, JOINT, levels + 1, horizon), all series together last;
     `actual` (series, horizon); `scales` (2, series) for MASE and MSSE; and for each period of totals,
     the ensemble's `{period}_measures` (methods, MEASURES, series, windows), `{period}_actual`, and
     `{period}_first`, the horizon at which each window starts."""
@@ -61,6 +65,7 @@ def run_fold(executor: Executor, demand: Demand, context: Context, plan: Plan, p
 
     measures = np.concatenate([span.measures for span in spans], axis=-1)
     arrays = {"measures": measures, "actual": actual, "scales": np.array(scales)}
+    arrays["joint"] = np.concatenate([span.joint for span in spans], axis=-1)
     arrays |= _totals(spans, request)
     for part in [*remarks, *spans]:
         stopwatch.add(part.seconds)
@@ -91,6 +96,21 @@ def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:
     )
 
 
+def measure_jointly(actual: np.ndarray, paths: np.ndarray, hierarchy: Hierarchy) -> np.ndarray:
+    """(JOINT, levels + 1) for each level's observed series together, and then for all of them."""
+    scores = np.full((len(JOINT), len(hierarchy.levels) + 1), np.nan)
+    squares, observed = [], ~np.isnan(actual)
+    for column, rows in enumerate([*hierarchy.level_rows.values(), slice(None)]):
+        if not observed[rows].any():
+            continue
+        present = slice(None) if observed[rows].all() else observed[rows]
+        y, x = actual[rows][present], paths[rows][present]
+        # Squared distances add over series, so the levels' serve for the whole.
+        squares.append(squared_distances(y, x) if column < len(hierarchy.levels) else np.sum(squares, axis=0))
+        scores[:, column] = energy_score(squares[-1]), variogram_score(y, x, choose_pairs(len(y)))
+    return scores
+
+
 @dataclass(frozen=True, eq=False)
 class _Request:
     methods: list[str]
@@ -104,6 +124,7 @@ class _Request:
 @dataclass(eq=False)
 class _Span:
     measures: np.ndarray
+    joint: np.ndarray
     running: dict[str, RunningTotals]
     failed: dict[str, set[int]]
     totals: dict[tuple[str, Window], np.ndarray] = field(default_factory=dict)
@@ -113,15 +134,18 @@ class _Span:
 def _measure_span(members: list[Member], history: History, steps: range, request: _Request) -> _Span:
     stream = PathStream(members, history, request.methods, steps)
     shape = (len(members) + 1, len(request.methods), len(MEASURES), len(history.values), len(steps))
+    joint = np.empty((*shape[:2], len(JOINT), len(history.hierarchy.levels) + 1, len(steps)))
     running = {method: RunningTotals(request.windows) for method in request.methods}
-    span = _Span(np.empty(shape, history.values.dtype), running, stream.failed)
+    span = _Span(np.empty(shape, history.values.dtype), joint, running, stream.failed)
     for step, method, paths in stream:
         with stream.stopwatch.timing("score"):
             actual = np.ascontiguousarray(request.actual[:, step])
-            kept = span.measures[:, request.methods.index(method), :, :, step - steps.start]
-            kept[:] = measure(actual, paths)
-            if len(members) > 1:
-                kept[:-1] = [measure(actual, paths[:, columns]) for columns in stream.columns.values()]
+            place = request.methods.index(method), ..., step - steps.start
+            # The ensemble comes last; of one model, it serves for that model too.
+            parts = [*stream.columns.values(), slice(None)] if len(members) > 1 else [slice(None)]
+            samples = [np.ascontiguousarray(paths[:, columns]) for columns in parts]
+            span.measures[:, *place] = [measure(actual, each) for each in samples]
+            span.joint[:, *place] = [measure_jointly(actual, each, history.hierarchy) for each in samples]
             for window, total in running[method].add(step, paths):
                 span.totals[method, window] = measure(request.actual_over(window), total)
     span.seconds = stream.stopwatch.seconds

@@ -9,22 +9,22 @@ import pandas as pd
 import pyarrow as pa
 
 from hts.data.demand import Demand, long_frame
+from hts.data.overrides import Overrides, read_overrides
 from hts.errors import InputError
 from hts.models.history import History
-from hts.options.context import ContextOptions
 from hts.options.commands import FORECAST
+from hts.options.context import ContextOptions
 from hts.options.declare import settings_of
-from hts.options.forecasting import ForecastOptions, PlanningOptions, RunOptions
-from hts.options.models import ModelOptions
-from hts.options.reconciling import ReconcileOptions
+from hts.options.forecasting import PlanningOptions, RunOptions
 from hts.pipeline.context import Context
 from hts.pipeline.execution import gather, open_executor
 from hts.pipeline.exhibits import data_exhibits
 from hts.pipeline.fitting import Member, remarks_of, submit_members
 from hts.pipeline.memory import fitting_bytes, require_memory, streaming_bytes
+from hts.pipeline.overriding import impose, override_notes
 from hts.pipeline.paths import PathStream, failure_notes, split_horizon
 from hts.pipeline.plan import Plan
-from hts.pipeline.run import Progress, Run, Stopwatch, run_record
+from hts.pipeline.run import Progress, Run, Stopwatch, demand_record
 from hts.pipeline.totals import RunningTotals, Window, windows_over
 from hts.pipeline.training import training_at
 from hts.scoring.samples import QUANTILES, quantiles
@@ -47,6 +47,9 @@ def run_forecast(demand: Demand, given: Mapping[str, Any], progress: Progress) -
             context = Context.read(ContextOptions.pick(given), demand)
             training = training_at(demand, context, plan, range(len(demand.dates)))
         history = training.history
+        overrides = None
+        if planning.overrides is not None:
+            overrides = read_overrides(planning.overrides, demand.hierarchy, history.future, demand.signed)
         plan = plan.with_models_for(history)
         _require_memory(plan, history, planning, 0 if settings["scheduler"] else executor.workers)
 
@@ -57,7 +60,7 @@ def run_forecast(demand: Demand, given: Mapping[str, Any], progress: Progress) -
         )
         reported = ("week", "horizon") if demand.freq.name == "day" else ("horizon",)
         windows = windows_over(history.future, dict.fromkeys((*plan.totals, *reported)))
-        request = _Request(plan.reconcilers[0].name, windows, planning)
+        request = _Request(plan.reconcilers[0].name, windows, planning, overrides)
         tasks = [
             executor.submit(_summarise_span, members, shared, steps, request)
             for steps in split_horizon(plan.horizon, executor.workers)
@@ -71,17 +74,22 @@ def run_forecast(demand: Demand, given: Mapping[str, Any], progress: Progress) -
 
     for part in [*remarks, *spans]:
         stopwatch.add(part.seconds)
-    notes = [*context.notes, *training.notes, *(note for each in remarks for note in each.notes)]
+    notes = [
+        *context.notes,
+        *plan.unused_inputs(context),
+        *training.notes,
+        *(note for each in remarks for note in each.notes),
+    ]
     notes += failure_notes([span.failed for span in spans], history)
-    record = run_record(
-        "forecast",
-        demand,
-        settings=settings | plan.settings(),
-        sources=context.sources,
-        notes=notes,
-        stopwatch=stopwatch,
-    )
-    record |= {"ensemble": plan.ensemble_record(), "counts": history.counts}
+    sources = context.sources | plan.sources
+    if overrides is not None:
+        notes, sources = notes + override_notes(overrides), sources | overrides.sources
+    record = demand_record("forecast", demand, settings | plan.settings(), sources, notes, stopwatch)
+    record |= {
+        "ensemble": plan.ensemble_record(),
+        "counts": history.counts,
+        "look_ahead": context.looks_ahead,
+    }
     return Run(record, tables | {name: table for each in remarks for name, table in each.tables.items()})
 
 
@@ -104,6 +112,7 @@ class _Request:
     method: str
     windows: list[Window]
     planning: PlanningOptions
+    overrides: Overrides | None
 
 
 @dataclass(eq=False)
@@ -124,8 +133,12 @@ def _summarise_span(members: list[Member], history: History, steps: range, reque
     span = _Span(RunningTotals(request.windows), stream.failed)
     extra = [] if planning.service_level is None else [planning.service_level]
     for step, _, paths in stream:
+        bottom = paths[hierarchy.bottom.rows]
+        if request.overrides is not None:
+            rng = np.random.default_rng((*history.key("overrides"), step)) if history.counts else None
+            if impose(request.overrides, hierarchy, step, bottom, history.signed, rng):
+                paths[:] = hierarchy.aggregate(bottom)
         with stream.stopwatch.timing("summarise"):
-            bottom = paths[hierarchy.bottom.rows]
             for window, total in span.running.add(step, bottom):
                 span.totals[window] = describe(hierarchy.aggregate(total))
             if planning.save_paths:

@@ -1,6 +1,7 @@
 """Paths, one period at a time: simulate, reconcile, repair and pool."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from hts.reconciliation.repair import make_non_negative, round_systematically
 def split_horizon(horizon: int, workers: int) -> list[range]:
     """A span of steps for each worker. Randomness is keyed by step, so the split changes no result."""
     edges = np.linspace(0, horizon, min(workers, horizon) + 1).round().astype(int)
-    return [range(start, stop) for start, stop in zip(edges[:-1], edges[1:], strict=True)]
+    return [range(start, stop) for start, stop in pairwise(edges)]
 
 
 class PathStream:
@@ -31,8 +32,7 @@ class PathStream:
         self.columns = {member.name: slice(*edges[i : i + 2]) for i, member in enumerate(members)}
         self.paths = int(edges[-1])
         hierarchy = history.hierarchy
-        sites = hierarchy.site_level
-        self.site_starts = np.searchsorted(sites.group, np.arange(sites.size + 1))
+        self.site_starts = hierarchy.site_starts
         self.silent = np.flatnonzero(~history.values[hierarchy.bottom.rows].any(axis=1))
 
     def __iter__(self) -> Iterator[tuple[int, str, np.ndarray]]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hts.data.demand import Demand
+from hts.data.keyed import read_covariance
 from hts.errors import InputError
 from hts.models.base import Model
 from hts.models.history import History
@@ -15,11 +16,24 @@ from hts.models.registry import resolve_models
 from hts.options.forecasting import ForecastOptions, RunOptions
 from hts.options.models import ModelOptions
 from hts.options.reconciling import ReconcileOptions
+from hts.pipeline.context import Context
 from hts.reconciliation.base import Reconciler
 from hts.reconciliation.registry import resolve_reconcilers
+from hts.structure import Hierarchy
 
 _DEFAULT_HORIZON = {"day": 84, "week": 12, "month": 12, "quarter": 8}
 _LEAST_HISTORY = {"day": 14, "week": 8, "month": 6, "quarter": 6}
+
+
+def reconcilers_for(
+    named: tuple[Any, ...], given: Mapping[str, Any], hierarchy: Hierarchy
+) -> tuple[list[Reconciler], dict[str, str]]:
+    """The reconcilers, and the digest of the user's covariance if there is one."""
+    options = ReconcileOptions.pick(given)
+    covariance, sources = (
+        (None, {}) if options.covariance is None else read_covariance(options.covariance, hierarchy)
+    )
+    return resolve_reconcilers(named, options, covariance), sources
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +42,7 @@ class Plan:
     models: list[Model]
     weights: list[float]
     reconcilers: list[Reconciler]
+    sources: dict[str, str]
     paths: int
     totals: tuple[str, ...]
     seed: int
@@ -44,11 +59,13 @@ class Plan:
                     f"--totals {period} sums days, but these data are by {freq.name}. Leave it out."
                 )
         models = resolve_models(options.models)
+        reconcilers, sources = reconcilers_for(options.reconcile, given, demand.hierarchy)
         return cls(
             horizon=options.horizon or _DEFAULT_HORIZON[freq.name],
             models=models,
             weights=[1 / len(models) for _ in models],
-            reconcilers=resolve_reconcilers(options.reconcile, ReconcileOptions.pick(given)),
+            reconcilers=reconcilers,
+            sources=sources,
             paths=options.paths,
             totals=tuple(dict.fromkeys(options.totals)),
             seed=RunOptions.pick(given).seed,
@@ -79,6 +96,15 @@ class Plan:
                 f"A horizon of {demand.freq.count(self.horizon)} needs at least {demand.freq.count(least)} "
                 f"of history to train on, but there would be {max(periods, 0):,}. {mend}"
             )
+
+    def unused_inputs(self, context: Context) -> list[str]:
+        """A note for each input that was given but that none of the models reads."""
+        given = {"weather": context.weather, "covariates": context.covariates}
+        return [
+            f"None of these models uses --{name}; pooled does."
+            for name, value in given.items()
+            if value is not None and not any(name in model.uses for model in self.models)
+        ]
 
     def settings(self) -> dict[str, Any]:
         return {

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hts.pipeline.fold import MEASURES, Fold
+from hts.pipeline.fold import JOINT, MEASURES, Fold
 from hts.scoring.points import mean_of_present, median_of_present, symmetric_percentage_error
 from hts.scoring.samples import coverage
 from hts.structure import Hierarchy
@@ -49,23 +49,32 @@ def variants(folds: list[Fold], models: list[str], methods: list[str]) -> Iterat
             yield Variant(model, method, dict(zip(MEASURES, stacked, strict=True)), actual, scales)
 
 
+def levels_and_overall(hierarchy: Hierarchy) -> dict[str, slice]:
+    return hierarchy.level_rows | {"overall": slice(None)}
+
+
 def score_tables(
     hierarchy: Hierarchy, folds: list[Fold], models: list[str], methods: list[str], score_from: int
 ) -> dict[str, pd.DataFrame]:
+    def scored(values: np.ndarray) -> np.ndarray:
+        """(..., horizon, folds) with the scored horizons of all folds pooled as one."""
+        return values[..., score_from - 1 :, :].reshape(*values.shape[:-2], 1, -1)
+
     overall, by_horizon, by_series = [], [], []
-    for variant in variants(folds, models, methods):
+    joints = np.stack([fold.arrays["joint"] for fold in folds], axis=-1)
+    for variant, joint in zip(
+        variants(folds, models, methods), joints.reshape(-1, *joints.shape[2:]), strict=True
+    ):
         losses, names = variant.losses(), {"model": variant.model, "method": variant.method}
-        scores, size = _over_forecasts(losses, variant.actual)
-        table = _by_level(hierarchy, scores, size)
-        by_horizon.append(_labelled(table, names))
-
-        def scored(values: np.ndarray) -> np.ndarray:
-            return values[:, score_from - 1 :].reshape(hierarchy.size, 1, -1)
-
+        by_horizon.append(
+            _labelled(_by_level(hierarchy, *_over_forecasts(losses, variant.actual), joint), names)
+        )
         scores, size = _over_forecasts(
             {name: scored(loss) for name, loss in losses.items()}, scored(variant.actual)
         )
-        overall.append(_labelled(_by_level(hierarchy, scores, size).drop(columns="horizon"), names))
+        overall.append(
+            _labelled(_by_level(hierarchy, scores, size, scored(joint)).drop(columns="horizon"), names)
+        )
         own = {name: _finished(name, values, size)[:, 0] for name, values in scores.items()}
         by_series.append(_labelled(hierarchy.keys.join(pd.DataFrame(own), rsuffix="_"), names))
     tables = {"scores.csv": overall, "scores_by_horizon.csv": by_horizon, "scores_by_series.csv": by_series}
@@ -141,16 +150,25 @@ def _finished(metric: str, mean_loss: np.ndarray, mean_actual: np.ndarray) -> np
     return mean_loss
 
 
-def _by_level(hierarchy: Hierarchy, scores: dict[str, np.ndarray], size: np.ndarray) -> pd.DataFrame:
-    """(series, horizon) scores averaged over each level's series, and over all of them."""
-    levels = {level.name: level.rows for level in hierarchy.levels} | {"overall": slice(None)}
+def _by_level(
+    hierarchy: Hierarchy, scores: dict[str, np.ndarray], size: np.ndarray, joint: np.ndarray | None = None
+) -> pd.DataFrame:
+    """(series, horizon) scores averaged over each level's series, and over all of them.
+
+    `joint` is (JOINT, levels + 1, horizon, forecasts).
+    """
+    together = {} if joint is None else dict(zip(JOINT, mean_of_present(joint, axis=-1), strict=True))
+    levels = levels_and_overall(hierarchy)
     values, counts = [], []
-    for rows in levels.values():
+    for index, rows in enumerate(levels.values()):
         mean_actual = mean_of_present(size[rows], axis=0)
         for metric, score in scores.items():
             values.append(_finished(metric, mean_of_present(score[rows], axis=0), mean_actual))
             counts.append(np.count_nonzero(~np.isnan(score[rows]), axis=0))
-    axes = [list(levels), list(scores), range(1, size.shape[1] + 1)]
+        for score in together.values():
+            values.append(score[index])
+            counts.append(np.count_nonzero(~np.isnan(size[rows]), axis=0) * ~np.isnan(score[index]))
+    axes = [list(levels), [*scores, *together], range(1, size.shape[1] + 1)]
     table = pd.MultiIndex.from_product(axes, names=["level", "metric", "horizon"]).to_frame(index=False)
     table = table.assign(value=np.concatenate(values), series=np.concatenate(counts))
     return table[["level", "metric", "value", "series", "horizon"]]

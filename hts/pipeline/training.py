@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
+from hts.data.known_weather import known_weather
 from hts.data.lifespans import find_lifespans, restate, steadier
 from hts.models.history import Covariates, History
 from hts.pipeline.context import Context
@@ -54,6 +56,11 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
     covariates = None
     if (given := context.covariates) is not None:
         covariates = Covariates(given.names, given.over(timeline, freq), given.site)
+    weather, last_day = None, freq.last_days(timeline)[-1]
+    if context.weather is not None:
+        days = pd.date_range(freq.first_days(dates)[0], freq.last_days(dates)[-1])
+        weather = known_weather(context.weather, days, (last_day - days[-1]).days, context.future_weather)
+        notes += weather.notes
     history = History(
         values=values,
         observed=observed,
@@ -65,9 +72,9 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
         hierarchy=hierarchy,
         rows=np.arange(hierarchy.size),
         calendar=context.calendar.indicators(timeline, freq),
-        holidays=context.calendar.holidays(freq.first_days(timeline)[0], freq.last_days(timeline)[-1]),
+        holidays=context.calendar.holidays(freq.first_days(timeline)[0], last_day),
         covariates=covariates,
-        weather=None,
+        weather=weather,
         settings=plan.model_options,
         seed=plan.seed,
     )

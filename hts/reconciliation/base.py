@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from hts.errors import InputError
+
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
@@ -20,6 +22,16 @@ class Evidence:
     """(series, time) the base model's actual minus fitted values, with NaN for gaps."""
     actual: np.ndarray | None = None
     """(series, time)"""
+    signed: bool = False
+    """Whether values may be negative."""
+
+    def require_residuals(self, method: str) -> np.ndarray:
+        if self.residuals is None:
+            raise InputError(
+                f"{method} needs past residuals. Give --history with actual and fitted columns, or use "
+                "--reconcile wls-struct, which needs none."
+            )
+        return self.residuals
 
     @property
     def upper(self) -> int:
@@ -33,6 +45,9 @@ BottomMap = Callable[[np.ndarray], np.ndarray]
 
 class Reconciler(ABC):
     """Subclass this and pass an instance in `reconcile`."""
+
+    linear: bool = False
+    """Whether its map is linear, which gives point forecasts Gaussian quantiles in closed form."""
 
     @property
     def name(self) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import linalg
 
 _FLOOR = 1e-8
 """The least variance, as a share of the median of those that are not zero."""
@@ -24,6 +25,17 @@ class Covariance:
         positive = variances[variances > 0]
         floor = _FLOOR * np.median(positive) if len(positive) else 1.0
         return cls(np.where(variances > 0, variances, floor).astype(float), np.zeros((len(variances), 0)))
+
+    @classmethod
+    def of_factor(cls, factor: np.ndarray) -> "Covariance":
+        """W = factor · factor', with a trace of its diagonal added so that identical series do no harm."""
+        return cls(1e-10 * cls.of_variances((factor**2).sum(axis=1)).diagonal, factor)
+
+    def columns(self, series: np.ndarray) -> np.ndarray:
+        """W[:, series]"""
+        columns = self.factor @ self.factor[series].T
+        columns[series, np.arange(len(series))] += self.diagonal[series]
+        return columns
 
 
 def standardise(residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -74,3 +86,21 @@ def shrunk_covariance(residuals: np.ndarray) -> Covariance:
     intensity = max(shrinkage_intensity(x), 1e-4)
     x *= np.sqrt((1 - intensity) * variances / max(x.shape[1], 1))[:, None].astype(x.dtype)
     return Covariance(intensity * Covariance.of_variances(variances).diagonal, x)
+
+
+def factor_covariance(residuals: np.ndarray, factors: int) -> Covariance:
+    """The leading principal components of the correlation, plus the shrunk covariance of what they leave."""
+    x, variances = standardise(residuals)
+    periods = x.shape[1]
+    factors = min(factors, min(x.shape) - 1)
+    if factors < 1:
+        return shrunk_covariance(residuals)
+    if periods <= len(x):
+        scores = linalg.eigh(x.T @ x, subset_by_index=[periods - factors, periods - 1])[1]
+    else:
+        scores = linalg.qr(x.T @ linalg.eigh(x @ x.T)[1][:, -factors:], mode="economic")[0]
+    x *= np.sqrt(variances)[:, None].astype(x.dtype)
+    loadings = x @ scores
+    rest = shrunk_covariance(x - loadings @ scores.T)
+    diagonal = np.maximum(rest.diagonal, 1e-4 * variances)
+    return Covariance(diagonal, np.hstack([loadings / periods**0.5, rest.factor]))

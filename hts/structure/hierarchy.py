@@ -41,9 +41,7 @@ class Hierarchy:
     def build(cls, formula: Formula, labels: pd.DataFrame) -> tuple["Hierarchy", np.ndarray]:
         """The hierarchy of the combinations that occur in `labels`, and each row's bottom series."""
         names = {column: sorted(map(str, labels[column].unique())) for column in formula.columns}
-        codes = {
-            column: pd.Index(names[column]).get_indexer(labels[column].astype(str)) for column in names
-        }
+        codes = {column: pd.Index(names[column]).get_indexer(labels[column].astype(str)) for column in names}
         bottom_of_row, first_rows = _number_groups(list(codes.values()), max(len(labels), 1))
         bottom_codes = {column: code[first_rows] for column, code in codes.items()}
 
@@ -99,6 +97,15 @@ class Hierarchy:
                 break
             site = level
         return site
+
+    @property
+    def site_starts(self) -> np.ndarray:
+        """Each site's first bottom series, then the number of bottom series."""
+        return np.searchsorted(self.site_level.group, np.arange(self.site_level.size + 1))
+
+    @property
+    def level_rows(self) -> dict[str, slice]:
+        return {level.name: level.rows for level in self.levels}
 
     def aggregate(self, bottom: np.ndarray) -> np.ndarray:
         """(bottom, ...) to (series, ...)."""

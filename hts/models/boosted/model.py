@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 from sklearn.ensemble import HistGradientBoostingRegressor
-from sklearn.utils.validation import has_fit_parameter
 from threadpoolctl import threadpool_limits
 
 from hts.errors import InputError
 from hts.models.base import Fit, Model, Shocks
-from hts.models.bootstrap import without_gaps
 from hts.models.boosted.features import Features
+from hts.models.bootstrap import without_gaps
 from hts.models.history import History
 
-_EXAMPLES = 120_000
+_EXAMPLES = 100_000
 _ROWS_AT_ONCE = 250_000
 _RESIDUAL_DAYS = 365
 _LEAST_RESIDUALS = 60
@@ -30,6 +29,7 @@ class Boosted(Model):
     """
 
     block_size = None
+    uses = frozenset({"covariates"})
 
     def __init__(self, regressor: Any = None, name: str = "boosted") -> None:
         self.regressor, self._name = regressor, name
@@ -43,11 +43,13 @@ class Boosted(Model):
             raise InputError(f"The model {self.name} cannot fit negative values. Use --models ets.")
         features, rng = Features(history), history.rng(self.name, "examples")
         periods, horizon = history.periods, history.horizon
-        first = max(periods - max(round(_RESIDUAL_DAYS / history.freq.days), _LEAST_RESIDUALS), 1)
+        first = periods - min(max(round(_RESIDUAL_DAYS / history.freq.days), _LEAST_RESIDUALS), periods // 2)
         with threadpool_limits(1, "openmp"):
-            regressor = self._train(features, history, rng)
+            # Trees remember their examples, so honest residuals come from ones that never saw these periods.
+            regressor = self._train(features, history, first, rng)
             fitted = np.full(history.values.shape, np.nan)
             fitted[:, first:] = _predict(regressor, features, np.arange(first, periods), np.ones(1, int))
+            regressor = self._train(features, history, periods, rng)
             mean = _predict(regressor, features, np.full(1, periods), np.arange(1, horizon + 1))
 
         residuals, dtype = history.residuals(fitted), history.values.dtype
@@ -57,17 +59,19 @@ class Boosted(Model):
             residuals, _Simulator(mean.astype(dtype), pearson, _persistence(features, history).astype(dtype))
         )
 
-    def _train(self, features: Features, history: History, rng: np.random.Generator) -> Any:
+    def _train(self, features: Features, history: History, periods: int, rng: np.random.Generator) -> Any:
+        """A regressor fitted to the first `periods`, or None if they hold no demand."""
         size = history.values.mean(axis=1, dtype=float)
         if not size.any():
             return None
-        # Busy series say the most about shared patterns, and sparse ones are many: draw between the two.
-        chance = np.sqrt(size) / np.sqrt(size).sum()
-        count = min(_EXAMPLES, 20 * history.values.size)
+        # Under Poisson loss a ratio counts in proportion to its level. Drawing nearly so does the same
+        # for any regressor, and leaves sparse series enough examples.
+        chance = size**0.75 / (size**0.75).sum()
+        count = min(_EXAMPLES, 3 * len(size) * periods)
         series = rng.choice(len(size), count, p=chance)
         # Squaring favours short horizons, where the most recent values matter.
-        lead = 1 + (rng.random(count) ** 2 * min(history.horizon, history.periods // 2)).astype(int)
-        known = rng.integers(min(history.freq.season, history.periods // 4), history.periods - lead + 1)
+        lead = 1 + (rng.random(count) ** 2 * min(history.horizon, periods // 2)).astype(int)
+        known = rng.integers(max(min(history.freq.season, periods // 4), 1), periods - lead + 1)
         usable = history.observed[series, known + lead - 1]
         series, known, lead = series[usable], known[usable], lead[usable]
 
@@ -80,17 +84,12 @@ class Boosted(Model):
             learning_rate=0.12,
             max_iter=70,
             max_leaf_nodes=24,
-            min_samples_leaf=max(count // 400, 20),
+            min_samples_leaf=max(count // 200, 20),
             early_stopping=False,
             random_state=int(rng.integers(2**31)),
         )
         regressor = default if self.regressor is None else clone(self.regressor)
-        # Under Poisson loss, weighting a ratio by its level is fitting the count with that offset.
-        weight = level / chance[series] / size[series] ** 0.75
-        weighted = (
-            {"sample_weight": weight / weight.mean()} if has_fit_parameter(regressor, "sample_weight") else {}
-        )
-        return regressor.fit(table, ratio, **weighted)
+        return regressor.fit(table, ratio)
 
 
 def _predict(regressor: Any, features: Features, known: np.ndarray, lead: np.ndarray) -> np.ndarray:

@@ -19,6 +19,7 @@ _LONGEST_SEASON = 24
 
 class Ets(Model):
     name = "ets"
+    uses = frozenset()
 
     def fit(self, history: History) -> Fit:
         values, dtype = history.values.astype(float), history.values.dtype

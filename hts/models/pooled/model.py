@@ -34,11 +34,8 @@ class Pooled(Model):
 
     def fit(self, history: History) -> Fit:
         hierarchy, periods, dtype = history.hierarchy, history.periods, history.values.dtype
-        values, observed = history.values[hierarchy.bottom.rows], history.observed[hierarchy.bottom.rows]
-        if (values < 0).any():
-            raise InputError("The model pooled cannot fit negative values. Use --models ets.")
-        unit = 1.0 if history.counts else _unit(values)
-        y, tiers = (values * observed / unit).astype(np.float32), cascade(hierarchy)
+        y, observed, unit = bottom_counts(history)
+        tiers = cascade(hierarchy)
 
         calendar, local = calendar_terms(history), site_terms(history, _WEATHER_SCENARIOS)
         effects = fit_effects(y, observed, tiers, baseline_terms(history), calendar, local)
@@ -83,6 +80,16 @@ class _Factor:
     tier: Tier
     dynamics: Dynamics
     """For every series of the tier; all zero for those that have no factor of their own."""
+
+
+def bottom_counts(history: History) -> tuple[np.ndarray, np.ndarray, float]:
+    """The (bottom, time) counts, zero where not observed; the mask of those observed; and their unit."""
+    rows = history.hierarchy.bottom.rows
+    values, observed = history.values[rows], history.observed[rows]
+    if (values < 0).any():
+        raise InputError("The model pooled cannot fit negative values. Use --models ets.")
+    unit = 1.0 if history.counts else _unit(values)
+    return (values * observed / unit).astype(np.float32), observed, unit
 
 
 def _unit(values: np.ndarray) -> float:

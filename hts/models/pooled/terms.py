@@ -8,6 +8,7 @@ import pandas as pd
 
 from hts.models.design import fourier_terms
 from hts.models.history import History
+from hts.models.weather import Outlook
 
 _FESTIVE_DAYS = {
     "24 December": [1224],
@@ -68,7 +69,8 @@ def baseline_terms(history: History) -> Terms:
     return Terms.of(terms, periods)
 
 
-def calendar_terms(history: History) -> Terms:
+def calendar_terms(history: History, eves: bool = True) -> Terms:
+    """With `eves`, the period before a holiday has a term, which needs the calendar a period further on."""
     timeline, freq = history.timeline, history.freq
     terms: dict[str, tuple[Family, np.ndarray]] = {}
     if freq.name == "day":
@@ -81,13 +83,13 @@ def calendar_terms(history: History) -> Terms:
     for name, column in history.calendar.items():
         terms[str(name)] = (HOLIDAY, column.to_numpy(float) / max(column.abs().max(), 1))
     if freq.name in ("day", "week"):
-        for name, values in _holiday_terms(history).items():
+        for name, values in _holiday_terms(history, eves).items():
             terms.setdefault(name, values)
     seen = {name: term for name, term in terms.items() if np.ptp(term[1][: history.periods]) > 0}
     return Terms.of(seen, len(timeline))
 
 
-def _holiday_terms(history: History) -> dict[str, tuple[Family, np.ndarray]]:
+def _holiday_terms(history: History, eves: bool) -> dict[str, tuple[Family, np.ndarray]]:
     timeline, freq = history.timeline, history.freq
     days = pd.date_range(freq.first_days(timeline)[0], freq.last_days(timeline)[-1])
 
@@ -101,9 +103,12 @@ def _holiday_terms(history: History) -> dict[str, tuple[Family, np.ndarray]]:
     working_day = np.asarray(timeline.dayofweek < 5)
     for name, column in history.calendar.items():
         on = column.to_numpy(float)
-        if name in ("christmas_day", "new_years_day") or not 0 <= on.min() <= on.mean() < _RARE:
+        if (
+            name in ("christmas_day", "new_years_day")
+            or not 0 <= on[: history.periods].min() <= on[: history.periods].mean() < _RARE
+        ):
             continue
-        for when, lag in (("before", -1), ("after", 1), ("two after", 2)):
+        for when, lag in (("before", -1), ("after", 1), ("two after", 2))[not eves :]:
             shifted = column.shift(lag, fill_value=0).to_numpy(float)
             terms[f"{when} {name}"] = (NEAR_HOLIDAY, shifted * (on == 0))
         if freq.name == "day":
@@ -144,11 +149,21 @@ def site_terms(history: History, scenarios: int) -> list[SiteTerms]:
 
 def _weather_terms(history: History, scenarios: int) -> SiteTerms:
     """Today's temperature, its excess on hot days, and last week's, since cold acts slowly."""
-    from hts.models.weather import temperature_paths
+    outlook, freq = Outlook(history), history.freq
+    starts = freq.first_days(history.timeline)
+    days = pd.date_range(starts[0], outlook.days[-1])
+    edges = days.get_indexer(starts)
+    before = days[: edges[history.periods]]
+    # Before the record starts, the climate stands in, and the yearly terms explain the same.
+    daily = outlook.past(before)[:, 0]
+    daily = np.where(np.isnan(daily), outlook.climate.normal(before)[:, 0], daily)
 
-    assert history.weather is not None
-    past = history.weather.tmean[..., None]
-    ahead = temperature_paths(history, scenarios, history.rng("pooled", "weather"))
+    def by_period(values: np.ndarray, firsts: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values, firsts, axis=1) / np.diff(firsts, append=values.shape[1])[:, None]
+
+    past = by_period(daily[..., None], edges[: history.periods])
+    ahead = outlook.sample(scenarios, history.rng("pooled", "weather"))[:, 0]
+    ahead = by_period(ahead, edges[history.periods :] - len(before))
     centre, spread = past.mean(axis=1, keepdims=True), np.maximum(past.std(axis=1, keepdims=True), 0.1)
     past, ahead = (past - centre) / spread, (ahead - centre) / spread
     hot = np.quantile(past, _HOT, axis=1, keepdims=True)
@@ -162,5 +177,5 @@ def _weather_terms(history: History, scenarios: int) -> SiteTerms:
     names = ["temperature", "heat", "temperature before"]
     first = past[:, :1].repeat(lags, axis=1)
     return SiteTerms(
-        names, WEATHER, history.weather.site, terms(past, first)[..., 0], terms(ahead, past[:, -lags:])
+        names, WEATHER, outlook.known.site, terms(past, first)[..., 0], terms(ahead, past[:, -lags:])
     )

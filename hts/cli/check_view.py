@@ -1,0 +1,44 @@
+"""How the data were read, as JSON and for a person."""
+
+from typing import Any
+
+import numpy as np
+
+from hts.cli.terminal import number, results, show_table
+from hts.data.demand import Demand
+
+
+def check_facts(demand: Demand) -> dict[str, Any]:
+    hierarchy, total = demand.hierarchy, float(np.nansum(demand.values))
+    return {
+        "series": hierarchy.size,
+        "bottom_series": hierarchy.bottom.size,
+        "levels": {level.name: level.size for level in hierarchy.levels},
+        "start": f"{demand.dates[0]:%Y-%m-%d}",
+        "end": f"{demand.dates[-1]:%Y-%m-%d}",
+        "freq": demand.freq.name,
+        "periods": len(demand.dates),
+        "total": int(total) if total.is_integer() else total,
+        "missing_values": int(np.isnan(demand.values).sum()),
+        **demand.account,
+        "notes": list(demand.notes),
+    }
+
+
+def show_check(demand: Demand) -> None:
+    facts, console = check_facts(demand), results()
+    dated = {True: ", dated by their last day", False: ", dated by their first day"}[demand.freq.week_ending]
+    console.print(
+        f"{demand.freq.count(facts['periods'])} from {facts['start']} to {facts['end']}{dated * (facts['freq'] == 'week')}.\n"
+        f"{facts['series']:,} series, {facts['bottom_series']:,} at the bottom. Total {demand.name}: {number(facts['total'])}.\n"
+    )
+    show_table(["level", "series"], facts["levels"].items())
+    console.print(
+        f"\n{facts['rows_in']:,} rows in = {facts['rows_used']:,} used + {facts['rows_set_aside']:,} set aside"
+    )
+    for entry in facts["set_aside"]:
+        rows = "; ".join(entry["examples"][:3]) + ("; ..." if entry["rows"] > 3 else "")
+        console.print(f"  {entry['rows']:,}: {entry['reason']} ({rows})", soft_wrap=True)
+    console.print()
+    for note in demand.notes:
+        console.print(f"- {note}", soft_wrap=True)

@@ -1,0 +1,236 @@
+"""Which columns hold the date, the counts and the keys. A column is guessed only if it has no rival."""
+
+import re
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from hts.data.reading.cells import encode, fold, is_number
+from hts.data.reading.date_forms import read_date
+from hts.data.reading.dates import Days
+from hts.data.reading.table import Table
+from hts.errors import InputError
+from hts.options.reading import ReadOptions
+
+RESERVED = {
+    *(
+        "level",
+        "date",
+        "mean",
+        "q025",
+        "q05",
+        "q10",
+        "q25",
+        "q50",
+        "q75",
+        "q90",
+        "q95",
+        "q975",
+        "draws",
+        "model",
+    ),
+    *("method", "origin", "horizon", "actual", "crps", "observed", "expected", "score", "total", "overall"),
+    *("last_date", "periods", "units", "buffer", "term", "estimate", "threshold", "window", "related"),
+}
+_DATE_WORDS = {
+    "date",
+    "ds",
+    "day",
+    "week",
+    "month",
+    "quarter",
+    "period",
+    "time",
+    "timestamp",
+    "datetime",
+    "datum",
+}
+_IDENTIFIER_WORDS = {
+    "id",
+    "no",
+    "ref",
+    "code",
+    "type",
+    "age",
+    "zone",
+    "priority",
+    "category",
+    "year",
+    "index",
+    "unnamed",
+}
+_COUNT_WORDS = {
+    "count",
+    "counts",
+    "n",
+    "total",
+    "of",
+    "y",
+    "value",
+    "incidents",
+    "calls",
+    "visits",
+    "admissions",
+}
+_HEADER_SEPARATORS = ("|", " - ", "/", "_", ":", " ")
+
+
+@dataclass(frozen=True)
+class Columns:
+    date: list[str]
+    values: list[str]
+    """None for one row per incident, and several for a wide file."""
+    keys: dict[str, str]
+    """The file's column for each of the structure's that it has."""
+    header_keys: dict[str, list[str]]
+    """For a wide file, each other key's label for every value column."""
+
+
+def words(name: str) -> list[str]:
+    return [word.casefold() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+
+
+def choose_columns(
+    table: Table, options: ReadOptions, structure: tuple[str, ...], filtered: set[str]
+) -> Columns:
+    if sum(map(bool, (options.value, options.count_rows, options.wide))) > 1:
+        raise InputError(
+            "--value, --count-rows and --wide each say where the counts are. Keep one, in flags and job file."
+        )
+    if taken := [name for name in structure if name in RESERVED]:
+        raise InputError(
+            f"The structure's column '{taken[0]}' has the name of a column in the results. Write it in another case, "
+            f"as {taken[0].upper()}, which still matches your file."
+        )
+    absent = [name for name in structure if table.find(name) is None]
+    if absent and not options.wide:
+        table.require(absent[0], " If each series has its own column, pass --wide with their names.")
+    keys = {name: table.require(name) for name in structure if name not in absent}
+    named = {*keys.values(), *([table.require(options.value)] if options.value else [])}
+    date = _date_columns(table, options.date, [name for name in table.columns if name not in named])
+    free = [name for name in table.columns if name not in {*named, *date, *filtered}]
+
+    if options.wide:
+        values = _wide_columns(table, options.wide, free)
+        return Columns(date, values, keys, _header_keys(values, absent))
+    if options.count_rows:
+        return Columns(date, [], keys, {})
+    return Columns(
+        date, [table.require(options.value) if options.value else _guess_value(table, free, date)], keys, {}
+    )
+
+
+def read_days(table: Table, columns: list[str]) -> Days:
+    """From one column, or from a year and then a month and day, a quarter or a week."""
+    if len(columns) == 1:
+        return table.days(columns[0])
+    prefix = {"quarter": "Q", "qtr": "Q", "week": "W"}.get(next(iter(words(columns[1])), ""), "")
+    encoded = [encode(table.raw(column)) for column in columns]
+    codes, distinct = pd.MultiIndex.from_arrays([codes for codes, _ in encoded]).factorize()
+    texts = []
+    for combination in distinct:
+        parts = [written[code].strip() for code, (_, written) in zip(combination, encoded, strict=True)]
+        parts[1] = prefix + parts[1] if parts[1].isdecimal() else parts[1]
+        texts.append("-".join(parts) if all(parts) else "")
+    return table.days(",".join(columns), pa.chunked_array([np.array(texts, object)[codes]], pa.string()))
+
+
+def _date_columns(table: Table, given: str | None, free: list[str]) -> list[str]:
+    if given is not None:
+        return [table.require(name.strip()) for name in ([given] if table.find(given) else given.split(","))]
+    written, numeric = [], []
+    for name in free:
+        sample = table.sample(name)
+        if sum(read_date(text) is not None for text in sample) > 0.6 * len(sample):
+            # A count can look like 43500 or 201902, so a number is a date only in a column that says so.
+            bare = all(is_number(text) and text.count(".") < 2 for text in sample)
+            eight_digits = all(len(text) == 8 for text in sample)
+            (numeric if bare and not eight_digits and not _DATE_WORDS & set(words(name)) else written).append(
+                name
+            )
+    candidates = [name for name in written if fold(name) in ("date", "ds")] or written
+    if len(candidates) > 1:
+        raise InputError(
+            f"{table.name} has several date columns: {', '.join(candidates)}. Choose one with --date."
+        )
+    if not candidates and (year := table.find("year")):
+        within = next(filter(None, map(table.find, ("month", "quarter", "week"))), None)
+        day = table.find("day") if within == table.find("month") else None
+        candidates = [year, *filter(None, (within, day))] if within else []
+    candidates = (
+        candidates
+        or [name for name in free if fold(name) == "date"]
+        or [name for name in numeric if name == table.columns[0]]
+    )
+    if not candidates:
+        raise InputError(
+            f"No column of {table.name} holds dates. Name it with --date, or two with --date Year,Month."
+        )
+    table.notes.append(f"The date is taken from '{','.join(candidates)}'.")
+    return candidates
+
+
+def _guess_value(table: Table, free: list[str], date: list[str]) -> str:
+    candidates = [
+        name for name in free if table.is_numeric(name) and not re.fullmatch(r"column \d+|Unnamed: \d+", name)
+    ]
+    mend = "Name the counts with --value, or pass --count-rows if each row is one incident"
+    if len(candidates) > 1:
+        listed = ", ".join(f"'{name}'" for name in candidates[:20]) + (
+            " and more" if len(candidates) > 20 else ""
+        )
+        raise InputError(
+            f"{table.name} has several columns of numbers: {listed}. {mend}. If each column is a series, list them "
+            "with --wide."
+        )
+    if candidates:
+        said = words(candidates[0])
+        times = {match[0] for text in table.sample(date[0]) if (match := re.search(r"\d+:\d\d", text))}
+        identifies = (
+            bool(_IDENTIFIER_WORDS & set(said)) or (len(said) > 1 and said[-1] == "number") or len(times) > 2
+        )
+        if _COUNT_WORDS & set(said) or not identifies:
+            table.notes.append(f"The counts are taken from '{candidates[0]}'.")
+            return candidates[0]
+    raise InputError(f"No column of {table.name} plainly holds counts. {mend}.")
+
+
+def _wide_columns(table: Table, patterns: tuple[str, ...], free: list[str]) -> list[str]:
+    chosen = []
+    for pattern in patterns:
+        if "*" not in pattern or table.find(pattern):
+            chosen.append(table.require(pattern))
+            continue
+        matching = [name for name in free if fnmatchcase(fold(name), fold(pattern).replace("[", "[[]"))]
+        if not (numeric := [table.require(name) for name in matching if table.is_numeric(name)]):
+            raise InputError(
+                f"No column of numbers in {table.name} matches --wide '{pattern}'. Check the names."
+            )
+        if len(numeric) < len(matching):
+            table.notes.append(
+                f"{len(matching) - len(numeric)} columns match '{pattern}' but hold no numbers, and are not read."
+            )
+        chosen += numeric
+    return list(dict.fromkeys(chosen))
+
+
+def _header_keys(values: list[str], absent: list[str]) -> dict[str, list[str]]:
+    if len(absent) == 1:
+        return {absent[0]: values}
+    if not absent:
+        raise InputError(
+            "With --wide, --structure must also name what the columns are, as in --structure 'site*age'."
+        )
+    for separator in _HEADER_SEPARATORS:
+        parts = [
+            [name] * len(absent) if fold(name) in ("all", "total") else name.split(separator)
+            for name in values
+        ]
+        if all(len(each) == len(absent) for each in parts):
+            return {key: [each[index].strip() for each in parts] for index, key in enumerate(absent)}
+    raise InputError(
+        f"The wide columns' names do not split into {', '.join(absent)}. Join each one's labels with |, as in North|Red."
+    )

@@ -1,0 +1,228 @@
+"""From a table to a panel of demand, accounting for every row."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.data.demand import Demand
+from hts.data.frequency import Frequency
+from hts.data.reading import limits, timeline
+from hts.data.reading.ages import band_ages
+from hts.data.reading.cells import encode
+from hts.data.reading.columns import Columns, choose_columns, read_days
+from hts.data.reading.filters import apply_filters, filtered_columns
+from hts.data.reading.ledger import Ledger
+from hts.data.reading.sources import open_table
+from hts.data.reading.table import Table
+from hts.data.reading.totals import Records, find_totals, suspected_totals
+from hts.errors import InputError
+from hts.options.reading import ReadOptions
+from hts.structure import ALL, Formula, Hierarchy, parse_formula
+from hts.structure.demography import demographic_columns
+
+_MOST_BREAKDOWN_LABELS = 200
+
+
+def read_demand(source: Any, options: ReadOptions) -> Demand:
+    formula = parse_formula(options.structure or ("series" if options.wide else None))
+    sources = list(source) if isinstance(source, list | tuple) else [source]
+    table = open_table(sources, "demand", options, options.sheet, options.header_row)
+    columns = choose_columns(table, options, formula.columns, filtered_columns(table, options))
+    ledger, days = Ledger(table), read_days(table, columns.date)
+    in_range = _dated_rows(ledger, days.values, options)
+    apply_filters(ledger, options)
+    if not ledger.kept.any():
+        raise InputError(
+            f"No row of {table.name} has a date and passes the filters. Check --date, --where, --since and --until."
+        )
+
+    # The whole file sets the span and shows which days were recorded, whatever the filters keep of them.
+    distinct = np.sort(pd.unique(days.values[in_range].view(np.int64))).view("datetime64[D]")
+    timeline.refuse_strays(table, days.values, in_range, distinct)
+    recorded = pd.DatetimeIndex(distinct.astype("datetime64[ns]"))
+    freq = timeline.infer_frequency(recorded, days.grain, columns.date[0], options)
+    dates = timeline.periods_between(*_span(recorded, days.values, freq, options), freq)
+    wanted, periods, period_of_date = timeline.coarser_periods(dates, freq, options)
+    position = np.searchsorted(dates.to_numpy().astype("datetime64[D]"), days.values).clip(max=len(dates) - 1)
+    ledger.set_aside(period_of_date[position] < 0, f"the data cover only part of their {wanted.name}")
+
+    rows, records = _records(ledger, columns, position, formula, options)
+    hierarchy, series = _hierarchy(records, len(dates))
+    cell = series * len(dates) + records.day
+    values = np.bincount(cell, records.value, hierarchy.bottom.size * len(dates)).reshape(-1, len(dates))
+    if columns.values:
+        _note_repeats_and_blanks(table, rows, cell, records.value)
+    missing = timeline.absent_but_busy(values.sum(axis=0), dates.isin(recorded), freq) & (period_of_date >= 0)
+    if missing.any():
+        values[:, missing] = np.nan
+        table.notes.append(
+            f"No row at all on {freq.count(int(missing.sum()))} (the first is {dates[missing][0]:%Y-%m-%d}): taken as "
+            "missing, not zero. If there was truly no demand, add a row with a count of 0."
+        )
+    if wanted != freq:
+        whole = period_of_date >= 0
+        values = np.add.reduceat(
+            values[:, whole], np.flatnonzero(np.diff(period_of_date[whole], prepend=-1)), axis=1
+        )
+    if np.isnan(values).all():
+        raise InputError(f"Every count in {table.name} is blank or missing. Check --value.")
+
+    notes = [
+        *table.notes,
+        *hierarchy.shared_children(),
+        *timeline.partial_end_note(values.sum(axis=0), periods, wanted),
+    ]
+    value = columns.values[0] if columns.values and not options.wide else None
+    resolved = replace(
+        options, structure=formula.text, date=",".join(columns.date), value=value, freq=wanted.name
+    )
+    name = value or ("incidents" if options.count_rows else "demand")
+    signed = options.allow_negative
+    return Demand(
+        hierarchy,
+        periods,
+        values,
+        wanted,
+        name,
+        signed,
+        tuple(notes),
+        resolved.settings(),
+        table.sources,
+        ledger.account(),
+    )
+
+
+def _dated_rows(ledger: Ledger, days: np.ndarray, options: ReadOptions) -> np.ndarray:
+    ledger.set_aside(np.isnat(days), "they have no date")
+    if options.since:
+        ledger.set_aside(days < np.datetime64(options.since), f"--since {options.since}", asked=True)
+    if options.until:
+        ledger.set_aside(days > np.datetime64(options.until), f"--until {options.until}", asked=True)
+    return ledger.kept.copy()
+
+
+def _span(
+    recorded: pd.DatetimeIndex, days: np.ndarray, freq: Frequency, options: ReadOptions
+) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and last date. Where a filter cuts through quiet days, they belong to the data too."""
+    first, last = recorded[0], recorded[-1]
+    if freq.name == "day":
+        reach = pd.Timedelta(np.diff(recorded).max(initial=np.timedelta64(0, "D")))
+        if (
+            options.since
+            and (days < np.datetime64(options.since)).any()
+            and first - pd.Timestamp(options.since) < reach
+        ):
+            first = pd.Timestamp(options.since)
+        if (
+            options.until
+            and (days > np.datetime64(options.until)).any()
+            and pd.Timestamp(options.until) - last < reach
+        ):
+            last = pd.Timestamp(options.until)
+    return first, last
+
+
+def _records(
+    ledger: Ledger, columns: Columns, position: np.ndarray, formula: Formula, options: ReadOptions
+) -> tuple[np.ndarray, Records]:
+    """The counts that remain once totals are set aside, each with its row in the table."""
+    table, rows = ledger.table, np.flatnonzero(ledger.kept)
+    labels = {name: table.labels(column, rows) for name, column in columns.keys.items()}
+    age = demographic_columns(labels)[1]
+    if age and (options.count_rows or options.age_bands):
+        labels[age], notes = band_ages(labels[age], age, options.age_bands)
+        table.notes += notes
+    if not columns.values:
+        return rows, Records(position[rows], np.ones(len(rows)), labels, formula)
+
+    value = np.concatenate([_counts(table, column, rows, options) for column in columns.values])
+    labels |= _breakdowns(table, columns, rows)
+    repeats = len(columns.values)
+    labels = {
+        name: pd.Categorical.from_codes(np.tile(each.codes, repeats), each.categories)
+        for name, each in labels.items()
+    }
+    labels |= {name: pd.Categorical(each).repeat(len(rows)) for name, each in columns.header_keys.items()}
+    rows = np.tile(rows, repeats)
+    records, details = (
+        Records(position[rows], value, labels, formula, tuple(columns.header_keys)),
+        np.ones(len(rows), bool),
+    )
+    if not options.keep_totals:
+        totals, notes = find_totals(records)
+        details, table.notes = ~totals, table.notes + notes + suspected_totals(records, ~totals)
+    ledger.set_aside(np.bincount(rows[details], minlength=len(table)) == 0, "they are totals of other rows")
+    kept = {name: labels[name][details] for name in formula.columns}
+    return rows[details], Records(records.day[details], value[details], kept, formula)
+
+
+def _counts(table: Table, column: str, rows: np.ndarray, options: ReadOptions) -> np.ndarray:
+    stand_in = None
+    if options.suppressed:
+        written = ".".join(map(str, options.suppressed))
+        stand_in = np.nan if written == "missing" else pd.to_numeric(written, errors="coerce")
+        if written != "missing" and not 0 <= stand_in < np.inf:
+            raise InputError(f"--suppressed takes missing or a number, not '{written}'.")
+    values = table.numbers(column, stand_in, rows)
+    if not options.allow_negative and (negative := values < 0).any():
+        raise InputError(
+            f"{table.place(int(rows[negative.argmax()]))}, column '{column}': {values[negative][0]:g} is negative. Correct it, "
+            "leave it blank if it means not known, or pass --allow-negative if the values are not demand."
+        )
+    return values
+
+
+def _breakdowns(table: Table, columns: Columns, rows: np.ndarray) -> dict[str, pd.Categorical]:
+    """Columns outside the structure that hold a few labels. They are summed over, so a total may hide in one."""
+    found = {}
+    for column in table.columns:
+        if column in {
+            *columns.date,
+            *columns.values,
+            *columns.keys,
+            *columns.keys.values(),
+            *columns.header_keys,
+        }:
+            continue
+        sample = table.sample(column)
+        if len(set(sample)) <= _MOST_BREAKDOWN_LABELS and all(column in part.columns for part in table.parts):
+            codes, texts = encode(table.raw(column))
+            if 1 < len(texts) <= _MOST_BREAKDOWN_LABELS and not all(text[:1].isdigit() for text in texts):
+                found[column] = pd.Categorical(texts).take(codes[rows])
+    return found
+
+
+def _hierarchy(records: Records, periods: int) -> tuple[Hierarchy, np.ndarray]:
+    """The hierarchy of the combinations that occur, and each record's bottom series."""
+    combination = np.zeros(len(records.day), np.int64)
+    for name in records.formula.columns:
+        labels = records.labels[name]
+        combination = pd.factorize(combination * len(labels.categories) + labels.codes)[0]
+    examples = np.zeros(combination.max() + 1, np.int64)
+    limits.require_size(len(examples), periods)
+    examples[combination] = np.arange(len(combination))
+    distinct = pd.DataFrame(
+        {name: np.asarray(records.labels[name][examples]) for name in records.formula.columns}
+    )
+    if (distinct == ALL).any(axis=None):
+        raise InputError(
+            f"The label {ALL} marks a total in the results, so it cannot name a series. Rename it."
+        )
+    hierarchy, series = Hierarchy.build(records.formula, distinct)
+    return hierarchy, series[combination]
+
+
+def _note_repeats_and_blanks(table: Table, rows: np.ndarray, cell: np.ndarray, value: np.ndarray) -> None:
+    if (repeated := pd.Index(cell).duplicated()).any():
+        table.notes.append(
+            f"{len(np.unique(rows[repeated])):,} rows have the date and keys of an earlier row, and are added to it "
+            f"(the first is {table.place(int(rows[repeated].min()))})."
+        )
+    if (blank := np.isnan(value)).any():
+        table.notes.append(
+            f"{blank.sum():,} counts are blank or marked as not known, and are taken as missing, not zero "
+            f"(the first is {table.place(int(rows[blank].min()))})."
+        )

@@ -1,0 +1,170 @@
+"""A table of cells, whose columns can be asked for as dates, numbers or labels."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from hts.data.formula_guard import unguard
+from hts.data.reading.cells import BLANKS, SUPPRESSED, CellError, as_text, encode, fold, is_number
+from hts.data.reading.dates import Days, parse_days
+from hts.data.reading.numbers import parse_numbers
+from hts.errors import InputError, unknown_name
+from hts.options.reading import DialectOptions
+from hts.structure import MISSING
+
+_SAMPLE = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One file or frame."""
+
+    name: str
+    digest: str
+    columns: list[str]
+    rows: np.ndarray | range
+    """Each row's number, as the user's own program shows it."""
+    cells: Callable[[int], pa.ChunkedArray]
+    """A column by position."""
+    comma_separated: bool = False
+    notes: Sequence[str] = ()
+
+
+@dataclass(eq=False)
+class Table:
+    """One or more parts of one layout. Every fault is raised with its file, row and column."""
+
+    parts: list[Part]
+    dialect: DialectOptions
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.parts[0].name + (f" and {len(self.parts) - 1} more" if len(self.parts) > 1 else "")
+
+    @property
+    def sources(self) -> dict[str, str]:
+        return {part.name: part.digest for part in self.parts}
+
+    @property
+    def columns(self) -> list[str]:
+        return self.parts[0].columns
+
+    def __len__(self) -> int:
+        return sum(len(part.rows) for part in self.parts)
+
+    def find(self, name: str) -> str | None:
+        """The column of that name, whatever its case and spacing."""
+        exact = [column for column in self.columns if column == name]
+        found = exact or [column for column in self.columns if _plain(column) == _plain(name)]
+        if len(found) > 1:
+            raise InputError(f"{self.name} has {len(found)} columns named '{name}'. Rename all but one.")
+        return found[0] if found else None
+
+    def require(self, name: str, mend: str = "") -> str:
+        if (found := self.find(name)) is None:
+            raise InputError(f"{self.name}: {unknown_name('column', name, self.columns[:60])}{mend}")
+        return found
+
+    def place(self, row: int) -> str:
+        """Such as `calls.csv, row 12`."""
+        for part in self.parts:
+            if row < len(part.rows):
+                break
+            row -= len(part.rows)
+        return f"{part.name}, row {part.rows[row]}"
+
+    def raw(self, column: str) -> pa.ChunkedArray:
+        pieces = []
+        for part in self.parts:
+            names = part.columns if column in part.columns else list(map(_plain, part.columns))
+            if column not in names and _plain(column) not in names:
+                raise InputError(
+                    f"{part.name} has no column '{column}', as {self.parts[0].name} has. Use one layout."
+                )
+            pieces.append(part.cells(names.index(column if column in names else _plain(column))))
+        if len({piece.type for piece in pieces}) > 1:
+            pieces = [
+                pa.chunked_array([np.array(texts, object)[codes]], pa.string())
+                for codes, texts in map(encode, pieces)
+            ]
+        return pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], pieces[0].type)
+
+    def sample(self, column: str) -> list[str]:
+        """Some filled cells from all through the column, to guess its kind from."""
+        cells = self.parts[0].cells(self.columns.index(column))
+        spread = np.unique(np.linspace(0, len(cells) - 1, min(_SAMPLE, len(cells))).astype(int))
+        texts = [as_text(cells[int(row)].as_py()).strip() for row in spread]
+        return [text for text in texts if fold(text) not in BLANKS]
+
+    def is_numeric(self, column: str) -> bool:
+        sample = self.sample(column)
+        return 2 * sum(bool(is_number(text) or SUPPRESSED.fullmatch(text)) for text in sample) > len(sample)
+
+    def days(self, column: str, cells: pa.ChunkedArray | None = None) -> Days:
+        """`cells` stands in for the column's own, where a date is put together from several."""
+        with self._located(column):
+            days = parse_days(self.raw(column) if cells is None else cells, self.dialect)
+        self._remark(column, days.remarks)
+        return days
+
+    def dates(self, column: str) -> pd.DatetimeIndex:
+        """For inputs in which every row needs a date."""
+        days = self.days(column).values
+        if (odd := ~((days > np.datetime64("1700")) & (days < np.datetime64("2200")))).any():
+            raise InputError(
+                f"{self.place(int(odd.argmax()))}: '{column}' is blank or far off. Correct or remove the row."
+            )
+        return pd.DatetimeIndex(days.astype("datetime64[ns]"))
+
+    def numbers(self, column: str, suppressed: Any = None, rows: np.ndarray | None = None) -> np.ndarray:
+        """float64, with NaN for blanks. Only `rows` are read, if given."""
+        cells = self.raw(column) if rows is None else self.raw(column).take(rows)
+        with self._located(column, rows):
+            values, remarks = parse_numbers(
+                cells, self.dialect.decimal, self.parts[0].comma_separated, suppressed
+            )
+        self._remark(column, remarks)
+        return values
+
+    def labels(self, column: str, rows: np.ndarray | None = None) -> pd.Categorical:
+        """Text as written. Spellings that differ only in case or spaces take the commonest one."""
+        codes, texts = encode(self.raw(column))
+        codes = codes if rows is None else codes[rows]
+        counts = np.bincount(codes, minlength=len(texts))
+        spellings: dict[str, dict[str, int]] = {}
+        for text, count in zip(texts, counts, strict=True):
+            label = unguard(text.strip()) or MISSING
+            seen = spellings.setdefault(fold(label), {})
+            seen[label] = seen.get(label, 0) + count
+        chosen = {
+            key: min(seen, key=lambda label, seen=seen: (-seen[label], label))
+            for key, seen in spellings.items()
+        }  # type: ignore[misc]
+        if merged := [chosen[key] for key, seen in spellings.items() if sum(map(bool, seen.values())) > 1]:
+            listed = ", ".join(f"'{label}'" for label in sorted(merged)[:5])
+            self._remark(column, [f"spellings that differ only in case or spaces are merged, as {listed}"])
+        final, names = pd.factorize(
+            np.array([chosen[fold(unguard(text.strip()) or MISSING)] for text in texts], object), sort=True
+        )
+        return pd.Categorical.from_codes(final.astype(np.int32)[codes], names, validate=False)
+
+    def _remark(self, column: str, remarks: list[str]) -> None:
+        self.notes += [note for remark in remarks if (note := f"In '{column}', {remark}.") not in self.notes]
+
+    @contextmanager
+    def _located(self, column: str, rows: np.ndarray | None = None) -> Iterator[None]:
+        try:
+            yield
+        except CellError as error:
+            row = error.row if rows is None else int(rows[error.row])
+            raise InputError(f"{self.place(row)}, column '{column}': {error}.") from None
+
+
+def _plain(name: str) -> str:
+    return fold(name.replace("_", " "))

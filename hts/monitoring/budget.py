@@ -1,0 +1,45 @@
+"""One false-alarm budget for a whole service: a threshold for the day's highest score, set from past days.
+
+Series overlap and share shocks, so no formula gives the chance that any of them is high. The past does.
+"""
+
+import numpy as np
+
+LEAST_PAST = 14
+_TAIL_POINTS = 20
+_PRIOR_POINTS = 20
+_OUTBREAK_ODDS = 2000
+
+
+def thresholds(highest: np.ndarray, every: float, first: int, memory: int, nominal: bool) -> np.ndarray:
+    """For each period from `first`, the score that `highest` (time,) has passed once in `every` periods.
+
+    `nominal` says that scores are -log tail probabilities, whose own tail falls by e for each unit.
+    """
+    limits = np.full(len(highest) - first, np.inf)
+    for period in range(first, len(highest)):
+        past = highest[max(period - memory, 0) : period]
+        if len(past := past[~np.isnan(past)]) >= LEAST_PAST:
+            limits[period - first] = _threshold(_without_outbreaks(past) if nominal else past, every, nominal)
+    return limits
+
+
+def _threshold(past: np.ndarray, every: float, nominal: bool) -> float:
+    """The empirical quantile where there are points enough, and an exponential tail beyond."""
+    tail = min(max(1 / every, _TAIL_POINTS / len(past)), 0.5)
+    base = np.quantile(past, 1 - tail, method="weibull")
+    above = past[past > base] - base
+    scale = (
+        (above.sum() + _PRIOR_POINTS) / (len(above) + _PRIOR_POINTS)
+        if nominal
+        else above.sum() / max(len(above), 1)
+    )
+    return float(base + scale * np.log(tail * every))
+
+
+def _without_outbreaks(past: np.ndarray) -> np.ndarray:
+    """Real outbreaks are not false alarms, and would raise the threshold for years. A Gumbel fit to the
+    middle of the scores finds those that a quiet service all but never gives."""
+    median, upper = np.quantile(past, [0.5, 0.75])
+    scale = max((upper - median) / 0.879, 1.0)
+    return past[past <= median + scale * (np.log(_OUTBREAK_ODDS) - 0.367)]

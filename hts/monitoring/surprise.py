@@ -1,0 +1,137 @@
+"""The default detector: how unlikely the last few counts are under their one-step forecasts.
+
+A forecast is the calendar's profile times a level that follows the counts, with negative binomial error.
+The score is -log of the upper tail probability of the sum over the most surprising of several windows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+from scipy.special import betainc
+
+from hts.data.frequency import Frequency
+from hts.monitoring.signal import Signal, trailing_sum
+
+_PRIOR_EVENTS = 0.5
+_WORTH_SCORING = 1.0
+"""A sum fewer standard deviations than this above its forecast scores zero."""
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Lengths of time, in periods."""
+
+    windows: tuple[int, ...]
+    guard: int
+    """A count joins the level only this much later, when it is known whether an outbreak had begun."""
+    half_lives: tuple[int, ...]
+    longest_outbreak: int
+    """After this long, high demand is the new normal."""
+
+    @classmethod
+    def of(cls, freq: Frequency) -> "Pace":
+        if freq.name == "day":
+            return cls((1, 2, 3, 5, 7, 10), 7, (7, 21, 63, 189), 56)
+        return (
+            cls((1, 2, 3, 4), 2, (3, 8, 26, 78), 26) if freq.name == "week" else cls((1, 2), 1, (2, 6, 18), 6)
+        )
+
+
+def surprise(counts: np.ndarray, profile: np.ndarray, start: int, pace: Pace) -> Signal:
+    """Score the periods from `start` on, with settings learned from those before it.
+
+    `counts` has NaN for gaps. `profile` is positive, and only its shape over time matters.
+    """
+    seen = ~np.isnan(counts)
+    y, past = np.nan_to_num(counts), (slice(None), slice(None, start))
+    exposure = profile * seen
+
+    # Each series keeps the half-life that forecast its past best, by quasi-likelihood.
+    losses, levels = [], []
+    for half_life in pace.half_lives:
+        levels.append(
+            _track(
+                y[past],
+                exposure[past],
+                np.full(len(y), float(half_life)),
+                np.full(len(y), np.inf),
+                pace.guard,
+                0,
+            )
+        )
+        mean = np.maximum(levels[-1] * exposure[past], 1e-12)[:, pace.guard + 1 :]
+        losses.append((mean - y[past][:, pace.guard + 1 :] * np.log(mean)).sum(axis=1))
+    best = np.argmin(losses, axis=0)
+    usual = np.array(levels)[best, np.arange(len(y))] * exposure[past]
+    excess = {
+        window: _excess_variance(y[past], usual, window, pace) for window in {*pace.windows, pace.guard}
+    }
+
+    half_life = np.array(pace.half_lives, float)[best]
+    expected = profile * _track(y, exposure, half_life, excess[pace.guard], pace.guard, pace.longest_outbreak)
+    # The level is an estimate too, and for rare series a poor one.
+    events = np.maximum(expected * np.minimum(half_life * 2.9, start)[:, None], _PRIOR_EVENTS)
+    score, window = np.zeros(y[:, start:].shape), np.ones(y[:, start:].shape, np.int8)
+    for length in pace.windows:
+        total, mean = (trailing_sum(each, length)[:, start:] for each in (y, expected * seen))
+        found = tail_surprise(total, mean, np.maximum(excess[length][:, None], 1 / events[:, start:]))
+        score, window = np.maximum(score, found), np.where(found > score, np.int8(length), window)
+    expected = expected[:, start:]
+    # An outbreak that is over should not go on alarming while it is still in the window.
+    score = np.where(seen[:, start:], score * (y[:, start:] > expected), np.nan)
+    return Signal(expected, expected + excess[1][:, None] * expected**2, score, window)
+
+
+def tail_surprise(total: np.ndarray, mean: np.ndarray, excess: np.ndarray) -> np.ndarray:
+    """-log P(Y ≥ total) for negative binomial Y with that mean, and variance mean + excess · mean²."""
+    score = np.zeros(total.shape)
+    high = (total - mean > _WORTH_SCORING * np.sqrt(mean + excess * mean**2)) & (mean > 0)
+    spread = excess[high] * mean[high]
+    score[high] = -np.log(np.maximum(betainc(total[high], 1 / excess[high], spread / (1 + spread)), 1e-300))
+    return score
+
+
+def _excess_variance(y: np.ndarray, expected: np.ndarray, window: int, pace: Pace) -> np.ndarray:
+    """(series,) the v in variance = μ + vμ² for sums over `window`, with past outbreaks clipped."""
+    settled = slice(min(2 * pace.guard + window, y.shape[1] // 2), None)
+    total, mean = trailing_sum(y, window)[:, settled], trailing_sum(expected, window)[:, settled]
+    squares, scale = (total - mean) ** 2, np.maximum((mean**2).sum(axis=1), 1e-12)
+    excess = np.maximum(np.median(squares / np.maximum(mean, 1) ** 2, axis=1) / 0.455, 0)
+    for _ in range(4):
+        clipped = np.minimum(squares, 12 * (np.maximum(mean, 1) + excess[:, None] * mean**2))
+        excess = np.maximum((clipped - mean).sum(axis=1) / scale, 0)
+    return excess
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _track(
+    y: np.ndarray, exposure: np.ndarray, half_life: np.ndarray, excess: np.ndarray, guard: int, longest: int
+) -> np.ndarray:
+    """The level before each period: discounted counts over discounted exposure, `guard` periods behind.
+
+    A count is kept out while the periods since it, with itself, run more than 2.5 standard deviations
+    high, for at most `longest` periods.
+    """
+    level = np.empty_like(exposure)
+    for n in range(len(y)):
+        keep = 0.5 ** (1 / half_life[n])
+        events = weight = pending_events = pending_weight = 0.0
+        alarmed = 0
+        for t in range(y.shape[1]):
+            settled = weight > 0 and t > 2 * guard
+            known_events, known_weight = (
+                (events, weight) if settled else (events + pending_events, weight + pending_weight)
+            )
+            level[n, t] = (known_events + _PRIOR_EVENTS) / known_weight if known_weight > 0 else 0.0
+            pending_events, pending_weight = pending_events + y[n, t], pending_weight + exposure[n, t]
+            if t < guard:
+                continue
+            mean = level[n, t] * pending_weight
+            high = settled and pending_events - mean > 1 + 2.5 * np.sqrt(mean + excess[n] * mean**2)
+            alarmed = alarmed + 1 if high else max(alarmed - 2, 0)
+            oldest, its_exposure = y[n, t - guard], exposure[n, t - guard]
+            pending_events, pending_weight = pending_events - oldest, pending_weight - its_exposure
+            if its_exposure > 0 and (not high or alarmed > longest):
+                events, weight = keep * events + oldest, keep * weight + its_exposure
+    return level
