@@ -62,6 +62,4 @@ def column_of(result, name="mean"):
 
 
 def score_of(result, metric, level="total", model="ensemble", method="mint", table="scores"):
-    return result.tables[table].set_index(["model", "method", "level", "metric"])["value"][
-        model, method, level, metric
-    ]
+    return result.tables[table].set_index(["model", "method", "level", "metric"])["value"][model, method, level, metric]

@@ -30,9 +30,7 @@ class Backtest(Result):
 
     def __repr__(self) -> str:
         data, settings = self.record["data"], self.record["settings"]
-        return (
-            f"<Backtest: {data['series']:,} series, {settings['folds']} folds, horizon {settings['horizon']}>"
-        )
+        return f"<Backtest: {data['series']:,} series, {settings['folds']} folds, horizon {settings['horizon']}>"
 
 
 def backtest(

@@ -18,7 +18,5 @@ def demo(name: str, seed: int, progress: Progress) -> Forecast:
     run = run_forecast(demand, options, progress)
     run.record["made_up"] = True
     run.record["notes"].insert(0, f"These data are made up, from seed {seed}. They describe no real service.")
-    run.tables.update(
-        {f"input/{role}.csv": frame for role, frame in {"demand": made.demand, **made.files}.items()}
-    )
+    run.tables.update({f"input/{role}.csv": frame for role, frame in {"demand": made.demand, **made.files}.items()})
     return Forecast(run)

@@ -40,9 +40,7 @@ def sickness_availability(
     demand: Demand, *, weeks: int | None = None, holidays: str | None = None, calendar: Any = None
 ) -> pd.DataFrame:
     """Every series' `observed` count, its weekday's `availability` over past `weeks`, and their ratio, `sickness`."""
-    given = options_for(
-        demand, {"availability_weeks": weeks, "holidays": holidays, "calendar": calendar}, MONITOR
-    )
+    given = options_for(demand, {"availability_weeks": weeks, "holidays": holidays, "calendar": calendar}, MONITOR)
     observed, context = (
         demand.hierarchy.aggregate(demand.values),
         Context.of_calendar(CalendarOptions.pick(given), demand),

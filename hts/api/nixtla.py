@@ -25,9 +25,7 @@ def to_nixtla(demand: Demand) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, np.
     return values.rename(columns={"date": "ds"}), summing, tags
 
 
-def from_nixtla(
-    frame: pd.DataFrame, S_df: pd.DataFrame, tags: Mapping[str, Any], structure: str
-) -> pd.DataFrame:
+def from_nixtla(frame: pd.DataFrame, S_df: pd.DataFrame, tags: Mapping[str, Any], structure: str) -> pd.DataFrame:
     """`frame` with key columns in place of `unique_id`, `date` for `ds` and `actual` for `y`.
 
     The result suits `hts.read` and `hts.reconcile`. Tags must be named by their columns, as in `State/Region`.
@@ -36,9 +34,7 @@ def from_nixtla(
     columns = parse_formula(structure).columns
     names = _split(max(tags, key=lambda tag: tag.count("/")))
     if lacking := [column for column in columns if column not in names]:
-        raise InputError(
-            f"The tags name no column '{lacking[0]}', only {', '.join(names)}. Correct the structure."
-        )
+        raise InputError(f"The tags name no column '{lacking[0]}', only {', '.join(names)}. Correct the structure.")
     if unclear := [each for each in summing.columns if len(_split(each)) != len(names)]:
         raise InputError(
             f"The id '{unclear[0]}' does not split into {'/'.join(names)}. Write any / within a label as %2F."

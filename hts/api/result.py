@@ -7,6 +7,7 @@ import pandas as pd
 
 from hts.errors import InputError
 from hts.output.folder import write_run
+from hts.output.plots import plot
 from hts.pipeline.run import Run
 
 
@@ -33,6 +34,10 @@ class Result:
         """Write the run folder. It appears whole or not at all, and replaces only an earlier run."""
         write_run(self._run, Path(out))
         return Path(out)
+
+    def plot(self, **labels: str) -> Any:
+        """A Plotly figure of the total, or of the series with these labels, as in `plot(health_board="AB")`."""
+        return plot(self._run, labels)
 
     def _table(self, name: str, keyword: str) -> pd.DataFrame:
         if name not in self.tables:

@@ -11,6 +11,7 @@ from hts.cli.demo import demo
 from hts.cli.forecast import forecast
 from hts.cli.monitor import monitor
 from hts.cli.reconcile import reconcile
+from hts.cli.report import report
 from hts.errors import InputError
 
 app = typer.Typer(
@@ -19,7 +20,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (demo, check, forecast, backtest, reconcile, monitor):
+for command in (demo, check, forecast, backtest, reconcile, monitor, report):
     app.command()(command)
 
 

@@ -16,14 +16,10 @@ if TYPE_CHECKING:
     from hts.data.demand import Demand
 
 Command = Callable[..., None]
-Data = Annotated[
-    list[Path], typer.Argument(help="The demand file, or several of one layout.", metavar="DATA")
-]
+Data = Annotated[list[Path], typer.Argument(help="The demand file, or several of one layout.", metavar="DATA")]
 Config = Annotated[
     str | None,
-    typer.Option(
-        help="A TOML job file, or ambulance, hospital or clinics. Flags override it.", metavar="NAME|FILE"
-    ),
+    typer.Option(help="A TOML job file, or ambulance, hospital or clinics. Flags override it.", metavar="NAME|FILE"),
 ]
 Out = Annotated[Path, typer.Option(help="The run folder to write.", metavar="DIR")]
 
@@ -34,9 +30,7 @@ def with_flags(groups: Groups) -> Callable[[Command], Command]:
     """Give a command, in its `**options`, a flag for each option. One that is not typed arrives as None."""
 
     def decorate(command: Command) -> Command:
-        own = [
-            each for each in inspect.signature(command).parameters.values() if each.kind != each.VAR_KEYWORD
-        ]
+        own = [each for each in inspect.signature(command).parameters.values() if each.kind != each.VAR_KEYWORD]
         added = [
             _parameter(each.name, declared, each.default, group.heading)
             for group in groups
@@ -60,15 +54,11 @@ def read_data(data: list[Path], config: str | None, options: dict[str, Any]) -> 
 
 def _parameter(name: str, declared: Declaration, default: Any, heading: str) -> inspect.Parameter:
     switch = declared.kind == "switch"
-    shown = (
-        ",".join(default) if isinstance(default, tuple) else "" if default is None or switch else str(default)
-    )
+    shown = ",".join(default) if isinstance(default, tuple) else "" if default is None or switch else str(default)
     option = typer.Option(
         flag(name),
         help=declared.help + (f" Default: {shown}." if shown else ""),
-        metavar=declared.metavar
-        or "|".join(declared.choices)
-        or ("FILE" if declared.kind == "file" else None),
+        metavar=declared.metavar or "|".join(declared.choices) or ("FILE" if declared.kind == "file" else None),
         rich_help_panel=heading,
         show_default=False,
     )

@@ -45,6 +45,4 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
         [f"{data['name']} in all", "expected", "90% from", "to"],
         zip(names, shown["mean"], shown["q05"], shown["q95"], strict=True),
     )
-    console.print(
-        f"\nOpen {out / 'report.html'}. The figures are in {out / 'forecasts.csv'}.", soft_wrap=True
-    )
+    console.print(f"\nOpen {out / 'report.html'}. The figures are in {out / 'forecasts.csv'}.", soft_wrap=True)

@@ -18,9 +18,7 @@ def monitor(
     config: Config = None,
     fail_on_alarm: Annotated[
         bool,
-        typer.Option(
-            "--fail-on-alarm", help=f"Exit with status {ALARM_STATUS} if the last date has an alarm."
-        ),
+        typer.Option("--fail-on-alarm", help=f"Exit with status {ALARM_STATUS} if the last date has an alarm."),
     ] = False,
     **options: Any,
 ) -> None:
@@ -45,9 +43,7 @@ def monitor(
     if len(latest):
         labels = latest[list(demand.hierarchy.columns)].to_numpy()
         names = [", ".join(label for label in row if label != ALL) or "Total" for row in labels]
-        rows = zip(
-            latest["date"].dt.strftime("%Y-%m-%d"), names, latest["observed"], latest["expected"], strict=True
-        )
+        rows = zip(latest["date"].dt.strftime("%Y-%m-%d"), names, latest["observed"], latest["expected"], strict=True)
         show_table(["date", "series", "observed", "expected"], rows, labels=2)
         console.print()
     console.print(f"Open {out / 'report.html'}. The alarms are in {out / 'alarms.csv'}.", soft_wrap=True)

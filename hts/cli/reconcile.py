@@ -8,9 +8,7 @@ import typer
 from hts.cli.flags import Config, Out, with_flags
 from hts.options.commands import RECONCILE
 
-Base = Annotated[
-    Path, typer.Argument(help="Keys, date, and mean or draws, for every series.", metavar="BASE")
-]
+Base = Annotated[Path, typer.Argument(help="Keys, date, and mean or draws, for every series.", metavar="BASE")]
 
 
 @with_flags(RECONCILE)
@@ -25,9 +23,7 @@ def reconcile(base: Base, out: Out, config: Config = None, **options: Any) -> No
     result.save(out)
     show_notes(result.notes)
     record, moved = result.record, result.adjustments
-    results().print(
-        f"Reconciled {record['data']['series']:,} series by {record['settings']['reconcile'][0]}.\n"
-    )
+    results().print(f"Reconciled {record['data']['series']:,} series by {record['settings']['reconcile'][0]}.\n")
     show_table(
         ["level", "mean change", "mean move", "as % of forecast"],
         zip(

@@ -71,12 +71,8 @@ def read_calendar(holidays: str | None, source: Any, dialect: DialectOptions | N
             break
     else:
         days = _from_dates(table)
-    if holidays and (
-        both := [name for name in ("public_holiday", "christmas_day", "new_years_day") if name in days]
-    ):
-        table.notes.append(
-            f"The calendar's {', '.join(both)} take the place of those of --holidays {holidays}."
-        )
+    if holidays and (both := [name for name in ("public_holiday", "christmas_day", "new_years_day") if name in days]):
+        table.notes.append(f"The calendar's {', '.join(both)} take the place of those of --holidays {holidays}.")
     return Calendar(holidays, days, tuple(table.notes), table.sources)
 
 
@@ -86,35 +82,23 @@ def _public_holidays(code: str, first_year: int, last_year: int) -> pd.Series:
 
     country, _, region = code.strip().upper().partition("-")
     try:
-        found = holidays.country_holidays(
-            country, subdiv=region or None, years=range(first_year, last_year + 1)
-        )
+        found = holidays.country_holidays(country, subdiv=region or None, years=range(first_year, last_year + 1))
     except NotImplementedError:
         regions = holidays.list_supported_countries().get(country)
         if regions:
-            raise unknown_name(
-                "--holidays code", code, [country, *(f"{country}-{each}" for each in regions)]
-            ) from None
-        raise InputError(
-            f"Unknown --holidays code '{code}'. Use an ISO code such as GB-WLS, IE or US-MN."
-        ) from None
+            raise unknown_name("--holidays code", code, [country, *(f"{country}-{each}" for each in regions)]) from None
+        raise InputError(f"Unknown --holidays code '{code}'. Use an ISO code such as GB-WLS, IE or US-MN.") from None
     return pd.Series(list(found.values()), pd.DatetimeIndex(list(found)), object).sort_index()
 
 
 def _from_ranges(table: Table, first: pd.DatetimeIndex, last: pd.DatetimeIndex) -> pd.DataFrame:
     """Ranges are school holidays whatever their names, unless a `kind` column sorts them."""
     if (backwards := last < first).any():
-        raise InputError(
-            f"{table.place(int(backwards.argmax()))}: the range ends before it starts. Correct its dates."
-        )
+        raise InputError(f"{table.place(int(backwards.argmax()))}: the range ends before it starts. Correct its dates.")
     kind = table.find("kind")
     if kind is None:
-        table.notes.append(
-            f"The ranges in {table.name} are taken as school holidays; a column 'kind' would sort them."
-        )
-    kinds = (
-        ["school_holiday"] * len(table) if kind is None else [_term(label) for label in table.labels(kind)]
-    )
+        table.notes.append(f"The ranges in {table.name} are taken as school holidays; a column 'kind' would sort them.")
+    kinds = ["school_holiday"] * len(table) if kind is None else [_term(label) for label in table.labels(kind)]
     days = pd.DataFrame(0.0, pd.date_range(first.min(), last.max()), list(dict.fromkeys(kinds)))
     for start, end, name in zip(first, last, kinds, strict=True):
         days.loc[start:end, name] = 1.0
@@ -137,16 +121,12 @@ def _from_dates(table: Table) -> pd.DataFrame:
     if (regular and not days.to_numpy().all()) or not days.any(axis=1).all():
         require_single_rows(table, np.zeros(len(table), int), dates.to_numpy())
         return days
-    table.notes.append(
-        f"{table.name} lists only marked days, so the days between them are taken as ordinary."
-    )
+    table.notes.append(f"{table.name} lists only marked days, so the days between them are taken as ordinary.")
     return _with_quiet_days(days.groupby(level=0).max())
 
 
 def _with_quiet_days(marked: pd.DataFrame) -> pd.DataFrame:
-    reach = pd.Timedelta(np.diff(marked.index).max(initial=np.timedelta64(_LEAST_REACH, "D"))) - pd.Timedelta(
-        days=1
-    )
+    reach = pd.Timedelta(np.diff(marked.index).max(initial=np.timedelta64(_LEAST_REACH, "D"))) - pd.Timedelta(days=1)
     return marked.reindex(pd.date_range(marked.index[0] - reach, marked.index[-1] + reach), fill_value=0.0)
 
 

@@ -15,9 +15,7 @@ def required_column(table: Table, *names: str) -> str:
     for name in names:
         if found := table.find(name):
             return found
-    raise InputError(
-        f"{table.name} has no column {' or '.join(names)}. Add it, or rename the one that holds it."
-    )
+    raise InputError(f"{table.name} has no column {' or '.join(names)}. Add it, or rename the one that holds it.")
 
 
 def keys_of(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:

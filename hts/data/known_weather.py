@@ -38,23 +38,17 @@ def known_weather(weather: Weather, training: pd.DatetimeIndex, ahead: int, futu
     origin, notes = training[-1], []
     timeline = pd.date_range(min(weather.days[0], training[0]), origin + pd.Timedelta(days=ahead))
     at = weather.days.get_indexer(timeline)
-    observed, issued = (
-        np.where(at >= 0, table[..., at], np.nan) for table in (weather.observed, weather.issued)
-    )
+    observed, issued = (np.where(at >= 0, table[..., at], np.nan) for table in (weather.observed, weather.issued))
     stop = len(timeline) - ahead
 
     # Gaps are filled after the cut, so that no later value leaks back through one.
     past, start = _filled(weather, observed[..., :stop], timeline[:stop], training[0], notes)
     if timeline[start] > training[0]:
-        notes.append(
-            f"The weather starts on {timeline[start]:%Y-%m-%d}; earlier demand says nothing of its effect."
-        )
+        notes.append(f"The weather starts on {timeline[start]:%Y-%m-%d}; earlier demand says nothing of its effect.")
 
     forecast, lead, actual = np.full((len(past), ahead), np.nan), np.zeros((len(past), ahead), int), None
     if future == "observed":
-        actual = _filled(weather, observed[..., start:], timeline[start:], timeline[start], notes)[0][
-            ..., -ahead:
-        ]
+        actual = _filled(weather, observed[..., start:], timeline[start:], timeline[start], notes)[0][..., -ahead:]
     else:
         if future == "forecast":
             verified = (~np.isnan(issued[..., start:stop])).sum(axis=-1) >= _LEAST_PAIRS
@@ -117,5 +111,7 @@ def _climate_note(lead: np.ndarray, future: str) -> str:
     if lead.any():
         return f"Weather forecasts serve {lead.all(axis=0).sum()} days ahead; on other days, {drawn}."
     if future == "forecast":
-        return f"No weather forecast with {_LEAST_PAIRS} past errors to learn from was issued by the origin, so {drawn}."
+        return (
+            f"No weather forecast with {_LEAST_PAIRS} past errors to learn from was issued by the origin, so {drawn}."
+        )
     return f"No weather forecast is used: {drawn}."

@@ -41,9 +41,7 @@ def find_lifespans(values: np.ndarray, hierarchy: Hierarchy, freq: Frequency, co
 
     notes = []
     if len(new := np.concatenate(new_sites)):
-        notes.append(
-            f"Opened late, so the zeros before opening are not learned from: {hierarchy.describe_some(new)}."
-        )
+        notes.append(f"Opened late, so the zeros before opening are not learned from: {hierarchy.describe_some(new)}.")
     if len(gone := np.concatenate(closed_sites)):
         notes.append(f"Closed, so forecast as zero: {hierarchy.describe_some(gone)}.")
     return Lifespans(np.where(closed, 0, opened), closed, tuple(notes))

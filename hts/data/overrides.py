@@ -64,9 +64,7 @@ def read_overrides(source: Any, hierarchy: Hierarchy, dates: pd.DatetimeIndex, s
             raise InputError(f"{table.place(int(rows.argmax()))}: {fault}.")
     rules = pd.DataFrame({"series": series, "value": value, "percent": percent})
     rules = rules.assign(row=[table.place(row) for row in rules.index], step=list(map(range, start, stop)))
-    return Overrides(
-        table.name, table.sources, tuple(table.notes), rules.explode("step").astype({"step": int})
-    )
+    return Overrides(table.name, table.sources, tuple(table.notes), rules.explode("step").astype({"step": int}))
 
 
 def _with_parents(keys: pd.DataFrame, hierarchy: Hierarchy) -> pd.DataFrame:

@@ -41,25 +41,17 @@ def read_site_values(
     date = date_column(table)
     keys, site, site_of_row = match_sites(table, hierarchy)
     rest = [name for name in table.columns if name not in {date, *map(table.find, keys.columns)}]
-    names = (
-        [name for name in only if table.find(name)]
-        if only
-        else [name for name in rest if table.is_numeric(name)]
-    )
+    names = [name for name in only if table.find(name)] if only else [name for name in rest if table.is_numeric(name)]
     if not names or (only and only[0] not in names):
-        raise InputError(
-            f"{table.name} has no column {only[0] if only else 'of numbers'}. Add it, or rename one."
-        )
+        raise InputError(f"{table.name} has no column {only[0] if only else 'of numbers'}. Add it, or rename one.")
     if not only and (ignored := len(rest) - len(names)):
-        table.notes.append(
-            f"{ignored} columns of {table.name} hold neither numbers nor keys, and are not used."
-        )
+        table.notes.append(f"{ignored} columns of {table.name} hold neither numbers nor keys, and are not used.")
     day, dates = pd.factorize(table.dates(date), sort=True)
     values = np.full((len(keys), len(names), len(dates)), np.nan)
     used = require_single_rows(table, site_of_row, day)
-    values[site_of_row[used], :, day[used]] = np.column_stack(
-        [table.numbers(table.require(name)) for name in names]
-    )[used]
+    values[site_of_row[used], :, day[used]] = np.column_stack([table.numbers(table.require(name)) for name in names])[
+        used
+    ]
     return SiteValues(
         table.name,
         tuple(names),
@@ -83,9 +75,7 @@ def match_sites(table: Table, hierarchy: Hierarchy) -> tuple[pd.DataFrame, np.nd
         return pd.DataFrame(index=range(1)), np.zeros(hierarchy.bottom.size, int), np.zeros(len(table), int)
     site, sites = pd.MultiIndex.from_frame(hierarchy.bottom_keys[columns].astype(str)).factorize()
     keys = sites.to_frame(index=False, name=columns)
-    rows = pd.MultiIndex.from_arrays(
-        [table.labels(table.require(name)).rename_categories(fold) for name in columns]
-    )
+    rows = pd.MultiIndex.from_arrays([table.labels(table.require(name)).rename_categories(fold) for name in columns])
     site_of_row = pd.MultiIndex.from_frame(keys.map(fold)).get_indexer(rows)
     if len(lacking := np.setdiff1d(site, site_of_row)):
         named = ", ".join(f"{name}={label}" for name, label in keys.iloc[lacking[0]].items())
@@ -93,9 +83,7 @@ def match_sites(table: Table, hierarchy: Hierarchy) -> tuple[pd.DataFrame, np.nd
             f"{table.name} has no rows for {named}. Add them, or remove its key columns so that one set of values serves all."
         )
     if unmatched := int((site_of_row < 0).sum()):
-        table.notes.append(
-            f"{unmatched:,} rows of {table.name} are for sites that the demand lacks, and are not used."
-        )
+        table.notes.append(f"{unmatched:,} rows of {table.name} are for sites that the demand lacks, and are not used.")
     return keys, site, site_of_row
 
 

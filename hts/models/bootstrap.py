@@ -51,3 +51,10 @@ def draw_days(pool: np.ndarray, horizon: int, paths: int, rng: np.random.Generat
     rounds, rest = divmod(paths, len(pool))
     hands = [np.append(np.tile(pool, rounds), rng.choice(pool, rest, replace=False)) for _ in range(horizon)]
     return rng.permuted(np.array(hands), axis=1)
+
+
+def memory_of_widths(width: np.ndarray) -> np.ndarray:
+    """The weights ψ with Σ_{j≤h} ψ_j² = (width_h / width_0)², which give paths the model's own spread."""
+    if not (np.isfinite(width).all() and width[0] > 0):
+        return np.eye(1, len(width))[0]
+    return np.sqrt(np.diff(np.maximum.accumulate(width / width[0]) ** 2, prepend=0.0))

@@ -57,9 +57,7 @@ def _chain(
         for k in range(len(eigenvalues)):
             from_data = eigenvalues[k] / variance
             precision = from_data + _PRIOR_PRECISION
-            coefficients[draw, k] = from_data * least_squares[k] / precision + normals[draw, k] / np.sqrt(
-                precision
-            )
+            coefficients[draw, k] = from_data * least_squares[k] / precision + normals[draw, k] / np.sqrt(precision)
             squares += eigenvalues[k] * (coefficients[draw, k] - least_squares[k]) ** 2
         variance = variances[draw] = (_RATE + squares / 2) / gammas[draw]
     return coefficients, variances

@@ -9,7 +9,7 @@ from statsforecast import models as library
 
 from hts.errors import InputError, unknown_name
 from hts.models.base import Fit, Model
-from hts.models.bootstrap import Bootstrap
+from hts.models.bootstrap import Bootstrap, memory_of_widths
 from hts.models.history import History
 from hts.models.naive import observed_mean
 
@@ -77,7 +77,7 @@ class StatsForecast(Model):
             else:
                 note("gives no fitted values, so its shocks are deviations from the mean", row)
             if "hi-80" in forecast:
-                memory[row] = _memory(forecast["hi-80"] - forecast["lo-80"])
+                memory[row] = memory_of_widths(forecast["hi-80"] - forecast["lo-80"])
         residuals = history.residuals(fitted)
         return Fit(residuals, Bootstrap(mean, residuals, memory), notes)
 
@@ -101,10 +101,3 @@ def _finite(forecast: dict[str, Any]) -> dict[str, np.ndarray]:
     if not np.isfinite(forecast["mean"]).all():
         raise ValueError("the forecast is not finite")
     return {name: np.asarray(values) for name, values in forecast.items()}
-
-
-def _memory(width: np.ndarray) -> np.ndarray:
-    """The weights ψ with Σ_{j≤h} ψ_j² = (width_h / width_0)², which give paths the model's own spread."""
-    if not (np.isfinite(width).all() and width[0] > 0):
-        return np.eye(1, len(width))[0]
-    return np.sqrt(np.diff(np.maximum.accumulate(width / width[0]) ** 2, prepend=0.0))

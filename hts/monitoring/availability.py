@@ -21,9 +21,7 @@ def availability(counts: np.ndarray, first_weekday: int, holiday: np.ndarray, we
     stop = (usable.cumsum(axis=1) - usable)[..., None]
     start = np.maximum(stop - weeks, 0)
     summed = np.take_along_axis(running, stop, axis=1) - np.take_along_axis(running, start, axis=1)
-    return (summed / np.where(stop > 0, stop - start, np.nan)).reshape(series, -1)[:, first_weekday:][
-        :, :days
-    ]
+    return (summed / np.where(stop > 0, stop - start, np.nan)).reshape(series, -1)[:, first_weekday:][:, :days]
 
 
 def sickness(counts: np.ndarray, shares: np.ndarray) -> np.ndarray:

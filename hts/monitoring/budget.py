@@ -30,9 +30,7 @@ def _threshold(past: np.ndarray, every: float, nominal: bool) -> float:
     base = np.quantile(past, 1 - tail, method="weibull")
     above = past[past > base] - base
     scale = (
-        (above.sum() + _PRIOR_POINTS) / (len(above) + _PRIOR_POINTS)
-        if nominal
-        else above.sum() / max(len(above), 1)
+        (above.sum() + _PRIOR_POINTS) / (len(above) + _PRIOR_POINTS) if nominal else above.sum() / max(len(above), 1)
     )
     return float(base + scale * np.log(tail * every))
 

@@ -51,20 +51,14 @@ def daylight_hours(dates: pd.DatetimeIndex, latitude: float) -> np.ndarray:
 def _past_moments(values: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
     """The mean and variance of the `window` periods before each, given at least three."""
     known = np.nan_to_num(values)
-    count, total, squares = (
-        before(trailing_sum(each, window)) for each in (~np.isnan(values), known, known**2)
-    )
+    count, total, squares = (before(trailing_sum(each, window)) for each in (~np.isnan(values), known, known**2))
     count[count < 3] = np.nan
     return total / count, (squares - total**2 / count) / (count - 1)
 
 
-def _calendar_terms(
-    name: str, dates: pd.DatetimeIndex, freq: Frequency, latitude: float | None
-) -> np.ndarray:
+def _calendar_terms(name: str, dates: pd.DatetimeIndex, freq: Frequency, latitude: float | None) -> np.ndarray:
     if latitude is None:
-        raise InputError(
-            f"The detector {name} uses hours of daylight. Give --latitude, such as 52.3 for Wales."
-        )
+        raise InputError(f"The detector {name} uses hours of daylight. Give --latitude, such as 52.3 for Wales.")
     if name != "regression" and freq.name != "day":
         raise InputError(f"The detector {name} needs daily data. Use --detector regression.")
     weekdays = list(weekday_terms(dates).values())[: {"regression": 0, "regression-monday": 1}.get(name)]

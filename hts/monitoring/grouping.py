@@ -35,11 +35,7 @@ def group_alarms(
         excess = seen - usual
         while True:
             rest = np.sqrt(np.maximum(noise[named] - noise, 0))
-            explains = (
-                inside[named]
-                & left
-                & (excess[named] - excess <= _EXPLAINED * rest + 1e-6 * abs(excess[named]))
-            )
+            explains = inside[named] & left & (excess[named] - excess <= _EXPLAINED * rest + 1e-6 * abs(excess[named]))
             if not explains.any():
                 break
             named = int(np.flatnonzero(explains)[score[explains].argmax()])

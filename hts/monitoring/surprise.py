@@ -33,9 +33,7 @@ class Pace:
     def of(cls, freq: Frequency) -> "Pace":
         if freq.name == "day":
             return cls((1, 2, 3, 5, 7, 10), 7, (7, 21, 63, 189), 56)
-        return (
-            cls((1, 2, 3, 4), 2, (3, 8, 26, 78), 26) if freq.name == "week" else cls((1, 2), 1, (2, 6, 18), 6)
-        )
+        return cls((1, 2, 3, 4), 2, (3, 8, 26, 78), 26) if freq.name == "week" else cls((1, 2), 1, (2, 6, 18), 6)
 
 
 def surprise(counts: np.ndarray, profile: np.ndarray, start: int, pace: Pace) -> Signal:
@@ -64,9 +62,7 @@ def surprise(counts: np.ndarray, profile: np.ndarray, start: int, pace: Pace) ->
         losses.append((mean - y[past][:, pace.guard + 1 :] * np.log(mean)).sum(axis=1))
     best = np.argmin(losses, axis=0)
     usual = np.array(levels)[best, np.arange(len(y))] * exposure[past]
-    excess = {
-        window: _excess_variance(y[past], usual, window, pace) for window in {*pace.windows, pace.guard}
-    }
+    excess = {window: _excess_variance(y[past], usual, window, pace) for window in {*pace.windows, pace.guard}}
 
     half_life = np.array(pace.half_lives, float)[best]
     expected = profile * _track(y, exposure, half_life, excess[pace.guard], pace.guard, pace.longest_outbreak)

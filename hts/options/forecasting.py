@@ -58,12 +58,8 @@ class PlanningOptions(Options):
 class BacktestOptions(Options):
     heading = "Backtest"
 
-    folds: int = option(
-        5, "integer", "Forecast origins; the last fold ends on the last date.", "N", minimum=1
-    )
-    step: int | None = option(
-        None, "integer", "Periods between origins; the horizon if omitted.", "N", minimum=1
-    )
+    folds: int = option(5, "integer", "Forecast origins; the last fold ends on the last date.", "N", minimum=1)
+    step: int | None = option(None, "integer", "Periods between origins; the horizon if omitted.", "N", minimum=1)
     score_from: int = option(1, "integer", "The first horizon that counts in scores.csv.", "H", minimum=1)
     window: int | None = option(None, "integer", "Train on the last N periods, not on all.", "N", minimum=1)
     baseline: str | None = option(

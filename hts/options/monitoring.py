@@ -33,9 +33,7 @@ class MonitorOptions(Options):
     false_alarm_every: float = option(
         42, "number", "Allow one period with a false alarm in N, for all series together.", "N", minimum=2
     )
-    smoother: str | None = option(
-        None, "text", "Take weekday effects out before detecting.", choices=("availability",)
-    )
+    smoother: str | None = option(None, "text", "Take weekday effects out before detecting.", choices=("availability",))
     availability_weeks: int = option(8, "integer", "The weeks that set each weekday's share.", "M", minimum=1)
     latitude: float | None = option(
         None,

@@ -5,7 +5,9 @@ from typing import Any
 
 from hts.options.declare import Options, option
 
-METHODS = "mint, mint-sample, mint-factor, ols, wls-struct, wls-var, bottom-up, top-down, middle-out, erm or own-covariance"
+METHODS = (
+    "mint, mint-sample, mint-factor, ols, wls-struct, wls-var, bottom-up, top-down, middle-out, erm or own-covariance"
+)
 OVERRIDES_HELP = "Means to hold: keys, date, and a value or a percent."
 
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from hts.errors import InputError
-from hts.output.documents import write_documents
+from hts.output.documents import REPORT, write_documents
+from hts.output.report import write_report
 from hts.output.tables import load_table, write_table
 from hts.pipeline.run import FORMAT_VERSION, Run
 
@@ -51,11 +52,7 @@ def write_run(run: Run, out: Path) -> None:
         for name, table in run.tables.items():
             write_table(table, new / name)
         write_documents(run, new)
-        files = {
-            path.relative_to(new).as_posix(): digest(path)
-            for path in sorted(new.rglob("*"))
-            if path.is_file()
-        }
+        files = {path.relative_to(new).as_posix(): digest(path) for path in sorted(new.rglob("*")) if path.is_file()}
         write_record(run.record | {"files": files}, new)
         if out.exists():
             out.rename(old)
@@ -64,6 +61,22 @@ def write_run(run: Run, out: Path) -> None:
         if old.exists() and not out.exists():
             old.rename(out)
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def redraw_report(folder: Path) -> Path:
+    """Draw the report again from the stored tables, in place of the one that `hts` wrote."""
+    run, report = load_run(folder), folder / REPORT
+    if REPORT not in run.record["files"]:
+        raise InputError(f"A {run.record['kind']} run has no report. Its results are its CSV files.")
+    if report.exists() and digest(report) != run.record["files"][REPORT]:
+        raise InputError(f"{report} was changed after hts wrote it. Move or delete it, and run this again.")
+    with tempfile.TemporaryDirectory(dir=folder) as name:
+        scratch = Path(name)
+        write_report(run, scratch / REPORT)
+        write_record(run.record | {"files": run.record["files"] | {REPORT: digest(scratch / REPORT)}}, scratch)
+        for each in (REPORT, RECORD):
+            (scratch / each).replace(folder / each)
+    return report
 
 
 def load_run(folder: Path) -> Run:
@@ -86,9 +99,7 @@ def read_record(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{folder} is not a run folder: it has no {RECORD} written by hts.") from None
     if version > FORMAT_VERSION:
-        raise InputError(
-            f"The run in {folder} has format {version}, from a newer hts. Upgrade hts to open it."
-        )
+        raise InputError(f"The run in {folder} has format {version}, from a newer hts. Upgrade hts to open it.")
     return record
 
 

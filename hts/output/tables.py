@@ -15,9 +15,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
     as_csv = path.suffix == ".csv"
     columns = {name: _arrow(column, guarded=as_csv) for name, column in table.items()}
     if as_csv:
-        header = pd.DataFrame(columns=[guard(name) for name in columns]).to_csv(
-            index=False, lineterminator="\n"
-        )
+        header = pd.DataFrame(columns=[guard(name) for name in columns]).to_csv(index=False, lineterminator="\n")
         with path.open("wb") as file:
             file.write(header.encode())
             csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=False, batch_size=65536))
@@ -35,9 +33,7 @@ def load_table(path: Path, label_columns: Iterable[str]) -> pd.DataFrame:
         parse_options=csv.ParseOptions(newlines_in_values=True),
         convert_options=csv.ConvertOptions(column_types=types),
     )
-    table = stored.to_pandas(
-        date_as_object=False, coerce_temporal_nanoseconds=True, strings_to_categorical=True
-    )
+    table = stored.to_pandas(date_as_object=False, coerce_temporal_nanoseconds=True, strings_to_categorical=True)
     for name in table.select_dtypes("category"):
         table[name] = table[name].cat.rename_categories(unguard)
     return table.rename(columns=unguard)
@@ -46,8 +42,6 @@ def load_table(path: Path, label_columns: Iterable[str]) -> pd.DataFrame:
 def _arrow(column: pd.Series, guarded: bool) -> pa.Array:
     if pd.api.types.is_datetime64_dtype(column) and (column.dt.normalize() == column).all():
         return pa.array(column).cast(pa.date32())
-    if guarded and (
-        isinstance(column.dtype, pd.CategoricalDtype) or pd.api.types.is_string_dtype(column.dtype)
-    ):
+    if guarded and (isinstance(column.dtype, pd.CategoricalDtype) or pd.api.types.is_string_dtype(column.dtype)):
         column = column.astype("category").cat.rename_categories(lambda label: guard(str(label)))
     return pa.array(column)

@@ -22,7 +22,7 @@ from hts.pipeline.clinic_tables import clinic_tables
 from hts.pipeline.comparisons import choose_baseline, comparison_tables
 from hts.pipeline.context import Context
 from hts.pipeline.execution import Executor, LocalExecutor, open_executor
-from hts.pipeline.exhibits import backtest_exhibits, data_exhibits
+from hts.pipeline.exhibits import data_exhibits, fold_exhibits
 from hts.pipeline.fold import MEASURES, Fold, methods_of, run_fold
 from hts.pipeline.memory import fitting_bytes, require_memory, streaming_bytes
 from hts.pipeline.plan import Plan
@@ -31,9 +31,7 @@ from hts.pipeline.score_tables import errors_table, score_tables, totals_scores
 from hts.pipeline.training import training_at
 
 
-def run_backtest(
-    demand: Demand, given: Mapping[str, Any], progress: Progress, checkpoints: Path | None
-) -> Run:
+def run_backtest(demand: Demand, given: Mapping[str, Any], progress: Progress, checkpoints: Path | None) -> Run:
     settings = settings_of(given, BACKTEST)
     plan, options, stopwatch = Plan.resolve(given, demand), BacktestOptions.pick(given), Stopwatch()
     windows = _training_windows(demand, plan, options)
@@ -65,17 +63,15 @@ def run_backtest(
         folds = [done[index] for index in range(len(windows))]
 
         with stopwatch.timing("tabulate"):
-            dates = demand.dates.to_numpy()[
-                np.add.outer(np.arange(-1, plan.horizon), [w.stop for w in windows])
-            ]
+            dates = demand.dates.to_numpy()[np.add.outer(np.arange(-1, plan.horizon), [w.stop for w in windows])]
             tables = score_tables(hierarchy, folds, models, methods, options.score_from)
             scored = range(options.score_from - 1, plan.horizon)
             tables |= comparison_tables(
                 hierarchy, folds, (models, methods), settings["baseline"], scored, settings["step"]
             )
-            tables |= clinic_tables(hierarchy, folds, models, methods, options.score_from)
+            tables |= clinic_tables(hierarchy, tables["scores_by_series.csv"], folds)
             tables |= data_exhibits(demand, context, demand.dates[:0])
-            tables |= backtest_exhibits(demand, folds, windows, models, methods)
+            tables |= fold_exhibits(demand, folds, dates)
             for period in plan.totals:
                 if (table := totals_scores(hierarchy, folds, period, methods, options.score_from)) is None:
                     notes.append(f"No whole {period} lies within the scored horizons, so none is scored.")
@@ -95,9 +91,7 @@ def run_backtest(
 
 def _training_windows(demand: Demand, plan: Plan, options: BacktestOptions) -> list[range]:
     if options.score_from > plan.horizon:
-        raise InputError(
-            f"--score-from {options.score_from} lies beyond the horizon of {plan.horizon}. Lower it."
-        )
+        raise InputError(f"--score-from {options.score_from} lies beyond the horizon of {plan.horizon}. Lower it.")
     step, last = options.step or plan.horizon, len(demand.dates) - plan.horizon
     first = last - step * (options.folds - 1)
     plan.require_history(
@@ -151,8 +145,7 @@ def _require_memory(plan: Plan, history: History, options: BacktestOptions, loca
     variants = (len(plan.models) + 1) * (len(plan.reconcilers) + 1)
     forecasts = series * plan.horizon * options.folds
     needs = {
-        "lower --folds, or compare fewer models and methods": forecasts
-        * (variants * len(MEASURES) * width + 200.0)
+        "lower --folds, or compare fewer models and methods": forecasts * (variants * len(MEASURES) * width + 200.0)
     }
     if local_workers:
         at_once = local_workers if options.folds >= local_workers else 1

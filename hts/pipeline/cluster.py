@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import cycle
 from typing import Any
 
 from hts.errors import InputError
@@ -38,7 +39,10 @@ def connect(address: str) -> Iterator["ClusterExecutor"]:
 class ClusterExecutor:
     def __init__(self, client: Any) -> None:
         self.client = client
-        self.workers = sum(client.nthreads().values())
+        threads = [address for address, count in client.nthreads().items() for _ in range(count)]
+        self.workers = len(threads)
+        # Every task reads the same data, so Dask alone would start them all where that data first lands.
+        self._turns = cycle(threads)
 
     def share(self, value: Any) -> Any:
         # Scattered data would die with its worker; a task's result is made again.
@@ -47,7 +51,9 @@ class ClusterExecutor:
     def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False) -> Any:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self.client.submit(single_threaded, task, *arguments, pure=False)
+            return self.client.submit(
+                single_threaded, task, *arguments, pure=False, workers=[next(self._turns)], allow_other_workers=True
+            )
 
     def completed(self, futures: Sequence[Any]) -> Iterator[Any]:
         from distributed import as_completed

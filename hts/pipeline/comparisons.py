@@ -82,10 +82,6 @@ def comparison_tables(
                 )
     first = ["model", "method", "level", "metric"]
     return {
-        "skill.csv": pd.DataFrame(
-            skill, columns=[*first, "baseline", "skill", "difference", "std_error", "p_value"]
-        ),
-        "ranks.csv": pd.DataFrame(
-            ranks, columns=[*first, "mean_rank", "lower", "upper", "worse_than_best", "series"]
-        ),
+        "skill.csv": pd.DataFrame(skill, columns=[*first, "baseline", "skill", "difference", "std_error", "p_value"]),
+        "ranks.csv": pd.DataFrame(ranks, columns=[*first, "mean_rank", "lower", "upper", "worse_than_best", "series"]),
     }

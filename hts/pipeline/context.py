@@ -27,14 +27,10 @@ class Context:
         if options.weather is not None:
             weather = read_weather(options.weather, options.weather_forecasts, demand.hierarchy, dialect)
         elif options.weather_forecasts is not None or options.future_weather is not None:
-            raise InputError(
-                "--weather-forecasts and --future-weather need --weather, the observed temperatures."
-            )
+            raise InputError("--weather-forecasts and --future-weather need --weather, the observed temperatures.")
         future = options.future_weather or ("climate" if options.weather_forecasts is None else "forecast")
         if future == "forecast" and options.weather_forecasts is None:
-            raise InputError(
-                "--future-weather forecast needs --weather-forecasts, a file of issued,date,tmean."
-            )
+            raise InputError("--future-weather forecast needs --weather-forecasts, a file of issued,date,tmean.")
         return cls(read_calendar(options.holidays, options.calendar, dialect), covariates, weather, future)
 
     @classmethod

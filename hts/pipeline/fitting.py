@@ -46,9 +46,7 @@ class Member:
         streams = [iter(simulate(shocks)) for simulate in self.simulators]
         distinct = self.source.max() + 1
         for step in steps:
-            stacked = np.concatenate(
-                [next(stream, np.empty((0, shocks.paths))) for stream in streams], dtype=dtype
-            )
+            stacked = np.concatenate([next(stream, np.empty((0, shocks.paths))) for stream in streams], dtype=dtype)
             if stacked.shape != (distinct, shocks.paths):
                 raise InputError(
                     f"The model {self.name} gave paths of shape {stacked.shape} at step {step}, not "
@@ -121,9 +119,7 @@ def _assemble(
     # Periods that most series lack would be drawn from stand-ins, which have no joint behaviour.
     present = np.count_nonzero(~np.isnan(residuals[history.values.any(axis=1)]), axis=0)
     days = draw_days(np.flatnonzero(2 * present >= present.max()), history.horizon, paths, history.rng(name))
-    remarks = Remarks(
-        _notes(name, fits, source, history), _tables(name, fits, source, history), stopwatch.seconds
-    )
+    remarks = Remarks(_notes(name, fits, source, history), _tables(name, fits, source, history), stopwatch.seconds)
     return Member(name, [fit.simulate for fit in fits], source, days, history.key(name), maps, remarks)
 
 
@@ -134,9 +130,7 @@ def _notes(name: str, fits: list[Fit], source: np.ndarray, history: History) -> 
         if any(mask is None for mask in masks):
             notes.append(f"{name}: {text}.")
         elif len(series := np.flatnonzero(np.concatenate(masks)[source])):  # type: ignore[arg-type]
-            notes.append(
-                f"{name}: {text}, for {len(series):,} series ({history.hierarchy.describe_some(series)})."
-            )
+            notes.append(f"{name}: {text}, for {len(series):,} series ({history.hierarchy.describe_some(series)}).")
     return notes
 
 

@@ -162,9 +162,7 @@ def _totals(spans: list[_Span], request: _Request) -> dict[str, np.ndarray]:
     arrays = {}
     for period in dict.fromkeys(window.period for window in request.windows):
         windows = [window for window in request.windows if window.period == period]
-        by_method = [
-            np.stack([measured[method, each] for each in windows], axis=-1) for method in request.methods
-        ]
+        by_method = [np.stack([measured[method, each] for each in windows], axis=-1) for method in request.methods]
         arrays[f"{period}_measures"] = np.array(by_method)
         arrays[f"{period}_actual"] = np.column_stack([request.actual_over(each) for each in windows])
         arrays[f"{period}_first"] = np.array([each.steps.start + 1 for each in windows])

@@ -55,9 +55,7 @@ def run_forecast(demand: Demand, given: Mapping[str, Any], progress: Progress) -
 
         shared = executor.share(history)
         members = submit_members(executor, plan, history, shared)
-        remarks = gather(
-            executor, [executor.submit(remarks_of, each) for each in members], "Fitting", progress
-        )
+        remarks = gather(executor, [executor.submit(remarks_of, each) for each in members], "Fitting", progress)
         reported = ("week", "horizon") if demand.freq.name == "day" else ("horizon",)
         windows = windows_over(history.future, dict.fromkeys((*plan.totals, *reported)))
         request = _Request(plan.reconcilers[0].name, windows, planning, overrides)
@@ -151,9 +149,7 @@ def _summarise_span(members: list[Member], history: History, steps: range, reque
 def _tabulate(spans: list[_Span], history: History, plan: Plan, request: _Request) -> dict[str, pd.DataFrame]:
     hierarchy, future, planning = history.hierarchy, history.future, request.planning
     columns = np.stack([summary.T for span in spans for summary in span.summaries], axis=-1)
-    tables = {
-        "forecasts.csv": long_frame(hierarchy.keys, future, **dict(zip(COLUMNS, columns, strict=False)))
-    }
+    tables = {"forecasts.csv": long_frame(hierarchy.keys, future, **dict(zip(COLUMNS, columns, strict=False)))}
     if planning.service_level is not None:
         mean, covered, per_unit = columns[0], columns[-1], planning.per_unit or 1.0
         units = np.ceil(covered / per_unit - 1e-9) + 0.0
@@ -173,9 +169,7 @@ def _tabulate(spans: list[_Span], history: History, plan: Plan, request: _Reques
     running = RunningTotals(request.windows)
     totals = {window: summary for span in spans for window, summary in span.totals.items()}
     for span in spans:
-        totals |= {
-            window: describe(hierarchy.aggregate(total)) for window, total in running.merge(span.running)
-        }
+        totals |= {window: describe(hierarchy.aggregate(total)) for window, total in running.merge(span.running)}
     for period in dict.fromkeys(window.period for window in request.windows):
         windows = [window for window in request.windows if window.period == period]
         shape = (hierarchy.size, len(windows))

@@ -34,7 +34,5 @@ def require_memory(needs: dict[str, float]) -> None:
 
 
 def available_bytes() -> float:
-    limits = [
-        text for path in _CONTAINER_LIMITS if path.is_file() and (text := path.read_text().strip()).isdigit()
-    ]
+    limits = [text for path in _CONTAINER_LIMITS if path.is_file() and (text := path.read_text().strip()).isdigit()]
     return min([psutil.virtual_memory().available + psutil.Process().memory_info().rss, *map(int, limits)])

@@ -21,7 +21,7 @@ from hts.options.forecasting import RunOptions
 from hts.options.monitoring import MonitorOptions
 from hts.pipeline.context import Context
 from hts.pipeline.execution import open_executor
-from hts.pipeline.exhibits import data_exhibits
+from hts.pipeline.exhibits import data_exhibits, upper_series
 from hts.pipeline.run import Progress, Run, Stopwatch, demand_record
 from hts.pipeline.watching import warm_up, watch
 
@@ -61,9 +61,7 @@ def run_monitor(demand: Demand, given: Mapping[str, Any], progress: Progress) ->
     if unjudged := np.count_nonzero(np.isinf(limits) | np.isnan(highest[first:])):
         notes.append(f"{freq.count(unjudged)} could not be judged, for missing values or too little history.")
     if options.false_alarm_every > (past := min(first - warm_up(demand), memory)):
-        notes.append(
-            f"The threshold is extrapolated from {freq.count(past)} of past scores, so the budget is rough."
-        )
+        notes.append(f"The threshold is extrapolated from {freq.count(past)} of past scores, so the budget is rough.")
     settings = settings_of(given, MONITOR) | {"from_": f"{judged[0]:%Y-%m-%d}"}
     record = demand_record("monitor", demand, settings, context.sources, notes, stopwatch)
     record["monitor"] = {
@@ -79,23 +77,17 @@ def run_monitor(demand: Demand, given: Mapping[str, Any], progress: Progress) ->
 
 def weekday_shares(demand: Demand, context: Context, observed: np.ndarray, weeks: int) -> np.ndarray:
     if demand.freq.name != "day":
-        raise InputError(
-            f"Sickness availability compares weekdays, but these data are by {demand.freq.name}."
-        )
+        raise InputError(f"Sickness availability compares weekdays, but these data are by {demand.freq.name}.")
     holiday = demand.dates.isin(context.calendar.holidays(demand.dates[0], demand.dates[-1]).index)
     return availability(observed, demand.dates[0].dayofweek, holiday, weeks)
 
 
-def classic_signal(
-    demand: Demand, observed: np.ndarray, weights: np.ndarray | None, options: MonitorOptions
-) -> Signal:
+def classic_signal(demand: Demand, observed: np.ndarray, weights: np.ndarray | None, options: MonitorOptions) -> Signal:
     """A classic detector's signal. With weekday `weights` it runs on sickness, and is put back into counts."""
     early = slice(warm_up(demand))
     unit = 1.0 if demand.is_counts(early) else 1e-3 * np.nanmean(demand.values[:, early])
     weights = np.ones(1) if weights is None else weights
-    found = detect(
-        options.detector, sickness(observed, weights), demand.dates, demand.freq, options.latitude, unit
-    )
+    found = detect(options.detector, sickness(observed, weights), demand.dates, demand.freq, options.latitude, unit)
     return Signal(found.expected * weights, found.variance * weights**2, found.score, found.window)
 
 
@@ -155,8 +147,7 @@ def _chart_table(
     """The upper levels and every alarmed series, with a 95% band for one period's count."""
     hierarchy, alarmed = demand.hierarchy, np.zeros(observed.shape, bool)
     alarmed[alarms["series"], alarms["period"]] = True
-    upper = max(level.rows.stop for level in hierarchy.levels if level.rows.stop <= _SHOWN_SERIES)
-    rows = np.union1d(np.arange(upper), alarms["series"])
+    rows = np.union1d(upper_series(hierarchy, _SHOWN_SERIES), alarms["series"])
     shown = np.ix_(rows, range(first, len(demand.dates)))
     expected, margin = signal.expected[shown], special.ndtri(0.975) * np.sqrt(signal.variance[shown])
     return long_frame(

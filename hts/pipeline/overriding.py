@@ -27,9 +27,7 @@ def impose(
     if unmet.any():
         named = [
             f"{row} ({hierarchy.describe(series)} at {target:,.6g})"
-            for row, series, target in zip(
-                rules["row"][unmet], rules["series"][unmet], targets[unmet], strict=True
-            )
+            for row, series, target in zip(rules["row"][unmet], rules["series"][unmet], targets[unmet], strict=True)
         ]
         raise InputError(
             f"These overrides contradict each other at horizon {step + 1}: "

@@ -41,9 +41,7 @@ class PathStream:
         pooled = np.empty((hierarchy.size, self.paths), dtype)
         for step in self.steps:
             with timing("simulate"):
-                bases = [
-                    self._finite(next(each), m, step) for each, m in zip(streams, self.members, strict=True)
-                ]
+                bases = [self._finite(next(each), m, step) for each, m in zip(streams, self.members, strict=True)]
             for method in self.methods:
                 for member, base in zip(self.members, bases, strict=True):
                     rng = np.random.default_rng((*self.history.key(member.name, "rounding"), step))

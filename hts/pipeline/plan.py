@@ -30,9 +30,7 @@ def reconcilers_for(
 ) -> tuple[list[Reconciler], dict[str, str]]:
     """The reconcilers, and the digest of the user's covariance if there is one."""
     options = ReconcileOptions.pick(given)
-    covariance, sources = (
-        (None, {}) if options.covariance is None else read_covariance(options.covariance, hierarchy)
-    )
+    covariance, sources = (None, {}) if options.covariance is None else read_covariance(options.covariance, hierarchy)
     return resolve_reconcilers(named, options, covariance), sources
 
 
@@ -55,9 +53,7 @@ class Plan:
         options, freq = ForecastOptions.pick(given), demand.freq
         for period in options.totals:
             if freq.name != "day":
-                raise InputError(
-                    f"--totals {period} sums days, but these data are by {freq.name}. Leave it out."
-                )
+                raise InputError(f"--totals {period} sums days, but these data are by {freq.name}. Leave it out.")
         models = resolve_models(options.models)
         reconcilers, sources = reconcilers_for(options.reconcile, given, demand.hierarchy)
         return cls(

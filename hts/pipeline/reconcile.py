@@ -50,9 +50,7 @@ def run_reconcile(source: Any, given: Mapping[str, Any]) -> Run:
                 "--allow-negative leaves them."
             )
             if not base.sampled and isinstance(reconciler, Projecting):
-                bottom[..., 0] = nearest_non_negative(
-                    bottom[..., 0], bottom_map, reconciler.covariance(evidence)
-                )
+                bottom[..., 0] = nearest_non_negative(bottom[..., 0], bottom_map, reconciler.covariance(evidence))
         if whole:
             notes.append("The data are counts, so the paths are rounded to whole numbers.")
         overrides = None
@@ -70,15 +68,11 @@ def run_reconcile(source: Any, given: Mapping[str, Any]) -> Run:
             bottom[:, step] = paths
 
         if base.sampled:
-            columns = np.stack(
-                [describe(hierarchy.aggregate(each)).T for each in bottom.swapaxes(0, 1)], axis=-1
-            )
+            columns = np.stack([describe(hierarchy.aggregate(each)).T for each in bottom.swapaxes(0, 1)], axis=-1)
         else:
             columns = _gaussian(hierarchy.aggregate(bottom[..., 0]), reconciler, bottom_map, evidence, notes)
         tables = {
-            "forecasts.csv": long_frame(
-                hierarchy.keys, base.dates, **dict(zip(COLUMNS, columns, strict=True))
-            ),
+            "forecasts.csv": long_frame(hierarchy.keys, base.dates, **dict(zip(COLUMNS, columns, strict=True))),
             "adjustments.csv": _adjustments(base, columns[0]),
         }
         if base.sampled:

@@ -62,19 +62,11 @@ def score_tables(
 
     overall, by_horizon, by_series = [], [], []
     joints = np.stack([fold.arrays["joint"] for fold in folds], axis=-1)
-    for variant, joint in zip(
-        variants(folds, models, methods), joints.reshape(-1, *joints.shape[2:]), strict=True
-    ):
+    for variant, joint in zip(variants(folds, models, methods), joints.reshape(-1, *joints.shape[2:]), strict=True):
         losses, names = variant.losses(), {"model": variant.model, "method": variant.method}
-        by_horizon.append(
-            _labelled(_by_level(hierarchy, *_over_forecasts(losses, variant.actual), joint), names)
-        )
-        scores, size = _over_forecasts(
-            {name: scored(loss) for name, loss in losses.items()}, scored(variant.actual)
-        )
-        overall.append(
-            _labelled(_by_level(hierarchy, scores, size, scored(joint)).drop(columns="horizon"), names)
-        )
+        by_horizon.append(_labelled(_by_level(hierarchy, *_over_forecasts(losses, variant.actual), joint), names))
+        scores, size = _over_forecasts({name: scored(loss) for name, loss in losses.items()}, scored(variant.actual))
+        overall.append(_labelled(_by_level(hierarchy, scores, size, scored(joint)).drop(columns="horizon"), names))
         own = {name: _finished(name, values, size)[:, 0] for name, values in scores.items()}
         by_series.append(_labelled(hierarchy.keys.join(pd.DataFrame(own), rsuffix="_"), names))
     tables = {"scores.csv": overall, "scores_by_horizon.csv": by_horizon, "scores_by_series.csv": by_series}
@@ -95,9 +87,7 @@ def totals_scores(
     )
     parts = []
     for method, measured in zip(methods, measures, strict=True):
-        losses = Variant(
-            "ensemble", method, dict(zip(MEASURES, measured, strict=True)), actual, None
-        ).losses()
+        losses = Variant("ensemble", method, dict(zip(MEASURES, measured, strict=True)), actual, None).losses()
         table = _by_level(hierarchy, *_over_forecasts(losses, actual)).drop(columns="horizon")
         parts.append(_labelled(table, {"model": "ensemble", "method": method}))
     return pd.concat(parts, ignore_index=True)
@@ -130,9 +120,7 @@ def errors_table(
     return pd.concat(parts, ignore_index=True)
 
 
-def _over_forecasts(
-    losses: dict[str, np.ndarray], actual: np.ndarray
-) -> tuple[dict[str, np.ndarray], np.ndarray]:
+def _over_forecasts(losses: dict[str, np.ndarray], actual: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """Reduce the last axis: each series' typical loss, and its mean actual value."""
     scores = {
         name: median_of_present(loss) if name == "smdape" else mean_of_present(loss, axis=-1)

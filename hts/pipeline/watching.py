@@ -58,9 +58,7 @@ def watch(
     `smoothed` gives each day's weekday weight, to use in place of the fitted profile.
     """
     spans, job = list(blocks(demand, first)), executor.share((demand, context, smoothed))
-    parts = gather(
-        executor, [executor.submit(_watch_block, job, block) for block in spans], "Watching", progress
-    )
+    parts = gather(executor, [executor.submit(_watch_block, job, block) for block in spans], "Watching", progress)
     padding = ((0, 0), (spans[0].start, 0))
 
     def joined(name: str) -> np.ndarray:

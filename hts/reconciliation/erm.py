@@ -23,9 +23,7 @@ class Erm(Reconciler):
         actual = evidence.actual[:, complete].astype(float)
         # Directions that are only the residuals' rounding error must not be inverted.
         rounding = len(actual) * np.finfo(residuals.dtype).eps
-        return _Factored(
-            actual[evidence.upper :], np.linalg.pinv(actual - residuals[:, complete], rtol=rounding)
-        )
+        return _Factored(actual[evidence.upper :], np.linalg.pinv(actual - residuals[:, complete], rtol=rounding))
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,9 +95,7 @@ class OwnCovariance(Projecting):
 
     def __init__(self, matrix: np.ndarray | None) -> None:
         if matrix is None:
-            raise InputError(
-                "--reconcile own-covariance needs --covariance, a table of every pair of series."
-            )
+            raise InputError("--reconcile own-covariance needs --covariance, a table of every pair of series.")
         self.matrix = matrix
 
     def covariance(self, evidence: Evidence) -> Covariance:

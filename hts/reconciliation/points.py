@@ -26,9 +26,7 @@ def nearest_non_negative(bottom: np.ndarray, project: BottomMap, covariance: Cov
                 np.hstack([columns, project(covariance.columns(upper + more))]),
             )
             scale = np.sqrt(np.diag(columns[held]))
-            root = linalg.cholesky(
-                columns[held] / np.outer(scale, scale) + 1e-12 * np.eye(len(held)), lower=True
-            )
+            root = linalg.cholesky(columns[held] / np.outer(scale, scale) + 1e-12 * np.eye(len(held)), lower=True)
             target = linalg.solve_triangular(root, -given[held] / scale, lower=True)
             best[:] = given + columns @ (optimize.nnls(root.T, target, maxiter=30 * len(held))[0] / scale)
     return np.maximum(solved, 0)

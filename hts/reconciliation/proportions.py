@@ -38,9 +38,7 @@ class SplitDown(Reconciler):
 
         links = []
         for (upper, parents), (lower, children) in pairwise(evidence.levels.items()):
-            link = sparse.csr_array(
-                evidence.summing[parents] @ evidence.summing[children].T > 0, dtype=np.float32
-            )
+            link = sparse.csr_array(evidence.summing[parents] @ evidence.summing[children].T > 0, dtype=np.float32)
             if link.nnz > link.shape[1]:
                 raise InputError(
                     f"{self.name} needs a strict tree, but '{upper}' and '{lower}' are crossed. Use a structure "
@@ -83,9 +81,7 @@ class _ForecastShares:
         values = base[self.kept]
         for rows, link in self.links:
             # Negative draws could cancel their siblings' sum, and make the shares explode.
-            values = (link.T @ values) * _shares(
-                link, base[rows] if self.signed else np.maximum(base[rows], 0)
-            )
+            values = (link.T @ values) * _shares(link, base[rows] if self.signed else np.maximum(base[rows], 0))
         return values
 
 

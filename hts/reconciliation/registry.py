@@ -30,9 +30,7 @@ def _makers(options: ReconcileOptions, covariance: np.ndarray | None) -> Makers:
     }
     for method, level in (("top-down", "total"), ("middle-out", options.middle_level)):
         makers[method] = partial(SplitDown, method, level, PROPORTIONS[0])
-        makers |= {
-            f"{method}:{kind}": partial(SplitDown, f"{method}:{kind}", level, kind) for kind in PROPORTIONS
-        }
+        makers |= {f"{method}:{kind}": partial(SplitDown, f"{method}:{kind}", level, kind) for kind in PROPORTIONS}
     return makers
 
 
@@ -45,9 +43,7 @@ def resolve_reconcilers(
     if not names:
         raise InputError("--reconcile needs a method, such as mint.")
     if covariance is not None and "own-covariance" not in names:
-        raise InputError(
-            "--covariance is used only by --reconcile own-covariance. Add that, or leave it out."
-        )
+        raise InputError("--covariance is used only by --reconcile own-covariance. Add that, or leave it out.")
     for name in names:
         if names.count(name) > 1 or name == "base":
             raise InputError(f"The method name '{name}' is taken. List each method once, under its own name.")
@@ -60,9 +56,7 @@ def _resolve(item: Any, makers: Makers) -> Reconciler:
     if isinstance(item, type) and issubclass(item, Reconciler):
         return item()
     if not isinstance(item, str):
-        raise InputError(
-            f"{item!r} is not a method. Give a method's name or an instance of an hts.Reconciler."
-        )
+        raise InputError(f"{item!r} is not a method. Give a method's name or an instance of an hts.Reconciler.")
     if item not in makers:
         raise unknown_name("reconciliation method", item, makers)
     return makers[item]()

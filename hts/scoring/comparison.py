@@ -12,9 +12,7 @@ def mean_ranks(scores: np.ndarray, confidence: float = 0.95) -> tuple[np.ndarray
     Two methods differ by Nemenyi's test if their intervals do not overlap.
     """
     methods, series = scores.shape
-    half_width = (
-        _studentised_range(confidence, methods) / 2 * np.sqrt(methods * (methods + 1) / (12 * series))
-    )
+    half_width = _studentised_range(confidence, methods) / 2 * np.sqrt(methods * (methods + 1) / (12 * series))
     return stats.rankdata(scores, axis=0).mean(axis=1), float(half_width)
 
 

@@ -13,16 +13,12 @@ QUANTILES = ["q025", "q05", "q10", "q25", "q50", "q75", "q90", "q95", "q975"]
 @pytest.fixture
 def data(tmp_path):
     rows = service().to_frame().query("level == 'region/site*kind' and actual > 0").drop(columns="level")
-    rows.rename(columns={"actual": "calls"}).astype({"calls": int}).to_csv(
-        tmp_path / "calls.csv", index=False
-    )
+    rows.rename(columns={"actual": "calls"}).astype({"calls": int}).to_csv(tmp_path / "calls.csv", index=False)
     return tmp_path / "calls.csv"
 
 
 def test_forecast_writes_the_contracts_columns(run_hts, data, tmp_path):
-    status, out, _ = run_hts(
-        "forecast", data, "--structure", "site*kind", "--horizon", 7, "--out", tmp_path / "run"
-    )
+    status, out, _ = run_hts("forecast", data, "--structure", "site*kind", "--horizon", 7, "--out", tmp_path / "run")
     assert status == 0
     assert "Forecast 20 series" in out
     table = pd.read_csv(tmp_path / "run/forecasts.csv")
@@ -34,9 +30,7 @@ def test_forecast_writes_the_contracts_columns(run_hts, data, tmp_path):
 
 def test_backtest_writes_the_contracts_columns(run_hts, data, tmp_path):
     job = ["--structure", "site", "--horizon", 7, "--folds", 2, "--step", 3, "--save-errors"]
-    status, out, _ = run_hts(
-        "backtest", data, *job, "--reconcile", "mint,bottom-up", "--out", tmp_path / "run"
-    )
+    status, out, _ = run_hts("backtest", data, *job, "--reconcile", "mint,bottom-up", "--out", tmp_path / "run")
     assert status == 0
     assert "bottom-up" in out
     columns = ["model", "method", "level", "metric", "value", "series"]
@@ -47,9 +41,7 @@ def test_backtest_writes_the_contracts_columns(run_hts, data, tmp_path):
 
 
 def test_check_finds_the_welsh_structure(run_hts, shared_data):
-    status, out, _ = run_hts(
-        "check", shared_data / "wales/incidents.csv.gz", "--config", "ambulance", "--json"
-    )
+    status, out, _ = run_hts("check", shared_data / "wales/incidents.csv.gz", "--config", "ambulance", "--json")
     facts = json.loads(out)
     assert status == 0
     assert (facts["series"], facts["bottom_series"], len(facts["levels"])) == (1530, 691, 12)
@@ -61,9 +53,7 @@ def test_the_demo_says_that_it_is_made_up(run_hts, tmp_path):
     assert status == 0
     assert "made up" in out
     assert "made up" in err
-    days = (
-        pd.read_csv(tmp_path / "demo/input/demand.csv").groupby(["health_board", "priority", "nature"]).size()
-    )
+    days = pd.read_csv(tmp_path / "demo/input/demand.csv").groupby(["health_board", "priority", "nature"]).size()
     assert (days < days.max() / 2).mean() > 0.5
 
 

@@ -80,9 +80,7 @@ def test_shocks_go_through_the_state_recursion_and_the_truth_is_recovered(form):
 def test_fits_are_as_close_as_statsforecasts_and_keep_their_bounds():
     history = history_of(service(250)).select(np.array([0, 1, 7, 8, 9, 20, 28]))
     fit = Ets().fit(history)
-    peer = [
-        AutoETS(season_length=7).fit(y.astype(float)).predict_in_sample()["fitted"] for y in history.values
-    ]
+    peer = [AutoETS(season_length=7).fit(y.astype(float)).predict_in_sample()["fitted"] for y in history.values]
     ratio = np.sqrt((fit.residuals**2).mean(axis=1) / ((history.values - peer) ** 2).mean(axis=1))
     assert np.median(ratio) < 1.005
     assert ratio.max() < 1.03

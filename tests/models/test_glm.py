@@ -87,9 +87,7 @@ def test_a_holiday_that_is_new_or_always_empty_gives_a_sane_forecast(model):
     dates = pd.date_range("2020-01-06", periods=414)
     calendar = pd.DataFrame({"date": dates, "shut": np.arange(414) % 81 == 0, "new": np.arange(414) == 402})
     y = np.random.default_rng(0).poisson(30, 400) * ~calendar["shut"][:400]
-    result = hts.forecast(
-        demand_of(y), models=model, horizon=14, calendar=calendar.astype({"shut": int, "new": int})
-    )
+    result = hts.forecast(demand_of(y), models=model, horizon=14, calendar=calendar.astype({"shut": int, "new": int}))
     assert np.isfinite(result.tables[f"{model}_effects"]["estimate"]).all()
     mean = column_of(result)[0]
     assert mean[5] < 0.1

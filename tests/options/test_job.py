@@ -15,9 +15,7 @@ def test_shipped_jobs_are_valid(name):
 def test_a_job_serves_every_call_finds_its_files_and_yields_to_keywords(tmp_path, encoding):
     job = 'structure = "region/site"\r\nhorizon = 4\r\npaths = 10\r\nmodels = ["glm"]\r\ncalendar = "days.csv"\r\n'
     (tmp_path / "job.toml").write_bytes(job.encode(encoding))
-    (tmp_path / "days.csv").write_text(
-        "kind,start,end\nfair,2020-02-01,2020-02-09\nfair,2021-02-01,2021-02-09\n"
-    )
+    (tmp_path / "days.csv").write_text("kind,start,end\nfair,2020-02-01,2020-02-09\nfair,2021-02-01,2021-02-09\n")
     rows = service().to_frame().query("level == 'region/site'")[["region", "site", "date", "actual"]]
     result = hts.forecast(hts.read(rows, config=tmp_path / "job.toml"), horizon=2)
     assert [result.record["settings"][name] for name in ("horizon", "paths", "models")] == [2, 10, ["glm"]]

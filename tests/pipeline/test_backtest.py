@@ -22,9 +22,7 @@ def test_scores_follow_the_formulas_of_the_slides():
         spread = np.abs(draws[..., None] - draws[..., None, :]).mean(axis=(-1, -2))
         crps = np.abs(draws - actual[..., None]).mean(axis=-1) - spread / 2
         scales = np.abs(change).mean(axis=1, keepdims=True), (change**2).mean(axis=1, keepdims=True)
-        rows.append(
-            [np.abs(error) / scales[0], error**2 / scales[1], crps, np.abs(error), error**2, error, actual]
-        )
+        rows.append([np.abs(error) / scales[0], error**2 / scales[1], crps, np.abs(error), error**2, error, actual])
     mase, msse, crps, mae, mse, bias, size = np.mean(rows, axis=(0, 2, 3))
     expected = {
         "mase": mase,
@@ -83,10 +81,7 @@ def test_intervals_are_wide_enough_at_the_total_because_days_are_shared():
 
 @pytest.mark.parametrize("folds", [1, 3])
 def test_cores_change_nothing(folds):
-    one, two = (
-        hts.backtest(service(), horizon=20, folds=folds, paths=40, totals="week", jobs=jobs)
-        for jobs in (1, 2)
-    )
+    one, two = (hts.backtest(service(), horizon=20, folds=folds, paths=40, totals="week", jobs=jobs) for jobs in (1, 2))
     for name in ("scores", "scores_week"):
         pd.testing.assert_frame_equal(one.tables[name], two.tables[name], check_exact=True)
 

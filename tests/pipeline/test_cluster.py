@@ -55,9 +55,7 @@ def test_a_cluster_gives_the_local_result_also_when_a_worker_is_killed(cluster):
             workers[0].kill()
 
     remote = hts.backtest(service(), folds=8, scheduler=address, progress=kill_one, **OPTIONS)
-    pd.testing.assert_frame_equal(
-        remote.scores, hts.backtest(service(), folds=8, **OPTIONS).scores, check_exact=True
-    )
+    pd.testing.assert_frame_equal(remote.scores, hts.backtest(service(), folds=8, **OPTIONS).scores, check_exact=True)
     assert workers[0].poll() is not None
 
 
@@ -72,15 +70,11 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
 
 def test_a_killed_backtest_resumes_to_the_same_result(tmp_path, run_hts):
     data = tmp_path / "demand.csv"
-    service(400).to_frame().query("level == 'region/site*kind'").drop(columns="level").to_csv(
-        data, index=False
-    )
+    service(400).to_frame().query("level == 'region/site*kind'").drop(columns="level").to_csv(data, index=False)
     job = ["backtest", data, "--structure", "region/site*kind", "--models", "study", "--horizon", "14"]
     job += ["--folds", "12", "--paths", "400", "--jobs", "1", "--out"]
 
-    process = subprocess.Popen(
-        [sys.executable, "-m", "hts", *job, tmp_path / "run"], stderr=subprocess.DEVNULL
-    )
+    process = subprocess.Popen([sys.executable, "-m", "hts", *job, tmp_path / "run"], stderr=subprocess.DEVNULL)
     while process.poll() is None and not list(tmp_path.glob(".run.partial/*.npz")):
         time.sleep(0.01)
     process.kill()

@@ -22,17 +22,13 @@ def test_paths_are_whole_and_non_negative_and_every_figure_is_their_sum(seed, me
     assert (draws == np.round(draws)).all()
     every = demand.hierarchy.aggregate(draws)
     np.testing.assert_allclose(column_of(result), every.mean(axis=-1))
-    np.testing.assert_array_equal(
-        column_of(result, "q90"), np.quantile(every, 0.9, axis=-1, method="inverted_cdf")
-    )
+    np.testing.assert_array_equal(column_of(result, "q90"), np.quantile(every, 0.9, axis=-1, method="inverted_cdf"))
 
 
 @EACH_SET
 def test_one_seed_gives_one_result_on_any_number_of_cores(models):
     def run(seed, jobs):
-        return hts.forecast(
-            service(), models=models, horizon=17, paths=60, seed=seed, jobs=jobs, totals="week"
-        )
+        return hts.forecast(service(), models=models, horizon=17, paths=60, seed=seed, jobs=jobs, totals="week")
 
     one, two = run(1, 1), run(1, 2)
     pd.testing.assert_frame_equal(one.summary(), two.summary(), check_exact=True)
@@ -64,9 +60,7 @@ def test_totals_and_capacity_come_from_the_paths():
     for period, rule in (("week", "W-SUN"), ("month", "ME")):
         table, expected = result.totals(period).query("level == 'total'"), paths.resample(rule)
         assert table["periods"].tolist() == expected.size().tolist()
-        assert (
-            table["q95"].tolist() == np.quantile(expected.sum(), 0.95, axis=1, method="inverted_cdf").tolist()
-        )
+        assert table["q95"].tolist() == np.quantile(expected.sum(), 0.95, axis=1, method="inverted_cdf").tolist()
     units = result.capacity.query("level == 'total'")["units"].to_numpy()[:, None]
     assert ((paths <= 6 * units).mean(axis=1) >= 0.8).all()
     assert ((paths <= 6 * (units - 1)).mean(axis=1) < 0.8).all()
@@ -93,9 +87,7 @@ def test_an_only_child_gets_its_parents_forecast(models):
 @pytest.mark.parametrize("unit", [1e-6, 1e9 + 0.5])
 def test_rescaling_data_that_are_not_counts_rescales_the_forecast(models, unit):
     values = np.random.default_rng(1).gamma(20, 0.1, (3, 150))
-    plain, scaled = (
-        hts.forecast(demand_of(values * k), models=models, horizon=5, paths=80) for k in (1, unit)
-    )
+    plain, scaled = (hts.forecast(demand_of(values * k), models=models, horizon=5, paths=80) for k in (1, unit))
     np.testing.assert_allclose(column_of(scaled), column_of(plain) * unit, rtol=1e-4)
 
 
@@ -166,9 +158,7 @@ def test_paths_that_are_not_finite_fall_back_with_a_note():
 
     result = hts.forecast(demand_of(RNG.poisson(9, (2, 90))), models=[Broken()], horizon=3)
     np.testing.assert_allclose(column_of(result)[0], 18, rtol=0.1)
-    assert result.notes == [
-        "Broken: fell back to naive where its paths were not finite, for 1 series (site=s01)."
-    ]
+    assert result.notes == ["Broken: fell back to naive where its paths were not finite, for 1 series (site=s01)."]
 
 
 def test_a_job_too_large_for_memory_is_refused_with_the_estimate(monkeypatch):

@@ -42,9 +42,7 @@ def make(seed: int) -> Demo:
             issued.append(pd.DataFrame(made)[: past.stop + lead])
         for sex in ("female", "male"):
             for youngest, oldest, usual, chill in _AGES:
-                rate = (
-                    size * usual * busy * np.exp(-0.005 * (tmean - warmth) - chill * (np.roll(tmin, 7) - 6))
-                )
+                rate = size * usual * busy * np.exp(-0.005 * (tmean - warmth) - chill * (np.roll(tmin, 7) - 6))
                 dates = days[past].repeat(rng.poisson(rate[past]))
                 ages = rng.integers(youngest, oldest, len(dates))
                 patients.append(pd.DataFrame({"date": dates, "hospital": hospital, "sex": sex, "age": ages}))

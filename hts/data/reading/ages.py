@@ -17,14 +17,10 @@ def band_ages(ages: pd.Categorical, column: str, given: tuple[Any, ...]) -> tupl
     """The bands and a note. A column that does not hold ages in years is given back as it is."""
     starts = [int(each) for each in given or DEFAULT_STARTS if str(each).isdecimal()]
     if len(starts) < len(given) or starts != sorted(set(starts)):
-        raise InputError(
-            "--age-bands takes rising whole numbers, the ages at which bands start, such as 18,75."
-        )
+        raise InputError("--age-bands takes rising whole numbers, the ages at which bands start, such as 18,75.")
     starts = sorted({0, *starts})
     written = ages.categories.to_series()
-    years = pd.to_numeric(
-        written.str.replace(",", ".").str.removesuffix("+").replace("<1", "0"), errors="coerce"
-    )
+    years = pd.to_numeric(written.str.replace(",", ".").str.removesuffix("+").replace("<1", "0"), errors="coerce")
     if 2 * (years.notna() & ~written.str.endswith("+")).sum() <= (written != MISSING).sum():
         return ages, []
     used = np.bincount(ages.codes, minlength=len(written)) > 0
@@ -34,7 +30,5 @@ def band_ages(ages: pd.Categorical, column: str, given: tuple[Any, ...]) -> tupl
     band = np.where(unknown, len(starts), np.searchsorted(starts, years, side="right") - 1)
     notes = [f"Ages in '{column}' are put into the bands {', '.join(names[:-1])}."]
     if (unknown & used).any():
-        notes.append(
-            f"{unknown[ages.codes].sum():,} rows have no usable age, and are counted under {MISSING}."
-        )
+        notes.append(f"{unknown[ages.codes].sum():,} rows have no usable age, and are counted under {MISSING}.")
     return pd.Categorical.from_codes(band[ages.codes], names), notes

@@ -7,9 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-BLANKS = frozenset(
-    {"", ".", "..", "-", "–", ":", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "missing"}
-)
+BLANKS = frozenset({"", ".", "..", "-", "–", ":", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "missing"})
 SUPPRESSED = re.compile(r"(?:[<≤]=?\s*\d+|\*+|\[[cx]\]|suppressed)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,' \u00a0\u202f’]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 

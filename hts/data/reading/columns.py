@@ -93,9 +93,7 @@ def words(name: str) -> list[str]:
     return [word.casefold() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
 
 
-def choose_columns(
-    table: Table, options: ReadOptions, structure: tuple[str, ...], filtered: set[str]
-) -> Columns:
+def choose_columns(table: Table, options: ReadOptions, structure: tuple[str, ...], filtered: set[str]) -> Columns:
     if sum(map(bool, (options.value, options.count_rows, options.wide))) > 1:
         raise InputError(
             "--value, --count-rows and --wide each say where the counts are. Keep one, in flags and job file."
@@ -118,9 +116,7 @@ def choose_columns(
         return Columns(date, values, keys, _header_keys(values, absent))
     if options.count_rows:
         return Columns(date, [], keys, {})
-    return Columns(
-        date, [table.require(options.value) if options.value else _guess_value(table, free, date)], keys, {}
-    )
+    return Columns(date, [table.require(options.value) if options.value else _guess_value(table, free, date)], keys, {})
 
 
 def read_days(table: Table, columns: list[str]) -> Days:
@@ -148,14 +144,10 @@ def _date_columns(table: Table, given: str | None, free: list[str]) -> list[str]
             # A count can look like 43500 or 201902, so a number is a date only in a column that says so.
             bare = all(is_number(text) and text.count(".") < 2 for text in sample)
             eight_digits = all(len(text) == 8 for text in sample)
-            (numeric if bare and not eight_digits and not _DATE_WORDS & set(words(name)) else written).append(
-                name
-            )
+            (numeric if bare and not eight_digits and not _DATE_WORDS & set(words(name)) else written).append(name)
     candidates = [name for name in written if fold(name) in ("date", "ds")] or written
     if len(candidates) > 1:
-        raise InputError(
-            f"{table.name} has several date columns: {', '.join(candidates)}. Choose one with --date."
-        )
+        raise InputError(f"{table.name} has several date columns: {', '.join(candidates)}. Choose one with --date.")
     if not candidates and (year := table.find("year")):
         within = next(filter(None, map(table.find, ("month", "quarter", "week"))), None)
         day = table.find("day") if within == table.find("month") else None
@@ -166,9 +158,7 @@ def _date_columns(table: Table, given: str | None, free: list[str]) -> list[str]
         or [name for name in numeric if name == table.columns[0]]
     )
     if not candidates:
-        raise InputError(
-            f"No column of {table.name} holds dates. Name it with --date, or two with --date Year,Month."
-        )
+        raise InputError(f"No column of {table.name} holds dates. Name it with --date, or two with --date Year,Month.")
     table.notes.append(f"The date is taken from '{','.join(candidates)}'.")
     return candidates
 
@@ -179,9 +169,7 @@ def _guess_value(table: Table, free: list[str], date: list[str]) -> str:
     ]
     mend = "Name the counts with --value, or pass --count-rows if each row is one incident"
     if len(candidates) > 1:
-        listed = ", ".join(f"'{name}'" for name in candidates[:20]) + (
-            " and more" if len(candidates) > 20 else ""
-        )
+        listed = ", ".join(f"'{name}'" for name in candidates[:20]) + (" and more" if len(candidates) > 20 else "")
         raise InputError(
             f"{table.name} has several columns of numbers: {listed}. {mend}. If each column is a series, list them "
             "with --wide."
@@ -189,9 +177,7 @@ def _guess_value(table: Table, free: list[str], date: list[str]) -> str:
     if candidates:
         said = words(candidates[0])
         times = {match[0] for text in table.sample(date[0]) if (match := re.search(r"\d+:\d\d", text))}
-        identifies = (
-            bool(_IDENTIFIER_WORDS & set(said)) or (len(said) > 1 and said[-1] == "number") or len(times) > 2
-        )
+        identifies = bool(_IDENTIFIER_WORDS & set(said)) or (len(said) > 1 and said[-1] == "number") or len(times) > 2
         if _COUNT_WORDS & set(said) or not identifies:
             table.notes.append(f"The counts are taken from '{candidates[0]}'.")
             return candidates[0]
@@ -206,9 +192,7 @@ def _wide_columns(table: Table, patterns: tuple[str, ...], free: list[str]) -> l
             continue
         matching = [name for name in free if fnmatchcase(fold(name), fold(pattern).replace("[", "[[]"))]
         if not (numeric := [table.require(name) for name in matching if table.is_numeric(name)]):
-            raise InputError(
-                f"No column of numbers in {table.name} matches --wide '{pattern}'. Check the names."
-            )
+            raise InputError(f"No column of numbers in {table.name} matches --wide '{pattern}'. Check the names.")
         if len(numeric) < len(matching):
             table.notes.append(
                 f"{len(matching) - len(numeric)} columns match '{pattern}' but hold no numbers, and are not read."
@@ -221,14 +205,9 @@ def _header_keys(values: list[str], absent: list[str]) -> dict[str, list[str]]:
     if len(absent) == 1:
         return {absent[0]: values}
     if not absent:
-        raise InputError(
-            "With --wide, --structure must also name what the columns are, as in --structure 'site*age'."
-        )
+        raise InputError("With --wide, --structure must also name what the columns are, as in --structure 'site*age'.")
     for separator in _HEADER_SEPARATORS:
-        parts = [
-            [name] * len(absent) if fold(name) in ("all", "total") else name.split(separator)
-            for name in values
-        ]
+        parts = [[name] * len(absent) if fold(name) in ("all", "total") else name.split(separator) for name in values]
         if all(len(each) == len(absent) for each in parts):
             return {key: [each[index].strip() for each in parts] for index, key in enumerate(absent)}
     raise InputError(

@@ -64,9 +64,7 @@ def read_date(text: str) -> Reading | None:
             parts = match.groupdict()
             if "first" in parts:
                 orders = ((parts["first"], parts["second"]), (parts["second"], parts["first"]))
-                day_first, month_first = (
-                    _date(parts | {"day": day, "month": month}) for day, month in orders
-                )
+                day_first, month_first = (_date(parts | {"day": day, "month": month}) for day, month in orders)
             else:
                 day_first = month_first = _date(parts)
             if day_first or month_first:

@@ -47,24 +47,18 @@ def parse_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
         return _written_days(column, dialect)
 
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        parts = pa.chunked_array(
-            pool.map(partial(pc.extract_regex, pattern=_STAMP), column.fill_null("").chunks)
-        )
+        parts = pa.chunked_array(pool.map(partial(pc.extract_regex, pattern=_STAMP), column.fill_null("").chunks))
     days = _written_days(pc.struct_field(parts, "day"), dialect)
     zone_codes, zones = encode(pc.struct_field(parts, "zone"))
     if not any(zones):
         return days
     time_codes, times = encode(pc.struct_field(parts, "time"))
-    clock = pd.to_datetime(
-        [f"1970-01-01 {time.replace(',', '.')}" for time in times], format="mixed", errors="coerce"
-    )
+    clock = pd.to_datetime([f"1970-01-01 {time.replace(',', '.')}" for time in times], format="mixed", errors="coerce")
     seconds = clock.to_numpy().astype("datetime64[s]") - np.datetime64(0, "s")
     if zone is None:
         if {each.casefold() for each in zones if each} <= _UTC and seconds.any():
             raise CellError(int(np.array(zones, bool)[zone_codes].argmax()), _NEEDS_ZONE)
-        return Days(
-            days.values, remarks=[*days.remarks, "timestamps fall on the day as written, with no --timezone"]
-        )
+        return Days(days.values, remarks=[*days.remarks, "timestamps fall on the day as written, with no --timezone"])
     offsets = np.array([_offset_minutes(each) for each in zones], "timedelta64[m]")
     instants = pd.DatetimeIndex(days.values + seconds[time_codes] - offsets[zone_codes], tz="UTC")
     return Days(
@@ -73,9 +67,7 @@ def parse_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
     )
 
 
-_NEEDS_ZONE = (
-    "the times are in UTC, which may not be the service's day. Pass --timezone, such as Europe/London or UTC"
-)
+_NEEDS_ZONE = "the times are in UTC, which may not be the service's day. Pass --timezone, such as Europe/London or UTC"
 
 
 def _zone(name: str | None) -> ZoneInfo | None:
@@ -111,9 +103,7 @@ def _written_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
     grains = [reading.grain if reading else None for reading in readings]
     grain = max(sorted(set(filter(None, grains))), key=grains.count, default="day")
     if odd := [code for code, each in enumerate(grains) if each not in (None, grain)]:
-        raise fault(
-            odd[0], f"is a {grains[odd[0]]}, but the other dates are {grain}s. Write them all one way"
-        )
+        raise fault(odd[0], f"is a {grains[odd[0]]}, but the other dates are {grain}s. Write them all one way")
 
     orders = {
         order: np.array([reading and reading[index] for reading in readings], "datetime64[D]")
@@ -123,9 +113,7 @@ def _written_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
     impossible = {order: np.flatnonzero(dated & np.isnat(days)) for order, days in orders.items()}
     if not len(open_to_doubt := np.flatnonzero(dated & (orders["day-first"] != orders["month-first"]))):
         return Days(orders["day-first"][codes], grain)
-    fitting = (
-        [dialect.date_order] if dialect.date_order else sorted(orders, key=lambda each: len(impossible[each]))
-    )
+    fitting = [dialect.date_order] if dialect.date_order else sorted(orders, key=lambda each: len(impossible[each]))
     if len(wrong := impossible[fitting[0]]):
         cause = "as --date-order says" if dialect.date_order else "as other rows are"
         raise fault(wrong[0], f"cannot be {fitting[0]}, {cause}. Write all dates in one order")

@@ -32,7 +32,7 @@ def read_demand(source: Any, options: ReadOptions) -> Demand:
     columns = choose_columns(table, options, formula.columns, filtered_columns(table, options))
     ledger, days = Ledger(table), read_days(table, columns.date)
     in_range = _dated_rows(ledger, days.values, options)
-    apply_filters(ledger, options)
+    passing = apply_filters(ledger, options)
     if not ledger.kept.any():
         raise InputError(
             f"No row of {table.name} has a date and passes the filters. Check --date, --where, --since and --until."
@@ -49,7 +49,8 @@ def read_demand(source: Any, options: ReadOptions) -> Demand:
     ledger.set_aside(period_of_date[position] < 0, f"the data cover only part of their {wanted.name}")
 
     rows, records = _records(ledger, columns, position, formula, options)
-    hierarchy, series = _hierarchy(records, len(dates))
+    later = passing & (days.values > np.datetime64(options.until or "NaT"))
+    hierarchy, series = _hierarchy(records, _later_labels(table, columns, later), len(dates))
     cell = series * len(dates) + records.day
     values = np.bincount(cell, records.value, hierarchy.bottom.size * len(dates)).reshape(-1, len(dates))
     if columns.values:
@@ -63,9 +64,7 @@ def read_demand(source: Any, options: ReadOptions) -> Demand:
         )
     if wanted != freq:
         whole = period_of_date >= 0
-        values = np.add.reduceat(
-            values[:, whole], np.flatnonzero(np.diff(period_of_date[whole], prepend=-1)), axis=1
-        )
+        values = np.add.reduceat(values[:, whole], np.flatnonzero(np.diff(period_of_date[whole], prepend=-1)), axis=1)
     if np.isnan(values).all():
         raise InputError(f"Every count in {table.name} is blank or missing. Check --value.")
 
@@ -75,9 +74,7 @@ def read_demand(source: Any, options: ReadOptions) -> Demand:
         *timeline.partial_end_note(values.sum(axis=0), periods, wanted),
     ]
     value = columns.values[0] if columns.values and not options.wide else None
-    resolved = replace(
-        options, structure=formula.text, date=",".join(columns.date), value=value, freq=wanted.name
-    )
+    resolved = replace(options, structure=formula.text, date=",".join(columns.date), value=value, freq=wanted.name)
     name = value or ("incidents" if options.count_rows else "demand")
     signed = options.allow_negative
     return Demand(
@@ -116,11 +113,7 @@ def _span(
             and first - pd.Timestamp(options.since) < reach
         ):
             first = pd.Timestamp(options.since)
-        if (
-            options.until
-            and (days > np.datetime64(options.until)).any()
-            and pd.Timestamp(options.until) - last < reach
-        ):
+        if options.until and (days > np.datetime64(options.until)).any() and pd.Timestamp(options.until) - last < reach:
             last = pd.Timestamp(options.until)
     return first, last
 
@@ -142,8 +135,7 @@ def _records(
     labels |= _breakdowns(table, columns, rows)
     repeats = len(columns.values)
     labels = {
-        name: pd.Categorical.from_codes(np.tile(each.codes, repeats), each.categories)
-        for name, each in labels.items()
+        name: pd.Categorical.from_codes(np.tile(each.codes, repeats), each.categories) for name, each in labels.items()
     }
     labels |= {name: pd.Categorical(each).repeat(len(rows)) for name, each in columns.header_keys.items()}
     rows = np.tile(rows, repeats)
@@ -195,8 +187,18 @@ def _breakdowns(table: Table, columns: Columns, rows: np.ndarray) -> dict[str, p
     return found
 
 
-def _hierarchy(records: Records, periods: int) -> tuple[Hierarchy, np.ndarray]:
-    """The hierarchy of the combinations that occur, and each record's bottom series."""
+def _later_labels(table: Table, columns: Columns, later: np.ndarray) -> pd.DataFrame:
+    """The keys of the rows after --until."""
+    rows = np.flatnonzero(later & (not columns.header_keys))
+    labels = {name: table.labels(column, rows) for name, column in columns.keys.items()} if len(rows) else {}
+    return pd.DataFrame(labels).drop_duplicates().astype(str)
+
+
+def _hierarchy(records: Records, later: pd.DataFrame, periods: int) -> tuple[Hierarchy, np.ndarray]:
+    """The hierarchy of the combinations that occur, and each record's bottom series.
+
+    A new combination of known labels after --until is a series too, all zero so far, as it is in a backtest.
+    """
     combination = np.zeros(len(records.day), np.int64)
     for name in records.formula.columns:
         labels = records.labels[name]
@@ -204,13 +206,12 @@ def _hierarchy(records: Records, periods: int) -> tuple[Hierarchy, np.ndarray]:
     examples = np.zeros(combination.max() + 1, np.int64)
     limits.require_size(len(examples), periods)
     examples[combination] = np.arange(len(combination))
-    distinct = pd.DataFrame(
-        {name: np.asarray(records.labels[name][examples]) for name in records.formula.columns}
-    )
+    distinct = pd.DataFrame({name: np.asarray(records.labels[name][examples]) for name in records.formula.columns})
     if (distinct == ALL).any(axis=None):
-        raise InputError(
-            f"The label {ALL} marks a total in the results, so it cannot name a series. Rename it."
-        )
+        raise InputError(f"The label {ALL} marks a total in the results, so it cannot name a series. Rename it.")
+    if len(later):
+        known = later.isin({name: set(labels) for name, labels in distinct.items()}).all(axis=1)
+        distinct = pd.concat([distinct, later[known]], ignore_index=True)
     hierarchy, series = Hierarchy.build(records.formula, distinct)
     return hierarchy, series[combination]
 

@@ -17,9 +17,9 @@ def filtered_columns(table: Table, options: ReadOptions) -> set[str]:
     return {*_by_column(table, options.where, "--where"), *_by_column(table, options.exclude, "--exclude")}
 
 
-def apply_filters(ledger: Ledger, options: ReadOptions) -> None:
-    """Values of one column are alternatives; different columns must all match."""
-    table = ledger.table
+def apply_filters(ledger: Ledger, options: ReadOptions) -> np.ndarray:
+    """A mask of the rows that pass. Values of one column are alternatives; different columns must all match."""
+    table, passing = ledger.table, np.ones(len(ledger.table), bool)
     for flag, conditions in (("--where", options.where), ("--exclude", options.exclude)):
         for column, wanted in _by_column(table, conditions, flag).items():
             codes, texts = encode(table.raw(column))
@@ -32,15 +32,14 @@ def apply_filters(ledger: Ledger, options: ReadOptions) -> None:
                     found = [fnmatchcase(label, pattern.replace("[", "[[]")) for label in labels]
                 if not any(found):
                     # A column of many values may be an identifier, whose values no message should show.
-                    hint = (
-                        unknown_name("value", value, sorted(texts))
-                        if len(texts) <= 30
-                        else "Check its spelling."
-                    )
+                    hint = unknown_name("value", value, sorted(texts)) if len(texts) <= 30 else "Check its spelling."
                     raise InputError(f"{flag} {column}={value} matches no row. {hint}")
                 matched |= found
             reason = f"{flag} {column}={', '.join(wanted)}"
-            ledger.set_aside((matched if flag == "--exclude" else ~matched)[codes], reason, asked=True)
+            failing = (matched if flag == "--exclude" else ~matched)[codes]
+            ledger.set_aside(failing, reason, asked=True)
+            passing &= ~failing
+    return passing
 
 
 def _by_column(table: Table, conditions: tuple[str, ...], flag: str) -> dict[str, list[str]]:

@@ -67,9 +67,7 @@ def _likeliest_row(name: str, rows: Sequence[Row]) -> int:
     for kind in ("date", "number"):
         filled = {column: count for (column, each), count in tally.items() if each == kind}
         most = max(filled.values(), default=0)
-        if anchors := [
-            column for column, count in filled.items() if 2 * count > most and 4 * count >= len(kinds)
-        ]:
+        if anchors := [column for column, count in filled.items() if 2 * count > most and 4 * count >= len(kinds)]:
             break
     else:
         return max(kinds, key=lambda index: (sum(map(bool, rows[index])), -index))
@@ -80,9 +78,7 @@ def _likeliest_row(name: str, rows: Sequence[Row]) -> int:
 
     order = list(kinds)
     width = (
-        max(sum(map(bool, rows[index])) for index in order if holds_data(index))
-        if any(map(holds_data, order))
-        else 1
+        max(sum(map(bool, rows[index])) for index in order if holds_data(index)) if any(map(holds_data, order)) else 1
     )
     for place, index in enumerate(order):
         # A title may hold a date too, but then a full row of words follows it.

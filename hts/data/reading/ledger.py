@@ -23,9 +23,7 @@ class Ledger:
         examples = [self.table.place(int(row)) for row in newly[:_EXAMPLES]]
         self.entries.append({"reason": reason, "rows": len(newly), "examples": examples})
         if not asked:
-            self.table.notes.append(
-                f"{len(newly):,} rows are set aside: {reason} (the first is {examples[0]})."
-            )
+            self.table.notes.append(f"{len(newly):,} rows are set aside: {reason} (the first is {examples[0]}).")
 
     def account(self) -> dict[str, Any]:
         return {

@@ -22,9 +22,7 @@ def require_unpackable(name: str, packed: int, unpacked: int, limit: int = UNPAC
 
 def require_size(series: int, periods: int) -> None:
     if periods > PERIODS:
-        raise InputError(
-            f"The dates span {periods:,} periods, over the limit of {PERIODS:,}. Use --since and --until."
-        )
+        raise InputError(f"The dates span {periods:,} periods, over the limit of {PERIODS:,}. Use --since and --until.")
     if series > BOTTOM_SERIES or series * periods > CELLS:
         raise InputError(
             f"The data make {series:,} bottom series of {periods:,} periods; the limits are {BOTTOM_SERIES:,} series "

@@ -22,25 +22,15 @@ def parse_numbers(
     column: pa.ChunkedArray, decimal: str | None, comma_separated: bool, suppressed: Any = None
 ) -> tuple[np.ndarray, list[str]]:
     """float64 with NaN for blanks, and remarks. `suppressed` is the number that stands for `<5` or `*`."""
-    if (
-        pa.types.is_integer(column.type)
-        or pa.types.is_floating(column.type)
-        or pa.types.is_boolean(column.type)
-    ):
+    if pa.types.is_integer(column.type) or pa.types.is_floating(column.type) or pa.types.is_boolean(column.type):
         values = column.cast(pa.float64(), safe=False).to_numpy()
         if np.isinf(values).any():
-            raise CellError(
-                int(np.isinf(values).argmax()), "the value is infinite. Correct it, or leave it blank"
-            )
+            raise CellError(int(np.isinf(values).argmax()), "the value is infinite. Correct it, or leave it blank")
         return values, []
     codes, written = encode(column)
     texts = [_SPACED.sub("", fold(text).replace("−", "-").removeprefix("'")) for text in written]
     remarks: list[str] = []
-    mark = (
-        _MARKS[decimal]
-        if decimal and is_text(column)
-        else _decimal_mark(texts, codes, comma_separated, remarks)
-    )
+    mark = _MARKS[decimal] if decimal and is_text(column) else _decimal_mark(texts, codes, comma_separated, remarks)
 
     values, hidden = np.full(len(texts), np.nan), np.zeros(len(texts), bool)
     for code, text in enumerate(texts):
@@ -51,9 +41,7 @@ def parse_numbers(
         elif text not in BLANKS:
             mend = "is not a number. Correct it, or leave it blank if it is not known"
             if SUPPRESSED.fullmatch(text):
-                mend = (
-                    "is a suppressed count. Pass --suppressed missing, or a stand-in such as --suppressed 2"
-                )
+                mend = "is a suppressed count. Pass --suppressed missing, or a stand-in such as --suppressed 2"
             raise CellError(int((codes == code).argmax()), f"'{written[code][:40]}' {mend}")
     if hidden.any():
         stand_in = "missing" if np.isnan(suppressed) else f"{suppressed:g}"
@@ -78,9 +66,7 @@ def _decimal_mark(texts: list[str], codes: np.ndarray, comma_separated: bool, re
     thousands = "," if seen == "." else "."
     bare = [int(text) for text in texts if text.isdecimal() and int(text)]
     if bare and 100 <= max(bare) < 1000:
-        remarks.append(
-            f"values such as {example} are read as thousands, since the others are whole and near 1000"
-        )
+        remarks.append(f"values such as {example} are read as thousands, since the others are whole and near 1000")
         return thousands
     if comma_separated and (seen == "," or not bare or max(bare) < 100):
         return "."

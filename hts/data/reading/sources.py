@@ -32,15 +32,11 @@ def read_table(source: Any, what: str, dialect: DialectOptions | None = None) ->
     for index in range(len(part.columns)):
         cells = part.cells(index)
         blank &= (
-            pc.equal(pc.utf8_trim_whitespace(cells), "").fill_null(True)
-            if is_text(cells)
-            else cells.is_null()
+            pc.equal(pc.utf8_trim_whitespace(cells), "").fill_null(True) if is_text(cells) else cells.is_null()
         ).to_numpy()
     if blank.any():
         table.parts = [
-            replace(
-                part, rows=np.array(part.rows)[~blank], cells=lambda index: part.cells(index).filter(~blank)
-            )
+            replace(part, rows=np.array(part.rows)[~blank], cells=lambda index: part.cells(index).filter(~blank))
         ]
     return table
 
@@ -57,21 +53,15 @@ def open_table(
         if isinstance(source, str | os.PathLike):
             part = _open_file(Path(source), dialect, sheet, header_row)
         else:
-            part = _open_frame(
-                source, f"the {what} frame" + (f" {len(parts) + 1}" if len(sources) > 1 else "")
-            )
+            part = _open_frame(source, f"the {what} frame" + (f" {len(parts) + 1}" if len(sources) > 1 else ""))
         if twin := next((each for each in parts if each.digest == part.digest), None):
-            raise InputError(
-                f"{part.name} is the same as {twin.name}, and would be counted twice. Leave one out."
-            )
+            raise InputError(f"{part.name} is the same as {twin.name}, and would be counted twice. Leave one out.")
         if any(each.name == part.name for each in parts):
             part = replace(part, name=str(source))
         parts.append(replace(part, cells=cache(part.cells)))
     table = Table(parts, dialect, [note for part in parts for note in part.notes])
     if not parts or not len(table):
-        raise InputError(
-            f"{table.name if parts else 'The list of files'} has no rows of data. Check the export."
-        )
+        raise InputError(f"{table.name if parts else 'The list of files'} has no rows of data. Check the export.")
     return table
 
 
@@ -116,9 +106,7 @@ def _open_parquet(name: str, digest: str, data: bytes) -> Part:
     try:
         file = parquet.ParquetFile(pa.BufferReader(data))
     except (pa.ArrowException, OSError):
-        raise InputError(
-            f"{name} is a damaged or incomplete Parquet file. Copy or export it again."
-        ) from None
+        raise InputError(f"{name} is a damaged or incomplete Parquet file. Copy or export it again.") from None
     if file.metadata.num_rows > limits.CELLS:
         raise InputError(f"{name} has over {limits.CELLS:,} rows, which is the limit. Export counts by day.")
     names = [each for each in file.schema_arrow.names if not each.startswith("__index_level_")]

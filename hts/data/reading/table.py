@@ -84,14 +84,11 @@ class Table:
         for part in self.parts:
             names = part.columns if column in part.columns else list(map(_plain, part.columns))
             if column not in names and _plain(column) not in names:
-                raise InputError(
-                    f"{part.name} has no column '{column}', as {self.parts[0].name} has. Use one layout."
-                )
+                raise InputError(f"{part.name} has no column '{column}', as {self.parts[0].name} has. Use one layout.")
             pieces.append(part.cells(names.index(column if column in names else _plain(column))))
         if len({piece.type for piece in pieces}) > 1:
             pieces = [
-                pa.chunked_array([np.array(texts, object)[codes]], pa.string())
-                for codes, texts in map(encode, pieces)
+                pa.chunked_array([np.array(texts, object)[codes]], pa.string()) for codes, texts in map(encode, pieces)
             ]
         return pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], pieces[0].type)
 
@@ -126,9 +123,7 @@ class Table:
         """float64, with NaN for blanks. Only `rows` are read, if given."""
         cells = self.raw(column) if rows is None else self.raw(column).take(rows)
         with self._located(column, rows):
-            values, remarks = parse_numbers(
-                cells, self.dialect.decimal, self.parts[0].comma_separated, suppressed
-            )
+            values, remarks = parse_numbers(cells, self.dialect.decimal, self.parts[0].comma_separated, suppressed)
         self._remark(column, remarks)
         return values
 
@@ -142,10 +137,7 @@ class Table:
             label = unguard(text.strip()) or MISSING
             seen = spellings.setdefault(fold(label), {})
             seen[label] = seen.get(label, 0) + count
-        chosen = {
-            key: min(seen, key=lambda label, seen=seen: (-seen[label], label))
-            for key, seen in spellings.items()
-        }  # type: ignore[misc]
+        chosen = {key: min(seen, key=lambda label, seen=seen: (-seen[label], label)) for key, seen in spellings.items()}  # type: ignore[misc]
         if merged := [chosen[key] for key, seen in spellings.items() if sum(map(bool, seen.values())) > 1]:
             listed = ", ".join(f"'{label}'" for label in sorted(merged)[:5])
             self._remark(column, [f"spellings that differ only in case or spaces are merged, as {listed}"])

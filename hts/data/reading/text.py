@@ -48,9 +48,7 @@ def read_text(name: str, digest: str, data: bytes, encoding: str | None, header_
     try:
         numbered = [(row, lines.line_num) for row in islice(lines, max(HEAD_ROWS, (header_row or 0) + 1))]
     except csv.Error as error:
-        raise InputError(
-            f"{name}, line {lines.line_num}: {error}. Look for a quote that is never closed."
-        ) from None
+        raise InputError(f"{name}, line {lines.line_num}: {error}. Look for a quote that is never closed.") from None
     header = find_header(name, [row for row, _ in numbered], header_row)
     written, last_line = numbered[header.row]
     start = next(islice(_LINE.finditer(data), last_line - 1, None)).end()
@@ -80,9 +78,7 @@ def _utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str
     try:
         decoded = data.decode(codec).encode()
     except (UnicodeError, LookupError):
-        raise InputError(
-            f"{name} cannot be read as {codec}. Save it as UTF-8, or correct --encoding."
-        ) from None
+        raise InputError(f"{name} cannot be read as {codec}. Save it as UTF-8, or correct --encoding.") from None
     guessed = f"{name} is not UTF-8, and is read as {codec}. If its labels look wrong, pass --encoding."
     return decoded, [] if marked or encoding else [guessed]
 
@@ -112,9 +108,7 @@ def _code_page(name: str, data: bytes) -> str:
     if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample) and (western or not matches):
         return "cp1252"
     likely = next((match.encoding for match in matches if match not in western), "cp1250")
-    raise InputError(
-        f"{name} is not UTF-8 or Western European text. Pass its code page, perhaps --encoding {likely}."
-    )
+    raise InputError(f"{name} is not UTF-8 or Western European text. Pass its code page, perhaps --encoding {likely}.")
 
 
 def _separator(name: str, head: str) -> str:
@@ -132,11 +126,7 @@ def _separator(name: str, head: str) -> str:
         except csv.Error:
             return -1
         split = [count for width, count in widths.items() if width > 1]
-        return (
-            max(split) + sum(split)
-            if 2 * sum(split) > widths.total() or (len(split) and widths.total() < 12)
-            else 0
-        )
+        return max(split) + sum(split) if 2 * sum(split) > widths.total() or (len(split) and widths.total() < 12) else 0
 
     best = max("\t;|,", key=agreement)
     return best if agreement(best) > 0 else ","
@@ -159,7 +149,7 @@ def _regular(body: memoryview, separator: str, width: int) -> list[pa.ChunkedArr
         table = arrow_csv.read_csv(
             pa.py_buffer(body),
             arrow_csv.ReadOptions(column_names=names, block_size=2**22),
-            arrow_csv.ParseOptions(separator, newlines_in_values=True, ignore_empty_lines=False),
+            arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:

@@ -30,9 +30,7 @@ def refuse_strays(table: Table, days: np.ndarray, considered: np.ndarray, distin
             )
     limits.require_size(0, int(gaps.sum()) // max(int(gaps.min(initial=92)), 1))
     if distinct[0] < np.datetime64("1700") or distinct[-1] > np.datetime64("2200"):
-        raise InputError(
-            f"{table.name} has dates from {distinct[0]} to {distinct[-1]}. Check the years, and --date."
-        )
+        raise InputError(f"{table.name} has dates from {distinct[0]} to {distinct[-1]}. Check the years, and --date.")
 
 
 def infer_frequency(dates: pd.DatetimeIndex, grain: str, header: str, options: ReadOptions) -> Frequency:
@@ -84,15 +82,11 @@ def coarser_periods(
     if name == freq.name:
         return freq, dates, np.arange(len(dates))
     if freq.name == "week" or _ORDER.index(name) < _ORDER.index(freq.name):
-        raise InputError(
-            f"The data are by {freq.name}, which cannot be summed into {name}s. Leave out --freq."
-        )
+        raise InputError(f"The data are by {freq.name}, which cannot be summed into {name}s. Leave out --freq.")
     last_weekday = WEEKDAYS[WEEKDAYS.index(options.week_start) - 1][:3].upper()
     periods = dates.to_period(f"W-{last_weekday}" if name == "week" else name[0].upper())
     covered = freq.first_days(dates)[0], freq.last_days(dates)[-1]
-    whole = periods[
-        (periods.start_time >= covered[0]) & (periods.end_time.normalize() <= covered[1])
-    ].unique()
+    whole = periods[(periods.start_time >= covered[0]) & (periods.end_time.normalize() <= covered[1])].unique()
     if not len(whole):
         raise InputError(f"The data do not cover one whole {name}. Leave out --freq.")
     coarser = Frequency(name, name == "week" and options.week_ending)

@@ -103,9 +103,7 @@ def suspected_totals(records: Records, details: np.ndarray) -> list[str]:
             share = size / np.maximum(np.bincount(home, size)[home], 1e-300)
             siblings = np.bincount(home, size > 0)[home] - 1
             # Beside regions as well as sites, a national total is a third of the sum rather than a half.
-            suspects = (siblings >= 2) & (
-                (np.abs(share - 1 / 2) < _NEAR) | (np.abs(share - 1 / 3) < _NEAR / 4)
-            )
+            suspects = (siblings >= 2) & ((np.abs(share - 1 / 2) < _NEAR) | (np.abs(share - 1 / 3) < _NEAR / 4))
             for suspect in np.flatnonzero(suspects)[:_MOST_TRIED]:
                 rows, times = pair == suspect, round(1 / share[suspect]) - 1
                 others = (family == home[suspect]) & ~rows

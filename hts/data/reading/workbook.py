@@ -23,9 +23,7 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
         chosen = _choose_sheet(name, book, sheet)
         grid = book.get_sheet_by_name(chosen).to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"{name} cannot be opened as a workbook ({error}). Save it again, with no password."
-        ) from None
+        raise InputError(f"{name} cannot be opened as a workbook ({error}). Save it again, with no password.") from None
 
     rows = [[as_text(cell) for cell in row] for row in grid]
     header = find_header(name, rows, header_row)

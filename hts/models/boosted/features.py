@@ -11,9 +11,7 @@ class Features:
     def __init__(self, history: History) -> None:
         values, freq, hierarchy = history.values, history.freq, history.hierarchy
         self.season, self.year = freq.season, round(364 / freq.days)
-        self.windows = [
-            max(round(days / freq.days), least) for days, least in zip(_WINDOW_DAYS, (1, 2, 3, 4))
-        ]
+        self.windows = [max(round(days / freq.days), least) for days, least in zip(_WINDOW_DAYS, (1, 2, 3, 4))]
         self.size = values.mean(axis=1, dtype=float)
         self.running = np.pad(values.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
         # Running sums within each weekday, or each period of the year.
@@ -23,9 +21,7 @@ class Features:
         self.floor = 0.5 / self.windows[2] if history.counts else 1e-3 * self.size[0] / hierarchy.bottom.size
 
         timeline = history.timeline
-        self.dated = np.column_stack([timeline.dayofweek, timeline.dayofyear, history.calendar]).astype(
-            np.float32
-        )
+        self.dated = np.column_stack([timeline.dayofweek, timeline.dayofyear, history.calendar]).astype(np.float32)
         self.covariates = np.zeros((1, 0, len(timeline)))
         if (known := history.covariates) is not None:
             by_series = hierarchy.aggregate(known.values[known.site])
@@ -43,9 +39,7 @@ class Features:
         total = np.zeros_like(series)
         columns = [np.log(level / self.floor), lead]
         columns += [self._mean(series, known, window) / level for window in self.windows]
-        columns += [
-            self._mean(total, known, window) / self.level(total, known) for window in self.windows[:2]
-        ]
+        columns += [self._mean(total, known, window) / self.level(total, known) for window in self.windows[:2]]
         for rows in (series, total):
             columns += [self._seasonal_index(rows, known, target), self._last_years_move(rows, known, target)]
         covariates = self.covariates[series % len(self.covariates), :, target]
@@ -60,9 +54,7 @@ class Features:
         last = known - 1 - (known - 1 - target) % self.season
         cycles = last // self.season + 1
         mean = np.maximum(self.running[series, known] / known, self.floor)
-        return np.where(
-            cycles > 0, self.in_phase[series, last + self.season] / np.maximum(cycles, 1) / mean, 1
-        )
+        return np.where(cycles > 0, self.in_phase[series, last + self.season] / np.maximum(cycles, 1) / mean, 1)
 
     def _last_years_move(self, series: np.ndarray, known: np.ndarray, target: np.ndarray) -> np.ndarray:
         """Demand around the target's date a year ago, over the level at the origin a year ago."""

@@ -55,9 +55,7 @@ class Boosted(Model):
         residuals, dtype = history.residuals(fitted), history.values.dtype
         spread = np.sqrt(np.maximum(fitted, 0.2 * fitted[:, first:].mean(axis=1, keepdims=True)))
         pearson = without_gaps((residuals / np.where(spread > 0, spread, 1)).astype(dtype))
-        return Fit(
-            residuals, _Simulator(mean.astype(dtype), pearson, _persistence(features, history).astype(dtype))
-        )
+        return Fit(residuals, _Simulator(mean.astype(dtype), pearson, _persistence(features, history).astype(dtype)))
 
     def _train(self, features: Features, history: History, periods: int, rng: np.random.Generator) -> Any:
         """A regressor fitted to the first `periods`, or None if they hold no demand."""
@@ -99,9 +97,7 @@ def _predict(regressor: Any, features: Features, known: np.ndarray, lead: np.nda
     rows = np.flatnonzero(features.size > 0)
     if regressor is not None:
         for block in np.array_split(rows, -(-len(rows) * len(known) // _ROWS_AT_ONCE)):
-            table, level = features.at(
-                block.repeat(len(known)), np.tile(known, len(block)), np.tile(lead, len(block))
-            )
+            table, level = features.at(block.repeat(len(known)), np.tile(known, len(block)), np.tile(lead, len(block)))
             mean[block] = (np.maximum(regressor.predict(table), 0) * level).reshape(len(block), -1)
     return mean
 

@@ -35,9 +35,7 @@ class Ets(Model):
         innovations = without_gaps((residuals / np.where(relative[:, None], fitted, 1)).astype(dtype))
         # Multiplicative errors compound, so their paths are kept within reach of what has been seen.
         limits = np.column_stack([1e-3 * values.min(axis=1), 20 * values.max(axis=1)])
-        simulator = _Simulator(
-            states.astype(dtype), innovations, relative, scaled, season != "N", limits.astype(dtype)
-        )
+        simulator = _Simulator(states.astype(dtype), innovations, relative, scaled, season != "N", limits.astype(dtype))
 
         forms = pd.DataFrame({"error": error, "trend": trend, "season": season}).rename_axis("series")
         forms[["alpha", "beta", "gamma", "phi"]] = choice.parameters[:LEVEL].T

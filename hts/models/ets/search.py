@@ -197,9 +197,7 @@ def _bounded_step(
     rows = np.arange(len(step))
     while len(rows):
         system = np.where(pinned[rows, :, None], identity, damped[rows])
-        wanted = np.linalg.solve(system, np.where(pinned[rows], step[rows], -gradient[rows])[..., None])[
-            ..., 0
-        ]
+        wanted = np.linalg.solve(system, np.where(pinned[rows], step[rows], -gradient[rows])[..., None])[..., 0]
         step[rows] = np.clip(wanted, lower[rows], upper[rows])
         crossed = (step[rows] != wanted) & ~pinned[rows]
         pinned[rows] |= crossed

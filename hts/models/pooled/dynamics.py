@@ -70,17 +70,13 @@ def fit_dynamics(
     settings = np.repeat(choices[:, None], len(y), axis=1)
     settings[WHITE], settings[NOISE] = np.maximum(excess[:, None] - jitter, 0), noise[:, None]
     runs = np.arange(len(y)).repeat(choices.shape[1])
-    likelihood, state, covariance, _ = run_filter(
-        data, runs, settings.reshape(len(choices), -1), decay, False
-    )
+    likelihood, state, covariance, _ = run_filter(data, runs, settings.reshape(len(choices), -1), decay, False)
 
     weights = _pooled_weights(likelihood.reshape(len(y), -1))
     state, covariance = state.reshape(*weights.shape, 4), covariance.reshape(*weights.shape, 4, 4)
     mean = np.einsum("nk,nki->ni", weights, state)
     apart = state - mean[:, None]
-    spread = np.einsum("nk,nkij->nij", weights, covariance) + np.einsum(
-        "nk,nki,nkj->nij", weights, apart, apart
-    )
+    spread = np.einsum("nk,nkij->nij", weights, covariance) + np.einsum("nk,nki,nkj->nij", weights, apart, apart)
     variances = np.einsum("nk,rnk->nr", weights, settings[:NOISE])
 
     series = np.arange(len(y))

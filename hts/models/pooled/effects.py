@@ -55,9 +55,7 @@ def fit_effects(
 
     for tier in tiers:
         size = tier.summing @ events
-        rows = np.flatnonzero(
-            (size >= (1 if tier.parent is None else _LEAST_EVENTS)) & (tier.shares(events) < 1)
-        )
+        rows = np.flatnonzero((size >= (1 if tier.parent is None else _LEAST_EVENTS)) & (tier.shares(events) < 1))
         if not len(rows):
             continue
         rows = rows[np.argsort(-size[rows], kind="stable")]
@@ -91,9 +89,7 @@ def _site_averages(weights: sparse.csr_array, local: list[SiteTerms], periods: i
     """(series, terms, time) site terms, averaged over each series' bottom series with these weights."""
     parts = [np.zeros((weights.shape[0], 0, periods))]
     for terms in local:
-        by_site = weights @ sparse.csr_array(
-            (np.ones(len(terms.site)), (np.arange(len(terms.site)), terms.site))
-        )
+        by_site = weights @ sparse.csr_array((np.ones(len(terms.site)), (np.arange(len(terms.site)), terms.site)))
         shares = by_site.toarray() / weights.sum(axis=1)[:, None]
         parts.append(np.tensordot(shares, terms.past[: shares.shape[1]], axes=1))
     return np.concatenate(parts, axis=1)

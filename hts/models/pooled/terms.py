@@ -138,9 +138,7 @@ def site_terms(history: History, scenarios: int) -> list[SiteTerms]:
         size = np.maximum(np.abs(past).mean(axis=-1, keepdims=True), past.std(axis=-1, keepdims=True))
         scaled = (known.values - past.mean(axis=-1, keepdims=True)) / np.where(size > 0, size, np.inf)
         parts.append(
-            SiteTerms(
-                list(known.names), COVARIATE, known.site, scaled[..., :periods], scaled[..., periods:, None]
-            )
+            SiteTerms(list(known.names), COVARIATE, known.site, scaled[..., :periods], scaled[..., periods:, None])
         )
     if history.weather is not None:
         parts.append(_weather_terms(history, scenarios))
@@ -176,6 +174,4 @@ def _weather_terms(history: History, scenarios: int) -> SiteTerms:
 
     names = ["temperature", "heat", "temperature before"]
     first = past[:, :1].repeat(lags, axis=1)
-    return SiteTerms(
-        names, WEATHER, outlook.known.site, terms(past, first)[..., 0], terms(ahead, past[:, -lags:])
-    )
+    return SiteTerms(names, WEATHER, outlook.known.site, terms(past, first)[..., 0], terms(ahead, past[:, -lags:]))

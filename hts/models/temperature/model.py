@@ -43,8 +43,7 @@ class Temperature(Model):
         y = np.sqrt(history.values[hierarchy.bottom.rows, -window:], dtype=float)
         seen, keys = history.observed[hierarchy.bottom.rows, -window:], hierarchy.bottom_keys
         sex, age = (
-            np.array(keys[name] if name else [""] * len(y), str)
-            for name in demographic_columns(hierarchy.columns)
+            np.array(keys[name] if name else [""] * len(y), str) for name in demographic_columns(hierarchy.columns)
         )
 
         kept = int(np.clip(_MOST_KEPT / len(y) / len(features.names), 100, DRAWS))
@@ -85,13 +84,9 @@ class Temperature(Model):
             scale[rows] = np.sqrt(thinned[-1] / variance) if variance > 1e-12 else 0
 
         def over_history(values: np.ndarray) -> np.ndarray:
-            return np.pad(values, ((0, 0), (history.periods - window, 0)), constant_values=np.nan).astype(
-                dtype
-            )
+            return np.pad(values, ((0, 0), (history.periods - window, 0)), constant_values=np.nan).astype(dtype)
 
-        simulator = _Simulator(
-            features, coefficients, scale, without_gaps(over_history(errors)), hierarchy.summing
-        )
+        simulator = _Simulator(features, coefficients, scale, without_gaps(over_history(errors)), hierarchy.summing)
         notes: dict[str, np.ndarray | None] = dict.fromkeys(features.notes)
         notes[f"the sampler has not converged (split R-hat above {CONVERGED})"] = stalled
         notes[f"fell back to group means, with under {_LEAST_DAYS} days of data and weather"] = scant
@@ -114,9 +109,7 @@ class _Features:
         further = list(self.covariates.names) if self.covariates else []
         self.names = ["intercept", *shared, *further, "tmean", MINIMUM]
         if len(set(self.names)) < len(self.names):
-            raise InputError(
-                f"Two of the temperature model's terms share a name: {self.names}. Rename a column."
-            )
+            raise InputError(f"Two of the temperature model's terms share a name: {self.names}. Rename a column.")
         self.of_the_paper = [*weekday_terms(dates[:0]), *school, "tmean", MINIMUM]
         self.candidates = [name for name in self.names[1:] if name not in self.of_the_paper]
         self.temperatures = np.stack(
@@ -178,8 +171,6 @@ def _require_suitable(history: History) -> None:
     if history.weather is None:
         raise InputError("The model temperature needs --weather, a file of date,tmean[,tmin].")
     if history.freq.name != "day":
-        raise InputError(
-            f"The model temperature needs daily data, not data by {history.freq.name}. Use pooled."
-        )
+        raise InputError(f"The model temperature needs daily data, not data by {history.freq.name}. Use pooled.")
     if (history.values < 0).any():
         raise InputError("The model temperature cannot fit negative values. Use --models ets.")

@@ -24,9 +24,7 @@ class Outlook:
                 made = ~np.isnan(forecast)
                 design = np.column_stack([np.ones(made.sum()), forecast[made]])
                 rng = history.rng("weather", f"{site} {lead}")
-                self.errors[site, int(lead)] = sample_regression(
-                    design, self.known.observed[site, 0, made], rng
-                )
+                self.errors[site, int(lead)] = sample_regression(design, self.known.observed[site, 0, made], rng)
 
     @cached_property
     def climate(self) -> Climate:
@@ -54,9 +52,7 @@ class Outlook:
             anomaly = climate.persistence[:, None] * anomaly + climate.innovation[:, None] * noise
             for site in np.flatnonzero(known.lead[:, day]):
                 a, b, variance = self.errors[site, known.lead[site, day]].draws[:, draws]
-                anomaly[site] = (
-                    a + b * known.forecast[site, day] + np.sqrt(variance) * noise[site] - usual_mean[site]
-                )
+                anomaly[site] = a + b * known.forecast[site, day] + np.sqrt(variance) * noise[site] - usual_mean[site]
             temperatures[:, 0, day] = usual_mean + anomaly
             temperatures[:, 1, day] = (
                 usual_minimum
@@ -68,9 +64,7 @@ class Outlook:
     def tables(self) -> dict[str, pd.DataFrame]:
         """The posterior of a, b and τ² for each site and lead in use."""
         rows = [
-            pd.DataFrame(
-                {**self.known.keys.iloc[site], "lead": lead, "term": ["a", "b", "tau2"], **posterior.table()}
-            )
+            pd.DataFrame({**self.known.keys.iloc[site], "lead": lead, "term": ["a", "b", "tau2"], **posterior.table()})
             for (site, lead), posterior in self.errors.items()
         ]
         return {"weather": pd.concat(rows, ignore_index=True)} if rows else {}

@@ -1,0 +1,64 @@
+"""Plotly figures of a run, for notebooks."""
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from hts.errors import InputError, unknown_name
+from hts.output.wording import series_names
+from hts.pipeline.run import Run
+from hts.structure import ALL
+
+_BLUE, _BAND, _INK, _ORANGE = "#0072B2", "rgba(0,114,178,0.18)", "#333c47", "#D55E00"
+
+
+def plot(run: Run, labels: Mapping[str, str]) -> Any:
+    import plotly.graph_objects as go
+
+    keys, kind = run.record["data"]["keys"], run.record["kind"]
+    if unknown := [name for name in labels if name not in keys]:
+        raise unknown_name("key", unknown[0], keys)
+    stored = {"backtest": "report/folds.parquet", "monitor": "report/monitor.parquet"}.get(kind, "forecasts.csv")
+    rows = _series(run.tables[stored], keys, labels)
+    if rows.empty:
+        raise InputError(
+            f"This run holds no series {dict(labels)} to plot. Check the labels, or choose a higher level."
+        )
+    columns = ("expected", "lower", "upper") if kind == "monitor" else ("mean", "q05", "q95")
+    title = escape(series_names(rows.head(1), keys)[0], quote=False)
+    figure = go.Figure(layout={"title": title, "template": "simple_white", "hovermode": "x unified"})
+
+    # A backtest's folds are drawn one after another, each with its own band.
+    length = run.record["settings"]["horizon"] if kind == "backtest" else len(rows)
+    for start in range(0, len(rows), length):
+        part, first = rows.iloc[start : start + length], start == 0
+        middle, lower, upper = (part[name] for name in columns)
+        edge = {"x": part["date"], "mode": "lines", "line_width": 0, "showlegend": False}
+        figure.add_scatter(y=lower, name="Low", **edge)
+        figure.add_scatter(y=upper, name="High", fill="tonexty", fillcolor=_BAND, **edge)
+        figure.add_scatter(x=part["date"], y=middle, name="Expected", line_color=_BLUE, showlegend=first)
+
+    seen = rows.rename(columns={"observed": "actual"})
+    if "actual" not in seen and (history := run.tables.get("report/history.parquet")) is not None:
+        seen = _series(history, keys, labels).tail(2 * len(rows))
+    if "actual" in seen:
+        seen = seen.drop_duplicates("date")
+        figure.add_scatter(x=seen["date"], y=seen["actual"], name="Actual", line={"color": _INK, "width": 1})
+    if kind == "monitor":
+        alarms = seen[seen["alarm"]]
+        figure.add_scatter(x=alarms["date"], y=alarms["actual"], name="Alarm", mode="markers", marker_color=_ORANGE)
+    return figure
+
+
+def _series(table: pd.DataFrame, keys: list[str], labels: Mapping[str, str]) -> pd.DataFrame:
+    """The rows of the coarsest series with these labels, if that is one series."""
+    for name, label in labels.items():
+        table = table[table[name] == label]
+    if table.empty:
+        return table
+    table = table[table["level"] == table["level"].iloc[0]]
+    if open_keys := [name for name in keys if table[name].nunique() > 1 and table[name].iloc[0] != ALL]:
+        raise InputError(f"Several series have the labels {dict(labels)}. Name the {open_keys[0]} too.")
+    return table

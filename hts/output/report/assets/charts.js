@@ -1,0 +1,99 @@
+// What every report's charts share. Labels are users' text: they reach the page only as text nodes.
+"use strict";
+
+// Okabe and Ito's colours, which stay distinct for colour-blind readers.
+const BLUE = "#0072b2", ORANGE = "#d55e00", INK = "#333c47";
+const PALETTE = ["#e69f00", "#009e73", "#cc79a7", "#56b4e9", ORANGE, "#777777"];
+const ALL = "(all)";
+
+const byId = (id) => document.getElementById(id);
+
+function element(tag, text = "", properties = {}) {
+  return Object.assign(document.createElement(tag), { textContent: text }, properties);
+}
+
+// Plotly reads a few HTML tags in its labels.
+const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+const seriesName = (labels) => labels.filter((label) => label !== ALL).join(" · ") || "Whole service";
+
+function figure(value) {
+  if (Number.isNaN(value)) return "–";
+  const digits = Math.abs(value) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
+  return value.toLocaleString("en-GB", digits);
+}
+
+function day(iso, parts = { day: "numeric", month: "short", year: "numeric" }) {
+  return new Date(iso).toLocaleDateString("en-GB", { ...parts, timeZone: "UTC" });
+}
+
+// Each packed array becomes a function from a series' number to its values.
+async function unpack(value) {
+  if (value === null || typeof value !== "object" || Array.isArray(value)) return value;
+  if (typeof value.packed !== "string") {
+    return Object.fromEntries(await Promise.all(Object.entries(value).map(async ([key, item]) => [key, await unpack(item)])));
+  }
+  const text = atob(value.packed), bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const numbers = new Float32Array(await new Response(stream).arrayBuffer());
+  return (row) => Array.from(numbers.subarray(row * value.width, (row + 1) * value.width));
+}
+
+function draw(id, traces, layout = {}) {
+  const axis = { gridcolor: "#e9edf2", zerolinecolor: "#aab3bd", automargin: true, fixedrange: true };
+  return Plotly.react(id, traces, {
+    font: { family: getComputedStyle(document.body).fontFamily, color: INK, size: 12 },
+    margin: { l: 10, r: 10, t: 10, b: 10 },
+    showlegend: traces.length > 1,
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    ...layout,
+    xaxis: { ...axis, ...layout.xaxis },
+    yaxis: { ...axis, ...layout.yaxis },
+  }, { displayModeBar: false, responsive: true });
+}
+
+function line(name, x, y, color, style = {}) {
+  return { name, x, y, mode: x.length > 1 ? "lines" : "markers", line: { color, width: 2, ...style }, marker: { color } };
+}
+
+function band(name, x, low, high, opacity) {
+  const edge = { x, mode: "lines", line: { width: 0, color: BLUE }, legendgroup: name };
+  return [
+    { ...edge, name: `${name}, low`, y: low, showlegend: false, hoverinfo: "skip" },
+    { ...edge, name, y: high, fill: "tonexty", fillcolor: `rgba(0,114,178,${opacity})`, text: low.map(figure),
+      hovertemplate: "%{text} to %{y:,.4~r}" },
+  ];
+}
+
+// A chart over time, with the public holidays among `dates` marked along its foot.
+function drawTimeChart(data, traces, dates) {
+  const marked = Object.keys(data.holidays).filter((date) => date >= dates[0] && date <= dates.at(-1));
+  const holidays = {
+    name: "Holiday", x: marked, y: marked.map(() => 0.02), yaxis: "y2", mode: "markers",
+    marker: { symbol: "triangle-up", size: 9, color: PALETTE[0] },
+    text: marked.map((date) => literal(data.holidays[date])), hovertemplate: "%{text}<extra></extra>",
+  };
+  return draw("fan", data.unit === "day" && marked.length ? [...traces, holidays] : traces, {
+    hovermode: "x unified",
+    xaxis: { type: "date", hoverformat: "%a %-d %b %Y", showgrid: false, range: dates.length > 1 ? [dates[0], dates.at(-1)] : undefined },
+    yaxis: { hoverformat: ",.4~r", rangemode: "normal", separatethousands: true },
+    yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
+  });
+}
+
+function fillTable(table, heads, rows) {
+  const head = element("thead"), body = element("tbody");
+  head.insertRow().append(...heads.map((text) => element("th", text)));
+  for (const cells of rows) body.insertRow().append(...cells);
+  table.replaceChildren(head, body);
+}
+
+async function start(show) {
+  const data = await unpack(JSON.parse(byId("data").textContent));
+  await show(data);
+  matchMedia("print").addEventListener("change", () => {
+    for (const chart of document.querySelectorAll(".js-plotly-plot")) Plotly.relayout(chart, { autosize: true });
+  });
+  document.body.dataset.ready = "true";
+}

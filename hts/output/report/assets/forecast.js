@@ -1,0 +1,64 @@
+"use strict";
+
+// Whole Monday-to-Sunday weeks of daily values, each dated by its Monday.
+function wholeWeeks(dates, values) {
+  const mondays = [...dates.keys()].filter((at) => new Date(dates[at]).getUTCDay() === 1 && at + 7 <= dates.length);
+  return [mondays.map((at) => dates[at]), mondays.map((at) => values.slice(at, at + 7).reduce((a, b) => a + b))];
+}
+
+function showForecast(data, series) {
+  const weekly = document.querySelector("[name=view]:checked")?.value === "weeks";
+  const source = weekly ? data.weeks : data.forecast;
+  // A part week would look like a collapse in demand, so only the table has it.
+  const drawn = (values) => values.filter((_, at) => !weekly || data.weeks.days[at] === 7);
+  const [dates, mean, q05, q25, q75, q95] = [source.dates, ...["mean", "q05", "q25", "q75", "q95"].map((name) => source[name](series))];
+  const history = [data.history.dates, data.history.actual(series)];
+  const length = weekly ? 26 : Math.max(28, Math.round(dates.length * (data.unit === "day" ? 1 : 4)));
+  const [past, actual] = (weekly ? wholeWeeks(...history) : history).map((values) => values.slice(-length));
+
+  const [total, low, high] = ["mean", "q05", "q95"].map((name) => data.totals[name](series)[0]);
+  const ratio = total / data.lastYear(series)[0];
+  const change = `: ${(100 * Math.abs(ratio - 1)).toFixed(1)}% ${ratio >= 1 ? "more" : "less"} than a year before`;
+  byId("series-answer").textContent =
+    `Expect ${figure(total)} in all, most likely between ${figure(low)} and ${figure(high)}${Number.isFinite(ratio) ? change : ""}.`;
+
+  const columns = [["Expected", mean], ["Low (5%)", q05], ["High (95%)", q95]];
+  if (weekly) columns.unshift(["Days", data.weeks.days]);
+  if (!weekly && data.capacity) {
+    columns.push(["To cover", data.capacity.demand_to_cover(series)], ["Crews or sessions", data.capacity.units(series)]);
+  }
+  fillTable(byId("figures"), [weekly ? "From" : "Date", ...columns.map(([head]) => head)], dates.map((date, at) =>
+    [element("th", day(date)), ...columns.map(([, values]) => element("td", figure(values[at])))]));
+
+  const x = drawn(dates);
+  return drawTimeChart(data, [
+    line("Actual", past, actual, INK, { width: 1.3 }),
+    ...band("90% range", x, drawn(q05), drawn(q95), 0.15),
+    ...band("50% range", x, drawn(q25), drawn(q75), 0.28),
+    line("Expected", x, drawn(mean), BLUE),
+  ], [...past, ...x]);
+}
+
+function showHeat(data, choose) {
+  const source = data.weeks ?? data.forecast;
+  const parts = ["day", "week"].includes(data.unit) ? { day: "numeric", month: "short" } : { month: "short", year: "2-digit" };
+  fillTable(byId("heat"), ["", ...source.dates.map((date) => day(date, parts))], data.heat.map((series) => {
+    const average = data.totals.mean(series)[0] / data.forecast.dates.length;
+    const name = element("th");
+    name.append(seriesButton(data, series, choose));
+    return [name, ...source.mean(series).map((total, at) => {
+      const value = total / (source.days?.[at] ?? 1), change = average ? value / average - 1 : 0;
+      const cell = element("td", figure(value), { title: `${(100 * change).toFixed(1)}% against its average` });
+      cell.style.background = `rgba(${change > 0 ? "230,120,20" : "40,140,205"},${0.7 * Math.tanh(Math.abs(change) / 0.08)})`;
+      return cell;
+    })];
+  }));
+}
+
+start((data) => {
+  let current = 0;
+  const choose = makePicker(data, (series) => showForecast(data, (current = series)));
+  for (const radio of document.getElementsByName("view")) radio.addEventListener("change", () => choose(current));
+  if (data.heat.length) showHeat(data, choose);
+  return choose(0);
+});

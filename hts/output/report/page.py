@@ -1,0 +1,47 @@
+"""Put a report's words, data, styles and scripts into one page."""
+
+import json
+from importlib.resources import files
+from pathlib import Path
+
+from hts.output import wording
+from hts.output.report.about import about_section
+from hts.output.report.backtest import backtest_section
+from hts.output.report.forecast import forecast_section
+from hts.output.report.monitor import monitor_section
+from hts.pipeline.run import Run
+
+_ASSETS = Path(__file__).parent / "assets"
+_SECTIONS = {"forecast": forecast_section, "backtest": backtest_section, "monitor": monitor_section}
+
+
+def write_report(run: Run, path: Path) -> None:
+    import jinja2
+
+    record, kind = run.record, run.record["kind"]
+    words, data = _SECTIONS[kind](run)
+    about_words, about_data = about_section(run)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters |= {"figure": wording.figure, "day": wording.day, "change": wording.change}
+    scripts = [
+        files("plotly") / "package_data/plotly.min.js",
+        *(_ASSETS / f"{name}.js" for name in ("charts", "picker", "about", kind)),
+    ]
+    details = {
+        name: record[name] for name in ("ensemble", "settings", "inputs", "versions", "timings") if name in record
+    }
+    page = environment.get_template(f"{kind}.html").render(
+        **words,
+        **about_words,
+        record=record,
+        unit=record["data"]["freq"],
+        banners=wording.banners(record),
+        adding_up=wording.ADDING_UP,
+        details=json.dumps(details, indent=2, ensure_ascii=False, sort_keys=True),
+        data={"keys": record["data"]["keys"], "unit": record["data"]["freq"], **data, **about_data},
+        styles=(_ASSETS / "report.css").read_text(encoding="utf-8"),
+        scripts=[script.read_text(encoding="utf-8") for script in scripts],
+    )
+    path.write_text(page, encoding="utf-8")

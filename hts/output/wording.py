@@ -1,0 +1,43 @@
+"""Words and number formats that the documents share."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.structure import ALL
+
+ADDING_UP = (
+    "Expected values add up from one level to the next. Ranges, and the crews that they call for, do not: "
+    "parts seldom peak together, so the whole needs less than the sum of its parts."
+)
+
+
+def banners(record: dict[str, Any]) -> list[str]:
+    """What no reader may miss."""
+    said = {
+        "made_up": "These data are made up. They describe no real service.",
+        "look_ahead": "This run looked ahead: its models were told the weather that followed, as no real forecast is.",
+    }
+    return [text for mark, text in said.items() if record.get(mark)]
+
+
+def series_names(table: pd.DataFrame, keys: list[str]) -> list[str]:
+    return [" · ".join(label for label in row if label != ALL) or "Whole service" for row in table[keys].to_numpy()]
+
+
+def figure(value: float) -> str:
+    """Whole where it is large, and three significant figures otherwise."""
+    if np.isnan(value):
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def day(date: Any) -> str:
+    stamp = pd.Timestamp(date)
+    return f"{stamp.day} {stamp:%b %Y}"
+
+
+def change(ratio: float) -> str:
+    """Such as `4.2% more`."""
+    return f"{abs(ratio - 1):.1%} {'more' if ratio >= 1 else 'less'}"

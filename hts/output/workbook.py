@@ -1,0 +1,117 @@
+"""`forecasts.xlsx`: a summary, the weekly totals, and a sheet for each level."""
+
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.output.sheet_rows import fill_sheets
+from hts.output.wording import ADDING_UP, banners, series_names
+from hts.pipeline.run import Run
+
+EXCEL_ROWS = 1_048_576
+_SUMMARY_ROWS = 60
+_RANGES = {"mean": "Expected", "q05": "Low (5%)", "q50": "Middle (50%)", "q95": "High (95%)"}
+
+
+def write_workbook(run: Run, path: Path) -> None:
+    import xlsxwriter
+
+    levels, tables = run.record["data"]["levels"], _tables(run)
+    left_out = [title for title, table in tables.items() if len(table) >= EXCEL_ROWS]
+    outline = io.BytesIO()
+    with xlsxwriter.Workbook(outline, {"in_memory": True}) as book:
+        head = book.add_format({"bold": True, "bg_color": "#1F3A5F", "font_color": "white", "text_wrap": True})
+        summary, sheets, names = book.add_worksheet("Summary"), {}, {}
+        for title, table in tables.items():
+            if title not in left_out:
+                names[title] = _sheet_name(title, len(names) + 1)
+                sheets[len(names) + 1] = _lay_out(book, book.add_worksheet(names[title]), table, head)
+        lines = [*banners(run.record), ADDING_UP]
+        lines += [
+            f"{title} has more rows than Excel allows: see {'forecasts.csv' if title in levels else 'the file from --totals week'}."
+            for title in left_out
+        ]
+        _write_summary(book, summary, run, head, lines, names)
+    fill_sheets(outline.getvalue(), sheets, path)
+
+
+def _tables(run: Run) -> dict[str, pd.DataFrame]:
+    """By title, with the headings that a planner sees."""
+    keys, forecasts, tables = run.record["data"]["keys"], run.tables["forecasts.csv"], {}
+    figures = forecasts[list(_RANGES)].rename(columns=_RANGES)
+    if (capacity := run.tables.get("capacity.csv")) is not None:
+        share = f"{run.record['settings']['service_level']:.0%}"
+        figures[f"To cover {share}"], figures["Crews or sessions"] = capacity["demand_to_cover"], capacity["units"]
+    stop = 0
+    for level, size in run.record["data"]["levels"].items():
+        rows = slice(stop, stop := stop + size * run.record["settings"]["horizon"])
+        own = [key for key in keys if forecasts[key].iloc[rows.start] != "(all)"]
+        tables[level] = pd.concat([forecasts[rows][[*own, "date"]], figures[rows]], axis=1)
+    if (weeks := run.tables.get("report/totals_week.parquet")) is not None:
+        headings = {"date": "From", "last_date": "To", "periods": "Days", **_RANGES}
+        tables["Weekly totals"] = weeks[["level", *keys, *headings]].rename(columns=headings)
+    return tables
+
+
+def _sheet_name(title: str, number: int) -> str:
+    """Excel allows 31 characters and no / or *. The number keeps shortened names apart."""
+    plain = re.sub(r"[\[\]:?\\'`]", "", title.replace("*", " × ").replace("/", "›"))
+    return f"{number} {plain if len(plain) <= 27 else '…' + plain[-26:]}"
+
+
+def _lay_out(book: Any, sheet: Any, table: pd.DataFrame, head: Any) -> pd.DataFrame:
+    """Write the header and one model row, and give the table rounded as its formats show it."""
+    columns = {}
+    for index, (name, column) in enumerate(table.items()):
+        width, pattern = 13, "yyyy-mm-dd ddd"
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            width, pattern = min(max(column.cat.categories.str.len().max(), len(name)) + 3, 42), "@"
+        elif pd.api.types.is_numeric_dtype(column):
+            decimals = _decimals(column.to_numpy())
+            column, pattern = column.round(decimals), "#,##0" + ("." + "0" * decimals) * bool(decimals)
+        columns[name] = column
+        sheet.write_string(0, index, name, head)
+        sheet.write_number(1, index, 0, book.add_format({"num_format": pattern}))
+        sheet.set_column(index, index, width + 3 * pattern.startswith("y"))
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    sheet.repeat_rows(0)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _decimals(values: np.ndarray) -> int:
+    """None for whole numbers; otherwise enough to give a typical value three figures, and at least one."""
+    if (values == np.round(values)).all():
+        return 0
+    return int(np.clip(2 - np.floor(np.log10(np.median(np.abs(values[values != 0])))), 1, 15))
+
+
+def _write_summary(book: Any, sheet: Any, run: Run, head: Any, lines: list[str], names: dict[str, str]) -> None:
+    data, totals = run.record["data"], run.tables["report/totals_horizon.parquet"]
+    first, last = totals["date"].iloc[0], totals["last_date"].iloc[0]
+    title = f"Forecast of {data['name']}, {first.day} {first:%B %Y} to {last.day} {last:%B %Y}"
+    sheet.write_string(0, 0, title, book.add_format({"bold": True, "font_size": 15}))
+    sheet.set_column(0, 0, 48)
+    sheet.set_column(1, len(_RANGES), 14)
+    sheet.write_row(2, 0, ["In all over these dates", *_RANGES.values()], head)
+    sheet.freeze_panes(3, 0)
+    sizes = np.cumsum(list(data["levels"].values()))
+    shown = totals.head(int(sizes[sizes <= _SUMMARY_ROWS].max()))
+    figures = book.add_format({"num_format": "#,##0" if shown["mean"].iloc[0] >= 100 else "0.00#####"})
+    for row, (name, values) in enumerate(
+        zip(series_names(shown, data["keys"]), shown[list(_RANGES)].to_numpy(), strict=True), 3
+    ):
+        sheet.write_string(row, 0, name)
+        sheet.write_row(row, 1, values, figures)
+
+    row = len(shown) + 4
+    sheet.write_string(row, 0, "Sheets", head)
+    for row, (title, name) in enumerate(names.items(), row + 1):  # noqa: B020
+        sheet.write_url(row, 0, f"internal:'{name}'!A1", string=title)
+    sheet.write_string(row + 2, 0, "Notes", head)
+    for offset, line in enumerate(dict.fromkeys([*lines, *run.record["notes"]])):
+        sheet.write_string(row + 3 + offset, 0, line)
