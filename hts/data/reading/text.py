@@ -21,19 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp1257",
-    "cp932",
-    "gb18030",
-    "cp949",
-]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
+_DOUBLE_BYTE_PAGES = ["cp932", "gb18030", "cp949"]
 _HEAD_BYTES = 2**20
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n|$)")
 
@@ -101,9 +90,18 @@ def _code_page(name: str, data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     lines = dict.fromkeys(line for line in data[: 20 * _HEAD_BYTES].splitlines() if not line.isascii())
+    # Text in a code page is hardly ever valid UTF-8 by chance, and reading a mixture as one would garble labels.
+    if any(map(_is_utf8, islice(lines, 200))):
+        stray = next(number for number, line in enumerate(data.splitlines(), 1) if not _is_utf8(line))
+        raise InputError(
+            f"{name}, line {stray} is not UTF-8, though other lines are. Retype its accents and symbols, "
+            "or pass --encoding if the whole file is in one code page."
+        )
     sample = b"\n".join(islice(lines, 200))
     # Western words have the odd accent; in other scripts nearly every letter is outside ASCII.
-    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
+    # A lone accent and the letter after it can pass for one East Asian character, as in Môn. 0x83 leads katakana.
+    paired = re.search(rb"[\x80-\xff]{2}|\x83", sample)
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES + (_DOUBLE_BYTE_PAGES if paired else []))
     western = [match for match in matches if "cp1252" in match.could_be_from_charset]
     if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample) and (western or not matches):
         return "cp1252"
