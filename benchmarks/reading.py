@@ -1,0 +1,82 @@
+"""Reading ten million incident rows, beside `pandas.read_csv` on the same columns.
+
+Run it with: python benchmarks/reading.py
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+_REPEATS = 3
+_BLOCK = 500_000
+_SECONDS = 4 * 365 * 86_400
+_LABELS = {
+    "board": [f"Board {letter}" for letter in "ABCDEFG"],
+    "priority": ["Red", "Amber", "Green"],
+    "nature": [f"Nature {number}" for number in range(35)],
+}
+_READERS = {
+    "pandas.read_csv": f"len(pandas.read_csv(path, usecols={['received', *_LABELS]}))",
+    "hts.read": f"read(path, structure={'*'.join(_LABELS)!r}, date='received', count_rows=True).values.sum()",
+}
+# A new process each time, so that the peak memory is that reader's own. Imports are not timed.
+_MEASURE = """
+import resource, sys, time
+import pandas
+from hts import read
+path, start = sys.argv[1], time.perf_counter()
+rows = {reader}
+seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(rows, seconds, peak * (1 if sys.platform == "darwin" else 1024))
+"""
+
+
+def incidents(first: int, rows: int, random: np.random.Generator) -> pa.Table:
+    """Unsorted, timed to the second, and with an identifier that the job does not use."""
+    received = np.datetime64("2020-01-01T00:00:00") + random.integers(_SECONDS, size=rows)
+    keys = {name: pa.array(labels).take(random.integers(len(labels), size=rows)) for name, labels in _LABELS.items()}
+    return pa.table({"incident_id": np.arange(first, first + rows), "received": received, **keys})
+
+
+def write_incidents(path: Path, rows: int) -> None:
+    random = np.random.default_rng(0)
+    with path.open("wb") as file:
+        for first in range(0, rows, _BLOCK):
+            options = csv.WriteOptions(include_header=first == 0, quoting_style="none")
+            csv.write_csv(incidents(first, min(_BLOCK, rows - first), random), file, options)
+
+
+def measure(name: str, path: Path, rows: int) -> tuple[float, float]:
+    """Seconds, and peak bytes."""
+    command = [sys.executable, "-c", _MEASURE.format(reader=_READERS[name]), str(path)]
+    counted, seconds, peak = map(float, subprocess.check_output(command, text=True).split())
+    if counted != rows:
+        raise SystemExit(f"{name} counted {counted:,.0f} of {rows:,} rows.")
+    return seconds, peak
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=10_000_000)
+    rows = parser.parse_args().rows
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "incidents.csv"
+        write_incidents(path, rows)
+        print(f"{rows:,} rows, {path.stat().st_size / 1e6:,.0f} MB; the median of {_REPEATS} runs")
+        # The readers take turns, so that a busy spell slows both.
+        rounds = [{name: measure(name, path, rows) for name in _READERS} for _ in range(_REPEATS)]
+    seconds = {name: median(each[name][0] for each in rounds) for name in _READERS}
+    for name in _READERS:
+        print(f"{name:16} {seconds[name]:6.2f} s, peak {max(each[name][1] for each in rounds) / 1e9:.2f} GB")
+    print(f"hts.read takes {seconds['hts.read'] / seconds['pandas.read_csv']:.2f} times as long as pandas.read_csv")
+
+
+if __name__ == "__main__":
+    main()
