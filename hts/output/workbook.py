@@ -25,16 +25,16 @@ def write_workbook(run: Run, path: Path) -> None:
     outline = io.BytesIO()
     with xlsxwriter.Workbook(outline, {"in_memory": True}) as book:
         head = book.add_format({"bold": True, "bg_color": "#1F3A5F", "font_color": "white", "text_wrap": True})
-        summary, sheets, names = book.add_worksheet("Summary"), {}, {}
+        summary, sheets = book.add_worksheet("Summary"), {}
+        names: dict[str, str] = {}
         for title, table in tables.items():
             if title not in left_out:
                 names[title] = _sheet_name(title, len(names) + 1)
                 sheets[len(names) + 1] = _lay_out(book, book.add_worksheet(names[title]), table, head)
         lines = [*banners(run.record), ADDING_UP]
-        lines += [
-            f"{title} has more rows than Excel allows: see {'forecasts.csv' if title in levels else 'the file from --totals week'}."
-            for title in left_out
-        ]
+        for title in left_out:
+            source = "forecasts.csv" if title in levels else "the file from --totals week"
+            lines.append(f"{title} has more rows than Excel allows: see {source}.")
         _write_summary(book, summary, run, head, lines, names)
     fill_sheets(outline.getvalue(), sheets, path)
 
@@ -44,7 +44,7 @@ def _tables(run: Run) -> dict[str, pd.DataFrame]:
     keys, forecasts, tables = run.record["data"]["keys"], run.tables["forecasts.csv"], {}
     figures = forecasts[list(_RANGES)].rename(columns=_RANGES)
     if (capacity := run.tables.get("capacity.csv")) is not None:
-        share = f"{run.record['settings']['service_level']:.0%}"
+        share = f"{100 * run.record['settings']['service_level']:g}%"
         figures[f"To cover {share}"], figures["Crews or sessions"] = capacity["demand_to_cover"], capacity["units"]
     stop = 0
     for level, size in run.record["data"]["levels"].items():
