@@ -137,7 +137,8 @@ def read_days(table: Table, columns: list[str]) -> Days:
 def _date_columns(table: Table, given: str | None, free: list[str]) -> list[str]:
     if given is not None:
         return [table.require(name.strip()) for name in ([given] if table.find(given) else given.split(","))]
-    written, numeric = [], []
+    written: list[str] = []
+    numeric: list[str] = []
     for name in free:
         sample = table.sample(name)
         if sum(read_date(text) is not None for text in sample) > 0.6 * len(sample):
