@@ -62,5 +62,5 @@ def _parameter(name: str, declared: Declaration, default: Any, heading: str) -> 
         rich_help_panel=heading,
         show_default=False,
     )
-    annotation = Annotated[_TYPES.get(declared.kind, str) | None, option]
+    annotation: Any = Annotated[_TYPES.get(declared.kind, str) | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

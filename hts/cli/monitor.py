@@ -38,7 +38,8 @@ def monitor(
     watched, latest, console = result.record["monitor"], result.alarms.tail(_MOST_ROWS), results()
     console.print(
         f"Watched {demand.hierarchy.size:,} series from {watched['first']} to {watched['last']}. Alarms on the "
-        f"last date: {watched['latest_alarms']}. In all: {len(result.alarms):,}, on {demand.freq.count(watched['alarm_periods'])}.\n"
+        f"last date: {watched['latest_alarms']}. "
+        f"In all: {len(result.alarms):,}, on {demand.freq.count(watched['alarm_periods'])}.\n"
     )
     if len(latest):
         labels = latest[list(demand.hierarchy.columns)].to_numpy()

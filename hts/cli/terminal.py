@@ -52,4 +52,4 @@ def show_table(heads: Iterable[str], rows: Iterable[Iterable[str | float]], labe
 
 
 def number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.4g}"

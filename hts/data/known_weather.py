@@ -35,7 +35,8 @@ class KnownWeather:
 
 def known_weather(weather: Weather, training: pd.DatetimeIndex, ahead: int, future: str) -> KnownWeather:
     """Cut the weather at the last of the `training` days. `future` is forecast, climate or observed."""
-    origin, notes = training[-1], []
+    origin = training[-1]
+    notes: list[str] = []
     timeline = pd.date_range(min(weather.days[0], training[0]), origin + pd.Timedelta(days=ahead))
     at = weather.days.get_indexer(timeline)
     observed, issued = (np.where(at >= 0, table[..., at], np.nan) for table in (weather.observed, weather.issued))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+_NARROW = 40
 _MAX_ITERATIONS = 40
 _TOLERANCE = 1e-5
 """On the largest change in a coefficient. Convergence is quadratic, so about its square is left."""
@@ -28,9 +29,9 @@ class SharedDesign:
 
     def __init__(self, shared: np.ndarray) -> None:
         self.shared, self.width = shared, shared.shape[1]
-        # With these, one matrix product gives every series' X'WX.
         self.upper = np.triu_indices(self.width)
-        self.products = shared[:, self.upper[0]] * shared[:, self.upper[1]]
+        # With these, one matrix product gives every series' X'WX. For a wide design they outgrow the cache.
+        self.products = shared[:, self.upper[0]] * shared[:, self.upper[1]] if self.width <= _NARROW else None
 
     def link(self, coefficients: np.ndarray, own: np.ndarray) -> np.ndarray:
         link = coefficients[:, : self.width] @ self.shared.T
@@ -46,7 +47,12 @@ class SharedDesign:
         working, surprise = mean * weights, (y - mean) * weights
         score = np.hstack([surprise @ self.shared, (own @ surprise[..., None])[..., 0]])
         information = np.empty((*score.shape, score.shape[1]))
-        information[:, first, second] = information[:, second, first] = working @ self.products
+        if self.products is not None:
+            information[:, first, second] = information[:, second, first] = working @ self.products
+        else:
+            for own_information, root in zip(information, np.sqrt(working), strict=True):
+                scaled = self.shared * root[:, None]
+                own_information[:width, :width] = scaled.T @ scaled
         if own.shape[1]:
             weighted = own * working[:, None]
             cross = (weighted.reshape(-1, len(self.shared)) @ self.shared).reshape(len(y), -1, width)

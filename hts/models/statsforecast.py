@@ -64,7 +64,7 @@ class StatsForecast(Model):
 
         if chosen := {name: value for name, value in arguments.items() if name != "season_length"}:
             notes[f"used the conventional settings {chosen}"] = np.ones(len(level), bool)
-        for row in np.flatnonzero(np.ptp(history.values, axis=1) > 0):
+        for row in np.flatnonzero(np.ptp(history.values, axis=1) > 0).tolist():
             model = getattr(library, self.class_name)(**arguments)
             try:
                 forecast = _fullest_forecast(model, history.values[row].astype(float), history.horizon)

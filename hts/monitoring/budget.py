@@ -37,7 +37,9 @@ def _threshold(past: np.ndarray, every: float, nominal: bool) -> float:
 
 def _without_outbreaks(past: np.ndarray) -> np.ndarray:
     """Real outbreaks are not false alarms, and would raise the threshold for years. A Gumbel fit to the
-    middle of the scores finds those that a quiet service all but never gives."""
-    median, upper = np.quantile(past, [0.5, 0.75])
-    scale = max((upper - median) / 0.879, 1.0)
-    return past[past <= median + scale * (np.log(_OUTBREAK_ODDS) - 0.367)]
+    lower half of the scores finds those that a quiet service all but never gives."""
+    for _ in range(3):
+        lower, median = np.quantile(past, [0.25, 0.5])
+        scale = max((median - lower) / 0.693, 1.0)
+        past = past[past <= median + scale * (np.log(_OUTBREAK_ODDS) - 0.367)]
+    return past

@@ -32,7 +32,7 @@ class Pace:
     @classmethod
     def of(cls, freq: Frequency) -> "Pace":
         if freq.name == "day":
-            return cls((1, 2, 3, 5, 7, 10), 7, (7, 21, 63, 189), 56)
+            return cls((1, 2, 3, 5, 7, 10), 7, (7, 21, 63, 189), 28)
         return cls((1, 2, 3, 4), 2, (3, 8, 26, 78), 26) if freq.name == "week" else cls((1, 2), 1, (2, 6, 18), 6)
 
 
@@ -107,7 +107,7 @@ def _track(
     """The level before each period: discounted counts over discounted exposure, `guard` periods behind.
 
     A count is kept out while the periods since it, with itself, run more than 2.5 standard deviations
-    high, for at most `longest` periods.
+    high. After `longest` such periods the level starts afresh from the latest counts.
     """
     level = np.empty_like(exposure)
     for n in range(len(y)):
@@ -128,6 +128,8 @@ def _track(
             alarmed = alarmed + 1 if high else max(alarmed - 2, 0)
             oldest, its_exposure = y[n, t - guard], exposure[n, t - guard]
             pending_events, pending_weight = pending_events - oldest, pending_weight - its_exposure
-            if its_exposure > 0 and (not high or alarmed > longest):
+            if alarmed > longest > 0 and pending_weight > 0:
+                events, weight, alarmed = pending_events, pending_weight, 0
+            elif its_exposure > 0 and not high:
                 events, weight = keep * events + oldest, keep * weight + its_exposure
     return level

@@ -91,7 +91,7 @@ def _checked(name: str, value: Any, declared: Declaration) -> Any:
             whole = declared.kind == "integer"
             if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
                 raise refuse("a whole number" if whole else "a number")
-            value = int(value) if whole else float(value)
+            value = int(value) if isinstance(value, Integral) and whole else float(value)
             if declared.minimum is not None and not value >= declared.minimum:
                 raise refuse(f"at least {declared.minimum:,}")
             if declared.maximum is not None and not value <= declared.maximum:

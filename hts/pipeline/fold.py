@@ -99,7 +99,8 @@ def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:
 def measure_jointly(actual: np.ndarray, paths: np.ndarray, hierarchy: Hierarchy) -> np.ndarray:
     """(JOINT, levels + 1) for each level's observed series together, and then for all of them."""
     scores = np.full((len(JOINT), len(hierarchy.levels) + 1), np.nan)
-    squares, observed = [], ~np.isnan(actual)
+    observed = ~np.isnan(actual)
+    squares: list[np.ndarray] = []
     for column, rows in enumerate([*hierarchy.level_rows.values(), slice(None)]):
         if not observed[rows].any():
             continue

@@ -58,7 +58,7 @@ def run_monitor(demand: Demand, given: Mapping[str, Any], progress: Progress) ->
         }
 
     notes, judged = list(context.notes), demand.dates[first:]
-    if unjudged := np.count_nonzero(np.isinf(limits) | np.isnan(highest[first:])):
+    if unjudged := int((np.isinf(limits) | np.isnan(highest[first:])).sum()):
         notes.append(f"{freq.count(unjudged)} could not be judged, for missing values or too little history.")
     if options.false_alarm_every > (past := min(first - warm_up(demand), memory)):
         notes.append(f"The threshold is extrapolated from {freq.count(past)} of past scores, so the budget is rough.")
@@ -95,7 +95,7 @@ def _first_period(demand: Demand, options: MonitorOptions) -> int:
     dates, earliest = demand.dates, warm_up(demand) + LEAST_PAST
     if len(dates) <= earliest:
         raise InputError(
-            f"Monitoring needs more than {demand.freq.count(earliest)} of history, and there are {len(dates)}. Give more."
+            f"Monitoring needs more than {demand.freq.count(earliest)} of history, not {len(dates)}. Give more."
         )
     if options.from_ is None:
         return max(earliest, len(dates) - (91 if demand.freq.name == "day" else 26))
@@ -115,7 +115,7 @@ def _alarms(demand: Demand, observed: np.ndarray, signal: Signal, limits: np.nda
         if len(high := np.flatnonzero(score > max(limit, 0))):
             high = np.sort(high[np.argsort(-score[high], kind="stable")[:_MOST_GROUPED]])
             window = signal.window[high, period]
-            recent = np.ix_(high, range(period + 1 - int(window.max()), period + 1))
+            recent = np.ix_(high, np.arange(period + 1 - int(window.max()), period + 1))
             scored = ~np.isnan(observed[recent] + signal.expected[recent])
             figures = (each[recent] * scored for each in (observed, signal.expected, signal.variance))
             groups = group_alarms(demand.hierarchy.summing[high], score[high], window, *figures)
@@ -148,7 +148,7 @@ def _chart_table(
     hierarchy, alarmed = demand.hierarchy, np.zeros(observed.shape, bool)
     alarmed[alarms["series"], alarms["period"]] = True
     rows = np.union1d(upper_series(hierarchy, _SHOWN_SERIES), alarms["series"])
-    shown = np.ix_(rows, range(first, len(demand.dates)))
+    shown = np.ix_(rows, np.arange(first, len(demand.dates)))
     expected, margin = signal.expected[shown], special.ndtri(0.975) * np.sqrt(signal.variance[shown])
     return long_frame(
         hierarchy.keys.iloc[rows],

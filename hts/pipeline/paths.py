@@ -50,7 +50,7 @@ class PathStream:
                             pooled[:, self.columns[member.name]] = self._clipped(base, rng)
                         continue
                     with timing("reconcile"):
-                        bottom = np.require(member.maps[method](base), dtype, "COW")
+                        bottom = np.require(member.maps[method](base), dtype, ["C", "O", "W"])
                     with timing("repair"):
                         self._repair(bottom, rng)
                     with timing("sum"):

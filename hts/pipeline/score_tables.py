@@ -1,6 +1,6 @@
 """From the folds' measures to scores by level, by horizon and by series."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +29,7 @@ class Variant:
         """Each forecast's contribution to each metric."""
         measures = self.measures
         error = measures["mean"] - self.actual
-        losses = {}
+        losses: dict[str, np.ndarray] = {}
         if self.scales is not None:
             losses |= {"mase": np.abs(error) / self.scales[0], "msse": error**2 / self.scales[1]}
         losses |= {"crps": measures["crps"], "rmse": error**2, "mae": np.abs(error), "relative_bias": error}
@@ -162,5 +162,5 @@ def _by_level(
     return table[["level", "metric", "value", "series", "horizon"]]
 
 
-def _labelled(table: pd.DataFrame, names: dict[str, object]) -> pd.DataFrame:
+def _labelled(table: pd.DataFrame, names: Mapping[str, object]) -> pd.DataFrame:
     return table.assign(**names)[[*names, *table.columns]]

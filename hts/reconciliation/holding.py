@@ -10,10 +10,10 @@ _TOLERANCE = 1e-7
 def held_means(
     means: np.ndarray, held: sparse.csr_array, targets: np.ndarray, signed: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The (bottom,) means nearest to `means` with held · means = targets, and a mask of unmet targets.
+    """The (bottom,) means nearest to `means` with held · means = targets, and a mask of those in conflict.
 
     Each series gives way in proportion to its size, so a change to a total scales its parts alike.
-    Targets are unmet only if they contradict each other, or would need a negative mean.
+    Targets conflict if they cannot all hold, or would need a negative mean.
     """
     size = max(np.abs(means).max(), np.abs(targets).max(), 1e-300)
     give = np.abs(means) + 1e-6 * size / len(means)
@@ -27,7 +27,8 @@ def held_means(
         # A Newton step on the multipliers, in which series that have reached zero hardly count.
         slope = give if signed else np.where(free >= 0, give, 1e-4 * give)
         multipliers += np.linalg.lstsq((held * slope @ held.T).toarray(), shortfall, rcond=1e-13)[0]
-    return moved, unmet
+    # A target that was met at the cost of one that shares its series is part of the contradiction.
+    return moved, held @ (held.T @ unmet) > 0
 
 
 def move_paths(paths: np.ndarray, means: np.ndarray, signed: bool) -> None:

@@ -20,7 +20,7 @@ def make_non_negative(paths: np.ndarray, starts: np.ndarray) -> None:
 
 def round_systematically(paths: np.ndarray, rng: np.random.Generator) -> None:
     """Round (series, paths) in place, without bias. Any run of rows keeps its total to within one."""
-    _round(paths, rng.random(paths.shape[1]))
+    _round(paths, rng.random(len(paths[0])))
 
 
 def _repaired_totals(paths: np.ndarray, starts: np.ndarray) -> np.ndarray:

@@ -32,7 +32,8 @@ def make(seed: int) -> Demo:
     years, winter = np.arange(len(weeks)) / 52.18, np.cos(2 * np.pi * (weeks.dayofyear.to_numpy() - 30) / 365.25)
     shared = lfilter([0.015], [1, -0.6], rng.normal(size=len(weeks)))
 
-    visits, staffing = {}, {}
+    visits: dict[str, np.ndarray] = {}
+    staffing: dict[str, np.ndarray] = {}
     clinics = [(division, clinic) for division, names in _DIVISIONS.items() for clinic in names]
     for division, clinic in sorted(clinics, key=lambda pair: pair[1] in _UPSTREAM):
         size = rng.uniform(900, 1600) if division == "Primary care" else rng.uniform(150, 600)

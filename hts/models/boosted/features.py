@@ -11,7 +11,9 @@ class Features:
     def __init__(self, history: History) -> None:
         values, freq, hierarchy = history.values, history.freq, history.hierarchy
         self.season, self.year = freq.season, round(364 / freq.days)
-        self.windows = [max(round(days / freq.days), least) for days, least in zip(_WINDOW_DAYS, (1, 2, 3, 4))]
+        self.windows = [
+            max(round(days / freq.days), least) for days, least in zip(_WINDOW_DAYS, (1, 2, 3, 4), strict=True)
+        ]
         self.size = values.mean(axis=1, dtype=float)
         self.running = np.pad(values.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
         # Running sums within each weekday, or each period of the year.

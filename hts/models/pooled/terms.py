@@ -37,7 +37,7 @@ FREE = Family("free", 10.0, learned=False)
 TREND = Family("trend", 0.2, learned=False)
 DRIFT = Family("drift", 0.02)
 WEEKDAY = Family("weekday", 0.1)
-YEARLY = Family("yearly", 0.06)
+YEARLY = Family("yearly", 0.08)
 HOLIDAY = Family("holiday", 0.1)
 NEAR_HOLIDAY = Family("near holiday", 0.03)
 WEATHER = Family("weather", 0.02)
@@ -79,7 +79,7 @@ def calendar_terms(history: History, eves: bool = True) -> Terms:
     if history.periods >= int(freq.per_year):
         # Smaller faster waves make the yearly pattern smooth unless the data insist.
         for name, wave in fourier_terms(len(timeline), freq.per_year, pairs=10).items():
-            terms[name] = (YEARLY, wave / int(name.split("_")[1]))
+            terms[name] = (YEARLY, wave / int(name.split("_")[1]) ** 2)
     for name, column in history.calendar.items():
         terms[str(name)] = (HOLIDAY, column.to_numpy(float) / max(column.abs().max(), 1))
     if freq.name in ("day", "week"):

@@ -50,7 +50,7 @@ class Outlook:
             noise, minimum_noise = climate.mixing @ rng.standard_normal((2, len(anomaly), paths))
             usual_mean, usual_minimum = normal[:, :, day + 1].swapaxes(0, 1)
             anomaly = climate.persistence[:, None] * anomaly + climate.innovation[:, None] * noise
-            for site in np.flatnonzero(known.lead[:, day]):
+            for site in np.flatnonzero(known.lead[:, day]).tolist():
                 a, b, variance = self.errors[site, known.lead[site, day]].draws[:, draws]
                 anomaly[site] = a + b * known.forecast[site, day] + np.sqrt(variance) * noise[site] - usual_mean[site]
             temperatures[:, 0, day] = usual_mean + anomaly

@@ -52,7 +52,9 @@ def backtest_section(run: Run) -> Section:
             level: plain(skill[skill["level"] == level].set_index("model")["skill"].reindex(models)) for level in levels
         },
         "nominal": COVERAGES,
-        "calibration": [[level, plain(final[level][[f"coverage_{each}" for each in COVERAGES]])] for level in main],
+        "calibration": [
+            [_short(level, levels), plain(final[level][[f"coverage_{each}" for each in COVERAGES]])] for level in main
+        ],
     }
     words = {
         "total": final["total"],
@@ -62,6 +64,11 @@ def backtest_section(run: Run) -> Section:
         "tables": [_study_table(scores, metric, main) for metric in _METRICS],
     }
     return words, data
+
+
+def _short(level: str, levels: list[str]) -> str:
+    """A name that fits in a legend."""
+    return "bottom" if level == levels[-1] != "total" else level.rpartition("/")[2]
 
 
 def _study_table(scores: pd.DataFrame, metric: str, levels: list[str]) -> dict[str, Any]:

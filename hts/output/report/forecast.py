@@ -11,7 +11,7 @@ from hts.pipeline.run import Run
 
 _BANDS = ["mean", "q05", "q25", "q75", "q95"]
 _MOST_HEAT_ROWS = 40
-_MOST_CAPACITY_ROWS = 30
+_MOST_CAPACITY_ROWS = 16
 
 
 def forecast_section(run: Run) -> Section:

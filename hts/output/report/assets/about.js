@@ -13,7 +13,7 @@ function showProfiles({ about, unit }, labels) {
     const names = columns.map((at) => literal(about.groups[at].slice(kind.length + 2)));
     const changes = columns.map((at) => ratios[at] - 1);
     const bars = { type: "bar", marker: { color: changes.map((change) => (change > 0 ? ORANGE : BLUE)) }, name: "" };
-    const percent = { tickformat: "+.1~%", hoverformat: "+.1%" };
+    const percent = { tickformat: ".1~%", tickangle: 0, hoverformat: "+.1%" };
     if (kind === "holiday") {
       draw("profile-holiday", [{ ...bars, orientation: "h", x: changes, y: names }], { xaxis: percent, yaxis: { autorange: "reversed", dtick: 1 } });
     } else {

@@ -31,7 +31,9 @@ function makePicker(data, show) {
     current = index;
     menus.forEach((menu, column) => { menu.value = data.series[index][column]; });
     byId("series-name").textContent = seriesName(data.series[index]);
-    return Promise.all([show(index), showProfiles(data, data.series[index])]);
+    // The profiles are far down the page, so they wait until the main chart is on screen.
+    requestAnimationFrame(() => setTimeout(() => showProfiles(data, data.series[current])));
+    return show(index);
   }
 
   byId("search")?.addEventListener("input", ({ target }) => {

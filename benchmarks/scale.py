@@ -1,0 +1,56 @@
+"""More series and more history, made up by drawing Poisson counts about the Welsh data's local means."""
+
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import hts
+from benchmarks import datasets
+from benchmarks.measuring import isolated
+from benchmarks.printing import show
+from hts.data.features import moving_average
+from hts.structure import Hierarchy
+
+_JOBS = {"base": (1, 1, 4000), "series": (10, 1, 4000), "history": (1, 10, 4000), "huge": (100, 1, 200)}
+"""Copies of the series, copies of the history, and paths."""
+
+
+def forecast(folder: Path, copies: int, repeats: int, paths: int) -> dict[str, Any]:
+    wales, _ = datasets.wales(folder, until="2019-05-08")
+    keys, rng = wales.hierarchy.bottom_keys.astype(str), np.random.default_rng(0)
+    labels = pd.concat([keys.assign(control=keys["control"] + f" {copy}") for copy in range(copies)])
+    # Each copy is a country of its own, so every level but the total grows.
+    labels["priority"] += labels["control"].str.rpartition(" ")[2]
+    labels["nature"] += labels["control"].str.rpartition(" ")[2]
+    hierarchy, rows = Hierarchy.build(wales.hierarchy.formula, labels)
+    rates = np.tile(np.maximum(moving_average(wales.values, 29), 0), repeats)
+    values = np.empty((len(rows), rates.shape[1]))
+    for part in np.split(rows, copies):
+        values[part] = rng.poisson(rates)
+    demand = replace(
+        wales, hierarchy=hierarchy, values=values, dates=pd.date_range(end=wales.dates[-1], periods=rates.shape[1])
+    )
+
+    start = time.perf_counter()
+    with tempfile.TemporaryDirectory() as scratch:
+        hts.forecast(demand, models="study", holidays="GB-WLS", paths=paths).save(f"{scratch}/run")
+    return {"series": hierarchy.size, "days": rates.shape[1], "paths": paths, "seconds": time.perf_counter() - start}
+
+
+def main() -> None:
+    given = datasets.arguments(__doc__, tuple(_JOBS)[1:])
+    rows = {name: isolated(forecast, given.data, *_JOBS[name]) for name in ("base", *given.only)}
+    table = pd.DataFrame(rows, dtype=object).T
+    show(
+        "Four models, 84 days ahead, with the run folder written",
+        table.assign(ratio=table["seconds"] / table["seconds"]["base"]),
+    )
+
+
+if __name__ == "__main__":
+    main()
