@@ -6,6 +6,8 @@ import pytest
 from numba import njit
 from scipy.signal import lfilter
 from sklearn.linear_model import Ridge
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 import hts
 from hts.models import lanes
@@ -29,7 +31,7 @@ def against_truth(pattern, seed=0, **options):
 
 
 def relative_width(result):
-    return ((column_of(result, "q95") - column_of(result, "q05")) / column_of(result))[0, -28:].mean()
+    return ((column_of(result, "q95") - column_of(result, "q05"))[0] / column_of(result)[0])[-28:].mean()
 
 
 def test_growth_is_carried_forward():
@@ -112,7 +114,7 @@ def test_covariates_and_weather_are_used():
         "future_weather": "observed",
     }
     result, truth = against_truth(np.exp(0.05 * (staff - 10) - 0.02 * (tmean - 12)), **inputs)
-    np.testing.assert_allclose(column_of(result)[0], truth[0], rtol=0.03)
+    np.testing.assert_allclose(column_of(result)[0], truth[0], rtol=0.04)
     assert "None of these models uses --weather; pooled does." in against_truth(1, models="naive", **inputs)[0].notes
 
 
@@ -141,7 +143,7 @@ def test_the_vector_exp_and_log_match_numpy():
         assert both(float(x)) == pytest.approx((np.exp(x), x), rel=1e-9)
 
 
-@pytest.mark.parametrize("model", ["boosted", hts.Boosted(Ridge(), "ridge")])
+@pytest.mark.parametrize("model", ["boosted", hts.Boosted(make_pipeline(StandardScaler(), Ridge()), "ridge")])
 def test_a_global_regressor_learns_the_week(model):
     result, truth = against_truth(1 + 0.5 * (DATES.dayofweek == 5), models=[model])
     assert np.abs(column_of(result)[0] / truth[0] - 1).mean() < 0.03

@@ -13,9 +13,8 @@ from scipy import sparse
 
 from hts.models.poisson import SharedDesign
 from hts.models.pooled.cascade import Tier
-from hts.models.pooled.terms import Family, SiteTerms, Terms
+from hts.models.pooled.terms import DRIFT, Family, SiteTerms, Terms
 
-_TAIL_DEGREES = 3
 _OUTLIER = 3.5
 _LEAST_EVENTS = 400
 """A series with fewer events than this inherits its effects unchanged."""
@@ -48,6 +47,7 @@ def fit_effects(
     periods, skipped = y.shape[1], len(baseline.names)
     design = SharedDesign(np.hstack([baseline.values, calendar.values[:periods]]))
     families = baseline.families + calendar.families + [part.family for part in local for _ in part.names]
+    timing = _timing_error(baseline)
     events = y.sum(axis=1, dtype=float)
     expected = (observed * (events / np.maximum(observed.sum(axis=1), 1))[:, None]).astype(np.float32)
     coefficients = np.zeros((len(y), len(families) - skipped))
@@ -62,7 +62,7 @@ def fit_effects(
 
         def regression(chosen: np.ndarray, summing: sparse.csr_array = tier.summing) -> _Regression:
             own = _site_averages(summing[chosen] * events, local, periods)
-            return _Regression(design, summing[chosen] @ y, summing[chosen] @ expected, own)
+            return _Regression(design, timing, summing[chosen] @ y, summing[chosen] @ expected, own)
 
         prior = _Prior(families, 1.0 if tier.parent is None else 0.5)
         teachers = regression(rows[np.unique(np.linspace(0, (len(rows) - 1) / 2, _TEACHERS).astype(int))])
@@ -85,6 +85,16 @@ def fit_effects(
     return Effects(coefficients, total[skipped:], covariance[skipped:, skipped:])
 
 
+def _timing_error(baseline: Terms) -> np.ndarray:
+    """(terms, time) the log variance that a squared coefficient adds around its ramp.
+
+    A sudden change may fall anywhere within a ramp. Unless those days count for little, the yearly
+    pattern bends to fit the edge of a pandemic, and then repeats it every year.
+    """
+    ramps = baseline.values.T * np.array([family == DRIFT for family in baseline.families])[:, None]
+    return (np.gradient(ramps, axis=1) != 0) * np.ptp(ramps, axis=1, keepdims=True) ** 2 / 3
+
+
 def _site_averages(weights: sparse.csr_array, local: list[SiteTerms], periods: int) -> np.ndarray:
     """(series, terms, time) site terms, averaged over each series' bottom series with these weights."""
     parts = [np.zeros((weights.shape[0], 0, periods))]
@@ -104,10 +114,11 @@ class _Prior:
         self.learned = np.array([family.learned for family in families])
         self.first = np.array([family.size for family in families]) ** 2 * np.where(self.learned, scale**2, 1)
         self.variance = self.first.copy()
+        self.tail = np.array([family.tail for family in families])
 
     def for_coefficients(self, squares: np.ndarray) -> np.ndarray:
         """A t prior is a normal one that widens for a coefficient whose posterior square is large."""
-        widened = (_TAIL_DEGREES * self.variance + squares) / (_TAIL_DEGREES + 1)
+        widened = (self.tail * self.variance + squares) / (self.tail + 1)
         return np.where(self.learned, widened, self.variance)
 
     def learn(self, signal: np.ndarray, determined: np.ndarray) -> None:
@@ -121,7 +132,8 @@ class _Prior:
 class _Regression:
     """Robust quasi-Poisson regressions of (series, time) counts on top of what is already `expected`."""
 
-    def __init__(self, design: SharedDesign, y: np.ndarray, expected: np.ndarray, own: np.ndarray) -> None:
+    def __init__(self, design: SharedDesign, timing: np.ndarray, y: np.ndarray, expected: np.ndarray, own: np.ndarray) -> None:
+        self.timing = timing
         self.design, self.y, self.expected, self.own = design, y.astype(float), expected, own
         terms = design.width + own.shape[1]
         self.coefficients = np.zeros((len(y), terms))
@@ -136,11 +148,12 @@ class _Regression:
         for round_ in range(_MOST_ROUNDS):
             y, beta, own = self.y[rows], self.coefficients[rows], self.own[rows]
             mean = self.expected[rows] * np.exp(self.design.link(beta, own))
-            squares = (y - mean) ** 2 / np.maximum(mean, 0.5)
+            blur = 1 + mean * (beta[:, : len(self.timing)] ** 2 @ self.timing) / dispersion[rows]
+            squares = (y - mean) ** 2 / np.maximum(mean, 0.5) / blur
             limit = _OUTLIER**2 * dispersion[rows]
             free = np.maximum(np.minimum(mean / 0.5, 1).sum(axis=1, keepdims=True) - used[rows], 1)
             dispersion[rows] = np.maximum(np.minimum(squares, limit).sum(axis=1, keepdims=True) / free, 0.1)
-            weights = 1 / np.maximum(squares / limit, 1) / dispersion[rows]
+            weights = 1 / (np.maximum(squares / limit, 1) * dispersion[rows] * blur)
 
             score, information = self.design.derivatives(y, mean, weights, own)
             diagonal = np.arange(beta.shape[1])
