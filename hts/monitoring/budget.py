@@ -4,11 +4,13 @@ Series overlap and share shocks, so no formula gives the chance that any of them
 """
 
 import numpy as np
+from scipy.ndimage import label
 
 LEAST_PAST = 14
 _TAIL_POINTS = 20
 _PRIOR_POINTS = 20
-_OUTBREAK_ODDS = 2000
+_OUTBREAK_ODDS = 5000
+_LONGEST_FLUKE = 7
 
 
 def thresholds(highest: np.ndarray, every: float, first: int, memory: int, nominal: bool) -> np.ndarray:
@@ -36,10 +38,17 @@ def _threshold(past: np.ndarray, every: float, nominal: bool) -> float:
 
 
 def _without_outbreaks(past: np.ndarray) -> np.ndarray:
-    """Real outbreaks are not false alarms, and would raise the threshold for years. A Gumbel fit to the
-    lower half of the scores finds those that a quiet service all but never gives."""
+    """Real outbreaks are not false alarms, and would raise the threshold for years.
+
+    A Gumbel fit to the lower half of the scores says what a quiet service gives. A spell of high scores is
+    left out if its peak is far beyond that, or if it outlasts every window.
+    """
+    quiet = past
     for _ in range(3):
-        lower, median = np.quantile(past, [0.25, 0.5])
+        lower, median = np.quantile(quiet, [0.25, 0.5])
         scale = max((median - lower) / 0.693, 1.0)
-        past = past[past <= median + scale * (np.log(_OUTBREAK_ODDS) - 0.367)]
-    return past
+        spell, spells = label(past > median + 2 * scale)
+        extreme = np.bincount(spell, past > median + scale * (np.log(_OUTBREAK_ODDS) - 0.367), spells + 1) > 0
+        real = extreme | (np.bincount(spell) > _LONGEST_FLUKE)
+        quiet = past[(spell == 0) | ~real[spell]]
+    return quiet

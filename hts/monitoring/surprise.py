@@ -1,20 +1,25 @@
 """The default detector: how unlikely the last few counts are under their one-step forecasts.
 
 A forecast is the calendar's profile times a level that follows the counts, with negative binomial error.
-The score is -log of the upper tail probability of the sum over the most surprising of several windows.
+The score is -log of an upper tail probability: that of today's count, helped a little by yesterday's, or
+that of the sum over a longer window, whichever is more surprising.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from scipy.special import betainc
+from scipy.special import betainc, log_ndtr, ndtri
 
 from hts.data.frequency import Frequency
 from hts.monitoring.signal import Signal, trailing_sum
 
 _PRIOR_EVENTS = 0.5
-_WORTH_SCORING = 1.0
+_CARRIED, _CARRY_LIMITS = 0.4, (-1.5, 1.0)
+"""Yesterday's normal score counts this much, and is capped, so that one fluke does not spend two alarms."""
+_WINDOW_COST = 3.0
+"""Taken from a longer window's score. Slow drifts are common, and would otherwise use up the budget."""
+_WORTH_SCORING = 2.0
 """A sum fewer standard deviations than this above its forecast scores zero."""
 
 
@@ -32,8 +37,8 @@ class Pace:
     @classmethod
     def of(cls, freq: Frequency) -> "Pace":
         if freq.name == "day":
-            return cls((1, 2, 3, 5, 7, 10), 7, (7, 21, 63, 189), 28)
-        return cls((1, 2, 3, 4), 2, (3, 8, 26, 78), 26) if freq.name == "week" else cls((1, 2), 1, (2, 6, 18), 6)
+            return cls((2, 3, 5, 7), 3, (7, 21, 63, 189), 28)
+        return cls((2, 3, 4), 2, (3, 8, 26, 78), 26) if freq.name == "week" else cls((2,), 1, (2, 6, 18), 6)
 
 
 def surprise(counts: np.ndarray, profile: np.ndarray, start: int, pace: Pace) -> Signal:
@@ -62,16 +67,19 @@ def surprise(counts: np.ndarray, profile: np.ndarray, start: int, pace: Pace) ->
         losses.append((mean - y[past][:, pace.guard + 1 :] * np.log(mean)).sum(axis=1))
     best = np.argmin(losses, axis=0)
     usual = np.array(levels)[best, np.arange(len(y))] * exposure[past]
-    excess = {window: _excess_variance(y[past], usual, window, pace) for window in {*pace.windows, pace.guard}}
+    excess = {window: _excess_variance(y[past], usual, window, pace) for window in {1, *pace.windows, pace.guard}}
 
     half_life = np.array(pace.half_lives, float)[best]
     expected = profile * _track(y, exposure, half_life, excess[pace.guard], pace.guard, pace.longest_outbreak)
     # The level is an estimate too, and for rare series a poor one.
     events = np.maximum(expected * np.minimum(half_life * 2.9, start)[:, None], _PRIOR_EVENTS)
-    score, window = np.zeros(y[:, start:].shape), np.ones(y[:, start:].shape, np.int8)
+    latest = slice(start - 1, None)
+    z = normal_score(y[:, latest], (expected * seen)[:, latest], np.maximum(excess[1][:, None], 1 / events[:, latest]))
+    score = -log_ndtr(-(z[:, 1:] + _CARRIED * np.clip(z[:, :-1], *_CARRY_LIMITS)))
+    window = np.ones(score.shape, np.int8)
     for length in pace.windows:
         total, mean = (trailing_sum(each, length)[:, start:] for each in (y, expected * seen))
-        found = tail_surprise(total, mean, np.maximum(excess[length][:, None], 1 / events[:, start:]))
+        found = tail_surprise(total, mean, np.maximum(excess[length][:, None], 1 / events[:, start:])) - _WINDOW_COST
         score, window = np.maximum(score, found), np.where(found > score, np.int8(length), window)
     expected = expected[:, start:]
     # An outbreak that is over should not go on alarming while it is still in the window.
@@ -79,13 +87,23 @@ def surprise(counts: np.ndarray, profile: np.ndarray, start: int, pace: Pace) ->
     return Signal(expected, expected + excess[1][:, None] * expected**2, score, window)
 
 
+def normal_score(count: np.ndarray, mean: np.ndarray, excess: np.ndarray) -> np.ndarray:
+    """The normal quantile of the count's mid-p value; 0 where nothing is expected."""
+    at_least = np.where(count > 0, _upper_tail(np.maximum(count, 1e-9), mean, excess), 1)
+    middle = (at_least + _upper_tail(count + 1, mean, excess)) / 2
+    return np.where(mean > 0, -ndtri(np.clip(middle, 1e-300, 1 - 1e-15)), 0)
+
+
 def tail_surprise(total: np.ndarray, mean: np.ndarray, excess: np.ndarray) -> np.ndarray:
     """-log P(Y ≥ total) for negative binomial Y with that mean, and variance mean + excess · mean²."""
     score = np.zeros(total.shape)
     high = (total - mean > _WORTH_SCORING * np.sqrt(mean + excess * mean**2)) & (mean > 0)
-    spread = excess[high] * mean[high]
-    score[high] = -np.log(np.maximum(betainc(total[high], 1 / excess[high], spread / (1 + spread)), 1e-300))
+    score[high] = -np.log(np.maximum(_upper_tail(total[high], mean[high], excess[high]), 1e-300))
     return score
+
+
+def _upper_tail(count: np.ndarray, mean: np.ndarray, excess: np.ndarray) -> np.ndarray:
+    return betainc(count, 1 / excess, excess * mean / (1 + excess * mean))
 
 
 def _excess_variance(y: np.ndarray, expected: np.ndarray, window: int, pace: Pace) -> np.ndarray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hts.structure import Hierarchy
+from hts.structure import Hierarchy, Level
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,37 +14,41 @@ class Tier:
     """(series, bottom)"""
     group: np.ndarray
     """(bottom,) the series that holds each bottom series."""
-    parent: np.ndarray | None
-    """(series,) each one's parent in the finest level that contains this one; None for the total."""
+    parents: list[sparse.csr_array]
+    """(parents, series) for each level just above this one, the finest first. The total has none."""
 
     @property
     def size(self) -> int:
         return self.summing.shape[0]
 
-    def over_siblings(self, values: np.ndarray) -> np.ndarray:
-        """For each series, the sum of (series, ...) `values` over the children of its parent."""
-        return self.siblings.T @ (self.siblings @ values)
-
-    @property
-    def siblings(self) -> sparse.csr_array:
-        """(parents, series)"""
-        assert self.parent is not None
-        return sparse.csr_array((np.ones(self.size, np.float32), (self.parent, np.arange(self.size))))
-
-    def shares(self, bottom_sizes: np.ndarray) -> np.ndarray:
-        """Each series' share of its parent; 0 for the total, which is conditioned on nothing."""
+    def shares(self, bottom_sizes: np.ndarray, which: int = 0) -> np.ndarray:
+        """Each series' share of a parent; 0 where it has no such parent."""
         sizes = self.summing @ bottom_sizes
-        return np.zeros(1) if self.parent is None else sizes / np.maximum(self.over_siblings(sizes), 1e-300)
+        if which >= len(self.parents):
+            return np.zeros(self.size)
+        return sizes / np.maximum(over_siblings(self.parents[which], sizes), 1e-300)
+
+
+def over_siblings(parents: sparse.csr_array, values: np.ndarray) -> np.ndarray:
+    """For each series, the sum of (series, ...) `values` over the children of its parent."""
+    return parents.T @ (parents @ values)
 
 
 def cascade(hierarchy: Hierarchy) -> list[Tier]:
     """The levels from coarse to fine, leaving out any that splits nothing further."""
-    levels = sorted(hierarchy.levels, key=lambda level: level.size)
-    tiers = [Tier(hierarchy.summing[levels[0].rows], levels[0].group, None)]
-    for index, level in enumerate(levels[1:], start=1):
-        above = next(each for each in reversed(levels[:index]) if set(each.columns) < set(level.columns))
-        if above.size < level.size:
-            parent = np.zeros(level.size, int)
-            parent[level.group] = above.group
-            tiers.append(Tier(hierarchy.summing[level.rows], level.group, parent))
+    levels, tiers = sorted(hierarchy.levels, key=lambda level: level.size), []
+    for level in levels:
+        above = [
+            each
+            for each in reversed(levels)
+            if set(each.columns) < set(level.columns) and len(each.columns) == len(level.columns) - 1
+        ]
+        if not above or above[0].size < level.size:
+            tiers.append(Tier(hierarchy.summing[level.rows], level.group, [_links(each, level) for each in above]))
     return tiers
+
+
+def _links(above: Level, level: Level) -> sparse.csr_array:
+    parent = np.zeros(level.size, int)
+    parent[level.group] = above.group
+    return sparse.csr_array((np.ones(level.size, np.float32), (parent, np.arange(level.size))))

@@ -15,6 +15,7 @@ from hts.models.poisson import SharedDesign
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.terms import DRIFT, Family, SiteTerms, Terms
 
+_TAIL_DEGREES = 2
 _OUTLIER = 3.5
 _LEAST_EVENTS = 400
 """A series with fewer events than this inherits its effects unchanged."""
@@ -55,7 +56,7 @@ def fit_effects(
 
     for tier in tiers:
         size = tier.summing @ events
-        rows = np.flatnonzero((size >= (1 if tier.parent is None else _LEAST_EVENTS)) & (tier.shares(events) < 1))
+        rows = np.flatnonzero((size >= (1 if not tier.parents else _LEAST_EVENTS)) & (tier.shares(events) < 1))
         if not len(rows):
             continue
         rows = rows[np.argsort(-size[rows], kind="stable")]
@@ -64,15 +65,15 @@ def fit_effects(
             own = _site_averages(summing[chosen] * events, local, periods)
             return _Regression(design, timing, summing[chosen] @ y, summing[chosen] @ expected, own)
 
-        prior = _Prior(families, 1.0 if tier.parent is None else 0.5)
+        prior = _Prior(families, 1.0 if not tier.parents else 0.5)
         teachers = regression(rows[np.unique(np.linspace(0, (len(rows) - 1) / 2, _TEACHERS).astype(int))])
         teachers.fit(prior, _LEARNING_ROUNDS)
         adjustments = np.zeros((tier.size, len(families)))
         for start in range(0, len(rows), _SERIES_AT_ONCE):
             chosen = rows[start : start + _SERIES_AT_ONCE]
-            fitted = teachers if tier.parent is None else regression(chosen).fit(prior, 0)
+            fitted = teachers if not tier.parents else regression(chosen).fit(prior, 0)
             adjustments[chosen] = fitted.coefficients
-        if tier.parent is None:
+        if not tier.parents:
             total, covariance = teachers.coefficients[0], teachers.covariance[0]
 
         moved = np.flatnonzero(np.isin(tier.group, rows))
@@ -114,11 +115,10 @@ class _Prior:
         self.learned = np.array([family.learned for family in families])
         self.first = np.array([family.size for family in families]) ** 2 * np.where(self.learned, scale**2, 1)
         self.variance = self.first.copy()
-        self.tail = np.array([family.tail for family in families])
 
     def for_coefficients(self, squares: np.ndarray) -> np.ndarray:
         """A t prior is a normal one that widens for a coefficient whose posterior square is large."""
-        widened = (self.tail * self.variance + squares) / (self.tail + 1)
+        widened = (_TAIL_DEGREES * self.variance + squares) / (_TAIL_DEGREES + 1)
         return np.where(self.learned, widened, self.variance)
 
     def learn(self, signal: np.ndarray, determined: np.ndarray) -> None:
@@ -132,7 +132,9 @@ class _Prior:
 class _Regression:
     """Robust quasi-Poisson regressions of (series, time) counts on top of what is already `expected`."""
 
-    def __init__(self, design: SharedDesign, timing: np.ndarray, y: np.ndarray, expected: np.ndarray, own: np.ndarray) -> None:
+    def __init__(
+        self, design: SharedDesign, timing: np.ndarray, y: np.ndarray, expected: np.ndarray, own: np.ndarray
+    ) -> None:
         self.timing = timing
         self.design, self.y, self.expected, self.own = design, y.astype(float), expected, own
         terms = design.width + own.shape[1]

@@ -16,7 +16,7 @@ from scipy import sparse
 from hts.errors import InputError
 from hts.models.base import Fit, Model
 from hts.models.history import History
-from hts.models.pooled.cascade import Tier, cascade
+from hts.models.pooled.cascade import Tier, cascade, over_siblings
 from hts.models.pooled.dynamics import Dynamics, decay_rates, dispersion, fit_dynamics
 from hts.models.pooled.effects import Effects, fit_effects
 from hts.models.pooled.filter import FAST, LEVEL, SLOPE, SLOW
@@ -26,6 +26,7 @@ from hts.models.pooled.terms import SiteTerms, Terms, baseline_terms, calendar_t
 _WEATHER_SCENARIOS = 500
 _LEAST_NOISE = 0.02
 _RECENT_DAYS = 56
+_RAKINGS = 3
 
 
 class Pooled(Model):
@@ -107,8 +108,8 @@ def _fit_factor(
     """A tier's factors, and their (series, time) values before and after each observation."""
     events = y.sum(axis=1, dtype=float)
     counts, exposure, share = tier.summing @ y, tier.summing @ expected, tier.shares(events)
-    if tier.parent is not None:
-        exposure *= tier.over_siblings(counts) / np.maximum(tier.over_siblings(exposure), 1e-30)
+    for parents in tier.parents[:1]:
+        exposure *= over_siblings(parents, counts) / np.maximum(over_siblings(parents, exposure), 1e-30)
     size = tier.summing @ events
     rows = np.flatnonzero((size > 0) & (share < 0.999))
     whole = Dynamics(np.zeros((tier.size, 4)), np.zeros((tier.size, 4, 4)), np.zeros((tier.size, 5)))
@@ -123,14 +124,14 @@ def _fit_factor(
 
 
 def _apply_factor(factor: _Factor, mean: np.ndarray, history: History) -> None:
-    """Multiply the (bottom, horizon) `mean` by a tier's forecast factors, keeping each parent's total."""
+    """Multiply the (bottom, horizon) `mean` by a tier's forecast factors, keeping every parent's total."""
     tier, decay, steps = factor.tier, decay_rates(history.freq), np.arange(1, history.horizon + 1)
     reach = decay[:, None] ** steps
     reach[SLOPE] = (1 - reach[SLOPE]) / (1 - decay[SLOPE])
     growth = np.exp(factor.dynamics.state @ reach)
-    if tier.parent is not None:
-        before = tier.summing @ mean
-        growth *= tier.over_siblings(before) / np.maximum(tier.over_siblings(before * growth), 1e-300)
+    before = tier.summing @ mean
+    for parents in tier.parents * _RAKINGS:
+        growth *= over_siblings(parents, before) / np.maximum(over_siblings(parents, before * growth), 1e-300)
     mean *= growth[tier.group]
 
 
@@ -145,13 +146,17 @@ def _shocks(factors: list[_Factor], sizes: np.ndarray, history: History) -> dict
     values, vectors = np.linalg.eigh(covariance)
     # The symmetric root, since an eigenvector's sign can flip with rounding error.
     roots = vectors * np.sqrt(np.maximum(values, 0))[:, None] @ vectors.mT
-    families = [sparse.csr_array((1, 1)), *(factor.tier.siblings for factor in factors[1:])]
-    siblings = sparse.block_diag(families, "csr", np.float32)
+    centring = []
+    for which in reversed(range(max(len(factor.tier.parents) for factor in factors))):
+        blocks = [[*factor.tier.parents[which:], sparse.csr_array((1, factor.tier.size))][0] for factor in factors]
+        siblings = sparse.csr_array(sparse.block_diag(blocks, "csr", np.float32))
+        weights = np.concatenate([factor.tier.shares(sizes, which) for factor in factors]).astype(np.float32)
+        centring.append((sparse.csr_array(siblings * weights), sparse.csr_array(siblings.T)))
     return {
         "roots": roots.astype(np.float32),
         "sizes": np.sqrt(variances).astype(np.float32),
         "decay": decay.astype(np.float32),
-        "centring": [sparse.csr_array(siblings * shares, dtype=np.float32), sparse.csr_array(siblings.T)],
+        "centring": centring,
         "reach": sparse.csr_array(sparse.vstack([factor.tier.summing for factor in factors]).T),
     }
 

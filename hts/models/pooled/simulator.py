@@ -27,8 +27,9 @@ class Simulator:
     sizes: np.ndarray
     """(shocks, 5) the innovations' standard deviations."""
     decay: np.ndarray
-    centring: list[sparse.csr_array]
-    """Applied in turn, these give each shock's part in its siblings' mean, which their parent already has."""
+    centring: list[tuple[sparse.csr_array, sparse.csr_array]]
+    """For each way of grouping shocks under parents: to siblings' weighted means, and back to the siblings.
+    Those means are taken out, since the parents have shocks of their own."""
     reach: sparse.csr_array
     """(bottom, shocks)"""
     calendar_error: np.ndarray
@@ -57,7 +58,8 @@ class Simulator:
             if step not in shocks.steps:
                 continue
             deviations[0] += self.calendar_error[step] @ effect_errors
-            deviations -= self.centring[1] @ (self.centring[0] @ deviations)
+            for averaging, spreading in self.centring:
+                deviations -= spreading @ (averaging @ deviations)
             rates = np.exp(np.clip(self.reach @ deviations, -8, 8)).astype(dtype, copy=False)
             rates *= (self.mean[:, step] / rates.mean(axis=1))[:, None]
             for terms, coefficients in self.local:

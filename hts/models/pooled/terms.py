@@ -31,15 +31,13 @@ class Family(NamedTuple):
     size: float
     """The prior standard deviation of a log effect, before the data have spoken."""
     learned: bool = True
-    tail: float = 3
-    """The prior's degrees of freedom: the fewer, the more freely one effect may be far larger than the rest."""
 
 
 FREE = Family("free", 10.0, learned=False)
 TREND = Family("trend", 0.2, learned=False)
-DRIFT = Family("drift", 0.02, tail=1)
+DRIFT = Family("drift", 0.02)
 WEEKDAY = Family("weekday", 0.1)
-YEARLY = Family("yearly", 0.08, tail=30)
+YEARLY = Family("yearly", 0.08)
 HOLIDAY = Family("holiday", 0.1)
 NEAR_HOLIDAY = Family("near holiday", 0.03)
 WEATHER = Family("weather", 0.02)
