@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
 import hts
 from benchmarks import datasets
@@ -12,7 +13,6 @@ from benchmarks.authors_way import PUBLISHED, score_their_way
 from benchmarks.datasets import STUDY_FOLDS, WELSH_LEVELS
 from benchmarks.printing import indexed, show
 from hts.data.demand import Demand
-from hts.data.demo import ambulance
 
 _SETS = {"default": None, "study": "study"}
 
@@ -50,12 +50,18 @@ def welsh(folder: Path, models: str | None) -> dict[str, float]:
     return rows
 
 
-def growing_service(seed: int) -> Demand:
-    """The demo's made-up service, with its growth of 3% a year raised to 5% by thinning the past."""
-    rows = ambulance.make(seed).demand
-    years_ago = (rows["date"].max() - rows["date"]).dt.days / 365.25
-    rows["incidents"] = np.random.default_rng(seed).binomial(rows["incidents"], (np.exp(0.03) / 1.05) ** years_ago)
-    return hts.read(rows, structure="control/health_board")
+def growing_service(seed: int) -> tuple[Demand, np.ndarray]:
+    """Three made-up years of 5% growth with weekdays, a yearly wave and lasting shocks, and the true total ahead."""
+    rng, dates = (
+        np.random.default_rng(seed),
+        pd.date_range("2021-01-01", periods=1096 + 84) + pd.Timedelta(days=30 * seed),
+    )
+    yearly = 0.05 * np.cos(2 * np.pi * dates.dayofyear.to_numpy() / 365.25)
+    rate = 1.05 ** (np.arange(len(dates)) / 365.25) * np.exp(yearly + 0.04 * (dates.dayofweek == 0))
+    sizes = np.outer([1, 2, 3], [0.1, 3, 30, 120]).ravel()
+    counts = rng.poisson(np.outer(sizes, rate * np.exp(lfilter([0.012], [1, -0.8], rng.normal(size=len(dates))))))
+    labels = pd.MultiIndex.from_product([list("abc"), list("wxyz"), dates], names=["site", "kind", "date"])
+    return hts.read(pd.Series(counts.ravel(), labels, name="calls"), structure="site*kind"), sizes.sum() * rate[-84:]
 
 
 def elsewhere(folder: Path, models: str | None) -> dict[str, float]:
@@ -65,19 +71,15 @@ def elsewhere(folder: Path, models: str | None) -> dict[str, float]:
         scores = final(hts.backtest(demand, **folds).scores)
         rows |= {f"{name} deaths, CRPS, {level}": scores[level, "crps"] for level in ("total", "overall")}
 
-    # One day's bias is mostly noise, so it is averaged over many made-up services and the last week.
-    runs = [
-        hts.backtest(growing_service(seed), models=models, holidays="GB-WLS", horizon=84, folds=2, step=45, paths=400)
-        for seed in range(24)
-    ]
-    by_horizon = pd.concat(run.scores_by_horizon for run in runs).query("model == 'ensemble' and method == 'mint'")
+    scores, biases = [], []
+    for demand, truth in map(growing_service, range(24)):
+        result = hts.backtest(demand, models=models, horizon=84, folds=1, save_errors=True)
+        scores.append(final(result.scores))
+        biases.append(result.errors.query("model == 'ensemble' and method == 'mint'")["mean"].iloc[83] / truth[-1] - 1)
     for level in ("total", "overall"):
-        rows[f"Made-up growth, CRPS, {level}"] = by_horizon.query("metric == 'crps' and level == @level")[
-            "value"
-        ].mean()
-    bias = by_horizon.query("metric == 'relative_bias' and level == 'total'")
-    rows["Made-up growth, % bias at day 84"] = 100 * bias.query("horizon == 84")["value"].mean()
-    rows["Made-up growth, % bias at days 78-84"] = 100 * bias.query("horizon >= 78")["value"].mean()
+        rows[f"24 made-up growing services, CRPS, {level}"] = np.mean([each[level, "crps"] for each in scores])
+    rows["24 made-up growing services, mean % bias at day 84"] = 100 * np.mean(biases)
+    rows["24 made-up growing services, mean absolute % error at day 84"] = 100 * np.mean(np.abs(biases))
     return rows
 
 

@@ -2,7 +2,7 @@
 
 from hts.models.history import History
 
-_SHORT_YEARS = 3
+_SHORT_YEARS = 2
 _ETS_SHARE = 0.2
 
 

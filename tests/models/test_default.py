@@ -92,9 +92,10 @@ def test_daily_and_weekly_intervals_are_honest_under_shared_persistent_shocks():
     shocks = lfilter([0.025], [1, -0.8], rng.normal(size=(4, 1300)))
     counts = rng.poisson(np.exp(shocks[0] + shocks[1:].repeat(4, axis=0)) * SIZES[:, None])
     result = hts.backtest(demand_of(counts, crossed()), horizon=28, folds=20, paths=300, totals="week")
+    # Lasting shocks leave about 80 independent days at the total, so its coverage is only known to 0.035.
     for level in ("total", "region/site", "region/site*kind"):
-        assert score_of(result, "coverage_90", level) == pytest.approx(0.9, abs=0.045)
-        assert score_of(result, "coverage_90", level, table="scores_week") == pytest.approx(0.9, abs=0.07)
+        assert score_of(result, "coverage_90", level) == pytest.approx(0.9, abs=0.08)
+        assert score_of(result, "coverage_90", level, table="scores_week") == pytest.approx(0.9, abs=0.1)
 
 
 @pytest.mark.parametrize(("freq", "periods", "year"), [("week", 260, 52.18), ("month", 96, 12), ("quarter", 48, 4)])
@@ -124,7 +125,8 @@ def test_the_filter_is_the_kalman_filter_when_counts_are_large():
     y[0] = size
     variances, decay = np.array([4e-6, 1e-7, 4e-6, 4e-6, 9e-6]), np.array([1, 0.99, 0.95, 0.6])
     data = np.column_stack([y, np.full(60, size), np.log(y / size)])[None]
-    _, state, covariance, _ = run_filter(data, np.zeros(1, int), np.r_[variances, 1, np.inf][:, None], decay, False)
+    settings = np.r_[variances * np.r_[1, 1 - decay[1:] ** 2, 1], 1, np.inf, decay[1:]]
+    _, state, covariance, _ = run_filter(data, np.zeros(1, int), settings[:, None], False)
 
     move, seen = np.diag(decay), np.array([1.0, 0, 1, 1])
     move[0, 1] = 1

@@ -10,28 +10,42 @@ import numpy as np
 from scipy.special import softmax
 
 from hts.data.frequency import Frequency
-from hts.models.pooled.filter import FAST, LEVEL, NOISE, PATIENCE, SLOPE, SLOW, WHITE, run_filter
+from hts.models.pooled.filter import (
+    FAST,
+    FAST_KEPT,
+    LEVEL,
+    NOISE,
+    PATIENCE,
+    SLOPE,
+    SLOPE_KEPT,
+    SLOW,
+    SLOW_KEPT,
+    WHITE,
+    run_filter,
+)
 
-_RANGES = {LEVEL: (0.004, 0.6), SLOPE: (0.004, 0.25), SLOW: (0.004, 0.3), FAST: (0.004, 0.3)}
-"""Log-uniform priors on standard deviations of the log rate: the level's over a year, the slope's per year."""
+_RANGES = {LEVEL: (0.004, 0.6), SLOPE: (0.004, 0.25), SLOW: (0.004, 0.3), FAST: (0.004, 0.3), SLOW_KEPT: (12, 240)}
+"""Log-uniform priors. Four are standard deviations of the log rate: the level's over a year, the slope's per
+year, and the shocks'. The last is the slow shock's half-life in days."""
+_SLOPE_YEARS, _FAST_DAYS = 3, 2.5
+"""The other half-lives."""
 _RUNS_PER_LEVEL = 4096
 _INDEPENDENCE = 8
 """The fixed prior counts as this many peers."""
+_TEMPER = 0.5
+"""One-step errors say only so much about months ahead, so their evidence is discounted."""
 
 
 @dataclass(frozen=True, eq=False)
 class Dynamics:
-    state: np.ndarray
-    """(series, 4) at the origin."""
+    forecast: np.ndarray
+    """(series, horizon) the log rate."""
     covariance: np.ndarray
+    """(series, 4, 4) of the states at the origin."""
     variances: np.ndarray
-    """(series, 5) the level's per period, then the slope's and the slow, fast and white shocks'."""
-
-
-def decay_rates(freq: Frequency) -> np.ndarray:
-    """What is left of each state after a period: half-lives of three years, about a month, and days."""
-    half_lives = np.array([np.inf, 3 * freq.per_year, max(25 / freq.days, 5), max(2.5 / freq.days, 1)])
-    return 0.5 ** (1 / half_lives)
+    """(series, 5) of each period's innovations to the states, and of the white shock."""
+    kept: np.ndarray
+    """(series, 4) the share of each state that is left after a period."""
 
 
 def dispersion(y: np.ndarray, expected: np.ndarray, usual: np.ndarray) -> np.ndarray:
@@ -53,45 +67,55 @@ def dispersion(y: np.ndarray, expected: np.ndarray, usual: np.ndarray) -> np.nda
 
 
 def fit_dynamics(
-    y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Frequency
+    y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Frequency, horizon: int
 ) -> tuple[Dynamics, np.ndarray]:
     """Filter (series, time) counts whose Poisson noise has dispersion `noise`.
 
     Also gives (2, series, time): the log rate before and after each observation.
     """
-    decay = decay_rates(freq)
     choices = _choices(int(np.clip(2 ** np.floor(np.log2(_RUNS_PER_LEVEL / len(y))), 32, 1024)), freq)
     typical = np.einsum("nt,nt->n", expected, expected, dtype=float) / expected.sum(axis=1, dtype=float)
     excess = np.maximum(dispersion(y, expected, noise) - noise, 0) / typical
     data = np.stack([y, expected, np.log(np.divide(y, expected, out=np.ones_like(y), where=y > 0))], axis=-1)
 
     # What the decaying shocks do not explain of the jitter from one period to the next is white.
-    jitter = choices[SLOW] * (1 - decay[SLOW]) + choices[FAST] * (1 - decay[FAST]) + choices[LEVEL] / 2
+    jitter = choices[SLOW] / (1 + choices[SLOW_KEPT]) + choices[FAST] / (1 + choices[FAST_KEPT]) + choices[LEVEL] / 2
     settings = np.repeat(choices[:, None], len(y), axis=1)
     settings[WHITE], settings[NOISE] = np.maximum(excess[:, None] - jitter, 0), noise[:, None]
     runs = np.arange(len(y)).repeat(choices.shape[1])
-    likelihood, state, covariance, _ = run_filter(data, runs, settings.reshape(len(choices), -1), decay, False)
+    likelihood, state, covariance, _ = run_filter(data, runs, settings.reshape(len(choices), -1), False)
 
-    weights = _pooled_weights(likelihood.reshape(len(y), -1))
+    weights = _pooled_weights(_TEMPER * likelihood.reshape(len(y), -1))
     state, covariance = state.reshape(*weights.shape, 4), covariance.reshape(*weights.shape, 4, 4)
     mean = np.einsum("nk,nki->ni", weights, state)
     apart = state - mean[:, None]
     spread = np.einsum("nk,nkij->nij", weights, covariance) + np.einsum("nk,nki,nkj->nij", weights, apart, apart)
     variances = np.einsum("nk,rnk->nr", weights, settings[:NOISE])
+    kept = np.vstack([np.ones(choices.shape[1]), choices[SLOPE_KEPT:]])
+    reach = kept[..., None] ** np.arange(1, horizon + 1)
+    reach[SLOPE] = (1 - reach[SLOPE]) / (1 - kept[SLOPE, :, None])
+    forecast = np.tensordot(weights[..., None] * state, reach, axes=([2, 1], [0, 1]))
+    # The one half-life that gives the same lasting variance as the mixture does.
+    lasting = weights @ (choices[SLOPE:WHITE] / (1 - kept[SLOPE:] ** 2)).T
+    typical_kept = np.column_stack([np.ones(len(y)), np.sqrt(1 - variances[:, SLOPE:WHITE] / lasting)])
 
     series = np.arange(len(y))
     best = np.ascontiguousarray(settings[:, series, weights.argmax(axis=1)])
-    return Dynamics(mean, spread, variances), run_filter(data, series, best, decay, True)[3]
+    return Dynamics(forecast, spread, variances, typical_kept), run_filter(data, series, best, True)[3]
 
 
 def _choices(count: int, freq: Frequency) -> np.ndarray:
     """(settings, count) spread evenly over the prior, by Roberts' low-discrepancy sequence."""
-    points = (0.5 + np.outer(1.1673039782614187 ** -np.arange(1.0, 5), np.arange(count))) % 1
-    choices = np.zeros((PATIENCE + 1, count))
-    for row, (low, high) in _RANGES.items():
-        choices[row] = (low * (high / low) ** points[row]) ** 2
-    choices[LEVEL] /= freq.per_year
-    choices[SLOPE] /= freq.per_year**2
+    points = (0.5 + np.outer(1.1347241384015194 ** -np.arange(1.0, 6), np.arange(count))) % 1
+    choices = np.zeros((FAST_KEPT + 1, count))
+    for point, (row, (low, high)) in zip(points, _RANGES.items(), strict=True):
+        choices[row] = low * (high / low) ** point
+    choices[SLOPE_KEPT] = 0.5 ** (1 / (_SLOPE_YEARS * freq.per_year))
+    choices[SLOW_KEPT] = 0.5 ** (1 / (choices[SLOW_KEPT] / min(freq.days, 12)))
+    choices[FAST_KEPT] = 0.5 ** min(freq.days / _FAST_DAYS, 1)
+    choices[LEVEL] = choices[LEVEL] ** 2 / freq.per_year
+    choices[SLOPE] /= freq.per_year
+    choices[SLOPE:WHITE] = choices[SLOPE:WHITE] ** 2 * (1 - choices[SLOPE_KEPT:] ** 2)
     # Half look for level shifts, which takes a week of large errors, or four longer periods.
     choices[PATIENCE] = np.resize([10.0 if freq.name == "day" else 5.5, np.inf], count)
     return choices

@@ -14,9 +14,9 @@ from numba import njit
 
 from hts.models.lanes import FASTMATH, LANES, exp, lane_record, log
 
-LEVEL, SLOPE, SLOW, FAST, WHITE, NOISE, PATIENCE = range(7)
-"""Rows of the settings: five variances, the Poisson noise's dispersion, and the CUSUM's threshold.
-The first four also number the states."""
+LEVEL, SLOPE, SLOW, FAST, WHITE, NOISE, PATIENCE, SLOPE_KEPT, SLOW_KEPT, FAST_KEPT = range(10)
+"""Rows of the settings: five variances per period, the Poisson noise's dispersion, the CUSUM's threshold,
+and the share of each decaying state that is left after a period. The first four also number the states."""
 
 _FIRST_LEVEL_VARIANCE = 0.25
 _OUTLIER = 6.0
@@ -28,17 +28,17 @@ _STATE = lane_record(
     np.float64,
     *("y", "expected", "log_ratio", "prior", "posterior", "likelihood", "rising", "falling"),
     *("level", "slope", "slow", "fast", "ll", "lb", "ls", "lf", "bb", "bs", "bf", "ss", "sf", "ff"),
-    *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "patience"),
+    *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "patience", "b", "s", "f"),
 )
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
 def run_filter(
-    data: np.ndarray, series: np.ndarray, settings: np.ndarray, decay: np.ndarray, traced: bool
+    data: np.ndarray, series: np.ndarray, settings: np.ndarray, traced: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Filter each of `series` with the matching column of `settings`.
 
-    `data` is (series, time, 3): y, expected, and log(y / expected) or 0. `decay` is by state. Gives each
+    `data` is (series, time, 3): y, expected, and log(y / expected) or 0. Gives each
     run's log likelihood, last state (4,) and its covariance (4, 4), and if `traced` its log rate
     (2, runs, time) before and after each observation.
     """
@@ -52,12 +52,10 @@ def run_filter(
         x = lanes[0]
         for i in range(LANES):
             given = settings[:, lane[i]]
-            x.ll[i], x.bb[i], x.ss[i], x.ff[i] = _FIRST_LEVEL_VARIANCE, given[SLOPE], given[SLOW], given[FAST]
-            x.q_level[i], x.q_slope[i] = given[LEVEL], given[SLOPE] * (1 - decay[SLOPE] ** 2)
-            x.q_slow[i], x.q_fast[i] = (
-                given[SLOW] * (1 - decay[SLOW] ** 2),
-                given[FAST] * (1 - decay[FAST] ** 2),
-            )
+            x.q_level[i], x.q_slope[i], x.q_slow[i], x.q_fast[i] = given[:WHITE]
+            x.b[i], x.s[i], x.f[i] = given[SLOPE_KEPT:]
+            x.ll[i] = _FIRST_LEVEL_VARIANCE
+            x.bb[i], x.ss[i], x.ff[i] = given[SLOPE:WHITE] / (1 - given[SLOPE_KEPT:] ** 2)
             x.white[i], x.per_noise[i], x.patience[i] = given[WHITE], 1 / given[NOISE], given[PATIENCE]
         for t in range(periods):
             for i in range(LANES):
@@ -66,7 +64,7 @@ def run_filter(
                     data[row[i], t, 1],
                     data[row[i], t, 2],
                 )
-            _predict(x, decay[SLOPE], decay[SLOW], decay[FAST])
+            _predict(x)
             _update(x)
             if traced:
                 for i in range(used):
@@ -82,9 +80,10 @@ def run_filter(
 
 
 @njit(inline="always")
-def _predict(x: np.record, b: float, s: float, f: float) -> None:
+def _predict(x: np.record) -> None:
     """Covariances are named by their states: l level, b slope, s slow, f fast."""
     for i in range(LANES):
+        b, s, f = x.b[i], x.s[i], x.f[i]
         x.level[i] += x.slope[i]
         x.slope[i] *= b
         x.slow[i] *= s

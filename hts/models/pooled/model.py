@@ -17,9 +17,8 @@ from hts.errors import InputError
 from hts.models.base import Fit, Model
 from hts.models.history import History
 from hts.models.pooled.cascade import Tier, cascade, over_siblings
-from hts.models.pooled.dynamics import Dynamics, decay_rates, dispersion, fit_dynamics
+from hts.models.pooled.dynamics import Dynamics, dispersion, fit_dynamics
 from hts.models.pooled.effects import Effects, fit_effects
-from hts.models.pooled.filter import FAST, LEVEL, SLOPE, SLOW
 from hts.models.pooled.simulator import Simulator
 from hts.models.pooled.terms import SiteTerms, Terms, baseline_terms, calendar_terms, site_terms
 
@@ -60,7 +59,7 @@ class Pooled(Model):
             factor, before, after = _fit_factor(tier, y, expected, noise, history)
             fitted *= before[tier.group]
             expected *= after[tier.group]
-            _apply_factor(factor, mean, history)
+            _apply_factor(factor, mean)
             factors.append(factor)
 
         simulator = Simulator(
@@ -70,7 +69,7 @@ class Pooled(Model):
             calendar_error=_calendar_error(calendar, effects, history),
             local=list(zip(local, of_local, strict=True)),
             summing=hierarchy.summing,
-            **_shocks(factors, mean.sum(axis=1), history),
+            **_shocks(factors, mean.sum(axis=1)),
         )
         residuals = history.residuals(hierarchy.aggregate(fitted.astype(dtype, copy=False) * unit))
         return Fit(residuals, simulator, tables={"effects": _effects_table(effects, calendar, local)})
@@ -112,37 +111,34 @@ def _fit_factor(
         exposure *= over_siblings(parents, counts) / np.maximum(over_siblings(parents, exposure), 1e-30)
     size = tier.summing @ events
     rows = np.flatnonzero((size > 0) & (share < 0.999))
-    whole = Dynamics(np.zeros((tier.size, 4)), np.zeros((tier.size, 4, 4)), np.zeros((tier.size, 5)))
+    whole = Dynamics(*(np.zeros((tier.size, *shape)) for shape in ((history.horizon,), (4, 4), (5,), (4,))))
     trace = np.zeros((2, *counts.shape), np.float32)
     if len(rows):
         # Given the parent's count, a child's is binomial rather than Poisson.
         given_parent = (1 - share[rows]) * (tier.summing @ (events * noise))[rows] / size[rows]
-        dynamics, trace[:, rows] = fit_dynamics(counts[rows], exposure[rows], given_parent, history.freq)
-        whole.state[rows], whole.covariance[rows] = dynamics.state, dynamics.covariance
-        whole.variances[rows] = dynamics.variances
+        dynamics, trace[:, rows] = fit_dynamics(
+            counts[rows], exposure[rows], given_parent, history.freq, history.horizon
+        )
+        for name, values in vars(dynamics).items():
+            getattr(whole, name)[rows] = values
     return _Factor(tier, whole), *np.exp(trace, out=trace)
 
 
-def _apply_factor(factor: _Factor, mean: np.ndarray, history: History) -> None:
+def _apply_factor(factor: _Factor, mean: np.ndarray) -> None:
     """Multiply the (bottom, horizon) `mean` by a tier's forecast factors, keeping every parent's total."""
-    tier, decay, steps = factor.tier, decay_rates(history.freq), np.arange(1, history.horizon + 1)
-    reach = decay[:, None] ** steps
-    reach[SLOPE] = (1 - reach[SLOPE]) / (1 - decay[SLOPE])
-    growth = np.exp(factor.dynamics.state @ reach)
+    tier, growth = factor.tier, np.exp(factor.dynamics.forecast)
     before = tier.summing @ mean
     for parents in tier.parents * _RAKINGS:
         growth *= over_siblings(parents, before) / np.maximum(over_siblings(parents, before * growth), 1e-300)
     mean *= growth[tier.group]
 
 
-def _shocks(factors: list[_Factor], sizes: np.ndarray, history: History) -> dict[str, Any]:
+def _shocks(factors: list[_Factor], sizes: np.ndarray) -> dict[str, Any]:
     """All tiers' shocks, stacked. Siblings' are drawn apart, a little wider, and then centred."""
-    decay = decay_rates(history.freq)
     shares = np.concatenate([factor.tier.shares(sizes) for factor in factors])
     widening = 1 / np.maximum(1 - shares, 0.05)
     covariance = np.concatenate([factor.dynamics.covariance for factor in factors]) * widening[:, None, None]
     variances = np.concatenate([factor.dynamics.variances for factor in factors]) * widening[:, None]
-    variances[:, [SLOPE, SLOW, FAST]] *= 1 - decay[LEVEL + 1 :] ** 2
     values, vectors = np.linalg.eigh(covariance)
     # The symmetric root, since an eigenvector's sign can flip with rounding error.
     roots = vectors * np.sqrt(np.maximum(values, 0))[:, None] @ vectors.mT
@@ -155,7 +151,7 @@ def _shocks(factors: list[_Factor], sizes: np.ndarray, history: History) -> dict
     return {
         "roots": roots.astype(np.float32),
         "sizes": np.sqrt(variances).astype(np.float32),
-        "decay": decay.astype(np.float32),
+        "decay": np.concatenate([factor.dynamics.kept for factor in factors], dtype=np.float32),
         "centring": centring,
         "reach": sparse.csr_array(sparse.vstack([factor.tier.summing for factor in factors]).T),
     }

@@ -27,6 +27,7 @@ class Simulator:
     sizes: np.ndarray
     """(shocks, 5) the innovations' standard deviations."""
     decay: np.ndarray
+    """(shocks, 4)"""
     centring: list[tuple[sparse.csr_array, sparse.csr_array]]
     """For each way of grouping shocks under parents: to siblings' weighted means, and back to the siblings.
     Those means are taken out, since the parents have shocks of their own."""
@@ -91,7 +92,7 @@ def _advance(
         for i in range(paths):
             level[i] += slope[i]
         for k in (LEVEL, SLOPE, SLOW, FAST):
-            state, noise, kept, size = states[n, k], normals[starts[n, k] :], decay[k], sizes[n, k]
+            state, noise, kept, size = states[n, k], normals[starts[n, k] :], decay[n, k], sizes[n, k]
             for i in range(paths):
                 state[i] = kept * state[i] + size * noise[i]
         slow, fast, noise, size = (
