@@ -1,6 +1,6 @@
 """Reading ten million incident rows, beside `pandas.read_csv` on the same columns.
 
-Run it with: python benchmarks/reading.py
+Run it with: python -m benchmarks.reading
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """What the report and the workbook cost on the default Welsh forecast.
 
-Run it with the folder that holds `wales/incidents.csv.gz`: python benchmarks/report.py ../shared/data
+Run it with the folder that holds `wales/incidents.csv.gz`: python -m benchmarks.report ../shared/data
 """
 
 import argparse

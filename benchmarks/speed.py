@@ -6,7 +6,6 @@ The two slow fitters are timed on a random sample of the series, and their times
 import sys
 import tempfile
 import time
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import datasets
 from benchmarks.measuring import command, isolated
+from benchmarks.peers import HORIZON, fit_series
 from benchmarks.printing import show
 from hts.models.base import Fit, Shocks
 from hts.models.design import study_design
@@ -33,13 +33,13 @@ from hts.reconciliation.base import Evidence
 from hts.reconciliation.methods import Mint
 from hts.scoring.points import seasonal_scales
 
-_ORIGIN, _HORIZON, _PATHS, _SAMPLE = 1316, 84, 1000, 200
+_ORIGIN, _PATHS, _SAMPLE = 1316, 1000, 200
 
 
 def last_fold(folder: Path) -> tuple[History, np.ndarray, np.ndarray]:
     """The history, what followed, and the sample of series."""
     demand, calendar = datasets.wales(folder)
-    context, plan = Context.read(ContextOptions(calendar=calendar), demand), Plan.resolve({"horizon": _HORIZON}, demand)
+    context, plan = Context.read(ContextOptions(calendar=calendar), demand), Plan.resolve({"horizon": HORIZON}, demand)
     history = training_at(demand, context, plan, range(_ORIGIN)).history
     sample = np.random.default_rng(0).choice(len(history.values), _SAMPLE, replace=False)
     return history, demand.hierarchy.aggregate(demand.values[:, _ORIGIN:]), sample
@@ -58,10 +58,10 @@ def our_fit(folder: Path, name: str) -> dict[str, Any]:
     start = time.perf_counter()
     fits: list[Fit] = on_all_cores(lambda rows: model.fit(history.select(rows)), np.array_split(history.rows, 6))
     seconds = time.perf_counter() - start
-    days = np.random.default_rng(0).permuted(np.tile(np.arange(3, _ORIGIN), (_HORIZON, 1)), axis=1)
+    days = np.random.default_rng(0).permuted(np.tile(np.arange(3, _ORIGIN), (HORIZON, 1)), axis=1)
     mean = np.vstack(
         [
-            np.column_stack([each.mean(axis=1) for each in fit.simulate(Shocks(days, range(_HORIZON), (0,)))])
+            np.column_stack([each.mean(axis=1) for each in fit.simulate(Shocks(days, range(HORIZON), (0,)))])
             for fit in fits
         ]
     )
@@ -72,32 +72,15 @@ def peer_fit(folder: Path, name: str) -> dict[str, Any]:
     history, _, sample = last_fold(folder)
     design = study_design(history).to_numpy()[:_ORIGIN]
     with joblib.Parallel(-1) as pool:
-        pool(joblib.delayed(_peer_series)(name, y[:99], design[:99, :2]) for y in history.values[:8])
+        pool(joblib.delayed(fit_series)(name, y[:99], design[:99, :2]) for y in history.values[:8])
         start = time.perf_counter()
-        fits = pool(joblib.delayed(_peer_series)(name, y, design) for y in history.values[sample])
+        fits = pool(joblib.delayed(fit_series)(name, y, design) for y in history.values[sample])
     seconds = (time.perf_counter() - start) * len(history.values) / _SAMPLE
     return {
         "seconds": seconds,
         "residuals": np.array([each[0] for each in fits]),
         "mean": np.array([each[1] for each in fits]),
     }
-
-
-def _peer_series(name: str, y: np.ndarray, design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    import statsmodels.api as sm
-    from statsforecast.models import AutoETS
-
-    warnings.simplefilter("ignore")
-    y, lags = y.astype(float), 3 * (name == "tsglm")
-    if name == "ets":
-        found = AutoETS(season_length=7).forecast(y, _HORIZON, fitted=True)
-        return y - found["fitted"], found["mean"]
-    if not y.any():
-        return y, np.zeros(_HORIZON)
-    # Like ours, it gives a series that is mostly zero an intercept only.
-    terms = [design[:, : 1 if (y == 0).mean() > 0.5 else None], *(np.roll(np.log1p(y), lag + 1) for lag in range(lags))]
-    fit = sm.GLM(y[lags:], np.column_stack(terms)[lags:], family=sm.families.Poisson()).fit()
-    return np.append(np.full(lags, np.nan), fit.resid_response), np.full(_HORIZON, np.nan)
 
 
 def our_mint(folder: Path, mean: np.ndarray, residuals: np.ndarray) -> dict[str, Any]:
@@ -111,7 +94,7 @@ def our_mint(folder: Path, mean: np.ndarray, residuals: np.ndarray) -> dict[str,
         base = mean[:, step, None] + residuals.take(np.random.default_rng(step).integers(_ORIGIN, size=_PATHS), axis=1)
         return hierarchy.aggregate(project(base)).mean(axis=1)
 
-    on_all_cores(reconciled, list(range(_HORIZON)))
+    on_all_cores(reconciled, list(range(HORIZON)))
     return {"seconds": time.perf_counter() - start, "mean": hierarchy.aggregate(project(mean))}
 
 

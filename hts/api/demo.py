@@ -1,5 +1,6 @@
 """The real pipeline on made-up data."""
 
+from dataclasses import replace
 from importlib import import_module
 
 from hts.api.forecast import Forecast
@@ -13,7 +14,7 @@ from hts.pipeline.run import Progress
 def demo(name: str, seed: int, progress: Progress) -> Forecast:
     """Forecast a made-up service with its shipped job. The inputs are kept with the run, under `input/`."""
     made: Demo = import_module(f"hts.data.demo.{name}").make(seed)
-    demand = read(made.demand, config=name, **made.reading)
+    demand = replace(read(made.demand, config=name, **made.reading), name=made.name)
     options = options_for(demand, {**made.files, **made.options, "seed": seed}, FORECAST)
     run = run_forecast(demand, options, progress)
     run.record["made_up"] = True

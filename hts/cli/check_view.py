@@ -27,11 +27,11 @@ def check_facts(demand: Demand) -> dict[str, Any]:
 
 def show_check(demand: Demand) -> None:
     facts, console = check_facts(demand), results()
-    dated = {True: ", dated by their last day", False: ", dated by their first day"}[demand.freq.week_ending]
-    console.print(
-        f"{demand.freq.count(facts['periods'])} from {facts['start']} to {facts['end']}{dated * (facts['freq'] == 'week')}.\n"
-        f"{facts['series']:,} series, {facts['bottom_series']:,} at the bottom. Total {demand.name}: {number(facts['total'])}.\n"
-    )
+    span = f"{demand.freq.count(facts['periods'])} from {facts['start']} to {facts['end']}"
+    if demand.freq.name == "week":
+        span += f", dated by their {'last' if demand.freq.week_ending else 'first'} day"
+    console.print(f"{span}.\n{facts['series']:,} series, {facts['bottom_series']:,} at the bottom.")
+    console.print(f"Total {demand.name}: {number(facts['total'])}.\n")
     show_table(["level", "series"], facts["levels"].items())
     console.print(
         f"\n{facts['rows_in']:,} rows in = {facts['rows_used']:,} used + {facts['rows_set_aside']:,} set aside"

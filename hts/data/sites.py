@@ -80,7 +80,7 @@ def match_sites(table: Table, hierarchy: Hierarchy) -> tuple[pd.DataFrame, np.nd
     if len(lacking := np.setdiff1d(site, site_of_row)):
         named = ", ".join(f"{name}={label}" for name, label in keys.iloc[lacking[0]].items())
         raise InputError(
-            f"{table.name} has no rows for {named}. Add them, or remove its key columns so that one set of values serves all."
+            f"{table.name} has no rows for {named}. Add them, or remove its key columns to use one set for all."
         )
     if unmatched := int((site_of_row < 0).sum()):
         table.notes.append(f"{unmatched:,} rows of {table.name} are for sites that the demand lacks, and are not used.")

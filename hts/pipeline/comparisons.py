@@ -15,7 +15,7 @@ _METRICS = ("crps", "mase", "msse")
 def choose_baseline(given: str | None, models: list[str], methods: list[str]) -> str:
     """`MODEL/METHOD`. A bare model is unreconciled; with none, it is naive if that was run, or the first."""
     model = given or ("naive" if "naive" in models else models[0])
-    baseline = model if model.rpartition("/")[2] in methods else f"{model}/base"
+    baseline = model if "/" in model else f"{model}/base"
     known = [f"{model}/{method}" for model in [*models, "ensemble"] for method in methods]
     if baseline not in known:
         raise unknown_name("--baseline", model, known)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hts.errors import unknown_name
 from hts.structure.formula import Formula
 
 ALL = "(all)"
@@ -110,12 +109,6 @@ class Hierarchy:
     def aggregate(self, bottom: np.ndarray) -> np.ndarray:
         """(bottom, ...) to (series, ...)."""
         return (self.summing @ bottom.reshape(len(bottom), -1)).reshape(self.size, *bottom.shape[1:])
-
-    def level(self, name: str) -> Level:
-        for level in self.levels:
-            if level.name == name:
-                return level
-        raise unknown_name("level", name, [level.name for level in self.levels])
 
     def describe(self, series: int) -> str:
         """A series as messages name it, such as `control=North, priority=RED`."""

@@ -50,6 +50,19 @@ def test_a_cluster_gives_the_local_result_also_when_a_worker_is_killed(cluster):
     pd.testing.assert_frame_equal(remote.totals(), local.totals(), check_exact=True)
     assert min(tasks_done().values()) > 0
 
+    class Mean(hts.Model):
+        def fit(self, history):
+            mean = history.values.mean(axis=1, keepdims=True)
+            return hts.Fit(history.residuals(mean), hts.Bootstrap(mean.repeat(7, axis=1), history.residuals(mean)))
+
+    class Bottom(hts.Reconciler):
+        def fit(self, evidence):
+            return lambda base: base[evidence.upper :]
+
+    own = {"models": [Mean(), "pooled"], "reconcile": [Bottom()], "horizon": 7, "folds": 2, "paths": 40}
+    remote, local = hts.backtest(service(), scheduler=address, **own), hts.backtest(service(), **own)
+    pd.testing.assert_frame_equal(remote.scores, local.scores, check_exact=True)
+
     def kill_one(stage, done, total):
         if done == 1:
             workers[0].kill()

@@ -8,6 +8,8 @@ import pandas as pd
 
 @dataclass(frozen=True, eq=False)
 class Demo:
+    name: str
+    """What is counted."""
     demand: pd.DataFrame
     files: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Other inputs, by the option that takes each."""

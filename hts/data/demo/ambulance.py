@@ -55,7 +55,9 @@ def make(seed: int) -> Demo:
                 incidents = rng.poisson(size * np.exp(service + local[control, board] + pattern))
                 labels = {"control": control, "health_board": board, "priority": priority, "nature": nature}
                 frames.append(pd.DataFrame({"date": dates, **labels, "incidents": incidents})[incidents > 0])
-    return Demo(pd.concat(frames).sort_values("date", kind="stable", ignore_index=True), {"calendar": calendar})
+    return Demo(
+        "incidents", pd.concat(frames).sort_values("date", kind="stable", ignore_index=True), {"calendar": calendar}
+    )
 
 
 def school_calendar(dates: pd.DatetimeIndex) -> pd.DataFrame:

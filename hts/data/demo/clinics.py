@@ -55,4 +55,4 @@ def make(seed: int) -> Demo:
 
     files = {"covariates": long("sessions", staffing, len(weeks))}
     options = {"models": "best-univariate,stepwise", "upstream": _UPSTREAM, "service_level": 0.95, "per_unit": 12}
-    return Demo(long("visits", visits, len(weeks) - _HORIZON), files, options=options)
+    return Demo("visits", long("visits", visits, len(weeks) - _HORIZON), files, options=options)

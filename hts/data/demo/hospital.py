@@ -51,4 +51,4 @@ def make(seed: int) -> Demo:
         return pd.concat(frames).sort_values("date", kind="stable", ignore_index=True)
 
     files = {"calendar": calendar, "weather": by_date(observed), "weather_forecasts": by_date(issued)}
-    return Demo(by_date(patients), files, {"count_rows": True}, {"models": "temperature"})
+    return Demo("admissions", by_date(patients), files, {"count_rows": True}, {"models": "temperature"})

@@ -212,5 +212,5 @@ def _header_keys(values: list[str], absent: list[str]) -> dict[str, list[str]]:
         if all(len(each) == len(absent) for each in parts):
             return {key: [each[index].strip() for each in parts] for index, key in enumerate(absent)}
     raise InputError(
-        f"The wide columns' names do not split into {', '.join(absent)}. Join each one's labels with |, as in North|Red."
+        f"The wide columns' names do not split into {', '.join(absent)}. Join the labels with |, as in North|Red."
     )

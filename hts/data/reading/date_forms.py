@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 from hts.data.reading.cells import fold
 
-TIME = r"(?:[Tt]|,?\s+)(?P<time>\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[AaPp][Mm])?)\s*(?P<zone>[Zz]|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
+TIME = (
+    r"(?:[Tt]|,?\s+)(?P<time>\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[AaPp][Mm])?)"
+    r"\s*(?P<zone>[Zz]|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
+)
 _MONTHS = [
     "january",
     "february",

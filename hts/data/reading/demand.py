@@ -161,7 +161,8 @@ def _counts(table: Table, column: str, rows: np.ndarray, options: ReadOptions) -
     values = table.numbers(column, stand_in, rows)
     if not options.allow_negative and (negative := values < 0).any():
         raise InputError(
-            f"{table.place(int(rows[negative.argmax()]))}, column '{column}': {values[negative][0]:g} is negative. Correct it, "
+            f"{table.place(int(rows[negative.argmax()]))}, column '{column}': "
+            f"{values[negative][0]:g} is negative. Correct it, "
             "leave it blank if it means not known, or pass --allow-negative if the values are not demand."
         )
     return values

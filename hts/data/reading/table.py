@@ -137,7 +137,7 @@ class Table:
             label = unguard(text.strip()) or MISSING
             seen = spellings.setdefault(fold(label), {})
             seen[label] = seen.get(label, 0) + count
-        chosen = {key: min(seen, key=lambda label, seen=seen: (-seen[label], label)) for key, seen in spellings.items()}  # type: ignore[misc]
+        chosen = {key: min((-count, label) for label, count in seen.items())[1] for key, seen in spellings.items()}
         if merged := [chosen[key] for key, seen in spellings.items() if sum(map(bool, seen.values())) > 1]:
             listed = ", ".join(f"'{label}'" for label in sorted(merged)[:5])
             self._remark(column, [f"spellings that differ only in case or spaces are merged, as {listed}"])

@@ -26,7 +26,8 @@ def refuse_strays(table: Table, days: np.ndarray, considered: np.ndarray, distin
             stray, nearest = (distinct[at], distinct[at + 1]) if early else (distinct[at + 1], distinct[at])
             raise InputError(
                 f"{table.place(int((considered & (days == stray)).argmax()))}: the date {stray} lies "
-                f"{gaps[at] / 365.25:,.0f} years from the rest. Correct it, or pass --{'since' if early else 'until'} {nearest}."
+                f"{gaps[at] / 365.25:,.0f} years from the rest. "
+                f"Correct it, or pass --{'since' if early else 'until'} {nearest}."
             )
     limits.require_size(0, int(gaps.sum()) // max(int(gaps.min(initial=92)), 1))
     if distinct[0] < np.datetime64("1700") or distinct[-1] > np.datetime64("2200"):

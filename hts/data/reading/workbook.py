@@ -40,7 +40,7 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
         stored = [row[used[position]] for row in grid[header.row + 1 :][: len(body)]]
         # Stored numbers stay numbers, so that no decimal mark has to be guessed for them.
         if all(cell == "" or type(cell) in (int, float) for cell in stored):
-            return pa.chunked_array([[None if cell == "" else float(cell) for cell in stored]], pa.float64())  # type: ignore[arg-type]
+            return pa.chunked_array([[None if cell == "" else cell for cell in stored]], pa.float64())
         return pa.chunked_array([[row[used[position]] for row in body]], pa.string())
 
     first = header.row + 2

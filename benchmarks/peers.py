@@ -1,0 +1,24 @@
+"""One series fitted by statsforecast or statsmodels, in a module that worker processes can import."""
+
+import warnings
+
+import numpy as np
+
+HORIZON = 84
+
+
+def fit_series(name: str, y: np.ndarray, design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    import statsmodels.api as sm
+    from statsforecast.models import AutoETS
+
+    warnings.simplefilter("ignore")
+    y, lags = y.astype(float), 3 * (name == "tsglm")
+    if name == "ets":
+        found = AutoETS(season_length=7).forecast(y, HORIZON, fitted=True)
+        return y - found["fitted"], found["mean"]
+    if not y.any():
+        return y, np.zeros(HORIZON)
+    # Like ours, it gives a series that is mostly zero an intercept only.
+    terms = [design[:, : 1 if (y == 0).mean() > 0.5 else None], *(np.roll(np.log1p(y), lag + 1) for lag in range(lags))]
+    fit = sm.GLM(y[lags:], np.column_stack(terms)[lags:], family=sm.families.Poisson()).fit()
+    return np.append(np.full(lags, np.nan), fit.resid_response), np.full(HORIZON, np.nan)
