@@ -3,11 +3,19 @@
 import warnings
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 HORIZON = 84
 
 
-def fit_series(name: str, y: np.ndarray, design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def warm_up() -> None:
+    """Imports and first calls are kept out of the timing, and each worker gets one thread."""
+    for name in ("ets", "glm"):
+        fit_series(name, np.ones((30, 1)), 1.0 + np.arange(30) % 4)
+    threadpool_limits(1)
+
+
+def fit_series(name: str, design: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     import statsmodels.api as sm
     from statsforecast.models import AutoETS
 

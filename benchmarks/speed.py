@@ -7,6 +7,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import datasets
 from benchmarks.measuring import command, isolated
-from benchmarks.peers import HORIZON, fit_series
+from benchmarks.peers import HORIZON, fit_series, warm_up
 from benchmarks.printing import show
 from hts.models.base import Fit, Shocks
 from hts.models.design import study_design
@@ -27,6 +29,7 @@ from hts.options.context import ContextOptions
 from hts.options.forecasting import RunOptions
 from hts.pipeline.context import Context
 from hts.pipeline.execution import open_executor
+from hts.pipeline.fitting import first_twin
 from hts.pipeline.plan import Plan
 from hts.pipeline.training import training_at
 from hts.reconciliation.base import Evidence
@@ -51,12 +54,13 @@ def on_all_cores(work: Callable[[Any], Any], items: list[Any]) -> list[Any]:
 
 
 def our_fit(folder: Path, name: str) -> dict[str, Any]:
-    """All 1,530 series are fitted, twins too. The means are those of the paths."""
+    """Twins are fitted once, as in the product. The means are those of the paths."""
     history, _, sample = last_fold(folder)
     (model,) = resolve_models((name,))
-    model.fit(history.select(sample[:2]))
+    model.fit(history.select(sample))
     start = time.perf_counter()
-    fits: list[Fit] = on_all_cores(lambda rows: model.fit(history.select(rows)), np.array_split(history.rows, 6))
+    distinct, source = np.unique(first_twin(history), return_inverse=True)
+    fits: list[Fit] = on_all_cores(lambda rows: model.fit(history.select(rows)), np.array_split(distinct, 6))
     seconds = time.perf_counter() - start
     days = np.random.default_rng(0).permuted(np.tile(np.arange(3, _ORIGIN), (HORIZON, 1)), axis=1)
     mean = np.vstack(
@@ -65,17 +69,17 @@ def our_fit(folder: Path, name: str) -> dict[str, Any]:
             for fit in fits
         ]
     )
-    return {"seconds": seconds, "residuals": np.vstack([fit.residuals for fit in fits]), "mean": mean}
+    return {"seconds": seconds, "residuals": np.vstack([fit.residuals for fit in fits])[source], "mean": mean[source]}
 
 
 def peer_fit(folder: Path, name: str) -> dict[str, Any]:
     history, _, sample = last_fold(folder)
     design = study_design(history).to_numpy()[:_ORIGIN]
-    with joblib.Parallel(-1) as pool:
-        pool(joblib.delayed(fit_series)(name, y[:99], design[:99, :2]) for y in history.values[:8])
+    with ProcessPoolExecutor(joblib.cpu_count(), initializer=warm_up) as pool:
+        list(pool.map(time.sleep, [1] * 4 * joblib.cpu_count()))
         start = time.perf_counter()
-        fits = pool(joblib.delayed(fit_series)(name, y, design) for y in history.values[sample])
-    seconds = (time.perf_counter() - start) * len(history.values) / _SAMPLE
+        fits = list(pool.map(partial(fit_series, name, design), history.values[sample], chunksize=2))
+        seconds = (time.perf_counter() - start) * len(history.values) / _SAMPLE
     return {
         "seconds": seconds,
         "residuals": np.array([each[0] for each in fits]),

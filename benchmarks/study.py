@@ -13,8 +13,8 @@ from benchmarks.printing import indexed, show
 def main() -> None:
     demand, calendar = wales(arguments(__doc__).data)
     start = time.perf_counter()
-    result = hts.backtest(demand, models="study", calendar=calendar, paths=4000, save_errors=True, **STUDY_FOLDS)
-    print(f"Ten folds with 1,000 paths for each model took {time.perf_counter() - start:.0f} s.")
+    result = hts.backtest(demand, models="study", calendar=calendar, save_errors=True, **STUDY_FOLDS)
+    print(f"Ten folds with 1,000 paths took {time.perf_counter() - start:.0f} s.")
 
     ours = score_their_way(demand, result.errors).loc[PUBLISHED.index]
     for metric in METRICS:

@@ -35,11 +35,12 @@ def without_gaps(residuals: np.ndarray) -> np.ndarray:
     gappy = np.flatnonzero(missing.any(axis=1))
     if not len(gappy):
         return residuals
-    present_first = np.argsort(missing[gappy], axis=1, kind="stable")
-    present = np.maximum((~missing[gappy]).sum(axis=1), 1)
     row, time = np.nonzero(missing[gappy])
+    present = (~missing[gappy]).sum(axis=1)
+    # All the gappy series' residuals in one run, and a zero at its end for those that have none.
+    pool, starts = np.append(residuals[gappy][~missing[gappy]], 0), present.cumsum() - present
     complete = residuals.copy()
-    complete[gappy[row], time] = np.nan_to_num(residuals[gappy[row], present_first[row, time % present[row]]])
+    complete[gappy[row], time] = pool[np.where(present[row], starts[row] + time % np.maximum(present[row], 1), -1)]
     return complete
 
 

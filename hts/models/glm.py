@@ -74,9 +74,10 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
     link = np.zeros((len(y), history.horizon))
     mean, lag_coefficients, effects = np.zeros_like(y), np.zeros((len(y), lags)), []
     for chosen, width in ((~(sparse | short), design.shape[1]), (sparse | short, 1)):
-        rows = np.flatnonzero(chosen)
-        shared = design.to_numpy()[:, :width]
-        fit = fit_poisson(y[rows], shared[:periods], weights[rows], own=lagged[rows])
+        if not len(rows := np.flatnonzero(chosen)):
+            continue
+        shared = np.ascontiguousarray(design.to_numpy()[:, :width])
+        fit = fit_poisson(y[rows], shared[:periods], weights[rows], lagged[rows])
         coefficients, errors, mean[rows] = fit.coefficients, fit.standard_errors, fit.mean
 
         # Lags that would explode are scaled back inside the bound, and the rest is fitted around them.
@@ -84,9 +85,8 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
         excess = np.maximum(np.abs(own).max(axis=1, initial=0), np.abs(own.sum(axis=1))) / _LAG_BOUND
         if len(wild := np.flatnonzero(excess > 1)):
             own[wild] /= excess[wild, None]
-            offset = np.einsum("nk,nkt->nt", own[wild], lagged[rows[wild]])
-            refit = fit_poisson(y[rows[wild]], shared[:periods], weights[rows[wild]], offset=offset)
-            coefficients[wild, :width], mean[rows[wild]] = refit.coefficients, refit.mean
+            refit = fit_poisson(y[rows[wild]], shared[:periods], weights[rows[wild]], lagged[rows[wild]], own[wild])
+            coefficients[wild], mean[rows[wild]] = refit.coefficients, refit.mean
 
         link[rows], lag_coefficients[rows] = coefficients[:, :width] @ shared[periods:].T, own
         terms = [*design.columns[:width], *(f"lag_{lag + 1}" for lag in range(lags))]
@@ -104,7 +104,7 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
         notes["the history is too short for the trend and calendar terms, so it has none"] = None
     elif periods < int(history.freq.per_year):
         notes["there is less than a year of history, so it has no yearly pattern"] = None
-    table = pd.concat([each for each in effects if len(each)])
+    table = pd.concat(effects)
     return Regression(link, lag_coefficients, residuals, without_gaps(pearson), table, notes)
 
 

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
-_NARROW = 40
+from hts.models.lanes import FASTMATH, exp
+
 _MAX_ITERATIONS = 40
-_TOLERANCE = 1e-5
+_TOLERANCE = 3e-4
 """On the largest change in a coefficient. Convergence is quadratic, so about its square is left."""
 
 
@@ -24,86 +26,111 @@ class PoissonFit:
         return np.sqrt(np.einsum("nii->ni", np.linalg.inv(self.information)))
 
 
-class SharedDesign:
-    """Regressors (time, terms) that all series share. Each may add its `own`, of shape (series, terms, time)."""
-
-    def __init__(self, shared: np.ndarray) -> None:
-        self.shared, self.width = shared, shared.shape[1]
-        self.upper = np.triu_indices(self.width)
-        # With these, one matrix product gives every series' X'WX. For a wide design they outgrow the cache.
-        self.products = shared[:, self.upper[0]] * shared[:, self.upper[1]] if self.width <= _NARROW else None
-
-    def link(self, coefficients: np.ndarray, own: np.ndarray) -> np.ndarray:
-        link = coefficients[:, : self.width] @ self.shared.T
-        if own.shape[1]:
-            link += (coefficients[:, None, self.width :] @ own)[:, 0]
-        return link
-
-    def derivatives(
-        self, y: np.ndarray, mean: np.ndarray, weights: np.ndarray, own: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The log likelihood's score (series, terms) and information (series, terms, terms)."""
-        width, (first, second) = self.width, self.upper
-        working, surprise = mean * weights, (y - mean) * weights
-        score = np.hstack([surprise @ self.shared, (own @ surprise[..., None])[..., 0]])
-        information = np.empty((*score.shape, score.shape[1]))
-        if self.products is not None:
-            information[:, first, second] = information[:, second, first] = working @ self.products
-        else:
-            for own_information, root in zip(information, np.sqrt(working), strict=True):
-                scaled = self.shared * root[:, None]
-                own_information[:width, :width] = scaled.T @ scaled
-        if own.shape[1]:
-            weighted = own * working[:, None]
-            cross = (weighted.reshape(-1, len(self.shared)) @ self.shared).reshape(len(y), -1, width)
-            information[:, width:, :width], information[:, :width, width:] = cross, cross.mT
-            information[:, width:, width:] = weighted @ own.mT
-        return score, information
-
-
 def fit_poisson(
-    y: np.ndarray,
-    shared: np.ndarray,
-    weights: np.ndarray,
-    *,
-    own: np.ndarray | None = None,
-    offset: np.ndarray | None = None,
-    ridge: np.ndarray | None = None,
+    y: np.ndarray, shared: np.ndarray, weights: np.ndarray, own: np.ndarray, held: np.ndarray | None = None
 ) -> PoissonFit:
-    """Maximise Σ_t w (y log μ - μ) - ½ Σ ridge β², with log μ = offset + shared β + own γ.
+    """Maximise Σ_t w (y log μ - μ), with log μ = shared β + own γ. `held` fixes γ at those values.
 
-    `y`, `weights` and `offset` are (series, time); `shared` is (time, terms), its first column the
-    intercept; `own` is (series, terms, time); `ridge` is (series, terms). The default ridge is too slight
-    to move an estimate that exists, and keeps finite one that does not, such as a holiday with no demand.
+    `y` and `weights` are (series, time); `shared` is (time, terms), its first column the intercept; `own` is
+    (series, terms, time). A ridge too slight to move an estimate that exists keeps finite one that does
+    not, such as that of a holiday with no demand.
     """
-    series, width = len(y), shared.shape[1]
-    own = np.zeros((series, 0, y.shape[1])) if own is None else own
-    terms = width + own.shape[1]
-    offset = np.zeros((series, 1)) if offset is None else offset
-    total = (weights * y).sum(axis=1)
-    size = np.where(total > 0, total, 1e-6) / np.maximum(weights.sum(axis=1), 1e-12)
-    ridge = np.outer(1e-7 * size, np.arange(terms) > 0) if ridge is None else ridge
+    (series, lags, _), width = own.shape, shared.shape[1]
+    free = width + lags * (held is None)
+    total = np.einsum("nt,nt->n", weights, y)
+    size = np.where(total > 0, total, 1e-6) / weights.sum(axis=1)
+    ridge = np.outer(1e-7 * size, np.arange(free) > 0)
+    coefficients = np.zeros((series, width + lags))
+    coefficients[:, width:] = 0 if held is None else held
+    coefficients[:, 0] = np.log(size) - (0 if held is None else (held * own.mean(axis=2)).sum(axis=1))
+    information = np.tile(np.eye(free), (series, 1, 1))
 
-    design = SharedDesign(shared)
-    coefficients = np.zeros((series, terms))
-    exposure = np.maximum((weights * np.exp(offset)).sum(axis=1), 1e-12)
-    coefficients[:, 0] = np.log(np.where(total > 0, total, 1e-6) / exposure)
-    information = np.tile(np.eye(terms), (series, 1, 1))
-
+    # With these, one matrix product gives every series' X'WX.
+    first, second = np.triu_indices(width)
+    columns = np.ascontiguousarray(shared.T)
+    products = np.vstack([column * columns[at:] for at, column in enumerate(columns)]).T
     active = np.flatnonzero(total > 0)
     for _ in range(_MAX_ITERATIONS):
         if not len(active):
             break
-        rows = active if len(active) < series else slice(None)
-        mean = np.exp(design.link(coefficients[rows], own[rows]) + offset[rows])
-        score, curvature = design.derivatives(y[rows], mean, weights[rows], own[rows])
-        curvature[:, np.arange(terms), np.arange(terms)] += ridge[rows]
-        information[rows] = curvature
+        working = coefficients[active, :width] @ shared.T
+        weighted, own_information, own_score = _linearise(working, active, y, weights, own, coefficients, size)
+        projected = (weighted.reshape(-1, len(shared)) @ shared).reshape(len(active), 1 + lags, width)
+        curvature = np.empty((len(active), width + lags, width + lags))
+        curvature[:, first, second] = curvature[:, second, first] = working @ products
+        curvature[:, width:, :width], curvature[:, :width, width:] = projected[:, 1:], projected[:, 1:].mT
+        curvature[:, width:, width:] = own_information
+        information[active] = curvature = curvature[:, :free, :free] + ridge[active, None] * np.eye(free)
 
-        step = np.linalg.solve(curvature, (score - ridge[rows] * coefficients[rows])[..., None])[..., 0]
+        score = np.hstack([projected[:, 0], own_score])[:, :free] - ridge[active] * coefficients[active, :free]
+        step = np.linalg.solve(curvature, score[..., None])[..., 0]
         largest = np.abs(step).max(axis=1)
         # A full Newton step on the log scale overshoots when it is long.
-        coefficients[rows] += step / np.maximum(largest / 2, 1)[:, None]
+        coefficients[active, :free] += step / np.maximum(largest / 2, 1)[:, None]
         active = active[largest > _TOLERANCE]
-    mean = np.exp(design.link(coefficients, own) + offset) * (total > 0)[:, None]
+
+    mean = coefficients[:, :width] @ shared.T
+    _means(mean, own, coefficients, size)
+    mean[total <= 0] = 0
     return PoissonFit(coefficients, information, mean)
+
+
+@njit(inline="always")
+def _to_mean(link: np.ndarray, own: np.ndarray, coefficients: np.ndarray, size: float) -> None:
+    """Add one series' own terms to its shared `link`, and turn that into μ in place."""
+    for k in range(len(own)):
+        term, coefficient = own[k], coefficients[k - len(own)]
+        for t in range(len(link)):
+            link[t] += coefficient * term[t]
+    log_size = np.log(size)
+    for t in range(len(link)):
+        relative = link[t] - log_size
+        link[t] = size * exp(relative if relative > -29 else -29.0)
+
+
+@njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
+def _means(link: np.ndarray, own: np.ndarray, coefficients: np.ndarray, size: np.ndarray) -> None:
+    for n in range(len(link)):
+        _to_mean(link[n], own[n], coefficients[n], size[n])
+
+
+@njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
+def _linearise(
+    link: np.ndarray,
+    active: np.ndarray,
+    y: np.ndarray,
+    weights: np.ndarray,
+    own: np.ndarray,
+    coefficients: np.ndarray,
+    size: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Turn the `active` series' shared `link` into the working weights wμ, in place, in one pass over memory.
+
+    Gives (active, 1 + own terms, time) holding w(y - μ) and then each own term times wμ, and the own terms'
+    information and score.
+    """
+    lags, periods = own.shape[1:]
+    weighted = np.empty((len(active), 1 + lags, periods))
+    information, score = np.empty((len(active), lags, lags)), np.empty((len(active), lags))
+    for row in range(len(active)):
+        n, working, surprise = active[row], link[row], weighted[row, 0]
+        _to_mean(working, own[n], coefficients[n], size[n])
+        for t in range(periods):
+            surprise[t] = weights[n, t] * (y[n, t] - working[t])
+            working[t] *= weights[n, t]
+        for k in range(lags):
+            term, scaled = own[n, k], weighted[row, 1 + k]
+            for t in range(periods):
+                scaled[t] = term[t] * working[t]
+            score[row, k] = _dot(term, surprise)
+            for j in range(k + 1):
+                information[row, k, j] = information[row, j, k] = _dot(own[n, j], scaled)
+    return weighted, information, score
+
+
+@njit(inline="always")
+def _dot(first: np.ndarray, second: np.ndarray) -> float:
+    total = 0.0
+    for t in range(len(first)):
+        total += first[t] * second[t]
+    return total

@@ -21,7 +21,7 @@ class Tsglm(Model):
         # Data that are not counts have no natural "1" to add, so it is set by their size.
         size = values.mean(axis=1, keepdims=True, dtype=float)
         unit = np.ones_like(size) if history.counts else np.where(size > 0, size / 100, 1.0)
-        logs = np.log1p(np.maximum(values, 0) / unit)
+        logs = np.log(np.maximum(values, 0) / unit + 1)
         lagged = np.stack([np.roll(logs, lag, axis=1) for lag in range(1, LAGS + 1)], axis=1)
         regression = regress(history, self.name, lagged)
         with np.errstate(divide="ignore"):

@@ -57,7 +57,7 @@ class Member:
 
 def submit_members(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
     """A future `Member` for each model. `shared` is `history` as the executor shares it."""
-    twin = _first_twin(history)
+    twin = first_twin(history)
     members = []
     for model, paths in zip(plan.models, plan.path_counts, strict=True):
         if model.block_size is None:
@@ -75,7 +75,7 @@ def remarks_of(member: Member) -> Remarks:
     return member.remarks
 
 
-def _first_twin(history: History) -> np.ndarray:
+def first_twin(history: History) -> np.ndarray:
     """(series,) the first series with the same history as each, so that twins are fitted once."""
     first: dict[bytes, int] = {}
     digests = (

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hts.models.poisson import SharedDesign
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.terms import DRIFT, Family, SiteTerms, Terms
 
@@ -46,7 +45,7 @@ def fit_effects(
 ) -> Effects:
     """`y` and `observed` are (bottom, time), and `y` is zero where it was not observed."""
     periods, skipped = y.shape[1], len(baseline.names)
-    design = SharedDesign(np.hstack([baseline.values, calendar.values[:periods]]))
+    design = np.hstack([baseline.values, calendar.values[:periods]])
     families = baseline.families + calendar.families + [part.family for part in local for _ in part.names]
     timing = _timing_error(baseline)
     events = y.sum(axis=1, dtype=float)
@@ -81,9 +80,26 @@ def fit_effects(
             own = np.concatenate(
                 [np.zeros((len(part), 0, periods))] + [each.past[each.site[part]] for each in local], 1
             )
-            expected[part] *= np.exp(design.link(adjustments[tier.group[part]], own))
+            expected[part] *= np.exp(_link(design, adjustments[tier.group[part]], own))
         coefficients += adjustments[tier.group, skipped:]
     return Effects(coefficients, total[skipped:], covariance[skipped:, skipped:])
+
+
+def _link(design: np.ndarray, coefficients: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """(series, time) from the shared (time, terms) `design` and each series' `own` (terms, time)."""
+    shared, theirs = np.split(coefficients, [design.shape[1]], axis=1)
+    return shared @ design.T + (np.einsum("nk,nkt->nt", theirs, own) if own.size else 0)
+
+
+def _derivatives(
+    design: np.ndarray, own: np.ndarray, surprise: np.ndarray, working: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The score X'w(y - μ) and the information X'(wμ)X. The design is too wide to gain from batching X'X."""
+    information = []
+    for terms, root in zip(own, np.sqrt(working), strict=True):
+        scaled = (np.hstack([design, terms.T]) if own.size else design) * root[:, None]
+        information.append(scaled.T @ scaled)
+    return np.hstack([surprise @ design, np.einsum("nkt,nt->nk", own, surprise)]), np.array(information)
 
 
 def _timing_error(baseline: Terms) -> np.ndarray:
@@ -133,11 +149,11 @@ class _Regression:
     """Robust quasi-Poisson regressions of (series, time) counts on top of what is already `expected`."""
 
     def __init__(
-        self, design: SharedDesign, timing: np.ndarray, y: np.ndarray, expected: np.ndarray, own: np.ndarray
+        self, design: np.ndarray, timing: np.ndarray, y: np.ndarray, expected: np.ndarray, own: np.ndarray
     ) -> None:
         self.timing = timing
         self.design, self.y, self.expected, self.own = design, y.astype(float), expected, own
-        terms = design.width + own.shape[1]
+        terms = design.shape[1] + own.shape[1]
         self.coefficients = np.zeros((len(y), terms))
         self.coefficients[:, 0] = np.log(self.y.sum(axis=1) / expected.sum(axis=1, dtype=float))
         self.covariance = np.zeros((len(y), terms, terms))
@@ -149,7 +165,7 @@ class _Regression:
         dispersion, used = np.full((len(rows), 1), np.inf), np.ones((len(rows), 1))
         for round_ in range(_MOST_ROUNDS):
             y, beta, own = self.y[rows], self.coefficients[rows], self.own[rows]
-            mean = self.expected[rows] * np.exp(self.design.link(beta, own))
+            mean = self.expected[rows] * np.exp(_link(self.design, beta, own))
             blur = 1 + mean * (beta[:, : len(self.timing)] ** 2 @ self.timing) / dispersion[rows]
             squares = (y - mean) ** 2 / np.maximum(mean, 0.5) / blur
             limit = _OUTLIER**2 * dispersion[rows]
@@ -157,12 +173,12 @@ class _Regression:
             dispersion[rows] = np.maximum(np.minimum(squares, limit).sum(axis=1, keepdims=True) / free, 0.1)
             weights = 1 / (np.maximum(squares / limit, 1) * dispersion[rows] * blur)
 
-            score, information = self.design.derivatives(y, mean, weights, own)
+            score, information = _derivatives(self.design, own, weights * (y - mean), weights * mean)
             diagonal = np.arange(beta.shape[1])
             information[:, diagonal, diagonal] += 1 / variance[rows]
             self.covariance[rows] = covariance = np.linalg.inv(information)
             step = (covariance @ (score - beta / variance[rows])[..., None])[..., 0]
-            largest = np.abs(self.design.link(step, own)).max(axis=1)
+            largest = np.abs(_link(self.design, step, own)).max(axis=1)
             self.coefficients[rows] = beta = beta + step / np.maximum(largest, 1)[:, None]
 
             uncertainty = covariance[:, diagonal, diagonal]
