@@ -16,7 +16,7 @@ from benchmarks.printing import show
 from hts.data.features import moving_average
 from hts.structure import Hierarchy
 
-_JOBS = {"base": (1, 1, 4000), "series": (10, 1, 4000), "history": (1, 10, 4000), "huge": (100, 1, 200)}
+_JOBS = {"series": (10, 1, 4000), "series-1000": (10, 1, 1000), "history": (1, 10, 4000), "huge": (100, 1, 200)}
 """Copies of the series, copies of the history, and paths."""
 
 
@@ -43,13 +43,11 @@ def forecast(folder: Path, copies: int, repeats: int, paths: int) -> dict[str, A
 
 
 def main() -> None:
-    given = datasets.arguments(__doc__, tuple(_JOBS)[1:])
-    rows = {name: isolated(forecast, given.data, *_JOBS[name]) for name in ("base", *given.only)}
-    table = pd.DataFrame(rows, dtype=object).T
-    show(
-        "Four models, 84 days ahead, with the run folder written",
-        table.assign(ratio=table["seconds"] / table["seconds"]["base"]),
-    )
+    given, rows = datasets.arguments(__doc__, tuple(_JOBS)), {}
+    for name in given.only:
+        base, large = (isolated(forecast, given.data, *job) for job in ((1, 1, _JOBS[name][-1]), _JOBS[name]))
+        rows[name] = large | {"Welsh size, s": base["seconds"], "ratio": large["seconds"] / base["seconds"]}
+    show("Four models, 84 days ahead, with the run folder written", pd.DataFrame(rows, dtype=object).T)
 
 
 if __name__ == "__main__":
