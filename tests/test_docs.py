@@ -1,8 +1,11 @@
-"""Every indented `hts` command and every Python block of the manual runs as written, page by page."""
+"""Every indented `hts` command, every shell block that writes its own file and every Python block runs as written."""
 
+import os
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,7 +13,7 @@ import pytest
 from hts.cli import main
 
 DOCS = Path(__file__).parents[1] / "docs"
-EXAMPLE = re.compile(r"^    (hts .*?)$|^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+EXAMPLE = re.compile(r"^    (hts .*?)$|^```python\n(.*?)^```|^```sh\n(.*?)^```", re.MULTILINE | re.DOTALL)
 DEMO = "hts demo --out demo"
 
 
@@ -27,11 +30,14 @@ def test_a_page_runs(page, demo, run_hts, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples, names = EXAMPLE.findall((DOCS / f"{page}.md").read_text(encoding="utf-8")), {"__name__": "__main__"}
     assert examples
-    for command, code in examples:
+    for command, code, script in examples:
         if command == DEMO:
             shutil.copytree(demo, "demo")
         elif command:
             status, _, err = run_hts(*shlex.split(command)[1:])
             assert status == 0, f"{command}\n{err}"
+        elif script:
+            path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+            subprocess.run(["sh", "-ec", script], env=os.environ | {"PATH": path}, check=True)
         else:
             exec(code, names)

@@ -8,7 +8,7 @@ from numba import njit
 from hts.models.lanes import FASTMATH, exp
 
 _MAX_ITERATIONS = 40
-_TOLERANCE = 3e-4
+_TOLERANCE = 1e-4
 """On the largest change in a coefficient. Convergence is quadratic, so about its square is left."""
 
 

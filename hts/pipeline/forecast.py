@@ -138,12 +138,18 @@ def _summarise_span(members: list[Member], history: History, steps: range, reque
                 paths[:] = hierarchy.aggregate(bottom)
         with stream.stopwatch.timing("summarise"):
             for window, total in span.running.add(step, bottom):
-                span.totals[window] = describe(hierarchy.aggregate(total))
+                span.totals[window] = _describe_total(hierarchy, total)
             if planning.save_paths:
                 span.draws.append(bottom.copy())
             span.summaries.append(describe(paths, *extra))
     span.seconds = stream.stopwatch.seconds
     return span
+
+
+def _describe_total(hierarchy: Hierarchy, bottom: np.ndarray) -> np.ndarray:
+    """A sum over many periods and many series can outgrow the whole numbers of float32."""
+    exact = bottom.sum(axis=0).max() < 2 ** np.finfo(bottom.dtype).nmant
+    return describe(hierarchy.aggregate(bottom if exact else bottom.astype(float)))
 
 
 def _tabulate(spans: list[_Span], history: History, plan: Plan, request: _Request) -> dict[str, pd.DataFrame]:
@@ -169,7 +175,7 @@ def _tabulate(spans: list[_Span], history: History, plan: Plan, request: _Reques
     running = RunningTotals(request.windows)
     totals = {window: summary for span in spans for window, summary in span.totals.items()}
     for span in spans:
-        totals |= {window: describe(hierarchy.aggregate(total)) for window, total in running.merge(span.running)}
+        totals |= {window: _describe_total(hierarchy, total) for window, total in running.merge(span.running)}
     for period in dict.fromkeys(window.period for window in request.windows):
         windows = [window for window in request.windows if window.period == period]
         shape = (hierarchy.size, len(windows))

@@ -14,7 +14,10 @@ from hts.pipeline.context import Context
 from hts.pipeline.plan import Plan
 
 _FLOAT32_WHOLE = 2**22
-"""float32 holds whole numbers exactly up to 2²⁴; this leaves room for demand to grow."""
+"""float32 holds whole numbers exactly up to 2²⁴; this leaves room for demand to grow.
+
+It must hold the total of one period, and each bottom series' sum over the horizon.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,7 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
     counts = demand.is_counts(slice(periods.start, periods.stop))
 
     bottom = fill_gaps(recorded, freq)
-    small = counts and bottom.sum(axis=0).max() * plan.horizon < _FLOAT32_WHOLE
+    small = counts and max(bottom.sum(axis=0).max(), bottom.max() * plan.horizon) < _FLOAT32_WHOLE
     dtype = np.float32 if small else np.float64
     values = hierarchy.aggregate(bottom.astype(dtype))
     lifespans = find_lifespans(values, hierarchy, freq, counts)
