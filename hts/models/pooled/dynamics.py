@@ -32,6 +32,8 @@ _SLOPE_YEARS, _FAST_DAYS = 3, 2.5
 _RUNS_PER_LEVEL = 4096
 _INDEPENDENCE = 8
 """The fixed prior counts as this many peers."""
+_BUSY = 8
+"""Series with fewer events a period are too often zero to be scaled toward their mean."""
 _TEMPER = 0.5
 """One-step errors say only so much about months ahead, so their evidence is discounted."""
 
@@ -64,6 +66,19 @@ def dispersion(y: np.ndarray, expected: np.ndarray, usual: np.ndarray) -> np.nda
         estimate = np.minimum(squares, cap).sum(axis=1) / total
     noise = 3 * usual**2 / np.maximum(((pair > 1) & (binomial > 0)).sum(axis=1), 1)
     return usual + (estimate - usual) * np.maximum(1 - noise / np.maximum((estimate - usual) ** 2, 1e-12), 0)
+
+
+def steadiness(y: np.ndarray, expected: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """(series,) the share of the dispersion `noise` that a level's busy series show, taken together.
+
+    It is below 1 where a series is steadier than its parts, as when capacity limits it.
+    """
+    size = expected.sum(axis=1, dtype=float)
+    busy = size >= _BUSY * np.count_nonzero(expected, axis=1)
+    if not busy.any():
+        return np.ones(len(y))
+    shown = np.average(dispersion(y[busy], expected[busy], noise[busy]) / noise[busy], weights=size[busy])
+    return np.where(busy, np.clip(shown, 1e-3, 1), 1)
 
 
 def fit_dynamics(

@@ -17,7 +17,7 @@ from hts.errors import InputError
 from hts.models.base import Fit, Model
 from hts.models.history import History
 from hts.models.pooled.cascade import Tier, cascade, over_siblings
-from hts.models.pooled.dynamics import Dynamics, dispersion, fit_dynamics
+from hts.models.pooled.dynamics import Dynamics, dispersion, fit_dynamics, steadiness
 from hts.models.pooled.effects import Effects, fit_effects
 from hts.models.pooled.simulator import Simulator
 from hts.models.pooled.terms import SiteTerms, Terms, baseline_terms, calendar_terms, site_terms
@@ -62,12 +62,16 @@ class Pooled(Model):
             _apply_factor(factor, mean)
             factors.append(factor)
 
+        constant = np.flatnonzero(observed.all(axis=1) & (y == y[:, :1]).all(axis=1))
+        mean[constant], fitted[constant] = y[constant, :1], y[constant]
         simulator = Simulator(
             mean=mean.astype(dtype),
             noise=noise,
             unit=unit,
             calendar_error=_calendar_error(calendar, effects, history),
             local=list(zip(local, of_local, strict=True)),
+            calming=[(factor.tier, factor.calming) for factor in factors if factor.calming.any()],
+            constant=constant,
             summing=hierarchy.summing,
             **_shocks(factors, mean.sum(axis=1)),
         )
@@ -80,6 +84,8 @@ class _Factor:
     tier: Tier
     dynamics: Dynamics
     """For every series of the tier; all zero for those that have no factor of their own."""
+    calming: np.ndarray
+    """(series,) how much of the noise of its parts' sum a series does not show, as a share of its size."""
 
 
 def bottom_counts(history: History) -> tuple[np.ndarray, np.ndarray, float]:
@@ -112,16 +118,19 @@ def _fit_factor(
     size = tier.summing @ events
     rows = np.flatnonzero((size > 0) & (share < 0.999))
     whole = Dynamics(*(np.zeros((tier.size, *shape)) for shape in ((history.horizon,), (4, 4), (5,), (4,))))
-    trace = np.zeros((2, *counts.shape), np.float32)
+    trace, steady = np.zeros((2, *counts.shape), np.float32), np.ones(tier.size)
     if len(rows):
         # Given the parent's count, a child's is binomial rather than Poisson.
         given_parent = (1 - share[rows]) * (tier.summing @ (events * noise))[rows] / size[rows]
+        # Under several parents a series looks steady just because they have explained some of its noise.
+        if len(tier.parents) <= 1:
+            steady[rows] = steadiness(counts[rows], exposure[rows], given_parent)
         dynamics, trace[:, rows] = fit_dynamics(
-            counts[rows], exposure[rows], given_parent, history.freq, history.horizon
+            counts[rows], exposure[rows], given_parent * steady[rows], history.freq, history.horizon
         )
         for name, values in vars(dynamics).items():
             getattr(whole, name)[rows] = values
-    return _Factor(tier, whole), *np.exp(trace, out=trace)
+    return _Factor(tier, whole, 1 - np.sqrt(steady)), *np.exp(trace, out=trace)
 
 
 def _apply_factor(factor: _Factor, mean: np.ndarray) -> None:

@@ -8,6 +8,7 @@ from numba import njit
 from scipy import sparse
 
 from hts.models.base import Shocks
+from hts.models.pooled.cascade import Tier, over_siblings
 from hts.models.pooled.filter import FAST, LEVEL, SLOPE, SLOW, WHITE
 from hts.models.pooled.terms import SiteTerms
 
@@ -37,6 +38,10 @@ class Simulator:
     """(horizon, terms) the total's log error for each standard normal error in its effects."""
     local: list[tuple[SiteTerms, np.ndarray]]
     """Each with its (bottom, terms) coefficients."""
+    calming: list[tuple[Tier, np.ndarray]]
+    """The levels that are steadier than their parts, each with how much of its series' noise to take out."""
+    constant: np.ndarray
+    """The bottom series that have never moved, which take no shocks."""
     summing: sparse.csr_array
 
     def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
@@ -66,7 +71,11 @@ class Simulator:
             for terms, coefficients in self.local:
                 values = terms.future[:, :, step][..., np.arange(paths) % terms.future.shape[-1]]
                 rates *= np.exp((coefficients[:, None] @ values[terms.site])[:, 0])
-            yield self.summing @ (self._counts(rates, rng) * self.unit)
+            counts = self._counts(rates, rng)
+            for tier, share in self.calming:
+                _calm(counts, rates, tier, share)
+            counts[self.constant] = self.mean[self.constant, step, None]
+            yield self.summing @ (counts * self.unit)
 
     def _counts(self, rates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         counts, steady = np.empty_like(rates), self.noise < 1
@@ -74,6 +83,15 @@ class Simulator:
         trials = np.maximum(np.ceil(rates[steady] / (1 - self.noise[steady, None])), 1)
         counts[steady] = rng.binomial(trials.astype(np.int64), rates[steady] / trials)
         return counts
+
+
+def _calm(counts: np.ndarray, rates: np.ndarray, tier: Tier, share: np.ndarray) -> None:
+    """Move each series' count this `share` of the way to what its rate and its parent's count lead one to expect."""
+    drawn, expected = tier.summing @ counts, tier.summing @ rates
+    for parents in tier.parents[:1]:
+        expected *= over_siblings(parents, drawn) / np.maximum(over_siblings(parents, expected), 1e-30)
+    scale = 1 + share[:, None] * (expected - drawn) / np.maximum(drawn, 1e-3)
+    counts *= scale.astype(counts.dtype)[tier.group]
 
 
 @njit(cache=True, nogil=True, fastmath=True)
