@@ -12,6 +12,7 @@ from sklearn.preprocessing import StandardScaler
 import hts
 from hts.models import lanes
 from hts.models.pooled.filter import run_filter
+from hts.models.pooled.hindsight import NO_HINDSIGHT, window_weights
 from tests.panels import column_of, crossed, demand_of, draws_of, score_of
 
 PERIODS, HORIZON = 1420, 84
@@ -88,14 +89,23 @@ def test_dispersion_is_estimated(dispersion):
 
 
 def test_daily_and_weekly_intervals_are_honest_under_shared_persistent_shocks():
-    rng = np.random.default_rng(1)
-    shocks = lfilter([0.025], [1, -0.8], rng.normal(size=(4, 1300)))
-    counts = rng.poisson(np.exp(shocks[0] + shocks[1:].repeat(4, axis=0)) * SIZES[:, None])
-    result = hts.backtest(demand_of(counts, crossed()), horizon=28, folds=20, paths=300, totals="week")
-    # Lasting shocks leave about 80 independent days at the total, so its coverage is only known to 0.035.
+    # Lasting shocks leave one service only about 80 independent days, so it takes several to know the coverage.
+    results = []
+    for rng in map(np.random.default_rng, range(6)):
+        shocks = lfilter([0.025], [1, -0.8], rng.normal(size=(4, 1300)))
+        counts = rng.poisson(np.exp(shocks[0] + shocks[1:].repeat(4, axis=0)) * SIZES[:, None])
+        results.append(hts.backtest(demand_of(counts, crossed()), horizon=28, folds=10, paths=300, totals="week"))
     for level in ("total", "region/site", "region/site*kind"):
-        assert score_of(result, "coverage_90", level) == pytest.approx(0.9, abs=0.08)
-        assert score_of(result, "coverage_90", level, table="scores_week") == pytest.approx(0.9, abs=0.1)
+        for table in ("scores", "scores_week"):
+            coverage = np.mean([score_of(each, "coverage_90", level, table=table) for each in results])
+            assert coverage == pytest.approx(0.9, abs=0.05), (level, table)
+
+
+def test_a_total_that_is_steadier_than_its_parts_gets_narrower_intervals():
+    rng = np.random.default_rng(0)
+    counts = rng.multinomial(rng.binomial(400, 0.75, 900), [0.2, 0.3, 0.5]).T
+    draws = draws_of(hts.forecast(demand_of(counts), models="pooled", horizon=7, save_paths=True))
+    assert draws.sum(axis=0).var(axis=-1).mean() == pytest.approx(75, rel=0.25)
 
 
 @pytest.mark.parametrize(("freq", "periods", "year"), [("week", 260, 52.18), ("month", 96, 12), ("quarter", 48, 4)])
@@ -125,8 +135,8 @@ def test_the_filter_is_the_kalman_filter_when_counts_are_large():
     y[0] = size
     variances, decay = np.array([4e-6, 1e-7, 4e-6, 4e-6, 9e-6]), np.array([1, 0.99, 0.95, 0.6])
     data = np.column_stack([y, np.full(60, size), np.log(y / size)])[None]
-    settings = np.r_[variances * np.r_[1, 1 - decay[1:] ** 2, 1], 1, np.inf, decay[1:]]
-    _, state, covariance, _ = run_filter(data, np.zeros(1, int), settings[:, None], False)
+    settings = np.r_[variances * np.r_[1, 1 - decay[1:] ** 2, 1], 1, np.inf, decay[1:], np.zeros(4)]
+    _, state, covariance, _ = run_filter(data, np.zeros(1, int), settings[:, None], NO_HINDSIGHT, False)
 
     move, seen = np.diag(decay), np.array([1.0, 0, 1, 1])
     move[0, 1] = 1
@@ -137,6 +147,13 @@ def test_the_filter_is_the_kalman_filter_when_counts_are_large():
         x, p = x + gain * (value - seen @ x), p - np.outer(gain, seen @ p)
     np.testing.assert_allclose(state[0], x, atol=3e-5)
     np.testing.assert_allclose(covariance[0], p, rtol=0.01, atol=1e-10)
+
+
+def test_a_windows_weights_give_the_mean_and_variance_of_simulated_shocks():
+    paths = lfilter([1], [1, -0.9], np.random.default_rng(0).normal(size=(40_000, 12))) + 5 * 0.9 ** np.arange(1, 13)
+    window = paths[:, 4:].mean(axis=1)
+    of_state, of_innovations = window_weights(0.9 ** np.arange(13), range(5, 13))
+    assert (5 * of_state, of_innovations) == pytest.approx((window.mean(), window.var()), rel=0.02)
 
 
 def test_the_vector_exp_and_log_match_numpy():

@@ -16,13 +16,17 @@ from hts.models.pooled.filter import (
     LEVEL,
     NOISE,
     PATIENCE,
+    SETTINGS,
     SLOPE,
     SLOPE_KEPT,
+    SLOPE_WEIGHT,
     SLOW,
     SLOW_KEPT,
+    UNFORESEEN,
     WHITE,
     run_filter,
 )
+from hts.models.pooled.hindsight import NO_HINDSIGHT, look_back, window_of, window_weights
 
 _RANGES = {LEVEL: (0.004, 0.6), SLOPE: (0.004, 0.25), SLOW: (0.004, 0.3), FAST: (0.004, 0.3), SLOW_KEPT: (12, 240)}
 """Log-uniform priors. Four are standard deviations of the log rate: the level's over a year, the slope's per
@@ -34,8 +38,9 @@ _INDEPENDENCE = 8
 """The fixed prior counts as this many peers."""
 _BUSY = 8
 """Series with fewer events a period are too often zero to be scaled toward their mean."""
-_TEMPER = 0.5
-"""One-step errors say only so much about months ahead, so their evidence is discounted."""
+_JURIES = np.array([[0.5, 0.0], [0.1, 0.5]])
+"""What one-step and hindsight evidence count for in two sets of weights, which are averaged. Both are
+discounted: one-step errors say only so much about months ahead, and hindsight's windows overlap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,32 +102,32 @@ def fit_dynamics(
     jitter = choices[SLOW] / (1 + choices[SLOW_KEPT]) + choices[FAST] / (1 + choices[FAST_KEPT]) + choices[LEVEL] / 2
     settings = np.repeat(choices[:, None], len(y), axis=1)
     settings[WHITE], settings[NOISE] = np.maximum(excess[:, None] - jitter, 0), noise[:, None]
-    runs = np.arange(len(y)).repeat(choices.shape[1])
-    likelihood, state, covariance, _ = run_filter(data, runs, settings.reshape(len(choices), -1), False)
+    settings[UNFORESEEN] += settings[WHITE] / len(window_of(freq))
+    runs, hindsight = np.arange(len(y)).repeat(choices.shape[1]), look_back(y, expected, noise, freq)
+    evidence, state, covariance, _ = run_filter(data, runs, settings.reshape(SETTINGS, -1), hindsight, False)
 
-    weights = _pooled_weights(_TEMPER * likelihood.reshape(len(y), -1))
+    juries = _JURIES if hindsight.noise.any() else _JURIES[:1]
+    weights = np.mean([_pooled_weights((jury @ evidence).reshape(len(y), -1)) for jury in juries], axis=0)
     state, covariance = state.reshape(*weights.shape, 4), covariance.reshape(*weights.shape, 4, 4)
     mean = np.einsum("nk,nki->ni", weights, state)
     apart = state - mean[:, None]
     spread = np.einsum("nk,nkij->nij", weights, covariance) + np.einsum("nk,nki,nkj->nij", weights, apart, apart)
     variances = np.einsum("nk,rnk->nr", weights, settings[:NOISE])
-    kept = np.vstack([np.ones(choices.shape[1]), choices[SLOPE_KEPT:]])
-    reach = kept[..., None] ** np.arange(1, horizon + 1)
-    reach[SLOPE] = (1 - reach[SLOPE]) / (1 - kept[SLOPE, :, None])
+    kept, reach = choices[SLOPE_KEPT:SLOPE_WEIGHT], _response(choices, horizon)[..., 1:]
     forecast = np.tensordot(weights[..., None] * state, reach, axes=([2, 1], [0, 1]))
     # The one half-life that gives the same lasting variance as the mixture does.
-    lasting = weights @ (choices[SLOPE:WHITE] / (1 - kept[SLOPE:] ** 2)).T
+    lasting = weights @ (choices[SLOPE:WHITE] / (1 - kept**2)).T
     typical_kept = np.column_stack([np.ones(len(y)), np.sqrt(1 - variances[:, SLOPE:WHITE] / lasting)])
 
     series = np.arange(len(y))
     best = np.ascontiguousarray(settings[:, series, weights.argmax(axis=1)])
-    return Dynamics(forecast, spread, variances, typical_kept), run_filter(data, series, best, True)[3]
+    return Dynamics(forecast, spread, variances, typical_kept), run_filter(data, series, best, NO_HINDSIGHT, True)[3]
 
 
 def _choices(count: int, freq: Frequency) -> np.ndarray:
     """(settings, count) spread evenly over the prior, by Roberts' low-discrepancy sequence."""
     points = (0.5 + np.outer(1.1347241384015194 ** -np.arange(1.0, 6), np.arange(count))) % 1
-    choices = np.zeros((FAST_KEPT + 1, count))
+    choices = np.zeros((SETTINGS, count))
     for point, (row, (low, high)) in zip(points, _RANGES.items(), strict=True):
         choices[row] = low * (high / low) ** point
     choices[SLOPE_KEPT] = 0.5 ** (1 / (_SLOPE_YEARS * freq.per_year))
@@ -130,10 +135,22 @@ def _choices(count: int, freq: Frequency) -> np.ndarray:
     choices[FAST_KEPT] = 0.5 ** min(freq.days / _FAST_DAYS, 1)
     choices[LEVEL] = choices[LEVEL] ** 2 / freq.per_year
     choices[SLOPE] /= freq.per_year
-    choices[SLOPE:WHITE] = choices[SLOPE:WHITE] ** 2 * (1 - choices[SLOPE_KEPT:] ** 2)
+    choices[SLOPE:WHITE] = choices[SLOPE:WHITE] ** 2 * (1 - choices[SLOPE_KEPT:SLOPE_WEIGHT] ** 2)
     # Half look for level shifts, which takes a week of large errors, or four longer periods.
     choices[PATIENCE] = np.resize([10.0 if freq.name == "day" else 5.5, np.inf], count)
+    leads = window_of(freq)
+    of_states, of_innovations = window_weights(_response(choices, leads[-1]), leads)
+    choices[SLOPE_WEIGHT:UNFORESEEN] = of_states[SLOPE:]
+    choices[UNFORESEEN] = (choices[:WHITE] * of_innovations).sum(axis=0)
     return choices
+
+
+def _response(choices: np.ndarray, horizon: int) -> np.ndarray:
+    """(4, choices, horizon + 1) each state's effect on the log rate, from lead 0 on."""
+    kept = np.vstack([np.ones(choices.shape[1]), choices[SLOPE_KEPT:SLOPE_WEIGHT]])
+    response = kept[..., None] ** np.arange(horizon + 1)
+    response[SLOPE] = (1 - response[SLOPE]) / (1 - kept[SLOPE, :, None])
+    return response
 
 
 def _pooled_weights(likelihood: np.ndarray) -> np.ndarray:

@@ -13,37 +13,45 @@ import numpy as np
 from numba import njit
 
 from hts.models.lanes import FASTMATH, LANES, exp, lane_record, log
+from hts.models.pooled.hindsight import Hindsight
 
 LEVEL, SLOPE, SLOW, FAST, WHITE, NOISE, PATIENCE, SLOPE_KEPT, SLOW_KEPT, FAST_KEPT = range(10)
 """Rows of the settings: five variances per period, the Poisson noise's dispersion, the CUSUM's threshold,
 and the share of each decaying state that is left after a period. The first four also number the states."""
+SLOPE_WEIGHT, SLOW_WEIGHT, FAST_WEIGHT, UNFORESEEN = range(10, 14)
+"""The remaining rows: the states' weights in a hindsight window's log rate, and the variance that they leave."""
+SETTINGS = 14
 
 _FIRST_LEVEL_VARIANCE = 0.25
 _OUTLIER = 6.0
 """Half the deviance beyond which an observation loses weight: about 3.5 standard deviations."""
 _SHIFT_COST = 5.0
 """Minus the log of a level shift's prior chance."""
+_TAIL_DEGREES = 8
+_OPTIMISM = 2.0
+"""Hindsight's squared errors are enlarged by this, since the calendar effects were fitted to those same windows."""
 
 _STATE = lane_record(
     np.float64,
     *("y", "expected", "log_ratio", "prior", "posterior", "likelihood", "rising", "falling"),
     *("level", "slope", "slow", "fast", "ll", "lb", "ls", "lf", "bb", "bs", "bf", "ss", "sf", "ff"),
     *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "patience", "b", "s", "f"),
+    *("w_slope", "w_slow", "w_fast", "unforeseen", "outcome", "outcome_noise", "foresight"),
 )
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
 def run_filter(
-    data: np.ndarray, series: np.ndarray, settings: np.ndarray, traced: bool
+    data: np.ndarray, series: np.ndarray, settings: np.ndarray, hindsight: Hindsight, traced: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Filter each of `series` with the matching column of `settings`.
 
-    `data` is (series, time, 3): y, expected, and log(y / expected) or 0. Gives each
-    run's log likelihood, last state (4,) and its covariance (4, 4), and if `traced` its log rate
-    (2, runs, time) before and after each observation.
+    `data` is (series, time, 3): y, expected, and log(y / expected) or 0. Gives the (2, runs) log likelihoods of
+    the one-step forecasts and of the `hindsight` ones, each run's last state (4,) and its covariance (4, 4),
+    and if `traced` its log rate (2, runs, time) before and after each observation.
     """
     count, periods = len(series), data.shape[1]
-    likelihood, state, covariance = np.empty(count), np.empty((count, 4)), np.empty((count, 4, 4))
+    likelihood, state, covariance = np.empty((2, count)), np.empty((count, 4)), np.empty((count, 4, 4))
     trace = np.empty((2, count if traced else 0, periods), np.float32)
     for first in range(0, count, LANES):
         lane = np.minimum(np.arange(first, first + LANES), count - 1)
@@ -53,10 +61,12 @@ def run_filter(
         for i in range(LANES):
             given = settings[:, lane[i]]
             x.q_level[i], x.q_slope[i], x.q_slow[i], x.q_fast[i] = given[:WHITE]
-            x.b[i], x.s[i], x.f[i] = given[SLOPE_KEPT:]
+            x.b[i], x.s[i], x.f[i] = given[SLOPE_KEPT:SLOPE_WEIGHT]
+            x.w_slope[i], x.w_slow[i], x.w_fast[i], x.unforeseen[i] = given[SLOPE_WEIGHT:]
             x.ll[i] = _FIRST_LEVEL_VARIANCE
-            x.bb[i], x.ss[i], x.ff[i] = given[SLOPE:WHITE] / (1 - given[SLOPE_KEPT:] ** 2)
+            x.bb[i], x.ss[i], x.ff[i] = given[SLOPE:WHITE] / (1 - given[SLOPE_KEPT:SLOPE_WEIGHT] ** 2)
             x.white[i], x.per_noise[i], x.patience[i] = given[WHITE], 1 / given[NOISE], given[PATIENCE]
+        window = 0
         for t in range(periods):
             for i in range(LANES):
                 x.y[i], x.expected[i], x.log_ratio[i] = (
@@ -66,11 +76,17 @@ def run_filter(
                 )
             _predict(x)
             _update(x)
+            if window < len(hindsight.origins) and t == hindsight.origins[window]:
+                for i in range(LANES):
+                    x.outcome[i] = hindsight.outcome[row[i], window]
+                    x.outcome_noise[i] = hindsight.noise[row[i], window]
+                _score_window(x)
+                window += 1
             if traced:
                 for i in range(used):
                     trace[0, first + i, t], trace[1, first + i, t] = x.prior[i], x.posterior[i]
         for i in range(used):
-            likelihood[first + i] = lanes[0].likelihood[i]
+            likelihood[:, first + i] = lanes[0].likelihood[i], x.foresight[i]
             state[first + i] = x.level[i], x.slope[i], x.slow[i], x.fast[i]
             covariance[first + i, 0] = x.ll[i], x.lb[i], x.ls[i], x.lf[i]
             covariance[first + i, 1] = x.lb[i], x.bb[i], x.bs[i], x.bf[i]
@@ -148,6 +164,19 @@ def _update(x: np.record) -> None:
         x.ss[i] -= k * with_slow * with_slow
         x.sf[i] -= k * with_slow * with_fast
         x.ff[i] -= k * with_fast * with_fast
+
+
+@njit(inline="always")
+def _score_window(x: np.record) -> None:
+    """Add the Student-t log density of the outcome under the forecast from the present state."""
+    for i in range(LANES):
+        b, s, f = x.w_slope[i], x.w_slow[i], x.w_fast[i]
+        error = x.outcome[i] - (x.level[i] + b * x.slope[i] + s * x.slow[i] + f * x.fast[i])
+        own = x.ll[i] + b * b * x.bb[i] + s * s * x.ss[i] + f * f * x.ff[i]
+        shared = b * x.lb[i] + s * x.ls[i] + f * x.lf[i] + b * s * x.bs[i] + b * f * x.bf[i] + s * f * x.sf[i]
+        v = own + 2 * shared + x.unforeseen[i] + x.outcome_noise[i]
+        cost = log(v) + (_TAIL_DEGREES + 1) * log(1 + _OPTIMISM * error * error / (_TAIL_DEGREES * v))
+        x.foresight[i] -= 0.5 * cost if x.outcome_noise[i] > 0 else 0.0
 
 
 @njit(inline="always")

@@ -1,0 +1,65 @@
+"""Forecasts from earlier origins inside the training data, to judge the filter's settings by.
+
+One-step errors cannot tell a shock that fades within weeks from one that lasts. The mean log rate over a
+window some weeks ahead can, so each setting is also scored on how well it would have forecast that.
+Monthly and quarterly data need none of this: their one step is already that long.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hts.data.frequency import Frequency
+
+_STRIDE_DAYS = 14
+_WINDOW = (2, 6)
+"""Where a window starts and ends, in strides after its origin."""
+_LEAST_EVENTS = 10
+"""A window that expects fewer has no usable log."""
+
+
+class Hindsight(NamedTuple):
+    origins: np.ndarray
+    """(origins,) the last period that each forecast has seen, in order."""
+    outcome: np.ndarray
+    """(series, origins) the log of each window's count over its expected count."""
+    noise: np.ndarray
+    """(series, origins) the variance of `outcome` at a known rate, or 0 if the window is not scored."""
+
+
+NO_HINDSIGHT = Hindsight(np.zeros(0, int), np.zeros((0, 0)), np.zeros((0, 0)))
+
+
+def window_of(freq: Frequency) -> range:
+    """The leads that are scored."""
+    return range(_WINDOW[0] * _stride(freq) + 1, _WINDOW[1] * _stride(freq) + 1)
+
+
+def look_back(y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Frequency) -> Hindsight:
+    """The last window ends with the data, and the first origin has a horizon's history behind it."""
+    if freq.days > _STRIDE_DAYS:
+        return NO_HINDSIGHT
+    leads = window_of(freq)
+    origins = np.arange(y.shape[1] - 1 - leads[-1], leads[-1], -_stride(freq))[::-1].copy()
+    counts, exposure = (
+        sums[:, origins + leads[-1]] - sums[:, origins + leads[0] - 1]
+        for sums in (values.cumsum(axis=1, dtype=float) for values in (y, expected))
+    )
+    variance = np.where(exposure >= _LEAST_EVENTS, noise[:, None] / (counts + 0.5), 0)
+    return Hindsight(origins, *map(np.ascontiguousarray, (np.log((counts + 0.5) / (exposure + 0.5)), variance)))
+
+
+def window_weights(response: np.ndarray, leads: range) -> tuple[np.ndarray, np.ndarray]:
+    """How a window's mean log rate depends on each state at the origin, and on the innovations since.
+
+    `response` is (..., lead): a state's effect on the log rate, from lead 0 to the window's end. Gives the
+    weight of the state, and the sum of the squared weights of its innovations.
+    """
+    lead = np.arange(leads[-1] + 1)
+    reached = lead[:, None] + lead
+    weights = response @ ((leads[0] <= reached) & (reached <= leads[-1])) / len(leads)
+    return weights[..., 0], (weights[..., 1:] ** 2).sum(axis=-1)
+
+
+def _stride(freq: Frequency) -> int:
+    return max(round(_STRIDE_DAYS / freq.days), 1)
