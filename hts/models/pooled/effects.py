@@ -16,6 +16,7 @@ from hts.models.pooled.terms import DRIFT, Family, SiteTerms, Terms
 
 _TAIL_DEGREES = 2
 _OUTLIER = 3.5
+_MOST_PERSISTENCE = 0.8
 _LEAST_EVENTS = 400
 """A series with fewer events than this inherits its effects unchanged."""
 _TEACHERS = 12
@@ -94,12 +95,23 @@ def _link(design: np.ndarray, coefficients: np.ndarray, own: np.ndarray) -> np.n
 def _derivatives(
     design: np.ndarray, own: np.ndarray, surprise: np.ndarray, working: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The score X'w(y - μ) and the information X'(wμ)X. The design is too wide to gain from batching X'X."""
-    information = []
-    for terms, root in zip(own, np.sqrt(working), strict=True):
-        scaled = (np.hstack([design, terms.T]) if own.size else design) * root[:, None]
-        information.append(scaled.T @ scaled)
-    return np.hstack([surprise @ design, np.einsum("nkt,nt->nk", own, surprise)]), np.array(information)
+    """The score and the information, from `surprise` w(y - μ) and the `working` weights wμ.
+
+    Errors are taken to follow an AR(1), or a shock that lasted some days would be strong evidence for a
+    yearly wave. The design is too wide to gain from batching X'X.
+    """
+    score, information = [], []
+    for terms, root, weighted in zip(own, np.sqrt(working), surprise, strict=True):
+        residual = np.divide(weighted, root, out=np.zeros_like(root), where=root > 0)
+        rho = np.clip(residual[1:] @ residual[:-1] / max(residual @ residual, 1e-30), 0, _MOST_PERSISTENCE)
+        scaled = np.column_stack([design, terms.T, residual])
+        scaled[:, :-1] *= root[:, None]
+        if rho > 2 / len(root) ** 0.5:
+            scaled[1:] = (scaled[1:] - rho * scaled[:-1]) / np.sqrt(1 - rho**2)
+        products = scaled.T @ scaled
+        score.append(products[-1, :-1])
+        information.append(products[:-1, :-1])
+    return np.array(score), np.array(information)
 
 
 def _timing_error(baseline: Terms) -> np.ndarray:
