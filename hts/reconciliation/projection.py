@@ -74,8 +74,8 @@ class _LowRankMap:
 
         gaps = aggregating @ factor[upper:]
         np.subtract(factor[:upper], gaps, out=gaps)
-        if not _matters(gaps, covariance.diagonal[:upper]):
-            gaps, factor = gaps[:, :0], factor[:, :0]
+        if (basis := _smaller_basis(gaps, covariance.diagonal[:upper])) is not None:
+            gaps, factor = gaps @ basis, factor @ basis
         self.solved = self.solver.solve(gaps)
         capacitance = np.eye(factor.shape[1])
         for start in range(0, upper, _ROWS_AT_ONCE):
@@ -94,7 +94,11 @@ class _LowRankMap:
         return correction.astype(gap.dtype, copy=False)
 
 
-def _matters(gaps: np.ndarray, variances: np.ndarray) -> bool:
-    """Residuals that add up, as a coherent model's do, leave only rounding error in U."""
+def _smaller_basis(gaps: np.ndarray, variances: np.ndarray) -> np.ndarray | None:
+    """Orthonormal columns Q that span the rows of U, if that is fewer. F·Q then gives the same projection.
+
+    Where residuals add up, as nearly all of the naive model's do, a row of U is only rounding error.
+    """
     rounding = (100 * np.finfo(gaps.dtype).eps) ** 2
-    return bool((np.einsum("nt,nt->n", gaps, gaps) > rounding * variances).any())
+    rows = np.flatnonzero(np.einsum("nt,nt->n", gaps, gaps) > rounding * variances)
+    return np.linalg.qr(gaps[rows].T)[0] if len(rows) < gaps.shape[1] else None

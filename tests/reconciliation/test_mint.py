@@ -76,7 +76,9 @@ def test_an_only_child_and_its_parent_agree():
     np.testing.assert_allclose(mint(hierarchy, residuals, base), textbook(hierarchy, residuals, base))
 
 
-def test_residuals_that_add_up_give_the_same_answer_as_the_formula():
-    hierarchy, residuals, base = problem(60)
-    residuals = hierarchy.aggregate(residuals[hierarchy.bottom.rows])
+@pytest.mark.parametrize("astray", [0, 3])
+def test_residuals_that_nearly_all_add_up_give_the_same_answer_as_the_formula(astray):
+    hierarchy, incoherent, base = problem(60)
+    residuals = hierarchy.aggregate(incoherent[hierarchy.bottom.rows])
+    residuals[:astray] = incoherent[:astray]
     np.testing.assert_allclose(mint(hierarchy, residuals, base), textbook(hierarchy, residuals, base))
