@@ -6,7 +6,7 @@ The two slow fitters are timed on a random sample of the series, and their times
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -28,7 +28,7 @@ from hts.models.registry import resolve_models
 from hts.options.context import ContextOptions
 from hts.options.forecasting import RunOptions
 from hts.pipeline.context import Context
-from hts.pipeline.execution import open_executor
+from hts.pipeline.execution import Executor, open_executor
 from hts.pipeline.fitting import first_twin
 from hts.pipeline.plan import Plan
 from hts.pipeline.training import training_at
@@ -36,7 +36,7 @@ from hts.reconciliation.base import Evidence
 from hts.reconciliation.methods import Mint
 from hts.scoring.points import seasonal_scales
 
-_ORIGIN, _PATHS, _SAMPLE = 1316, 1000, 200
+_ORIGIN, _PATHS, _SAMPLE, _REPEATS = 1316, 1000, 200, 3
 
 
 def last_fold(folder: Path) -> tuple[History, np.ndarray, np.ndarray]:
@@ -48,20 +48,23 @@ def last_fold(folder: Path) -> tuple[History, np.ndarray, np.ndarray]:
     return history, demand.hierarchy.aggregate(demand.values[:, _ORIGIN:]), sample
 
 
-def on_all_cores(work: Callable[[Any], Any], items: list[Any]) -> list[Any]:
-    with open_executor(RunOptions()) as executor:
-        return [future.result() for future in [executor.submit(work, item) for item in items]]
+def on_all_cores(executor: Executor, work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    return [future.result() for future in [executor.submit(work, item) for item in items]]
 
 
 def our_fit(folder: Path, name: str) -> dict[str, Any]:
     """Twins are fitted once, as in the product. The means are those of the paths."""
-    history, _, sample = last_fold(folder)
-    (model,) = resolve_models((name,))
-    model.fit(history.select(sample))
-    start = time.perf_counter()
-    distinct, source = np.unique(first_twin(history), return_inverse=True)
-    fits: list[Fit] = on_all_cores(lambda rows: model.fit(history.select(rows)), np.array_split(distinct, 6))
-    seconds = time.perf_counter() - start
+    history, _, _ = last_fold(folder)
+    (model,), times = resolve_models((name,)), []
+    # As for the peers, starting the workers and loading code are not timed.
+    with open_executor(RunOptions()) as executor:
+        for _ in range(1 + _REPEATS):
+            start = time.perf_counter()
+            distinct, source = np.unique(first_twin(history), return_inverse=True)
+            blocks = np.array_split(distinct, -(-len(distinct) // (model.block_size or len(distinct))))
+            fits: list[Fit] = on_all_cores(executor, lambda rows: model.fit(history.select(rows)), blocks)
+            times.append(time.perf_counter() - start)
+    seconds = np.median(times[1:])
     days = np.random.default_rng(0).permuted(np.tile(np.arange(3, _ORIGIN), (HORIZON, 1)), axis=1)
     mean = np.vstack(
         [
@@ -98,7 +101,8 @@ def our_mint(folder: Path, mean: np.ndarray, residuals: np.ndarray) -> dict[str,
         base = mean[:, step, None] + residuals.take(np.random.default_rng(step).integers(_ORIGIN, size=_PATHS), axis=1)
         return hierarchy.aggregate(project(base)).mean(axis=1)
 
-    on_all_cores(reconciled, list(range(HORIZON)))
+    with open_executor(RunOptions()) as executor:
+        on_all_cores(executor, reconciled, range(HORIZON))
     return {"seconds": time.perf_counter() - start, "mean": hierarchy.aggregate(project(mean))}
 
 

@@ -58,10 +58,9 @@ def study_design(history: History) -> pd.DataFrame:
 
 def independent_columns(design: np.ndarray) -> np.ndarray:
     """A mask of the columns that the earlier ones do not span. After an intercept, constant ones go."""
-    basis = np.zeros((len(design), 0))
-    kept = np.zeros(design.shape[1], bool)
+    basis, kept = np.zeros(design.shape[::-1]), np.zeros(design.shape[1], bool)
     for index, column in enumerate(design.T):
-        rest = column - basis @ (basis.T @ column)
+        rest = column - (basis[:index] @ column) @ basis[:index]
         if (size := np.linalg.norm(rest)) > 1e-6 * np.linalg.norm(column):
-            basis, kept[index] = np.column_stack([basis, rest / size]), True
+            basis[index], kept[index] = rest / size, True
     return kept

@@ -97,8 +97,8 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
     residuals = history.residuals(mean)
     residuals[:, :lags] = np.nan
     # Where the fit is nearly zero, one incident would make a shock that ruins every path that draws it.
-    spread = np.sqrt(np.maximum(mean, 0.05 * mean.mean(axis=1, keepdims=True)))
-    pearson = (residuals / np.where(spread > 0, spread, 1)).astype(residuals.dtype)
+    least = 0.05 * mean.mean(axis=1, keepdims=True)
+    pearson = residuals / np.sqrt(np.maximum(mean, np.where(least > 0, least, 1), dtype=residuals.dtype))
     notes: dict[str, np.ndarray | None] = {}
     if short:
         notes["the history is too short for the trend and calendar terms, so it has none"] = None

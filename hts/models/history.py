@@ -66,7 +66,7 @@ class History:
 
     def residuals(self, fitted: np.ndarray) -> np.ndarray:
         """Actual minus `fitted`, and NaN where nothing was observed."""
-        return np.where(self.observed, self.values - fitted, np.nan).astype(self.values.dtype)
+        return np.subtract(self.values, fitted, out=np.full_like(self.values, np.nan), where=self.observed)
 
     def key(self, *names: str) -> tuple[int, ...]:
         """Entropy that depends on the seed, the origin and `names`, and never on who does the work."""

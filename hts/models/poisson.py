@@ -10,6 +10,8 @@ from hts.models.lanes import FASTMATH, exp
 _MAX_ITERATIONS = 40
 _TOLERANCE = 1e-4
 """On the largest change in a coefficient. Convergence is quadratic, so about its square is left."""
+_RUNAWAY = 4.0
+"""An own term's coefficient this large is on its way to infinity, and the caller will hold it to a bound."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,9 @@ def fit_poisson(
     # With these, one matrix product gives every series' X'WX.
     first, second = np.triu_indices(width)
     columns = np.ascontiguousarray(shared.T)
-    products = np.vstack([column * columns[at:] for at, column in enumerate(columns)]).T
+    products = np.empty((len(first), len(shared)))
+    for term, column in enumerate(columns):
+        np.multiply(column, columns[term:], out=products[np.searchsorted(first, term) :][: width - term])
     active = np.flatnonzero(total > 0)
     for _ in range(_MAX_ITERATIONS):
         if not len(active):
@@ -57,7 +61,7 @@ def fit_poisson(
         weighted, own_information, own_score = _linearise(working, active, y, weights, own, coefficients, size)
         projected = (weighted.reshape(-1, len(shared)) @ shared).reshape(len(active), 1 + lags, width)
         curvature = np.empty((len(active), width + lags, width + lags))
-        curvature[:, first, second] = curvature[:, second, first] = working @ products
+        curvature[:, first, second] = curvature[:, second, first] = working @ products.T
         curvature[:, width:, :width], curvature[:, :width, width:] = projected[:, 1:], projected[:, 1:].mT
         curvature[:, width:, width:] = own_information
         information[active] = curvature = curvature[:, :free, :free] + ridge[active, None] * np.eye(free)
@@ -67,7 +71,8 @@ def fit_poisson(
         largest = np.abs(step).max(axis=1)
         # A full Newton step on the log scale overshoots when it is long.
         coefficients[active, :free] += step / np.maximum(largest / 2, 1)[:, None]
-        active = active[largest > _TOLERANCE]
+        runaway = (np.abs(coefficients[active, width:]) > _RUNAWAY).any(axis=1)
+        active = active[(largest > _TOLERANCE) & ~runaway]
 
     mean = coefficients[:, :width] @ shared.T
     _means(mean, own, coefficients, size)

@@ -79,8 +79,8 @@ def first_twin(history: History) -> np.ndarray:
     """(series,) the first series with the same history as each, so that twins are fitted once."""
     first: dict[bytes, int] = {}
     digests = (
-        hashlib.sha1(values.tobytes() + np.packbits(observed).tobytes(), usedforsecurity=False).digest()
-        for values, observed in zip(history.values, history.observed, strict=True)
+        hashlib.sha1(values.tobytes() + observed.tobytes(), usedforsecurity=False).digest()
+        for values, observed in zip(history.values, np.packbits(history.observed, axis=1), strict=True)
     )
     return np.array([first.setdefault(digest, row) for row, digest in enumerate(digests)])
 
