@@ -1,6 +1,7 @@
 """The real data sets, from a folder laid out as docs/benchmarks.md describes."""
 
 import argparse
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,9 @@ def wales(folder: Path, **options: Any) -> tuple[Demand, pd.DataFrame]:
             prepared / "calendar.csv"
         )
     import rdata
+
+    # The file's tsibble classes are only labels on a plain data frame.
+    warnings.filterwarnings("ignore", "Missing constructor for R class")
 
     def found(name: str) -> Path:
         if (path := next(folder.rglob(name), None)) is None:

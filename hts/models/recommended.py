@@ -15,4 +15,4 @@ def recommend(history: History) -> tuple[dict[str, float], str]:
         reason = f"Under {_SHORT_YEARS} years cannot tell the yearly pattern from the trend, so ets hedges pooled."
         return {"pooled": 1 - _ETS_SHARE, "ets": _ETS_SHARE}, reason
     why = "It reads the weather and covariates" if informed else "The history is long enough for it"
-    return {"pooled": 1.0}, f"{why}, and no other model improved on pooled for such data."
+    return {"pooled": 1.0}, f"{why}, and mixing other models with pooled has given no steady gain on such data."
