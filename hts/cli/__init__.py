@@ -1,5 +1,6 @@
 """Flags, progress and exit codes. Commands import the library when they run, so that help is instant."""
 
+import io
 import os
 import sys
 
@@ -26,6 +27,9 @@ for command in (demo, check, forecast, backtest, reconcile, monitor, report):
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 if the input or options are at fault, and 1 for anything else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label that the console's code page lacks must not fail a finished run.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="hts")
     except InputError as error:

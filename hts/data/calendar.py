@@ -108,13 +108,16 @@ def _from_ranges(table: Table, first: pd.DatetimeIndex, last: pd.DatetimeIndex) 
 def _from_dates(table: Table) -> pd.DataFrame:
     date = date_column(table)
     dates, columns = table.dates(date), {}
-    for name in (name for name in table.columns if name != date):
+    for name in (name for name in table.written_columns if name != date):
         if table.is_numeric(name):
             columns[_term(name)] = np.nan_to_num(table.numbers(name))
         else:
             labels = table.labels(name)
             on = np.array([fold(label) not in _OFF for label in labels.categories])[labels.codes]
             columns["event" if fold(name) == "name" else _term(name)] = on.astype(float)
+            table.notes.append(
+                f"In '{name}' of {table.name}, text marks a day, in {on.sum():,} rows."
+            )
     days = pd.DataFrame(columns or {"event": 1.0}, dates).sort_index()
     gaps = np.diff(days.index.unique()).astype("timedelta64[D]").astype(int)
     regular = len(gaps) > 2 and (np.mean(gaps == 1) > 0.9 or np.ptp(gaps) <= 3)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hts.data.reading import Table, read_table
+from hts.data.reading.cells import fold
 from hts.errors import InputError
 from hts.structure import ALL, Hierarchy
 
@@ -23,12 +24,21 @@ def keys_of(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
     return pd.DataFrame(labels, index=range(len(table)))
 
 
+def respell(keys: pd.DataFrame, hierarchy: Hierarchy) -> pd.DataFrame:
+    """Labels as the hierarchy spells them, where they differ only in case or spaces."""
+    spelled = {}
+    for name in keys:
+        known = {fold(label): label for label in hierarchy.keys[name].cat.categories}
+        spelled[name] = keys[name].map({label: known.get(fold(label), label) for label in keys[name].unique()})
+    return keys.assign(**spelled)
+
+
 def series_of(table: Table, keys: pd.DataFrame, hierarchy: Hierarchy) -> np.ndarray:
     """Each row's series, matched by its `keys`. One that the structure lacks is an error."""
     if not hierarchy.columns:
         return np.zeros(len(keys), int)
     known = pd.MultiIndex.from_frame(hierarchy.keys[list(hierarchy.columns)])
-    series = known.get_indexer(pd.MultiIndex.from_frame(keys))
+    series = known.get_indexer(pd.MultiIndex.from_frame(respell(keys, hierarchy)))
     if len(extra := np.flatnonzero(series < 0)):
         named = ", ".join(f"{name}={label}" for name, label in keys.iloc[extra[0]].items())
         raise InputError(
@@ -52,7 +62,7 @@ def read_covariance(source: Any, hierarchy: Hierarchy) -> tuple[np.ndarray, dict
     series = series_of(table, keys_of(table, hierarchy.columns), hierarchy)
     require_every_series(table, series, hierarchy)
     labelling = {table.find(name) for name in ("level", *hierarchy.columns)}
-    columns = [name for name in table.columns if name not in labelling]
+    columns = [name for name in table.written_columns if name not in labelling]
     if not len(columns) == len(series) == hierarchy.size:
         raise InputError(
             f"{table.name} has {len(series):,} rows and {len(columns):,} columns beside its keys, but needs one of "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hts.data.keyed import required_column, series_of
+from hts.data.keyed import required_column, respell, series_of
 from hts.data.reading import read_table
 from hts.errors import InputError, unknown_name
 from hts.structure import ALL, MISSING, Hierarchy
@@ -27,7 +27,7 @@ def read_overrides(source: Any, hierarchy: Hierarchy, dates: pd.DatetimeIndex, s
     required_column(table, "value", "percent")
     allowed = [*hierarchy.columns, "date", "end", "value", "percent", "level", "note"]
     # A misspelt key column would silently turn an override of one series into one of its parent.
-    if unknown := [name for name in table.columns if name not in map(table.find, allowed)]:
+    if unknown := [name for name in table.written_columns if name not in map(table.find, allowed)]:
         raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}")
 
     keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
@@ -42,7 +42,7 @@ def read_overrides(source: Any, hierarchy: Hierarchy, dates: pd.DatetimeIndex, s
                     "override a series above it."
                 )
             keys[name] = labels
-    keys = _with_parents(keys, hierarchy)
+    keys = _with_parents(respell(keys, hierarchy), hierarchy)
     series = series_of(table, keys, hierarchy)
 
     first = table.dates(required_column(table, "date"))
@@ -62,6 +62,10 @@ def read_overrides(source: Any, hierarchy: Hierarchy, dates: pd.DatetimeIndex, s
     for fault, rows in faults.items():
         if rows.any():
             raise InputError(f"{table.place(int(rows.argmax()))}: {fault}.")
+    # A spreadsheet stores a cell that shows 25% as 0.25.
+    if len(small := np.flatnonzero((np.abs(percent) < 1) & (percent != 0))):
+        given = percent[small[0]]
+        table.notes.append(f"{table.place(int(small[0]))}: {given:g} is read as {given:g}%, and not as {given:.0%}.")
     rules = pd.DataFrame({"series": series, "value": value, "percent": percent})
     rules = rules.assign(row=[table.place(row) for row in rules.index], step=list(map(range, start, stop)))
     return Overrides(table.name, table.sources, tuple(table.notes), rules.explode("step").astype({"step": int}))

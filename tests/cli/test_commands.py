@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -83,3 +84,10 @@ def test_bad_input_gets_status_2_one_message_and_no_folder(run_hts, data, tmp_pa
 def test_help_loads_no_numerical_library():
     script = "import sys, hts.cli; print(sorted({'numpy', 'pandas', 'numba'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_a_label_that_the_console_cannot_show_does_not_fail_the_run(data, tmp_path):
+    data.write_text(data.read_text().replace("r0", "Glyndŵr"), encoding="utf-8")
+    job = ["forecast", data, "--structure", "region", "--models", "naive", "--horizon", "7", "--out", tmp_path / "run"]
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert b"Glynd" in subprocess.check_output([sys.executable, "-m", "hts", *job], env=environment)

@@ -52,3 +52,11 @@ def test_covariates_are_matched_by_key_and_averaged_into_periods():
         read_site_values(frame[:14], "covariates", hierarchy, DialectOptions())
     with pytest.raises(hts.InputError, match="row 15 repeats"):
         read_site_values(frame.drop(columns="Site"), "covariates", hierarchy, DialectOptions())
+
+
+def test_a_trailing_separator_is_no_indicator_and_a_column_of_text_is_noted(tmp_path):
+    rows = [f"{day:%Y-%m-%d},{day.day % 2},{'derby' * (day.day == 26)},\n" for day in DECEMBER]
+    (tmp_path / "days.csv").write_text("".join(["date,school,match,\n", *rows]))
+    calendar = read_calendar(None, tmp_path / "days.csv")
+    assert calendar.days.sum().to_dict() == {"school": 6, "match": 1}
+    assert any(note.startswith("In 'match'") for note in calendar.notes)

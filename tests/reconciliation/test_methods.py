@@ -14,7 +14,7 @@ from hts.data.demand import long_frame
 from hts.models.ets import Ets
 from hts.reconciliation.covariance import factor_covariance
 from hts.reconciliation.proportions import PROPORTIONS
-from tests.panels import column_of, crossed, draws_of, hierarchy_of, history_of, score_of, service
+from tests.panels import column_of, crossed, demand_of, draws_of, hierarchy_of, history_of, score_of, service
 
 PROJECTIONS = ["ols", "wls-struct", "wls-var", "mint", "mint-sample", "mint-factor"]
 PAIR = hierarchy_of("site", ("a",), ("b",))
@@ -277,6 +277,15 @@ def test_overrides_hold_their_means_and_the_rest_adjusts():
 def test_bad_overrides_are_named(rules, message):
     with pytest.raises(hts.InputError, match=message):
         reconcile(PAIR, [[7], [3], [4]], "ols", overrides=pd.DataFrame({"date": "2030-01-01", **rules}))
+
+
+def test_overrides_match_labels_however_they_are_typed(tmp_path):
+    demand = demand_of(np.full((2, 30), 100), hierarchy_of("site", ("Gwent",), ("Ynys M\u00f4n",)))
+    rows = "site,date,percent,\nYNYS  Mo\u0302n,2020-02-05,50,\ngwent,2020-02-06,0.25,\n"
+    (tmp_path / "overrides.csv").write_text(rows, encoding="utf-8")
+    result = hts.forecast(demand, models="naive", horizon=2, overrides=tmp_path / "overrides.csv")
+    np.testing.assert_allclose(column_of(result)[1:], [[100, 100.25], [150, 100]], atol=0.05)
+    assert "overrides.csv, row 3: 0.25 is read as 0.25%, and not as 25%." in result.notes
 
 
 def test_nixtla_frames_go_both_ways():

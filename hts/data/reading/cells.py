@@ -1,6 +1,7 @@
 """What a cell looks like, and columns as codes into their distinct values."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,' \u00a0\u202f’]*|[.,]\d+)(?:[eE][-+]
 
 
 def fold(text: str) -> str:
-    """The form in which names and labels are compared: no case, and single spaces."""
-    return " ".join(text.replace("\u200b", "").replace("\ufeff", "").split()).casefold()
+    """The form in which names and labels are compared: no case, single spaces, and one way to write an accent."""
+    spaced = " ".join(text.replace("\u200b", "").replace("\ufeff", "").split())
+    return unicodedata.normalize("NFC", spaced.casefold())
 
 
 def is_number(text: str) -> bool:

@@ -55,6 +55,12 @@ class Table:
     def columns(self) -> list[str]:
         return self.parts[0].columns
 
+    @property
+    def written_columns(self) -> list[str]:
+        """Without those that a trailing separator leaves, which have neither a name nor a value."""
+        unnamed = {f"column {number}" for number in range(1, len(self.columns) + 1)}
+        return [name for name in self.columns if name not in unnamed or "".join(encode(self.raw(name))[1]).strip()]
+
     def __len__(self) -> int:
         return sum(len(part.rows) for part in self.parts)
 
