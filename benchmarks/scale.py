@@ -16,11 +16,18 @@ from benchmarks.printing import show
 from hts.data.features import moving_average
 from hts.structure import Hierarchy
 
-_JOBS = {"series": (10, 1, 4000), "series-1000": (10, 1, 1000), "history": (1, 10, 4000), "huge": (100, 1, 200)}
-"""Copies of the series, copies of the history, and paths."""
+_JOBS = {
+    "series": (10, 1, "study", 1000),
+    "series-4000": (10, 1, "study", 4000),
+    "history": (1, 10, "study", 4000),
+    "huge": (100, 1, "study", 200),
+    "default": (10, 1, None, 1000),
+    "default-huge": (100, 1, None, 200),
+}
+"""Copies of the series, copies of the history, models and paths."""
 
 
-def forecast(folder: Path, copies: int, repeats: int, paths: int) -> dict[str, Any]:
+def forecast(folder: Path, copies: int, repeats: int, models: str | None, paths: int) -> dict[str, Any]:
     wales, _ = datasets.wales(folder, until="2019-05-08")
     keys, rng = wales.hierarchy.bottom_keys.astype(str), np.random.default_rng(0)
     labels = pd.concat([keys.assign(control=keys["control"] + f" {copy}") for copy in range(copies)])
@@ -38,16 +45,16 @@ def forecast(folder: Path, copies: int, repeats: int, paths: int) -> dict[str, A
 
     start = time.perf_counter()
     with tempfile.TemporaryDirectory() as scratch:
-        hts.forecast(demand, models="study", holidays="GB-WLS", paths=paths).save(f"{scratch}/run")
+        hts.forecast(demand, models=models, holidays="GB-WLS", paths=paths).save(f"{scratch}/run")
     return {"series": hierarchy.size, "days": rates.shape[1], "paths": paths, "seconds": time.perf_counter() - start}
 
 
 def main() -> None:
     given, rows = datasets.arguments(__doc__, tuple(_JOBS)), {}
     for name in given.only:
-        base, large = (isolated(forecast, given.data, *job) for job in ((1, 1, _JOBS[name][-1]), _JOBS[name]))
+        base, large = (isolated(forecast, given.data, *job) for job in ((1, 1, *_JOBS[name][2:]), _JOBS[name]))
         rows[name] = large | {"Welsh size, s": base["seconds"], "ratio": large["seconds"] / base["seconds"]}
-    show("Four models, 84 days ahead, with the run folder written", pd.DataFrame(rows, dtype=object).T)
+    show("84 days ahead, with the run folder written", pd.DataFrame(rows, dtype=object).T)
 
 
 if __name__ == "__main__":

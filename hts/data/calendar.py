@@ -115,9 +115,7 @@ def _from_dates(table: Table) -> pd.DataFrame:
             labels = table.labels(name)
             on = np.array([fold(label) not in _OFF for label in labels.categories])[labels.codes]
             columns["event" if fold(name) == "name" else _term(name)] = on.astype(float)
-            table.notes.append(
-                f"In '{name}' of {table.name}, text marks a day, in {on.sum():,} rows."
-            )
+            table.notes.append(f"In '{name}' of {table.name}, text marks a day, in {on.sum():,} rows.")
     days = pd.DataFrame(columns or {"event": 1.0}, dates).sort_index()
     gaps = np.diff(days.index.unique()).astype("timedelta64[D]").astype(int)
     regular = len(gaps) > 2 and (np.mean(gaps == 1) > 0.9 or np.ptp(gaps) <= 3)
