@@ -12,9 +12,10 @@ import pytest
 
 from hts.cli import main
 
-DOCS = Path(__file__).parents[1] / "docs"
+ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"^    (hts .*?)$|^```python\n(.*?)^```|^```sh\n(.*?)^```", re.MULTILINE | re.DOTALL)
 DEMO = "hts demo --out demo"
+PAGES = ("getting-started", "hospital", "input", "monitoring", "report", "research")
 
 
 @pytest.fixture(scope="module")
@@ -25,11 +26,13 @@ def demo(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("page", ["getting-started", "hospital", "input", "monitoring", "report", "research"])
+@pytest.mark.parametrize("page", ["README", *(f"docs/{name}" for name in PAGES)])
 def test_a_page_runs(page, demo, run_hts, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    examples, names = EXAMPLE.findall((DOCS / f"{page}.md").read_text(encoding="utf-8")), {"__name__": "__main__"}
+    examples, names = EXAMPLE.findall((ROOT / f"{page}.md").read_text(encoding="utf-8")), {"__name__": "__main__"}
     assert examples
+    if page == "README":
+        shutil.copytree(demo, "hts-demo")
     for command, code, script in examples:
         if command == DEMO:
             shutil.copytree(demo, "demo")
