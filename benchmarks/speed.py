@@ -29,7 +29,7 @@ from hts.options.context import ContextOptions
 from hts.options.forecasting import RunOptions
 from hts.pipeline.context import Context
 from hts.pipeline.execution import Executor, open_executor
-from hts.pipeline.fitting import first_twin
+from hts.pipeline.fitting import blocks_for, first_twin
 from hts.pipeline.plan import Plan
 from hts.pipeline.training import training_at
 from hts.reconciliation.base import Evidence
@@ -60,8 +60,7 @@ def our_fit(folder: Path, name: str) -> dict[str, Any]:
     with open_executor(RunOptions()) as executor:
         for _ in range(1 + _REPEATS):
             start = time.perf_counter()
-            distinct, source = np.unique(first_twin(history), return_inverse=True)
-            blocks = np.array_split(distinct, -(-len(distinct) // (model.block_size or len(distinct))))
+            blocks, source = blocks_for(model, first_twin(history))
             fits: list[Fit] = on_all_cores(executor, lambda rows: model.fit(history.select(rows)), blocks)
             times.append(time.perf_counter() - start)
     seconds = np.median(times[1:])

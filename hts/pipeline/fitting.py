@@ -60,15 +60,20 @@ def submit_members(executor: Executor, plan: Plan, history: History, shared: Any
     twin = first_twin(history)
     members = []
     for model, paths in zip(plan.models, plan.path_counts, strict=True):
-        if model.block_size is None:
-            source, blocks = history.rows, [history.rows]
-        else:
-            distinct, source = np.unique(twin, return_inverse=True)
-            blocks = np.array_split(distinct, -(-len(distinct) // model.block_size))
+        blocks, source = blocks_for(model, twin)
         isolated = model.holds_gil and len(blocks) > 1
         fits = [executor.submit(_fit_block, model, shared, rows, holds_gil=isolated) for rows in blocks]
         members.append(executor.submit(_assemble, model.name, fits, source, shared, plan.reconcilers, paths))
     return members
+
+
+def blocks_for(model: Model, twin: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+    """The rows to fit together, and for each series its place among them all. `twin` is from `first_twin`."""
+    if model.block_size is None:
+        rows = np.arange(len(twin))
+        return [rows], rows
+    distinct, source = np.unique(twin, return_inverse=True)
+    return np.array_split(distinct, -(-len(distinct) // model.block_size)), source
 
 
 def remarks_of(member: Member) -> Remarks:

@@ -28,6 +28,11 @@ class Tier:
             return np.zeros(self.size)
         return sizes / np.maximum(over_siblings(self.parents[which], sizes), 1e-300)
 
+    def scale_to_parents(self, expected: np.ndarray, counts: np.ndarray) -> None:
+        """Scale (series, ...) `expected` in place, so that siblings' add up to their parent's count."""
+        for parents in self.parents[:1]:
+            expected *= over_siblings(parents, counts) / np.maximum(over_siblings(parents, expected), 1e-30)
+
 
 def over_siblings(parents: sparse.csr_array, values: np.ndarray) -> np.ndarray:
     """For each series, the sum of (series, ...) `values` over the children of its parent."""

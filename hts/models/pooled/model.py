@@ -113,8 +113,7 @@ def _fit_factor(
     """A tier's factors, and their (series, time) values before and after each observation."""
     events = y.sum(axis=1, dtype=float)
     counts, exposure, share = tier.summing @ y, tier.summing @ expected, tier.shares(events)
-    for parents in tier.parents[:1]:
-        exposure *= over_siblings(parents, counts) / np.maximum(over_siblings(parents, exposure), 1e-30)
+    tier.scale_to_parents(exposure, counts)
     size = tier.summing @ events
     rows = np.flatnonzero((size > 0) & (share < 0.999))
     whole = Dynamics(*(np.zeros((tier.size, *shape)) for shape in ((history.horizon,), (4, 4), (5,), (4,))))

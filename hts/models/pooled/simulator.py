@@ -8,7 +8,7 @@ from numba import njit
 from scipy import sparse
 
 from hts.models.base import Shocks
-from hts.models.pooled.cascade import Tier, over_siblings
+from hts.models.pooled.cascade import Tier
 from hts.models.pooled.filter import FAST, LEVEL, SLOPE, SLOW, WHITE
 from hts.models.pooled.terms import SiteTerms
 
@@ -88,8 +88,7 @@ class Simulator:
 def _calm(counts: np.ndarray, rates: np.ndarray, tier: Tier, share: np.ndarray) -> None:
     """Move each series' count this `share` of the way to what its rate and its parent's count lead one to expect."""
     drawn, expected = tier.summing @ counts, tier.summing @ rates
-    for parents in tier.parents[:1]:
-        expected *= over_siblings(parents, drawn) / np.maximum(over_siblings(parents, expected), 1e-30)
+    tier.scale_to_parents(expected, drawn)
     scale = 1 + share[:, None] * (expected - drawn) / np.maximum(drawn, 1e-3)
     counts *= scale.astype(counts.dtype)[tier.group]
 
