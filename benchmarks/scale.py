@@ -13,7 +13,7 @@ import hts
 from benchmarks import datasets
 from benchmarks.measuring import isolated
 from benchmarks.printing import show
-from hts.data.features import moving_average
+from hts.numerics.features import moving_average
 from hts.structure import Hierarchy
 
 _JOBS = {

@@ -7,10 +7,10 @@ from typing import Any
 from hts.api.reading import options_for
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
-from hts.data.lifespans import find_lifespans
 from hts.options.commands import CHECK
 from hts.options.context import ContextOptions
 from hts.pipeline.context import Context
+from hts.screening.lifespans import find_lifespans
 
 
 def inspect_inputs(demand: Demand, options: Mapping[str, Any]) -> Demand:

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from hts.api.forecast import Forecast
 from hts.api.reading import options_for, read
-from hts.data.demo import Demo
+from hts.demo import Demo
 from hts.options.commands import FORECAST
 from hts.pipeline.forecast import run_forecast
 from hts.pipeline.run import Progress
@@ -13,7 +13,7 @@ from hts.pipeline.run import Progress
 
 def demo(name: str, seed: int, progress: Progress) -> Forecast:
     """Forecast a made-up service with its shipped job. The inputs are kept with the run, under `input/`."""
-    made: Demo = import_module(f"hts.data.demo.{name}").make(seed)
+    made: Demo = import_module(f"hts.demo.{name}").make(seed)
     demand = replace(read(made.demand, config=name, **made.reading), name=made.name)
     options = options_for(demand, {**made.files, **made.options, "seed": seed}, FORECAST)
     run = run_forecast(demand, options, progress)

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from hts.data.demand import Demand
-from hts.data.reading import read_demand
 from hts.errors import InputError
 from hts.options.commands import JOB, READ, Groups
 from hts.options.declare import refuse_unknown
 from hts.options.job import read_job
 from hts.options.reading import ReadOptions
+from hts.reading import read_demand
 
 
 def read(source: Any, *, config: str | Path | None = None, **options: Any) -> Demand:

@@ -1,1 +1,1 @@
-"""From files and frames to a validated panel, its calendar, weather and covariates."""
+"""The validated things: demand, calendar, weather and covariates."""

@@ -11,7 +11,7 @@ from hts.models.base import Fit, Model, Shocks
 from hts.models.bootstrap import without_gaps
 from hts.models.design import study_design
 from hts.models.history import History
-from hts.models.poisson import fit_poisson
+from hts.numerics.poisson import fit_poisson
 
 _STAND_IN_WEIGHT = 0.01
 """Stand-ins for missing values count just enough to hold the spline steady across a long gap."""

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv, parquet
 
-from hts.data.formula_guard import guard, unguard
+from hts.reading.formula_guard import guard, unguard
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

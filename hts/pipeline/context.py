@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 
-from hts.data.calendar import Calendar, read_calendar
+from hts.data.calendar import Calendar
 from hts.data.demand import Demand
-from hts.data.sites import SiteValues, read_site_values
-from hts.data.weather import Weather, read_weather
+from hts.data.sites import SiteValues
+from hts.data.weather import Weather
 from hts.errors import InputError
 from hts.options.context import CalendarOptions, ContextOptions
 from hts.options.reading import DialectOptions
+from hts.reading.calendar import read_calendar
+from hts.reading.sites import read_site_values
+from hts.reading.weather import read_weather
 
 
 @dataclass(frozen=True, eq=False)

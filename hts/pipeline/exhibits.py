@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand, long_frame
-from hts.data.features import moving_average, profile, strengths
 from hts.data.gaps import fill_gaps
+from hts.numerics.features import moving_average, profile, strengths
 from hts.pipeline.context import Context
 from hts.pipeline.fold import MEASURES, Fold
 from hts.structure import Hierarchy

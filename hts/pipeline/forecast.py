@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from hts.data.demand import Demand, long_frame
-from hts.data.overrides import Overrides, read_overrides
+from hts.data.overrides import Overrides
 from hts.errors import InputError
 from hts.models.history import History
 from hts.options.commands import FORECAST
@@ -27,6 +27,7 @@ from hts.pipeline.plan import Plan
 from hts.pipeline.run import Progress, Run, Stopwatch, demand_record
 from hts.pipeline.totals import RunningTotals, Window, windows_over
 from hts.pipeline.training import training_at
+from hts.reading.overrides import read_overrides
 from hts.scoring.samples import QUANTILES, quantiles
 from hts.structure import Hierarchy
 

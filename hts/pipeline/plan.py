@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from hts.data.demand import Demand
-from hts.data.keyed import read_covariance
 from hts.errors import InputError
 from hts.models.base import Model
 from hts.models.history import History
@@ -17,6 +16,7 @@ from hts.options.forecasting import ForecastOptions, RunOptions
 from hts.options.models import ModelOptions
 from hts.options.reconciling import ReconcileOptions
 from hts.pipeline.context import Context
+from hts.reading.keyed import read_covariance
 from hts.reconciliation.base import Reconciler
 from hts.reconciliation.registry import resolve_reconcilers
 from hts.structure import Hierarchy

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from hts.data.base_forecasts import BaseForecasts, read_base_forecasts
+from hts.data.base_forecasts import BaseForecasts
 from hts.data.demand import long_frame
-from hts.data.overrides import read_overrides
 from hts.errors import InputError
 from hts.options.commands import RECONCILE
 from hts.options.declare import settings_of
@@ -18,6 +17,8 @@ from hts.pipeline.forecast import COLUMNS, describe, paths_table
 from hts.pipeline.overriding import impose, override_notes
 from hts.pipeline.plan import reconcilers_for
 from hts.pipeline.run import Run, Stopwatch, describe_structure, run_record
+from hts.reading.base_forecasts import read_base_forecasts
+from hts.reading.overrides import read_overrides
 from hts.reconciliation.base import BottomMap, Evidence, Reconciler
 from hts.reconciliation.covariance import shrunk_covariance
 from hts.reconciliation.methods import OwnCovariance, Projecting

@@ -8,10 +8,10 @@ import pandas as pd
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
 from hts.data.known_weather import known_weather
-from hts.data.lifespans import find_lifespans, restate, steadier
 from hts.models.history import Covariates, History
 from hts.pipeline.context import Context
 from hts.pipeline.plan import Plan
+from hts.screening.lifespans import find_lifespans, restate, steadier
 
 _FLOAT32_WHOLE = 2**22
 """float32 holds whole numbers exactly up to 2²⁴; this leaves room for demand to grow.

@@ -2,10 +2,10 @@ import pandas as pd
 import pytest
 
 import hts
-from hts.data.calendar import read_calendar
 from hts.data.frequency import Frequency
-from hts.data.sites import read_site_values
 from hts.options.reading import DialectOptions
+from hts.reading.calendar import read_calendar
+from hts.reading.sites import read_site_values
 from tests.panels import hierarchy_of
 
 DAY, DECEMBER = Frequency("day"), pd.date_range("2023-12-23", periods=10)

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hts
-from hts.data.formula_guard import guard, unguard
+from hts.reading.formula_guard import guard, unguard
 
 DATES = pd.date_range("2024-01-10", periods=6)
 VALUES = np.array([[1200, 980, 0, 1010, 995, 1100], [7, 8, 9, 10, 11, 12]])
@@ -247,7 +247,7 @@ def test_flags_settle_what_is_ambiguous(read):
 
 
 def test_limits_refuse_early(read, monkeypatch):
-    monkeypatch.setattr("hts.data.reading.limits.RATIO_FROM_BYTES", 10**6)
+    monkeypatch.setattr("hts.reading.limits.RATIO_FROM_BYTES", 10**6)
     with pytest.raises(hts.InputError, match="unpacks to more than"):
         read(gzip.compress(b"date,n\n" + b"2024-01-01,1\n" * 10**6))
     wide_apart = pd.DataFrame(

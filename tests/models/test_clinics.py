@@ -7,12 +7,12 @@ from scipy.signal import lfilter
 from statsmodels.stats.stattools import durbin_watson as statsmodels_durbin_watson
 
 import hts
-from hts.data.demo.clinics import make
+from hts.demo.clinics import make
 from hts.models.alignment import aligned_periods
-from hts.models.least_squares import durbin_watson, least_squares, prais_winsten
 from hts.models.stepwise.selection import forward_stepwise, select
 from hts.models.univariate.arima import Arima
 from hts.models.univariate.candidates import candidates
+from hts.numerics.least_squares import durbin_watson, least_squares, prais_winsten
 from tests.panels import column_of, demand_of, history_of, score_of
 
 

@@ -10,9 +10,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import hts
-from hts.models import lanes
 from hts.models.pooled.filter import run_filter
 from hts.models.pooled.hindsight import NO_HINDSIGHT, window_weights
+from hts.numerics import lanes
 from tests.panels import column_of, crossed, demand_of, draws_of, score_of
 
 PERIODS, HORIZON = 1420, 84

@@ -13,7 +13,7 @@ Series advance side by side in float32 lanes, and derivatives are carried forwar
 import numpy as np
 from numba import njit
 
-from hts.models.lanes import FASTMATH, LANES, lane_record
+from hts.numerics.lanes import FASTMATH, LANES, lane_record
 
 ALPHA, BETA, GAMMA, PHI, LEVEL, TREND, SEASON = range(7)
 """Rows of a parameter array; the seasonal states run on from SEASON."""

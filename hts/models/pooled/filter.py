@@ -12,8 +12,8 @@ the level's variance is opened up so that it jumps, and no noise variance has to
 import numpy as np
 from numba import njit
 
-from hts.models.lanes import FASTMATH, LANES, exp, lane_record, log
 from hts.models.pooled.hindsight import Hindsight
+from hts.numerics.lanes import FASTMATH, LANES, exp, lane_record, log
 
 LEVEL, SLOPE, SLOW, FAST, WHITE, NOISE, PATIENCE, SLOPE_KEPT, SLOW_KEPT, FAST_KEPT = range(10)
 """Rows of the settings: five variances per period, the Poisson noise's dispersion, the CUSUM's threshold,

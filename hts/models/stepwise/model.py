@@ -15,9 +15,9 @@ from hts.models.alignment import aligned_periods, on_true_calendar
 from hts.models.base import Fit, Model, Shocks
 from hts.models.bootstrap import without_gaps
 from hts.models.history import History
-from hts.models.least_squares import estimation_allowance
 from hts.models.stepwise.predictors import Predictors, feeders
 from hts.models.stepwise.selection import select
+from hts.numerics.least_squares import estimation_allowance
 
 
 class Stepwise(Model):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts.models.design import independent_columns
-from hts.models.least_squares import LinearFit, durbin_watson, least_squares, prais_winsten
+from hts.numerics.least_squares import LinearFit, durbin_watson, least_squares, prais_winsten
 
 ENTER, LEAVE = 0.03, 0.04
 _SERIAL_CORRELATION = 0.05

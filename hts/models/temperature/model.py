@@ -18,11 +18,11 @@ from hts.errors import InputError
 from hts.models.base import Fit, Model, Shocks
 from hts.models.bootstrap import without_gaps
 from hts.models.design import weekday_terms
-from hts.models.gibbs import CONVERGED, DRAWS, sample_regression
 from hts.models.history import History
 from hts.models.temperature.design import MINIMUM, Design, hospitals
 from hts.models.temperature.search import bic, search
 from hts.models.weather import Outlook
+from hts.numerics.gibbs import CONVERGED, DRAWS, sample_regression
 from hts.structure.demography import demographic_columns
 
 LAG = 7

@@ -10,8 +10,8 @@ from scipy import optimize, signal
 from statsforecast.models import AutoETS, HistoricAverage, RandomWalkWithDrift
 
 from hts.models.bootstrap import memory_of_widths
-from hts.models.least_squares import least_squares, prais_winsten
 from hts.models.univariate.arima import Arima
+from hts.numerics.least_squares import least_squares, prais_winsten
 
 _ARIMAS = {
     "ARIMA(0,1,1)(1,0,0)": ((0, 1, 1), (1, 0, 0)),

@@ -12,8 +12,8 @@ from hts.models.alignment import aligned_periods, on_true_calendar
 from hts.models.base import Fit, Model, Shocks
 from hts.models.bootstrap import Bootstrap
 from hts.models.history import History
-from hts.models.least_squares import estimation_allowance
 from hts.models.univariate.candidates import Candidate, Outcome, candidates
+from hts.numerics.least_squares import estimation_allowance
 
 _HOLD_OUT = 12
 

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hts.models.gibbs import DRAWS, Posterior, sample_regression
 from hts.models.history import History
 from hts.models.weather.climate import Climate
+from hts.numerics.gibbs import DRAWS, Posterior, sample_regression
 
 
 class Outlook:

@@ -14,12 +14,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hts.data.reading import limits
-from hts.data.reading.cells import as_text, is_text
-from hts.data.reading.table import Part, Table
-from hts.data.reading.text import read_text
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
+from hts.reading import limits
+from hts.reading.cells import as_text, is_text
+from hts.reading.table import Part, Table
+from hts.reading.text import read_text
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -79,7 +79,7 @@ def _open_file(path: Path, dialect: DialectOptions, sheet: str | None, header_ro
     if data.startswith(b"\x1f\x8b"):
         data = _gunzip(path.name, data)
     if data.startswith(_WORKBOOK):
-        from hts.data.reading.workbook import read_workbook
+        from hts.reading.workbook import read_workbook
 
         return read_workbook(path.name, digest, data, sheet, header_row)
     if data.startswith(b"PAR1"):

@@ -11,10 +11,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hts.data.reading.cells import BLANKS, CellError, encode, fold, is_text
-from hts.data.reading.date_forms import TIME, read_date
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
+from hts.reading.cells import BLANKS, CellError, encode, fold, is_text
+from hts.reading.date_forms import TIME, read_date
 
 TOTAL_WORDS = frozenset({"all", "(all)", "total", "totals", "grand total", "overall", "<aggregated>"})
 _STAMP = rf"^\s*(?P<day>.*?)(?:{TIME})?\s*$"

@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from hts.data.reading.layout import HEAD_ROWS, find_header, is_footnote
-from hts.data.reading.table import Part
 from hts.errors import InputError
+from hts.reading.layout import HEAD_ROWS, find_header, is_footnote
+from hts.reading.table import Part
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hts.data.formula_guard import unguard
-from hts.data.reading.cells import BLANKS, SUPPRESSED, fold, is_number
-from hts.data.reading.date_forms import read_date
 from hts.errors import InputError
+from hts.reading.cells import BLANKS, SUPPRESSED, fold, is_number
+from hts.reading.date_forms import read_date
+from hts.reading.formula_guard import unguard
 
 HEAD_ROWS = 200
 Row = Sequence[str]

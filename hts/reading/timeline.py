@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hts.data.frequency import Frequency
-from hts.data.reading import limits
-from hts.data.reading.table import Table
 from hts.errors import InputError
 from hts.options.reading import WEEKDAYS, ReadOptions
+from hts.reading import limits
+from hts.reading.table import Table
 
 _ORDER = ("day", "week", "month", "quarter")
 _STRAY_DAYS = 3 * 365

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from hts.models.lanes import FASTMATH, exp
+from hts.numerics.lanes import FASTMATH, exp
 
 _MAX_ITERATIONS = 40
 _TOLERANCE = 1e-4

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hts.data.reading.table import Table
+from hts.reading.table import Table
 
 _EXAMPLES = 5
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hts.data.reading.cells import encode, fold, is_number
-from hts.data.reading.date_forms import read_date
-from hts.data.reading.dates import Days
-from hts.data.reading.table import Table
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
+from hts.reading.cells import encode, fold, is_number
+from hts.reading.date_forms import read_date
+from hts.reading.dates import Days
+from hts.reading.table import Table
 
 RESERVED = {
     *(

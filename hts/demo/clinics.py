@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from hts.data.calendar import read_calendar
-from hts.data.demo import Demo
 from hts.data.frequency import Frequency
+from hts.demo import Demo
+from hts.reading.calendar import read_calendar
 
 _DIVISIONS = {
     "Primary care": ("Family medicine", "General medicine", "Children", "Prevention", "Women"),

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hts.data.reading.cells import fold
-from hts.data.reading.dates import TOTAL_WORDS
 from hts.errors import InputError
+from hts.reading.cells import fold
+from hts.reading.dates import TOTAL_WORDS
 from hts.structure import Formula
 
 _TOTAL_LIKE = re.compile(r"^(?:all|total)\b|\b(?:sub-?)?total$")

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hts.data.formula_guard import unguard
-from hts.data.reading.cells import BLANKS, SUPPRESSED, CellError, as_text, encode, fold, is_number
-from hts.data.reading.dates import Days, parse_days
-from hts.data.reading.numbers import parse_numbers
 from hts.errors import InputError, unknown_name
 from hts.options.reading import DialectOptions
+from hts.reading.cells import BLANKS, SUPPRESSED, CellError, as_text, encode, fold, is_number
+from hts.reading.dates import Days, parse_days
+from hts.reading.formula_guard import unguard
+from hts.reading.numbers import parse_numbers
 from hts.structure import MISSING
 
 _SAMPLE = 500

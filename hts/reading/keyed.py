@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hts.data.reading import Table, read_table
-from hts.data.reading.cells import fold
 from hts.errors import InputError
+from hts.reading import Table, read_table
+from hts.reading.cells import fold
 from hts.structure import ALL, Hierarchy
 
 

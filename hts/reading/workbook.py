@@ -6,11 +6,11 @@ import zipfile
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook
 
-from hts.data.reading import limits
-from hts.data.reading.cells import as_text, fold
-from hts.data.reading.layout import find_header, is_footnote
-from hts.data.reading.table import Part
 from hts.errors import InputError, unknown_name
+from hts.reading import limits
+from hts.reading.cells import as_text, fold
+from hts.reading.layout import find_header, is_footnote
+from hts.reading.table import Part
 
 
 def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header_row: int | None) -> Part:

@@ -8,17 +8,17 @@ import pandas as pd
 
 from hts.data.demand import Demand
 from hts.data.frequency import Frequency
-from hts.data.reading import limits, timeline
-from hts.data.reading.ages import band_ages
-from hts.data.reading.cells import encode
-from hts.data.reading.columns import Columns, choose_columns, read_days
-from hts.data.reading.filters import apply_filters, filtered_columns
-from hts.data.reading.ledger import Ledger
-from hts.data.reading.sources import open_table
-from hts.data.reading.table import Table
-from hts.data.reading.totals import Records, find_totals, suspected_totals
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
+from hts.reading import limits, timeline
+from hts.reading.ages import band_ages
+from hts.reading.cells import encode
+from hts.reading.columns import Columns, choose_columns, read_days
+from hts.reading.filters import apply_filters, filtered_columns
+from hts.reading.ledger import Ledger
+from hts.reading.sources import open_table
+from hts.reading.table import Table
+from hts.reading.totals import Records, find_totals, suspected_totals
 from hts.structure import ALL, Formula, Hierarchy, parse_formula
 from hts.structure.demography import demographic_columns
 

@@ -4,12 +4,12 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from hts.data.formula_guard import unguard
-from hts.data.reading.cells import encode, fold
-from hts.data.reading.ledger import Ledger
-from hts.data.reading.table import Table
 from hts.errors import InputError, unknown_name
 from hts.options.reading import ReadOptions
+from hts.reading.cells import encode, fold
+from hts.reading.formula_guard import unguard
+from hts.reading.ledger import Ledger
+from hts.reading.table import Table
 from hts.structure import MISSING
 
 

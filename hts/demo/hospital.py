@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from hts.data.demo import Demo
-from hts.data.demo.ambulance import school_calendar
+from hts.demo import Demo
+from hts.demo.ambulance import school_calendar
 
 _HOSPITALS = {"Harbour General": (1.0, 11.5), "Highmoor Royal": (0.6, 9.0)}
 """Relative size and mean temperature."""

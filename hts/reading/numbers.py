@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from hts.data.reading.cells import BLANKS, SUPPRESSED, CellError, encode, fold, is_text
+from hts.reading.cells import BLANKS, SUPPRESSED, CellError, encode, fold, is_text
 
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _MARKS = {"point": ".", "comma": ","}

@@ -1,0 +1,1 @@
+"""Solvers and kernels that know no model."""

@@ -1,0 +1,1 @@
+"""Finds what is suspect in a history, and says what to do about it."""
