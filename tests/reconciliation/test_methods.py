@@ -4,48 +4,31 @@ import numpy as np
 import pandas as pd
 import pytest
 from hierarchicalforecast import methods as peer
-from hierarchicalforecast.utils import aggregate
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
+from statsforecast.models import AutoETS
 
 import hts
 from hts.data.demand import long_frame
 from hts.models.ets import Ets
-from hts.reconciliation.covariance import factor_covariance
 from hts.reconciliation.proportions import PROPORTIONS
-from tests.panels import column_of, crossed, demand_of, draws_of, hierarchy_of, history_of, score_of, service
+from tests.panels import column_of, crossed, hierarchy_of, history_of, score_of, service
+from tests.reconciliation.problems import PAIR, made_up, reconcile
 
 PROJECTIONS = ["ols", "wls-struct", "wls-var", "mint", "mint-sample", "mint-factor"]
-PAIR = hierarchy_of("site", ("a",), ("b",))
 REAL = {"tourism": "tourism/quarterly.csv.gz", "prison": "prison/population.csv"}
 
 
-def reconcile(hierarchy, base, method, actual=None, fitted=None, shuffle=None, **options):
-    """`base` is (series, dates) or (series, dates, paths)."""
-    dates = pd.date_range("2030-01-01", periods=np.shape(base)[1])
-    frame = long_frame(hierarchy.keys, dates)
-    frame = (
-        frame.assign(draws=list(base.reshape(len(frame), -1)))
-        if np.ndim(base) == 3
-        else frame.assign(mean=np.ravel(base))
-    )
-    if actual is not None:
-        options["history"] = long_frame(
-            hierarchy.keys, pd.date_range("2020-01-01", periods=actual.shape[1]), actual=actual, fitted=fitted
-        )
-    if shuffle is not None:
-        frame = frame.sample(frac=1, random_state=shuffle).iloc[:, ::-1]
-        options["history"] = options["history"].sample(frac=1, random_state=shuffle)
-    return hts.reconcile(frame, structure=hierarchy.formula.text, reconcile=method, **options)
-
-
-def made_up(hierarchy, seed=0):
-    """Base forecasts, actual and fitted values."""
-    rng = np.random.default_rng(seed)
-    actual = hierarchy.aggregate(rng.gamma(20, 1, (hierarchy.bottom.size, 63)) + rng.gamma(9, 1, 63))
-    fitted = actual.mean(axis=1, keepdims=True) * rng.gamma(400, 1 / 400, actual.shape)
-    return fitted[:, 60:], actual[:, :60], fitted[:, :60]
+def made_up_quarters():
+    """Twenty years of trips in 18 series, with drifting levels, seasons of their own and a shared shock."""
+    rng = np.random.default_rng(0)
+    rows = [(f"s{region % 3}", f"r{region}", purpose) for region in range(6) for purpose in "xyz"]
+    level = rng.uniform(3, 6, (18, 1)) + rng.normal(0, 0.02, (18, 80)).cumsum(axis=1)
+    season = np.tile(rng.normal(0, 0.2, (18, 4)), 20)
+    trips = np.exp(level + season + rng.normal(0, 0.03, 80) + rng.normal(0, 0.08, (18, 80)))
+    keys = pd.DataFrame(rows, columns=["state", "region", "purpose"])
+    return long_frame(keys, pd.date_range("2000-01-01", periods=80, freq="QS"), trips=trips)
 
 
 def peers(tree):
@@ -67,7 +50,23 @@ def peers(tree):
     ],
 )
 def test_every_shared_method_agrees_with_hierarchicalforecast(shared_data, data, structure, tree):
-    demand = hts.read(shared_data / REAL[data], structure=structure)
+    assert_agrees_with_peers(hts.read(shared_data / REAL[data], structure=structure), tree)
+
+
+@pytest.mark.parametrize(
+    ("structure", "tree"),
+    [
+        ("state/region*purpose", None),
+        ("state/purpose", "state"),
+        ("state*region*purpose", None),
+        ("state/region/purpose", "state/region"),
+    ],
+)
+def test_every_shared_method_agrees_with_hierarchicalforecast_on_made_up_data(structure, tree):
+    assert_agrees_with_peers(hts.read(made_up_quarters(), structure=structure), tree)
+
+
+def assert_agrees_with_peers(demand, tree):
     history, hierarchy = history_of(demand, horizon=8), demand.hierarchy
     actual = history.values.astype(float)
     # The noise keeps the sample covariance regular where ETS is a random walk for a parent and its children.
@@ -80,7 +79,7 @@ def test_every_shared_method_agrees_with_hierarchicalforecast(shared_data, data,
         ours = fitted + (actual - fitted).mean(axis=1, keepdims=True) * (name in ("mint", "mint-sample"))
         inputs = {"S": hierarchy.summing.toarray().astype(float), "y_hat": base, "tags": tags}
         inputs |= {} if name == "bottom-up" else {"y_insample": actual, "y_hat_insample": fitted}
-        found = column_of(reconcile(hierarchy, base, name, actual, ours, allow_negative=True))
+        found = column_of(reconcile(hierarchy, base, name, actual, ours, allow_negative=True, middle_level=tree))
         np.testing.assert_allclose(
             found, method.fit_predict(**inputs)["mean"], rtol=1e-6, atol=1e-6 * base.mean(), err_msg=name
         )
@@ -102,6 +101,22 @@ def test_ets_is_as_accurate_as_the_textbooks(shared_data, data, structure, limit
     result = hts.backtest(demand, models="ets", reconcile=list(limits)[1:], horizon=8, folds=1)
     for method, limit in limits.items():
         assert score_of(result, "mase", "overall", method=method) <= limit, method
+
+
+def test_ets_is_as_accurate_as_statsforecasts_on_made_up_data():
+    demand = hts.read(made_up_quarters(), structure="state/region*purpose")
+    result = hts.backtest(demand, models="ets", reconcile=["bottom-up", "mint", "ols"], horizon=8, folds=1, jobs=1)
+    past, actual = np.split(demand.hierarchy.aggregate(demand.values), [-8], axis=1)
+    fits = [AutoETS(season_length=4).forecast(y, 8, fitted=True) for y in past]
+    base, fitted = (np.array([fit[name] for fit in fits]) for name in ("mean", "fitted"))
+    inputs = {"S": demand.hierarchy.summing.toarray().astype(float), "y_hat": base}
+    forecasts = {"base": base, "bottom-up": peer.BottomUp().fit_predict(**inputs)["mean"]}
+    for name in ("mint", "ols"):
+        forecasts[name] = peers(None)[name].fit_predict(**inputs, y_insample=past, y_hat_insample=fitted)["mean"]
+    scale = np.abs(past[:, 4:] - past[:, :-4]).mean(axis=1, keepdims=True)
+    for method, mean in forecasts.items():
+        expected = (np.abs(actual - mean) / scale).mean()
+        assert score_of(result, "mase", "overall", method=method) == pytest.approx(expected, rel=0.05), method
 
 
 @given(
@@ -168,15 +183,34 @@ def test_own_covariance_gaussian_quantiles_and_exact_non_negative_least_squares(
     )
 
 
-@pytest.mark.parametrize("shape", [(30, 200), (200, 60)])
-def test_the_factor_covariance_recovers_a_strong_common_shock(shape):
-    rng = np.random.default_rng(0)
-    residuals = 2 * rng.normal(size=shape[1]) + rng.normal(size=shape)
-    found = factor_covariance(residuals, 1)
-    matrix = np.diag(found.diagonal) + found.factor @ found.factor.T
-    np.testing.assert_allclose(np.diag(matrix), (residuals**2).mean(axis=1))
-    off = ~np.eye(shape[0], dtype=bool)
-    assert matrix[off].mean() == pytest.approx((residuals @ residuals.T / shape[1])[off].mean(), rel=0.02)
+def test_mint_sample_says_why_it_cannot_serve_a_short_history():
+    base, actual, fitted = made_up(crossed())
+    with pytest.raises(hts.InputError, match=r"more periods of residuals \(10\)"):
+        reconcile(crossed(), base, "mint-sample", actual[:, :10], fitted[:, :10])
+
+
+def test_the_command_reconciles_paths_of_counts(run_hts, tmp_path):
+    draws = np.random.default_rng(0).poisson([[9], [0.3], [4]], (3, 500))
+    long_frame(PAIR.keys, pd.DatetimeIndex(["2024-01-01"])).assign(draws=list(draws)).to_parquet(
+        tmp_path / "base.parquet"
+    )
+    assert (
+        run_hts(
+            "reconcile",
+            tmp_path / "base.parquet",
+            "--structure",
+            "site",
+            "--reconcile",
+            "ols",
+            "--out",
+            tmp_path / "run",
+        )[0]
+        == 0
+    )
+    paths = np.stack(pd.read_parquet(tmp_path / "run/paths.parquet")["draws"])
+    assert paths.min() >= 0
+    assert (paths == paths.round()).all()
+    assert paths.sum(axis=0).mean() == pytest.approx((2 * 9 + 4.3) / 3, rel=0.05)
 
 
 @pytest.mark.parametrize(
@@ -209,102 +243,3 @@ def test_faults_are_named(run_hts, tmp_path, spoil, method, message):
     )
     assert status == 2
     assert pd.Series([err]).str.contains(message).item()
-
-
-def test_mint_sample_says_why_it_cannot_serve_a_short_history():
-    base, actual, fitted = made_up(crossed())
-    with pytest.raises(hts.InputError, match=r"more periods of residuals \(10\)"):
-        reconcile(crossed(), base, "mint-sample", actual[:, :10], fitted[:, :10])
-
-
-def test_the_command_reconciles_paths_of_counts(run_hts, tmp_path):
-    draws = np.random.default_rng(0).poisson([[9], [0.3], [4]], (3, 500))
-    long_frame(PAIR.keys, pd.DatetimeIndex(["2024-01-01"])).assign(draws=list(draws)).to_parquet(
-        tmp_path / "base.parquet"
-    )
-    assert (
-        run_hts(
-            "reconcile",
-            tmp_path / "base.parquet",
-            "--structure",
-            "site",
-            "--reconcile",
-            "ols",
-            "--out",
-            tmp_path / "run",
-        )[0]
-        == 0
-    )
-    paths = np.stack(pd.read_parquet(tmp_path / "run/paths.parquet")["draws"])
-    assert paths.min() >= 0
-    assert (paths == paths.round()).all()
-    assert paths.sum(axis=0).mean() == pytest.approx((2 * 9 + 4.3) / 3, rel=0.05)
-
-
-def test_overrides_hold_their_means_and_the_rest_adjusts():
-    demand, options = service(), {"models": "glm", "horizon": 4, "paths": 2000, "save_paths": True}
-    rules = pd.DataFrame(
-        [
-            ("s0", None, "2020-07-24", "2020-07-25", None, 30),
-            ("s1", "k3", "2020-07-26", "2020-07-26", 0, None),
-            (None, None, "2020-07-26", "2020-07-26", 90, None),
-        ],
-        columns=["site", "kind", "date", "end", "value", "percent"],
-    )
-    before, after = (draws_of(hts.forecast(demand, overrides=each, **options)) for each in (None, rules))
-    assert after.min() >= 0
-    assert (after == after.round()).all()
-    old, new = before[:4, :2].sum(axis=0), after[:4, :2].sum(axis=0)
-    np.testing.assert_allclose(
-        [new.mean(axis=1), new.std(axis=1)], [1.3 * old.mean(axis=1), old.std(axis=1)], rtol=0.01
-    )
-    np.testing.assert_array_equal(after[4:, :2], before[4:, :2])
-    assert (after[-1, 2] == 0).all()
-    assert after[:, 2].sum(axis=0).mean() == pytest.approx(90, abs=0.05)
-    np.testing.assert_array_equal(after[:, 3], before[:, 3])
-
-
-@pytest.mark.parametrize(
-    ("rules", "message"),
-    [
-        ({"site": ["(all)", "a"], "value": [5, 8]}, r"contradict.*row 1 \(the total at 5\).*row 2 \(site=a at 8\)"),
-        ({"site": ["(all)", "a", "b"], "value": [9, 1, 2]}, "contradict.*row 1.*row 2.*row 3"),
-        ({"sight": ["a"], "value": [5]}, "Did you mean 'site'"),
-        ({"site": ["a"], "value": [5], "percent": [5]}, "either a value or a percent"),
-        ({"site": ["a"], "value": [5], "date": "2031-01-01"}, "not one of the forecast's"),
-    ],
-)
-def test_bad_overrides_are_named(rules, message):
-    with pytest.raises(hts.InputError, match=message):
-        reconcile(PAIR, [[7], [3], [4]], "ols", overrides=pd.DataFrame({"date": "2030-01-01", **rules}))
-
-
-def test_overrides_match_labels_however_they_are_typed(tmp_path):
-    demand = demand_of(np.full((2, 30), 100), hierarchy_of("site", ("Gwent",), ("Ynys M\u00f4n",)))
-    rows = "site,date,percent,\nYNYS  Mo\u0302n,2020-02-05,50,\ngwent,2020-02-06,0.25,\n"
-    (tmp_path / "overrides.csv").write_text(rows, encoding="utf-8")
-    result = hts.forecast(demand, models="naive", horizon=2, overrides=tmp_path / "overrides.csv")
-    np.testing.assert_allclose(column_of(result)[1:], [[100, 100.25], [150, 100]], atol=0.05)
-    assert "overrides.csv, row 3: 0.25 is read as 0.25%, and not as 25%." in result.notes
-
-
-def test_nixtla_frames_go_both_ways():
-    hierarchy = hierarchy_of("a/b*c", ("x/y", "z", "z"), ("x", "y/z", "50%"), ("x", "w", "z"))
-    demand = hts.read(
-        long_frame(hierarchy.bottom_keys, pd.date_range("2024-01-01", periods=4), y=np.arange(12.0)), structure="a/b*c"
-    )
-    frame, summing, tags = hts.to_nixtla(demand)
-    wide = frame.pivot(index="unique_id", columns="ds", values="y")
-    np.testing.assert_array_equal(summing.iloc[:, 1:] @ wide.loc[summing.columns[1:]], wide.loc[summing["unique_id"]])
-    np.testing.assert_array_equal(
-        hts.read(hts.from_nixtla(frame, summing, tags, "a/b*c"), structure="a/b*c").values, demand.values
-    )
-
-    rows = service(5).to_frame().query("level == 'region/site*kind'").rename(columns={"date": "ds", "actual": "y"})
-    rows = rows.astype(dict.fromkeys(["region", "site"], str)).assign(country="UK")[
-        ["country", "region", "site", "ds", "y"]
-    ]
-    theirs = aggregate(rows, [["country"], ["country", "region"], ["country", "region", "site"]])
-    base = hts.from_nixtla(*theirs, "region/site").rename(columns={"actual": "mean"})
-    total = column_of(hts.reconcile(base, structure="region/site", reconcile="ols"))[0]
-    np.testing.assert_allclose(total, service(5).values.sum(axis=0))
