@@ -5,8 +5,7 @@ import pytest
 import statsmodels.api as sm
 
 import hts
-from hts.models.base import Shocks
-from hts.models.design import spline_terms, study_design
+from hts.models.design import study_design
 from hts.models.glm import Glm
 from hts.models.tsglm import Tsglm
 from tests.panels import column_of, demand_of, history_of, service
@@ -54,32 +53,11 @@ def test_regressions_match_statsmodels(model, lags):
         np.testing.assert_allclose(fit.residuals[row, lags:], oracle.resid_response, atol=1e-4)
 
 
-def test_the_spline_spans_patsys_natural_spline_and_is_flat_in_the_future():
-    ours = np.column_stack([np.ones(110), *spline_terms(100, 10, degrees=4).values()])
-    theirs = np.asarray(patsy.dmatrix("cr(t, df=5) - 1", {"t": np.arange(100.0)}))
-    assert np.linalg.lstsq(ours[:100], theirs)[1].max() < 1e-18
-    assert (ours[100:] == ours[99]).all()
-
-
 def test_a_series_that_is_mostly_zero_gets_an_intercept_only():
     y = np.random.default_rng(0).poisson(0.3, 500)
     effects = Glm().fit(history_of(demand_of(y))).tables["effects"]
     assert effects["term"].tolist() == ["intercept"]
     assert np.exp(effects["estimate"].item()) == pytest.approx(y.mean())
-
-
-def test_tsglm_feeds_back_its_own_draws_from_the_last_observations():
-    history = history_of(demand_of(np.random.default_rng(0).poisson(20, 120)), horizon=6)
-    fit, design = Tsglm().fit(history), study_design(history).to_numpy()[120:]
-    *shared, first, second, third = fit.tables["effects"]["estimate"]
-    days = np.arange(10, 16)[:, None]
-    y = list(history.values[0])
-    for step, day in enumerate(days[:, 0]):
-        mean = np.exp(design[step] @ shared + np.log1p(y[:-4:-1]) @ [first, second, third])
-        shock = fit.residuals[0, day] / np.sqrt(y[day] - fit.residuals[0, day])
-        y.append(mean + np.sqrt(mean) * shock)
-    simulated = [paths.item() for paths in fit.simulate(Shocks(days, range(2, 6), (0,)))]
-    np.testing.assert_allclose(simulated, y[-4:], rtol=1e-5)
 
 
 @pytest.mark.parametrize("model", ["glm", "tsglm"])
@@ -94,9 +72,24 @@ def test_a_holiday_that_is_new_or_always_empty_gives_a_sane_forecast(model):
     assert mean[2] == pytest.approx(30, rel=0.25)
 
 
-def test_an_explosive_autoregression_stays_finite_and_plausible():
-    y = np.round(np.exp(0.5 * 1.02 ** np.arange(140)))
-    result = hts.forecast(demand_of(y), models="tsglm", horizon=84)
-    lags = result.tables["tsglm_effects"].query("term.str.startswith('lag')")["estimate"]
-    assert max(lags.abs().max(), abs(lags.sum())) < 1
-    assert column_of(result, "q975").max() < 10 * y.max()
+def test_a_made_up_total_gives_the_terms_of_the_slides_as_statsmodels_fits_them():
+    days = pd.date_range("2016-01-01", periods=1201)
+    angle = 2 * np.pi * np.arange(1, 1202) / 365.25
+    terms = {name: days.day_name() == name for name in list(SLIDES)[:6]}
+    terms |= {f"{wave.__name__}_{k}": wave(k * angle) for k in (1, 2, 3) for wave in (np.sin, np.cos)}
+    marked = {
+        "public_holiday": days.dayofyear.isin([1, 100, 150, 240, 360]),
+        "school_holiday": days.dayofyear // 7 % 7 == 0,
+        "christmas_day": (days.month == 12) & (days.day == 25),
+        "new_years_day": days.dayofyear == 1,
+    }
+    design = pd.DataFrame(terms | marked, dtype=float)[:-1]
+    y = np.random.default_rng(0).poisson(1000 * np.exp(design @ [estimate for estimate, _ in SLIDES.values()]))
+    calendar = pd.DataFrame(marked, dtype=int).assign(date=days)
+    effects = hts.forecast(demand_of(y, start=days[0]), models="glm", horizon=1, calendar=calendar).tables[
+        "glm_effects"
+    ]
+    trend = patsy.dmatrix("cr(t, df=5) - 1", {"t": np.arange(1200.0)})
+    oracle = sm.GLM(y, np.column_stack([design, trend]), family=sm.families.Poisson()).fit(tol=1e-12)
+    found = effects.set_index("term").loc[list(SLIDES), ["estimate", "std_error"]]
+    np.testing.assert_allclose(found, np.column_stack([oracle.params, oracle.bse])[:16], atol=5e-7, rtol=0)

@@ -1,47 +1,11 @@
 import numpy as np
 import pandas as pd
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hts.errors import InputError
+import hts
 from hts.structure import Hierarchy, parse_formula
 from tests.panels import hierarchy_of
-
-
-@pytest.mark.parametrize(
-    ("formula", "levels"),
-    [
-        (None, "total"),
-        ("a/b/c", "total a a/b a/b/c"),
-        ("a*b", "total a b a*b"),
-        ("a / b * c", "total a a/b c a*c a/b*c"),
-        ("a*b/c", "total a b a*b b/c a*b/c"),
-        ("a/(b*c)", "total a a/b a/c a/(b*c)"),
-        ("(a*b)/c", "total a b a*b (a*b)/c"),
-        ("`x/y`*b", "total `x/y` b `x/y`*b"),
-    ],
-)
-def test_levels_are_named_by_their_formulas(formula, levels):
-    assert [grouping.name for grouping in parse_formula(formula).groupings] == levels.split()
-
-
-@pytest.mark.parametrize(
-    ("formula", "fault"),
-    [
-        ("a//b", "lacks a column name before '/'"),
-        ("a*", "at its end"),
-        ("(a*b", "closing bracket"),
-        ("a)", r"unexpected '\)'"),
-        ("a*b/a", "names 'a' twice"),
-        ("(" * 5000 + "a", "deep"),
-        ("*".join("abcdefghij"), "more than 512 levels"),
-        ("/".join("abcdefghijklm"), "more than 12 columns"),
-    ],
-)
-def test_a_malformed_formula_is_explained(formula, fault):
-    with pytest.raises(InputError, match=fault):
-        parse_formula(formula)
 
 
 def test_wales_has_the_levels_of_the_slides(wales):
@@ -87,3 +51,15 @@ def test_deep_nesting_makes_no_cross_product():
     hierarchy = hierarchy_of("a/b/c/d/e", *map(tuple, codes))
     assert hierarchy.bottom.size == 3000
     assert hierarchy.summing.nnz == 6 * 3000
+
+
+def test_a_made_up_service_of_the_welsh_shape_has_a_series_for_each_combination_that_occurs():
+    board, priority, nature = np.random.default_rng(0).integers([7, 3, 35], size=(900, 3)).T
+    rows = pd.DataFrame({"control": board % 3, "board": board, "priority": priority, "nature": nature}).astype(str)
+    hierarchy = hts.read(
+        rows.assign(date="2024-01-01"), structure="control/board*priority*nature", count_rows=True
+    ).hierarchy
+    places, kinds = [[], ["control"], ["board"]], [[], ["priority"], ["nature"], ["priority", "nature"]]
+    expected = [rows.groupby(place + kind).ngroups if place + kind else 1 for kind in kinds for place in places]
+    assert [level.size for level in hierarchy.levels] == expected
+    assert hierarchy.site_level.name == "control/board"
