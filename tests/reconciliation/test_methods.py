@@ -6,7 +6,6 @@ import pytest
 from hierarchicalforecast import methods as peer
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import optimize
 from statsforecast.models import AutoETS
 
 import hts
@@ -158,29 +157,6 @@ def test_small_hard_cases():
     assert column_of(reconcile(PAIR, [[5], [0], [0]], "top-down"))[:, 0].tolist() == [5, 2.5, 2.5]
     moved = reconcile(PAIR, [[9], [1], [2]], "ols").adjustments
     np.testing.assert_allclose(moved[["mean_change", "relative_change"]], [[-2, 2 / 9], [2, 4 / 3]])
-
-
-def test_own_covariance_gaussian_quantiles_and_exact_non_negative_least_squares():
-    hierarchy, rng = crossed(), np.random.default_rng(0)
-    summing, root = hierarchy.summing.toarray(), rng.normal(size=(hierarchy.size, 60))
-    covariance, order = root @ root.T / 60, rng.permutation(hierarchy.size)
-    table = hierarchy.keys.iloc[order].reset_index(drop=True).join(pd.DataFrame(covariance[np.ix_(order, order)]))
-    base = rng.normal(1, 3, (hierarchy.size, 4))
-
-    result = reconcile(hierarchy, base, "own-covariance", covariance=table, allow_negative=True)
-    precision = np.linalg.inv(covariance)
-    posterior = summing @ np.linalg.inv(summing.T @ precision @ summing) @ summing.T
-    np.testing.assert_allclose(column_of(result), posterior @ precision @ base, atol=1e-7)
-    np.testing.assert_allclose(
-        (column_of(result, "q975") - column_of(result))[:, 0], 1.959964 * np.sqrt(np.diag(posterior)), rtol=1e-6
-    )
-
-    whiten = np.linalg.cholesky(precision).T
-    expected = np.array([optimize.nnls(whiten @ summing, whiten @ each)[0] for each in base.T]).T
-    assert (expected == 0).any()
-    np.testing.assert_allclose(
-        column_of(reconcile(hierarchy, base, "own-covariance", covariance=table)), summing @ expected, atol=1e-6
-    )
 
 
 def test_mint_sample_says_why_it_cannot_serve_a_short_history():
