@@ -7,6 +7,8 @@ from scipy import sparse
 
 from hts.structure import Hierarchy, Level
 
+_RAKINGS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Tier:
@@ -21,6 +23,10 @@ class Tier:
     def size(self) -> int:
         return self.summing.shape[0]
 
+    @property
+    def is_total(self) -> bool:
+        return not self.parents
+
     def shares(self, bottom_sizes: np.ndarray, which: int = 0) -> np.ndarray:
         """Each series' share of a parent; 0 where it has no such parent."""
         sizes = self.summing @ bottom_sizes
@@ -28,10 +34,19 @@ class Tier:
             return np.zeros(self.size)
         return sizes / np.maximum(over_siblings(self.parents[which], sizes), 1e-300)
 
-    def scale_to_parents(self, expected: np.ndarray, counts: np.ndarray) -> None:
-        """Scale (series, ...) `expected` in place, so that siblings' add up to their parent's count."""
-        for parents in self.parents[:1]:
-            expected *= over_siblings(parents, counts) / np.maximum(over_siblings(parents, expected), 1e-30)
+    def given_parents(self, expected: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        """(series, ...) `expected`, scaled so that siblings' add up to their parent's count."""
+        if self.is_total:
+            return expected
+        parents = self.parents[0]
+        return expected * (parents.T @ (parents @ counts / np.maximum(parents @ expected, 1e-30)))
+
+    def keeping_parents(self, growth: np.ndarray, before: np.ndarray) -> np.ndarray:
+        """(series, ...) `growth`, raked so that it leaves every parent's sum of `before` as it is."""
+        for parents in self.parents * _RAKINGS:
+            after = np.maximum(over_siblings(parents, before * growth), 1e-300)
+            growth = growth * (over_siblings(parents, before) / after)
+        return growth
 
 
 def over_siblings(parents: sparse.csr_array, values: np.ndarray) -> np.ndarray:

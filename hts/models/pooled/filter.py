@@ -9,18 +9,14 @@ A lone outlier, such as a storm, is given little weight. A run of errors on one 
 the level's variance is opened up so that it jumps, and no noise variance has to grow to explain it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numba import njit
 
 from hts.models.pooled.hindsight import Hindsight
+from hts.models.pooled.settings import Settings
 from hts.numerics.lanes import FASTMATH, LANES, exp, lane_record, log
-
-LEVEL, SLOPE, SLOW, FAST, WHITE, NOISE, PATIENCE, SLOPE_KEPT, SLOW_KEPT, FAST_KEPT = range(10)
-"""Rows of the settings: five variances per period, the Poisson noise's dispersion, the CUSUM's threshold,
-and the share of each decaying state that is left after a period. The first four also number the states."""
-SLOPE_WEIGHT, SLOW_WEIGHT, FAST_WEIGHT, UNFORESEEN = range(10, 14)
-"""The remaining rows: the states' weights in a hindsight window's log rate, and the variance that they leave."""
-SETTINGS = 14
 
 _FIRST_LEVEL_VARIANCE = 0.25
 _OUTLIER = 6.0
@@ -40,32 +36,53 @@ _STATE = lane_record(
 )
 
 
-@njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
-def run_filter(
-    data: np.ndarray, series: np.ndarray, settings: np.ndarray, hindsight: Hindsight, traced: bool
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Filter each of `series` with the matching column of `settings`.
+class Runs(NamedTuple):
+    """Which series is filtered under which of the settings. Each field is (runs,)."""
 
-    `data` is (series, time, 3): y, expected, and log(y / expected) or 0. Gives the (2, runs) log likelihoods of
-    the one-step forecasts and of the `hindsight` ones, each run's last state (4,) and its covariance (4, 4),
-    and if `traced` its log rate (2, runs, time) before and after each observation.
-    """
-    count, periods = len(series), data.shape[1]
+    series: np.ndarray
+    setting: np.ndarray
+    white: np.ndarray
+    """The variance of the shock that lasts one period."""
+    noise: np.ndarray
+    """The count's variance over its mean at a known rate."""
+
+
+class Filtered(NamedTuple):
+    evidence: np.ndarray
+    """(2, runs) the log likelihoods of the one-step forecasts and of the hindsight ones."""
+    state: np.ndarray
+    """(runs, 4) at the origin."""
+    covariance: np.ndarray
+    """(runs, 4, 4)"""
+    trace: np.ndarray
+    """(2, runs, time) the log rate before and after each observation, if it was asked for."""
+
+
+def observations(y: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """(series, time, 3) as the filter reads them: y, expected, and log(y / expected) or 0."""
+    return np.stack([y, expected, np.log(np.divide(y, expected, out=np.ones_like(y), where=y > 0))], axis=-1)
+
+
+@njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
+def run_filter(data: np.ndarray, settings: Settings, runs: Runs, hindsight: Hindsight, traced: bool) -> Filtered:
+    """`data` comes from `observations`."""
+    count, periods = len(runs.series), data.shape[1]
     likelihood, state, covariance = np.empty((2, count)), np.empty((count, 4)), np.empty((count, 4, 4))
     trace = np.empty((2, count if traced else 0, periods), np.float32)
     for first in range(0, count, LANES):
         lane = np.minimum(np.arange(first, first + LANES), count - 1)
-        row, used = series[lane].astype(np.uint32), min(LANES, count - first)
+        row, used = runs.series[lane].astype(np.uint32), min(LANES, count - first)
         lanes = np.zeros(1, _STATE)
         x = lanes[0]
         for i in range(LANES):
-            given = settings[:, lane[i]]
-            x.q_level[i], x.q_slope[i], x.q_slow[i], x.q_fast[i] = given[:WHITE]
-            x.b[i], x.s[i], x.f[i] = given[SLOPE_KEPT:SLOPE_WEIGHT]
-            x.w_slope[i], x.w_slow[i], x.w_fast[i], x.unforeseen[i] = given[SLOPE_WEIGHT:]
+            k = runs.setting[lane[i]]
+            x.q_level[i], x.q_slope[i], x.q_slow[i], x.q_fast[i] = settings.innovations[k]
+            _, x.b[i], x.s[i], x.f[i] = settings.kept[k]
+            _, x.w_slope[i], x.w_slow[i], x.w_fast[i] = settings.window_weights[k]
             x.ll[i] = _FIRST_LEVEL_VARIANCE
-            x.bb[i], x.ss[i], x.ff[i] = given[SLOPE:WHITE] / (1 - given[SLOPE_KEPT:SLOPE_WEIGHT] ** 2)
-            x.white[i], x.per_noise[i], x.patience[i] = given[WHITE], 1 / given[NOISE], given[PATIENCE]
+            x.bb[i], x.ss[i], x.ff[i] = settings.innovations[k, 1:] / (1 - settings.kept[k, 1:] ** 2)
+            x.white[i], x.per_noise[i] = runs.white[lane[i]], 1 / runs.noise[lane[i]]
+            x.patience[i], x.unforeseen[i] = settings.patience[k], settings.unforeseen[k] + x.white[i] / hindsight.width
         window = 0
         for t in range(periods):
             for i in range(LANES):
@@ -92,7 +109,7 @@ def run_filter(
             covariance[first + i, 1] = x.lb[i], x.bb[i], x.bs[i], x.bf[i]
             covariance[first + i, 2] = x.ls[i], x.bs[i], x.ss[i], x.sf[i]
             covariance[first + i, 3] = x.lf[i], x.bf[i], x.sf[i], lanes[0].ff[i]
-    return likelihood, state, covariance, trace
+    return Filtered(likelihood, state, covariance, trace)
 
 
 @njit(inline="always")

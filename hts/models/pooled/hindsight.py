@@ -25,9 +25,11 @@ class Hindsight(NamedTuple):
     """(series, origins) the log of each window's count over its expected count."""
     noise: np.ndarray
     """(series, origins) the variance of `outcome` at a known rate, or 0 if the window is not scored."""
+    width: int
+    """The periods in a window."""
 
 
-NO_HINDSIGHT = Hindsight(np.zeros(0, int), np.zeros((0, 0)), np.zeros((0, 0)))
+NO_HINDSIGHT = Hindsight(np.zeros(0, int), np.zeros((0, 0)), np.zeros((0, 0)), 1)
 
 
 def window_of(freq: Frequency) -> range:
@@ -46,7 +48,8 @@ def look_back(y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Freq
         for sums in (values.cumsum(axis=1, dtype=float) for values in (y, expected))
     )
     variance = np.where(exposure >= _LEAST_EVENTS, noise[:, None] / (counts + 0.5), 0)
-    return Hindsight(origins, *map(np.ascontiguousarray, (np.log((counts + 0.5) / (exposure + 0.5)), variance)))
+    outcome = np.log((counts + 0.5) / (exposure + 0.5))
+    return Hindsight(origins, np.ascontiguousarray(outcome), np.ascontiguousarray(variance), len(leads))
 
 
 def window_weights(response: np.ndarray, leads: range) -> tuple[np.ndarray, np.ndarray]:

@@ -9,11 +9,62 @@ from scipy import sparse
 
 from hts.models.base import Shocks
 from hts.models.pooled.cascade import Tier
-from hts.models.pooled.filter import FAST, LEVEL, SLOPE, SLOW, WHITE
-from hts.models.pooled.terms import SiteTerms
+from hts.models.pooled.effects import SiteEffect
+from hts.models.pooled.factors import Factor
 
 _NORMALS = 2**18
 """Shocks are runs cut at random from this many normal draws, which costs far less than drawing each."""
+
+
+@dataclass(frozen=True, eq=False)
+class Deviations:
+    """How all the tiers' factors may stray from their forecasts. They are stacked, with the total's first."""
+
+    roots: np.ndarray
+    """(factors, 4, 4) square roots of the states' covariances at the origin."""
+    sizes: np.ndarray
+    """(factors, 5) the standard deviations of the states' innovations, and of the white shock."""
+    kept: np.ndarray
+    """(factors, 4)"""
+    centring: list[tuple[sparse.csr_array, sparse.csr_array]]
+    """For each way of grouping factors under parents: to siblings' weighted means, and back to the siblings."""
+    reach: sparse.csr_array
+    """(bottom, factors)"""
+
+    @classmethod
+    def of(cls, factors: list[Factor], bottom_sizes: np.ndarray) -> "Deviations":
+        """Siblings are drawn apart and then centred, which takes their share of their variance. So they start wider."""
+        tiers, dynamics = [factor.tier for factor in factors], [factor.dynamics for factor in factors]
+        widening = 1 / np.maximum(1 - np.concatenate([tier.shares(bottom_sizes) for tier in tiers]), 0.05)
+        covariance = np.concatenate([each.covariance for each in dynamics]) * widening[:, None, None]
+        variances = np.concatenate([np.column_stack([each.innovations, each.white]) for each in dynamics])
+        groupings = reversed(range(max(len(tier.parents) for tier in tiers)))
+        return cls(
+            roots=_symmetric_root(covariance).astype(np.float32),
+            sizes=np.sqrt(variances * widening[:, None]).astype(np.float32),
+            kept=np.concatenate([each.kept for each in dynamics], dtype=np.float32),
+            centring=[_centring(tiers, bottom_sizes, which) for which in groupings],
+            reach=sparse.csr_array(sparse.vstack([tier.summing for tier in tiers]).T),
+        )
+
+    def at_bottom(self, drawn: np.ndarray) -> np.ndarray:
+        """(factors, paths) to (bottom, paths). Siblings' means are taken out, since parents have their own."""
+        for averaging, spreading in self.centring:
+            drawn = drawn - spreading @ (averaging @ drawn)
+        return self.reach @ drawn
+
+
+def _symmetric_root(covariance: np.ndarray) -> np.ndarray:
+    """The one root that rounding error cannot flip, as it can an eigenvector's sign."""
+    values, vectors = np.linalg.eigh(covariance)
+    return vectors * np.sqrt(np.maximum(values, 0))[:, None] @ vectors.mT
+
+
+def _centring(tiers: list[Tier], bottom_sizes: np.ndarray, which: int) -> tuple[sparse.csr_array, sparse.csr_array]:
+    blocks = [[*tier.parents[which:], sparse.csr_array((1, tier.size))][0] for tier in tiers]
+    siblings = sparse.csr_array(sparse.block_diag(blocks, "csr", np.float32))
+    weights = np.concatenate([tier.shares(bottom_sizes, which) for tier in tiers]).astype(np.float32)
+    return sparse.csr_array(siblings * weights), sparse.csr_array(siblings.T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,21 +74,10 @@ class Simulator:
     noise: np.ndarray
     """(bottom,) variance over mean at a given rate: 1 for Poisson counts, less for binomial ones."""
     unit: float
-    roots: np.ndarray
-    """(shocks, 4, 4) square roots of the states' covariances at the origin; the total comes first."""
-    sizes: np.ndarray
-    """(shocks, 5) the innovations' standard deviations."""
-    decay: np.ndarray
-    """(shocks, 4)"""
-    centring: list[tuple[sparse.csr_array, sparse.csr_array]]
-    """For each way of grouping shocks under parents: to siblings' weighted means, and back to the siblings.
-    Those means are taken out, since the parents have shocks of their own."""
-    reach: sparse.csr_array
-    """(bottom, shocks)"""
+    deviations: Deviations
     calendar_error: np.ndarray
     """(horizon, terms) the total's log error for each standard normal error in its effects."""
-    local: list[tuple[SiteTerms, np.ndarray]]
-    """Each with its (bottom, terms) coefficients."""
+    local: list[SiteEffect]
     calming: list[tuple[Tier, np.ndarray]]
     """The levels that are steadier than their parts, each with how much of its series' noise to take out."""
     constant: np.ndarray
@@ -45,37 +85,33 @@ class Simulator:
     summing: sparse.csr_array
 
     def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
-        rng, paths, dtype = shocks.rng(), shocks.paths, self.mean.dtype
+        rng, paths, deviations = shocks.rng(), shocks.paths, self.deviations
         normals = rng.standard_normal(_NORMALS + paths, np.float32)
         runs = np.lib.stride_tricks.sliding_window_view(normals, paths)
-        states = self.roots @ runs[rng.integers(_NORMALS, size=self.roots.shape[:2])]
+        states = deviations.roots @ runs[rng.integers(_NORMALS, size=deviations.roots.shape[:2])]
         effect_errors = rng.standard_normal((self.calendar_error.shape[1], paths))
-        deviations = np.empty((len(states), paths), np.float32)
+        drawn = np.empty((len(states), paths), np.float32)
         for step in range(shocks.steps.stop):
             rng = shocks.rng(step)
-            _advance(
-                states,
-                self.sizes,
-                self.decay,
-                normals,
-                rng.integers(_NORMALS, size=self.sizes.shape),
-                deviations,
-            )
+            starts = rng.integers(_NORMALS, size=deviations.sizes.shape)
+            _advance(states, deviations.sizes, deviations.kept, normals, starts, drawn)
             if step not in shocks.steps:
                 continue
-            deviations[0] += self.calendar_error[step] @ effect_errors
-            for averaging, spreading in self.centring:
-                deviations -= spreading @ (averaging @ deviations)
-            rates = np.exp(np.clip(self.reach @ deviations, -8, 8)).astype(dtype, copy=False)
-            rates *= (self.mean[:, step] / rates.mean(axis=1))[:, None]
-            for terms, coefficients in self.local:
-                values = terms.future[:, :, step][..., np.arange(paths) % terms.future.shape[-1]]
-                rates *= np.exp((coefficients[:, None] @ values[terms.site])[:, 0])
+            drawn[0] += self.calendar_error[step] @ effect_errors
+            rates = self._rates(deviations.at_bottom(drawn), step)
             counts = self._counts(rates, rng)
             for tier, share in self.calming:
-                _calm(counts, rates, tier, share)
+                counts *= _calming(counts, rates, tier, share)
             counts[self.constant] = self.mean[self.constant, step, None]
             yield self.summing @ (counts * self.unit)
+
+    def _rates(self, log_deviations: np.ndarray, step: int) -> np.ndarray:
+        """(bottom, paths), which average to `mean` before the site terms act."""
+        rates = np.exp(np.clip(log_deviations, -8, 8)).astype(self.mean.dtype, copy=False)
+        rates *= (self.mean[:, step] / rates.mean(axis=1))[:, None]
+        for effect in self.local:
+            rates *= np.exp(effect.ahead(step, rates.shape[1]))
+        return rates
 
     def _counts(self, rates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         counts, steady = np.empty_like(rates), self.noise < 1
@@ -85,12 +121,12 @@ class Simulator:
         return counts
 
 
-def _calm(counts: np.ndarray, rates: np.ndarray, tier: Tier, share: np.ndarray) -> None:
-    """Move each series' count this `share` of the way to what its rate and its parent's count lead one to expect."""
-    drawn, expected = tier.summing @ counts, tier.summing @ rates
-    tier.scale_to_parents(expected, drawn)
+def _calming(counts: np.ndarray, rates: np.ndarray, tier: Tier, share: np.ndarray) -> np.ndarray:
+    """(bottom, paths) the scale that moves each of a tier's counts this `share` of the way to what is expected."""
+    drawn = tier.summing @ counts
+    expected = tier.given_parents(tier.summing @ rates, drawn)
     scale = 1 + share[:, None] * (expected - drawn) / np.maximum(drawn, 1e-3)
-    counts *= scale.astype(counts.dtype)[tier.group]
+    return scale.astype(counts.dtype)[tier.group]
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -102,21 +138,16 @@ def _advance(
     starts: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Move (shocks, 4, paths) `states` on by a period, and put their log rates in `out`."""
+    """Move (factors, 4, paths) `states` on by a period, and put their log rates in `out`."""
     paths = states.shape[2]
     for n in range(len(states)):
-        level, slope, rate = states[n, LEVEL], states[n, SLOPE], out[n]
+        level, slope, slow, fast, rate = states[n, 0], states[n, 1], states[n, 2], states[n, 3], out[n]
         for i in range(paths):
             level[i] += slope[i]
-        for k in (LEVEL, SLOPE, SLOW, FAST):
+        for k in range(4):
             state, noise, kept, size = states[n, k], normals[starts[n, k] :], decay[n, k], sizes[n, k]
             for i in range(paths):
                 state[i] = kept * state[i] + size * noise[i]
-        slow, fast, noise, size = (
-            states[n, SLOW],
-            states[n, FAST],
-            normals[starts[n, WHITE] :],
-            sizes[n, WHITE],
-        )
+        white, size = normals[starts[n, 4] :], sizes[n, 4]
         for i in range(paths):
-            rate[i] = level[i] + slow[i] + fast[i] + size * noise[i]
+            rate[i] = level[i] + slow[i] + fast[i] + size * white[i]

@@ -1,10 +1,12 @@
 """The pooled model's regressors, each with a family that shares one learned prior size."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from hts.models.design import fourier_terms
 from hts.models.history import History
@@ -24,6 +26,7 @@ _RARE = 0.1
 _MOST_RAMPS = 48
 _LAG_DAYS = 7
 _HOT = 0.85
+_WEATHER_SCENARIOS = 500
 
 
 class Family(NamedTuple):
@@ -128,6 +131,65 @@ class SiteTerms:
     """(sites, terms, time)"""
     future: np.ndarray
     """(sites, terms, horizon, scenarios)"""
+
+    def averaged(self, weights: sparse.csr_array) -> np.ndarray:
+        """(series, terms, time) `past`, averaged over bottom series with (series, bottom) `weights`."""
+        bottom = len(self.site)
+        by_site = weights @ sparse.csr_array((np.ones(bottom), (np.arange(bottom), self.site)))
+        shares = by_site.toarray() / weights.sum(axis=1)[:, None]
+        return np.tensordot(shares, self.past[: shares.shape[1]], axes=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """All the regressors, in the order of their coefficients."""
+
+    baseline: Terms
+    calendar: Terms
+    local: list[SiteTerms]
+
+    @classmethod
+    def of(cls, history: History) -> "Design":
+        return cls(baseline_terms(history), calendar_terms(history), site_terms(history, _WEATHER_SCENARIOS))
+
+    @property
+    def periods(self) -> int:
+        return len(self.baseline.values)
+
+    @cached_property
+    def families(self) -> list[Family]:
+        local = [part.family for part in self.local for _ in part.names]
+        return self.baseline.families + self.calendar.families + local
+
+    @cached_property
+    def shared(self) -> np.ndarray:
+        """(time, terms) those that are the same for every series."""
+        return np.hstack([self.baseline.values, self.calendar.values[: self.periods]])
+
+    @cached_property
+    def timing_error(self) -> np.ndarray:
+        """(baseline terms, time) the log variance that a squared coefficient adds around its ramp.
+
+        A sudden change may fall anywhere within a ramp. Unless those days count for little, the yearly
+        pattern bends to fit the edge of a pandemic, and then repeats it every year.
+        """
+        ramps = self.baseline.values.T * np.array([family == DRIFT for family in self.baseline.families])[:, None]
+        return (np.gradient(ramps, axis=1) != 0) * np.ptp(ramps, axis=1, keepdims=True) ** 2 / 3
+
+    def own(self, weights: sparse.csr_array) -> np.ndarray:
+        """(series, site terms, time) for series that weigh the bottom ones by (series, bottom) `weights`."""
+        none = np.zeros((weights.shape[0], 0, self.periods))
+        return np.concatenate([none, *(part.averaged(weights) for part in self.local)], axis=1)
+
+    def own_at_bottom(self, rows: np.ndarray) -> np.ndarray:
+        """(rows, site terms, time)"""
+        none = np.zeros((len(rows), 0, self.periods))
+        return np.concatenate([none, *(part.past[part.site[rows]] for part in self.local)], axis=1)
+
+    def link(self, coefficients: np.ndarray, own: np.ndarray) -> np.ndarray:
+        """(series, time) xᵀβ, from the shared terms and each series' `own`."""
+        of_shared, of_own = np.split(coefficients, [self.shared.shape[1]], axis=1)
+        return of_shared @ self.shared.T + (np.einsum("nk,nkt->nt", of_own, own) if own.size else 0)
 
 
 def site_terms(history: History, scenarios: int) -> list[SiteTerms]:

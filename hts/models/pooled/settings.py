@@ -1,0 +1,81 @@
+"""How fast a factor may move: the prior over its settings, as a set of evenly spread points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hts.data.frequency import Frequency
+from hts.models.pooled.hindsight import window_of, window_weights
+
+
+class LogUniform(NamedTuple):
+    low: float
+    high: float
+
+    def quantile(self, chance: np.ndarray) -> np.ndarray:
+        return self.low * (self.high / self.low) ** chance
+
+
+_LEVEL_SD_IN_A_YEAR = LogUniform(0.004, 0.6)
+_SLOPE_SD_PER_YEAR = LogUniform(0.004, 0.25)
+_SHOCK_SD = LogUniform(0.004, 0.3)
+_SLOW_HALF_LIFE_DAYS = LogUniform(12, 240)
+_SLOPE_HALF_LIFE_YEARS = 3
+_FAST_HALF_LIFE_DAYS = 2.5
+_ROBERTS = 1.1347241384015194
+"""The root of x⁶ = x + 1, whose powers spread points evenly over five dimensions."""
+
+
+class Settings(NamedTuple):
+    """An axis of length 4 runs over the states: level, slope, slow shock and fast shock."""
+
+    innovations: np.ndarray
+    """(settings, 4) q, the variance that each state gains in a period."""
+    kept: np.ndarray
+    """(settings, 4) ρ, the share of each state that is left after a period."""
+    patience: np.ndarray
+    """(settings,) the CUSUM of errors at which the level is taken to have shifted."""
+    window_weights: np.ndarray
+    """(settings, 4) each state's weight in the mean log rate over a hindsight window."""
+    unforeseen: np.ndarray
+    """(settings,) the variance that later innovations add to that mean."""
+
+    @property
+    def size(self) -> int:
+        return len(self.kept)
+
+    @property
+    def jitter(self) -> np.ndarray:
+        """(settings,) half the variance of the log rate's change from one period to the next."""
+        level, _, slow, fast = (self.innovations / (1 + self.kept)).T
+        return slow + fast + level
+
+
+def prior_settings(count: int, freq: Frequency) -> Settings:
+    for_level, for_slope, for_slow, for_fast, for_life = (
+        0.5 + np.outer(_ROBERTS ** -np.arange(1.0, 6), range(count))
+    ) % 1
+    slope_kept = 0.5 ** (1 / (_SLOPE_HALF_LIFE_YEARS * freq.per_year))
+    slow_kept = 0.5 ** (min(freq.days, _SLOW_HALF_LIFE_DAYS.low) / _SLOW_HALF_LIFE_DAYS.quantile(for_life))
+    fast_kept = 0.5 ** min(freq.days / _FAST_HALF_LIFE_DAYS, 1)
+    kept = np.column_stack(np.broadcast_arrays(1.0, slope_kept, slow_kept, fast_kept))
+    innovations = np.column_stack(
+        [
+            _LEVEL_SD_IN_A_YEAR.quantile(for_level) ** 2 / freq.per_year,
+            (_SLOPE_SD_PER_YEAR.quantile(for_slope) / freq.per_year) ** 2 * (1 - slope_kept**2),
+            _SHOCK_SD.quantile(for_slow) ** 2 * (1 - slow_kept**2),
+            _SHOCK_SD.quantile(for_fast) ** 2 * (1 - fast_kept**2),
+        ]
+    )
+    # Half look for level shifts, which takes a week of large errors, or four longer periods.
+    patience = np.resize([10.0 if freq.name == "day" else 5.5, np.inf], count)
+    leads = window_of(freq)
+    of_states, of_innovations = window_weights(response(kept, leads[-1]), leads)
+    unforeseen = (innovations * of_innovations).sum(axis=1)
+    return Settings(innovations, kept, patience, np.ascontiguousarray(of_states), unforeseen)
+
+
+def response(kept: np.ndarray, horizon: int) -> np.ndarray:
+    """(settings, 4, horizon + 1) each state's effect on the log rate, from lead 0 on."""
+    level, slope, slow, fast = kept.T[..., None] ** np.arange(horizon + 1)
+    return np.stack([level, (1 - slope) / (1 - kept[:, 1, None]), slow, fast], axis=1)

@@ -1,0 +1,18 @@
+import numpy as np
+import pytest
+
+from tests.models.known_service import PERIODS, TIME, against_truth, relative_width
+from tests.panels import column_of
+
+
+def test_growth_is_carried_forward():
+    result, truth = against_truth(1.05 ** (TIME / 365.25))
+    assert column_of(result)[0, -7:].sum() == pytest.approx(truth[0, -7:].sum(), rel=0.01)
+    assert result.record["ensemble"]["recommended"]
+
+
+@pytest.mark.parametrize(("days_ago", "factor"), [(21, 1.25), (21, 0.7), (400, 1.25)])
+def test_a_level_shift_is_followed_without_widening_the_intervals(days_ago, factor):
+    result, truth = against_truth(np.where(PERIODS - days_ago <= TIME, factor, 1))
+    assert column_of(result)[0].mean() == pytest.approx(truth[0].mean(), rel=0.02)
+    assert relative_width(result) < 0.2

@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+import hts
+from tests.models.known_service import SIZES
+from tests.panels import crossed, demand_of, score_of
+
+
+def test_daily_and_weekly_intervals_are_honest_under_shared_persistent_shocks():
+    # Lasting shocks leave one service only about 80 independent days, so it takes several to know the coverage.
+    results = []
+    for rng in map(np.random.default_rng, range(6)):
+        shocks = lfilter([0.025], [1, -0.8], rng.normal(size=(4, 1300)))
+        counts = rng.poisson(np.exp(shocks[0] + shocks[1:].repeat(4, axis=0)) * SIZES[:, None])
+        results.append(hts.backtest(demand_of(counts, crossed()), horizon=28, folds=10, paths=300, totals="week"))
+    for level in ("total", "region/site", "region/site*kind"):
+        for table in ("scores", "scores_week"):
+            coverage = np.mean([score_of(each, "coverage_90", level, table=table) for each in results])
+            assert coverage == pytest.approx(0.9, abs=0.05), (level, table)
