@@ -10,14 +10,15 @@ import pandas as pd
 import hts
 from benchmarks import datasets
 from benchmarks.printing import show
+from hts.data.context import Context
 from hts.data.demand import Demand
+from hts.jobs.monitor.job import classic_signal
+from hts.jobs.monitor.watching import block_inputs, blocks
 from hts.monitoring.availability import availability
 from hts.monitoring.surprise import Pace, surprise
 from hts.options.context import CalendarOptions
 from hts.options.monitoring import CLASSIC_DETECTORS, MonitorOptions
-from hts.pipeline.context import Context
-from hts.pipeline.monitor import classic_signal
-from hts.pipeline.watching import block_inputs, blocks
+from hts.reading.context import read_context
 
 _CARDIFF, _BERLIN = 51.5, 52.5
 _SHAPES = {"spike": np.array([4.0]), "ramp": np.linspace(0.4, 4, 10)}
@@ -112,7 +113,7 @@ def main() -> None:
     )
     show(
         "Injected outbreaks; a ramp that is missed counts as 11 days",
-        injected(demand, Context.of_calendar(CalendarOptions(calendar=calendar), demand)),
+        injected(demand, read_context(CalendarOptions(calendar=calendar), demand)),
     )
     show("The Robert Koch Institute's labelled weeks", labelled(folder))
 

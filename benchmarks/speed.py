@@ -21,17 +21,19 @@ from benchmarks import datasets
 from benchmarks.measuring import command, isolated
 from benchmarks.peers import HORIZON, fit_series, warm_up
 from benchmarks.printing import show
+from hts.engine.fitting import blocks_for, first_twin
+from hts.engine.plan import Plan
+from hts.engine.training import training_at
+from hts.execution.executor import Executor
+from hts.execution.opening import open_executor
 from hts.models.base import Fit, Shocks
 from hts.models.design import study_design
 from hts.models.history import History
 from hts.models.registry import resolve_models
 from hts.options.context import ContextOptions
 from hts.options.forecasting import RunOptions
-from hts.pipeline.context import Context
-from hts.pipeline.execution import Executor, open_executor
-from hts.pipeline.fitting import blocks_for, first_twin
-from hts.pipeline.plan import Plan
-from hts.pipeline.training import training_at
+from hts.options.requests import EngineRequest
+from hts.reading.context import read_context
 from hts.reconciliation.base import Evidence
 from hts.reconciliation.methods import Mint
 from hts.scoring.points import seasonal_scales
@@ -42,7 +44,10 @@ _ORIGIN, _PATHS, _SAMPLE, _REPEATS = 1316, 1000, 200, 3
 def last_fold(folder: Path) -> tuple[History, np.ndarray, np.ndarray]:
     """The history, what followed, and the sample of series."""
     demand, calendar = datasets.wales(folder)
-    context, plan = Context.read(ContextOptions(calendar=calendar), demand), Plan.resolve({"horizon": HORIZON}, demand)
+    context, plan = (
+        read_context(ContextOptions(calendar=calendar), demand),
+        Plan.resolve(EngineRequest(horizon=HORIZON), demand),
+    )
     history = training_at(demand, context, plan, range(_ORIGIN)).history
     sample = np.random.default_rng(0).choice(len(history.values), _SAMPLE, replace=False)
     return history, demand.hierarchy.aggregate(demand.values[:, _ORIGIN:]), sample

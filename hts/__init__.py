@@ -9,25 +9,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hts.api.backtest import backtest
-    from hts.api.forecast import forecast
-    from hts.api.monitor import monitor, sickness_availability
+    from hts.api.backtest import Backtest, backtest
+    from hts.api.forecast import Forecast, forecast
+    from hts.api.monitor import Monitoring, monitor, sickness_availability
     from hts.api.nixtla import from_nixtla, to_nixtla
     from hts.api.reading import read
-    from hts.api.reconcile import reconcile
+    from hts.api.reconcile import Reconciled, reconcile
+    from hts.data.demand import Demand
     from hts.errors import InputError
-    from hts.models.base import Fit, Model
+    from hts.models.base import Fit, Model, Shocks
     from hts.models.boosted import Boosted
     from hts.models.bootstrap import Bootstrap
-    from hts.reconciliation.base import Reconciler
+    from hts.models.history import History
+    from hts.reconciliation.base import Evidence, Reconciler
+
+__version__ = "0.2.0"
 
 __all__ = [
+    "Backtest",
     "Boosted",
     "Bootstrap",
+    "Demand",
+    "Evidence",
     "Fit",
+    "Forecast",
+    "History",
     "InputError",
     "Model",
+    "Monitoring",
+    "Reconciled",
     "Reconciler",
+    "Shocks",
     "backtest",
     "forecast",
     "from_nixtla",
@@ -40,12 +52,20 @@ __all__ = [
 
 # Imported on first use, so that `hts --help` loads no numerical library.
 _HOMES = {
+    "Backtest": "api.backtest",
     "Boosted": "models.boosted",
     "Bootstrap": "models.bootstrap",
+    "Demand": "data.demand",
+    "Evidence": "reconciliation.base",
     "Fit": "models.base",
+    "Forecast": "api.forecast",
+    "History": "models.history",
     "InputError": "errors",
     "Model": "models.base",
+    "Monitoring": "api.monitor",
+    "Reconciled": "api.reconcile",
     "Reconciler": "reconciliation.base",
+    "Shocks": "models.base",
     "backtest": "api.backtest",
     "forecast": "api.forecast",
     "from_nixtla": "api.nixtla",
@@ -57,10 +77,15 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'hts' has no attribute '{name}'")
     return getattr(import_module(f"hts.{_HOMES[name]}"), name)
+
+
+if not TYPE_CHECKING:
+    # Hidden from type checkers, which would otherwise accept any name.
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

@@ -5,10 +5,10 @@ import pandas as pd
 
 from hts.data.demand import Demand
 from hts.data.frequency import Frequency
-from hts.options.context import ContextOptions
-from hts.pipeline.context import Context
-from hts.pipeline.plan import Plan
-from hts.pipeline.training import training_at
+from hts.engine.plan import Plan
+from hts.engine.training import training_at
+from hts.options.requests import EngineRequest
+from hts.reading.context import read_context
 from hts.structure import Hierarchy, parse_formula
 
 _PANDAS_FREQ = {"day": "D", "week": "W-MON", "month": "MS", "quarter": "QS"}
@@ -45,9 +45,9 @@ def service(periods=200, seed=0):
 
 def history_of(demand, horizon=14, **options):
     """What a model sees at the end of `demand`."""
-    given = {"horizon": horizon, **options}
-    context = Context.read(ContextOptions.pick(given), demand)
-    return training_at(demand, context, Plan.resolve(given, demand), range(len(demand.dates))).history
+    request = EngineRequest(horizon=horizon, **options)
+    context = read_context(request, demand)
+    return training_at(demand, context, Plan.resolve(request, demand), range(len(demand.dates))).history
 
 
 def draws_of(result):

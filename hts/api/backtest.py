@@ -1,16 +1,16 @@
 """`hts.backtest`."""
 
+from dataclasses import KW_ONLY
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from hts.api.reading import options_for
+from hts.api.keywords import takes
 from hts.api.result import Result
 from hts.data.demand import Demand
-from hts.options.commands import BACKTEST
-from hts.pipeline.backtest import run_backtest
-from hts.pipeline.run import Progress, no_progress
+from hts.execution.progress import Progress, no_progress
+from hts.jobs.backtest.job import run_backtest
+from hts.options.requests import BacktestRequest
 
 
 class Backtest(Result):
@@ -33,13 +33,19 @@ class Backtest(Result):
         return f"<Backtest: {data['series']:,} series, {settings['folds']} folds, horizon {settings['horizon']}>"
 
 
-def backtest(
-    demand: Demand, *, checkpoints: str | Path | None = None, progress: Progress = no_progress, **options: Any
-) -> Backtest:
+class _Call(BacktestRequest, kw_only=False):
+    demand: Demand
+    _: KW_ONLY
+    checkpoints: str | Path | None = None
+    progress: Progress = no_progress
+
+
+@takes(_Call)
+def backtest(call: _Call) -> Backtest:
     """Forecast from rolling origins, and score every model and method.
 
     Keywords are the flags of `hts backtest --help`, such as `horizon`, `folds`, `step` and `score_from`.
     Finished folds are kept in the folder `checkpoints`, if one is given, and the same call resumes from them.
     """
-    folder = None if checkpoints is None else Path(checkpoints)
-    return Backtest(run_backtest(demand, options_for(demand, options, BACKTEST), progress, folder))
+    folder = None if call.checkpoints is None else Path(call.checkpoints)
+    return Backtest(run_backtest(call.demand, BacktestRequest.of(call), call.progress, folder))

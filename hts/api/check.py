@@ -1,21 +1,15 @@
-"""What a run would say of its inputs, without fitting anything."""
+"""What `hts check` finds."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
-
-from hts.api.reading import options_for
+from hts.api.keywords import takes
 from hts.data.demand import Demand
-from hts.data.gaps import fill_gaps
-from hts.options.commands import CHECK
-from hts.options.context import ContextOptions
-from hts.pipeline.context import Context
-from hts.screening.lifespans import find_lifespans
+from hts.jobs.check import run_check
+from hts.options.requests import CheckRequest
 
 
-def inspect_inputs(demand: Demand, options: Mapping[str, Any]) -> Demand:
-    """`demand`, with notes added on the calendar, weather and covariates, and on sites that open or close."""
-    context = Context.read(ContextOptions.pick(options_for(demand, options, CHECK)), demand)
-    values = demand.hierarchy.aggregate(fill_gaps(demand.values, demand.freq))
-    lifespans = find_lifespans(values, demand.hierarchy, demand.freq, demand.is_counts())
-    return replace(demand, notes=(*demand.notes, *context.notes, *lifespans.notes))
+class _Call(CheckRequest, kw_only=False):
+    demand: Demand
+
+
+@takes(_Call)
+def check(call: _Call) -> Demand:
+    return run_check(call.demand, CheckRequest.of(call))

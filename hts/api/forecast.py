@@ -1,15 +1,15 @@
 """`hts.forecast`."""
 
-from typing import Any
+from dataclasses import KW_ONLY
 
 import pandas as pd
 
-from hts.api.reading import options_for
+from hts.api.keywords import takes
 from hts.api.result import Result
 from hts.data.demand import Demand
-from hts.options.commands import FORECAST
-from hts.pipeline.forecast import run_forecast
-from hts.pipeline.run import Progress, no_progress
+from hts.execution.progress import Progress, no_progress
+from hts.jobs.forecast.job import run_forecast
+from hts.options.requests import ForecastRequest
 
 
 class Forecast(Result):
@@ -38,10 +38,17 @@ class Forecast(Result):
         return f"<Forecast: {data['series']:,} series, horizon {settings['horizon']}, after {data['end']}>"
 
 
-def forecast(demand: Demand, *, progress: Progress = no_progress, **options: Any) -> Forecast:
+class _Call(ForecastRequest, kw_only=False):
+    demand: Demand
+    _: KW_ONLY
+    progress: Progress = no_progress
+
+
+@takes(_Call)
+def forecast(call: _Call) -> Forecast:
     """Forecast every series from the end of `demand`.
 
     Keywords are the flags of `hts forecast --help`, such as `horizon`, `models`, `holidays` and `paths`.
     A frame may stand for any file, and `models` and `reconcile` may hold your own instances.
     """
-    return Forecast(run_forecast(demand, options_for(demand, options, FORECAST), progress))
+    return Forecast(run_forecast(call.demand, ForecastRequest.of(call), call.progress))

@@ -1,19 +1,18 @@
 """`hts.monitor` and `hts.sickness_availability`."""
 
-from typing import Any
+from dataclasses import KW_ONLY
 
 import pandas as pd
 
-from hts.api.reading import options_for
+from hts.api.keywords import takes
 from hts.api.result import Result
 from hts.data.demand import Demand, long_frame
+from hts.execution.progress import Progress, no_progress
+from hts.jobs.monitor.job import run_monitor, weekday_shares
 from hts.monitoring.availability import sickness
-from hts.options.commands import MONITOR
-from hts.options.context import CalendarOptions
-from hts.options.monitoring import MonitorOptions
-from hts.pipeline.context import Context
-from hts.pipeline.monitor import run_monitor, weekday_shares
-from hts.pipeline.run import Progress, no_progress
+from hts.options.declare import Source
+from hts.options.requests import MonitorRequest
+from hts.reading.context import read_context
 
 
 class Monitoring(Result):
@@ -27,24 +26,33 @@ class Monitoring(Result):
         return f"<Monitoring: {len(self.alarms):,} alarms from {watched['first']} to {watched['last']}>"
 
 
-def monitor(demand: Demand, *, progress: Progress = no_progress, **options: Any) -> Monitoring:
+class _Call(MonitorRequest, kw_only=False):
+    demand: Demand
+    _: KW_ONLY
+    progress: Progress = no_progress
+
+
+@takes(_Call)
+def monitor(call: _Call) -> Monitoring:
     """Find where and when demand was unusually high, judging each date by earlier ones only.
 
     Keywords are the flags of `hts monitor --help`, such as `detector` and `false_alarm_every`;
     `--from` is `from_`.
     """
-    return Monitoring(run_monitor(demand, options_for(demand, options, MONITOR), progress))
+    return Monitoring(run_monitor(call.demand, MonitorRequest.of(call), call.progress))
 
 
 def sickness_availability(
-    demand: Demand, *, weeks: int | None = None, holidays: str | None = None, calendar: Any = None
+    demand: Demand, *, weeks: int | None = None, holidays: str | None = None, calendar: Source | None = None
 ) -> pd.DataFrame:
     """Every series' `observed` count, its weekday's `availability` over past `weeks`, and their ratio, `sickness`."""
-    given = options_for(demand, {"availability_weeks": weeks, "holidays": holidays, "calendar": calendar}, MONITOR)
-    observed, context = (
-        demand.hierarchy.aggregate(demand.values),
-        Context.of_calendar(CalendarOptions.pick(given), demand),
-    )
-    shares = weekday_shares(demand, context, observed, MonitorOptions.pick(given).availability_weeks)
+    return _sickness_availability(demand, availability_weeks=weeks, holidays=holidays, calendar=calendar)
+
+
+@takes(_Call)
+def _sickness_availability(call: _Call) -> pd.DataFrame:
+    demand = call.demand
+    observed = demand.hierarchy.aggregate(demand.values)
+    shares = weekday_shares(demand, read_context(call, demand), observed, call.availability_weeks)
     columns = {"observed": observed, "availability": shares, "sickness": sickness(observed, shares)}
     return long_frame(demand.hierarchy.keys, demand.dates, **columns)

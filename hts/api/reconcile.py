@@ -1,14 +1,15 @@
 """`hts.reconcile`."""
 
+from dataclasses import KW_ONLY
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from hts.api.reading import merge_job
+from hts.api.keywords import takes
 from hts.api.result import Result
-from hts.options.commands import RECONCILE
-from hts.pipeline.reconcile import run_reconcile
+from hts.jobs.reconcile import run_reconcile
+from hts.options.declare import Source
+from hts.options.requests import ReconcileRequest
 
 
 class Reconciled(Result):
@@ -26,10 +27,21 @@ class Reconciled(Result):
         """How far each level's means were moved."""
         return self.tables["adjustments"]
 
+    def __repr__(self) -> str:
+        data, method = self.record["data"], self.record["settings"]["reconcile"][0]
+        return f"<Reconciled: {data['series']:,} series from {data['start']} to {data['end']}, by {method}>"
 
-def reconcile(base: Any, *, config: str | Path | None = None, **options: Any) -> Reconciled:
+
+class _Call(ReconcileRequest, kw_only=False):
+    base: Source
+    _: KW_ONLY
+    config: str | Path | None = None
+
+
+@takes(_Call)
+def reconcile(call: _Call) -> Reconciled:
     """Reconcile a file or frame of base forecasts for every series: keys, `date`, and `mean` or `draws`.
 
     Keywords are the flags of `hts reconcile --help`, such as `structure`, `history` and `reconcile`.
     """
-    return Reconciled(run_reconcile(base, merge_job(config, options, RECONCILE)))
+    return Reconciled(run_reconcile(call.base, ReconcileRequest.of(call)))

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from hts.errors import InputError
+from hts.jobs.run import Run
 from hts.output.folder import write_run
 from hts.output.plots import plot
-from hts.pipeline.run import Run
 
 
 class Result:

@@ -3,16 +3,17 @@
 from typing import Any
 
 from hts.cli.flags import Config, Data, Out, read_data, with_flags
-from hts.options.commands import BACKTEST, READ
+from hts.options.reading import ReadOptions
+from hts.options.requests import BacktestRequest
 
 
-@with_flags(READ + BACKTEST)
+@with_flags(ReadOptions, BacktestRequest)
 def backtest(data: Data, out: Out, config: Config = None, **options: Any) -> None:
     """Score forecasts made from past origins. If it is interrupted, the same command resumes it."""
     import hts
     from hts.cli.terminal import progress_bars, results, show_notes, show_table
+    from hts.execution.checkpoints import discard_checkpoints
     from hts.output.folder import require_replaceable
-    from hts.pipeline.checkpoints import discard_checkpoints
 
     require_replaceable(out)
     demand = read_data(data, config, options)

@@ -6,10 +6,11 @@ from typing import Annotated, Any
 import typer
 
 from hts.cli.flags import Config, Data, read_data, with_flags
-from hts.options.commands import CHECK, READ
+from hts.options.reading import ReadOptions
+from hts.options.requests import CheckRequest
 
 
-@with_flags(READ + CHECK)
+@with_flags(ReadOptions, CheckRequest)
 def check(
     data: Data,
     config: Config = None,
@@ -17,10 +18,10 @@ def check(
     **options: Any,
 ) -> None:
     """Show how the data are read. Nothing is fitted."""
-    from hts.api.check import inspect_inputs
+    from hts.api.check import check as check_inputs
     from hts.cli.check_view import check_facts, show_check
 
-    demand = inspect_inputs(read_data(data, config, options), options)
+    demand = check_inputs(read_data(data, config, options), **options)
     if as_json:
         print(json.dumps(check_facts(demand), indent=2))
     else:

@@ -21,7 +21,7 @@ def demo(
     out: Out = Path("hts-demo"),
     seed: Annotated[int, typer.Option(help="Another seed makes another service.", min=0, metavar="N")] = 0,
 ) -> None:
-    """Forecast a made-up service with the real pipeline."""
+    """Forecast a made-up service, just as a real one is."""
     from hts.api.demo import demo as run_demo
     from hts.cli.terminal import progress_bars, results
     from hts.output.folder import require_replaceable

@@ -2,14 +2,12 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hts.options.commands import Groups
-from hts.options.declare import Declaration, flag
+from hts.options.declare import Option, Options, flag
 from hts.options.reading import ReadOptions
 
 if TYPE_CHECKING:
@@ -26,17 +24,13 @@ Out = Annotated[Path, typer.Option(help="The run folder to write.", metavar="DIR
 _TYPES: dict[str, Any] = {"switch": bool, "integer": int, "number": float, "repeated": list[str]}
 
 
-def with_flags(groups: Groups) -> Callable[[Command], Command]:
+def with_flags(*requests: type[Options]) -> Callable[[Command], Command]:
     """Give a command, in its `**options`, a flag for each option. One that is not typed arrives as None."""
 
     def decorate(command: Command) -> Command:
         own = [each for each in inspect.signature(command).parameters.values() if each.kind != each.VAR_KEYWORD]
-        added = [
-            _parameter(each.name, declared, each.default, group.heading)
-            for group in groups
-            for each, declared in zip(fields(group), group.declarations().values(), strict=True)
-            if declared.kind != "mapping"
-        ]
+        options = [each for request in requests for each in request.declarations().values()]
+        added = [_parameter(each) for each in options if each.kind != "mapping"]
         command.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in own + added}
         return command
@@ -52,14 +46,14 @@ def read_data(data: list[Path], config: str | None, options: dict[str, Any]) -> 
     return read(data if len(data) > 1 else data[0], config=config, **reading)
 
 
-def _parameter(name: str, declared: Declaration, default: Any, heading: str) -> inspect.Parameter:
-    switch = declared.kind == "switch"
+def _parameter(declared: Option[Any, Any]) -> inspect.Parameter:
+    name, default, switch = declared.name, declared.default, declared.kind == "switch"
     shown = ",".join(default) if isinstance(default, tuple) else "" if default is None or switch else str(default)
     option = typer.Option(
         flag(name),
         help=declared.help + (f" Default: {shown}." if shown else ""),
         metavar=declared.metavar or "|".join(declared.choices) or ("FILE" if declared.kind == "file" else None),
-        rich_help_panel=heading,
+        rich_help_panel=declared.group.heading,
         show_default=False,
     )
     annotation: Any = Annotated[_TYPES.get(declared.kind, str) | None, option]

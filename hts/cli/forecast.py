@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hts.cli.flags import Config, Data, Out, read_data, with_flags
-from hts.options.commands import FORECAST, READ
+from hts.options.reading import ReadOptions
+from hts.options.requests import ForecastRequest
 
 if TYPE_CHECKING:
     from hts.api.forecast import Forecast
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 _MOST_ROWS = 8
 
 
-@with_flags(READ + FORECAST)
+@with_flags(ReadOptions, ForecastRequest)
 def forecast(data: Data, out: Out, config: Config = None, **options: Any) -> None:
     """Forecast every series, and write a run folder."""
     import hts

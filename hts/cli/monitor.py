@@ -5,13 +5,14 @@ from typing import Annotated, Any
 import typer
 
 from hts.cli.flags import Config, Data, Out, read_data, with_flags
-from hts.options.commands import MONITOR, READ
+from hts.options.reading import ReadOptions
+from hts.options.requests import MonitorRequest
 
 ALARM_STATUS = 3
 _MOST_ROWS = 10
 
 
-@with_flags(READ + MONITOR)
+@with_flags(ReadOptions, MonitorRequest)
 def monitor(
     data: Data,
     out: Out,

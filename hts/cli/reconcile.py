@@ -6,12 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from hts.cli.flags import Config, Out, with_flags
-from hts.options.commands import RECONCILE
+from hts.options.requests import ReconcileRequest
 
 Base = Annotated[Path, typer.Argument(help="Keys, date, and mean or draws, for every series.", metavar="BASE")]
 
 
-@with_flags(RECONCILE)
+@with_flags(ReconcileRequest)
 def reconcile(base: Base, out: Out, config: Config = None, **options: Any) -> None:
     """Make forecasts from elsewhere add up."""
     import hts

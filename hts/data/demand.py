@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hts.data.frequency import Frequency
+from hts.options.reading import ReadOptions
 from hts.structure import Hierarchy
 
 
@@ -25,12 +26,19 @@ class Demand:
     signed: bool = False
     """Whether values may be negative."""
     notes: tuple[str, ...] = ()
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    options: ReadOptions = field(default_factory=ReadOptions)
     """The reading options, with what was guessed filled in."""
     sources: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each input, by name."""
     account: Mapping[str, Any] = field(default_factory=dict)
     """What became of the input's rows, as `hts check --json` gives it."""
+    job: str | None = None
+    """The job file that it was read with, whose other options apply to later calls."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """How it was read, as `run.json` records that."""
+        return self.options.settings() | {"config": self.job}
 
     def is_counts(self, periods: slice = slice(None)) -> bool:
         """Whether every value of those periods is whole, and none may be negative."""

@@ -1,29 +1,24 @@
 """Options that say what is known besides demand."""
 
-from dataclasses import dataclass
-from typing import Any
-
-from hts.options.declare import Options, option
+from hts.options.declare import File, Option, Options, Plain
 
 
-@dataclass(frozen=True)
 class CalendarOptions(Options):
     heading = "Holidays"
 
-    holidays: str | None = option(None, "text", "Public holidays by ISO code, such as GB-WLS.", "CODE")
-    calendar: Any = option(None, "file", "Dates with indicator columns, or named date ranges.")
+    holidays: Plain[str | None] = Option(None, "text", "Public holidays by ISO code, such as GB-WLS.", "CODE")
+    calendar: File = Option(None, "file", "Dates with indicator columns, or named date ranges.")
 
 
-@dataclass(frozen=True)
 class ContextOptions(CalendarOptions):
-    heading = "Holidays, weather and covariates"
+    heading = "Weather and covariates"
 
-    weather: Any = option(None, "file", "Observed temperature: date,tmean[,tmin] and optional keys.")
-    weather_forecasts: Any = option(None, "file", "Issued forecasts: issued,date,tmean and optional keys.")
-    future_weather: str | None = option(
+    weather: File = Option(None, "file", "Observed temperature: date,tmean[,tmin] and optional keys.")
+    weather_forecasts: File = Option(None, "file", "Issued forecasts: issued,date,tmean and optional keys.")
+    future_weather: Plain[str | None] = Option(
         None,
         "text",
         "What models are told of the weather ahead. 'observed' looks ahead, for backtests.",
         choices=("forecast", "climate", "observed"),
     )
-    covariates: Any = option(None, "file", "Numbers known in advance: date, optional keys, values.")
+    covariates: File = Option(None, "file", "Numbers known in advance: date, optional keys, values.")

@@ -1,35 +1,69 @@
 """How an option is declared, and how a given value is checked against its declaration."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
-from dataclasses import Field, dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
 from numbers import Integral, Real
-from typing import Any, ClassVar, Literal, Self
+from os import PathLike
+from typing import Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar, dataclass_transform
 
 from hts.errors import InputError, unknown_name
 
 Kind = Literal["text", "switch", "integer", "number", "date", "file", "list", "repeated", "mapping"]
+Given = TypeVar("Given")
+Value = TypeVar("Value")
 
 
-@dataclass(frozen=True)
-class Declaration:
-    """What an option takes.
+class Frame(Protocol):
+    """A pandas or polars data frame."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Source = str | PathLike[str] | Frame
+
+
+@dataclass(eq=False)
+class Option(Generic[Given, Value]):
+    """A field that is also a flag, a job-file key and a keyword. It takes a `Given`, and holds a checked `Value`.
 
     A `list` is comma-separated on the command line, and a `repeated` flag is given once per item.
     A `file` may be a frame in Python. A `mapping` is a table in a job file and has no flag.
     """
 
+    default: Value
     kind: Kind
     help: str
     metavar: str | None = None
     choices: tuple[str, ...] = ()
     minimum: float | None = None
     maximum: float | None = None
+    name: str = field(init=False)
+    group: type["Options"] = field(init=False)
+
+    def __set_name__(self, group: type["Options"], name: str) -> None:
+        self.group, self.name = group, name
+
+    def __get__(self, options: object, group: type | None = None) -> Value:
+        return self.default if options is None else vars(options)[self.name]
+
+    def __set__(self, options: object, given: Given | None) -> None:
+        vars(options)[self.name] = self.checked(given)
+
+    def checked(self, given: Given | None) -> Value:
+        """None stands for the default."""
+        value = self.default if given is None else given
+        return value if value is None else _checked(self.name, value, self)  # type: ignore[return-value]
 
 
-def option(default: Any, kind: Kind, help: str, metavar: str | None = None, **limits: Any) -> Any:
-    """A dataclass field that is also a flag and a job-file key."""
-    return field(default=default, metadata={"declaration": Declaration(kind, help, metavar, **limits)})
+Plain = Option[Value, Value]
+Date = Option[str | dt.date, dt.date | None]
+File = Option[Source, Any]
+Names = Option[str | Sequence[str], tuple[str, ...]]
+Items = Option[Any, tuple[Any, ...]]
+"""One or several of anything, such as names and a user's own instances."""
 
 
 def flag(name: str) -> str:
@@ -37,44 +71,36 @@ def flag(name: str) -> str:
     return "--" + name.rstrip("_").replace("_", "-")
 
 
-@dataclass(frozen=True)
+@dataclass_transform(kw_only_default=True)
 class Options:
-    """A group of options, checked when it is made."""
+    """A frozen dataclass of options, checked when it is made. A command's request inherits from all of its groups."""
 
     heading: ClassVar[str]
 
-    def __post_init__(self) -> None:
-        for name, declaration in self.declarations().items():
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, _checked(name, value, declaration))
+    def __init_subclass__(cls, kw_only: bool = True) -> None:
+        # Type checkers are not told that it is frozen: mypy would then give an inherited option its `Given` type.
+        dataclass(frozen=True, kw_only=kw_only)(cls)
 
     @classmethod
-    def declarations(cls) -> dict[str, Declaration]:
-        declared: Iterable[Field[Any]] = fields(cls)
-        return {each.name: each.metadata["declaration"] for each in declared}
+    @cache
+    def declarations(cls) -> dict[str, Option[Any, Any]]:
+        """By name, with the inherited groups' first."""
+        inherited = [group.declarations() for group in cls.__bases__ if issubclass(group, Options)]
+        return {
+            name: each for names in (*inherited, vars(cls)) for name, each in names.items() if isinstance(each, Option)
+        }
 
     @classmethod
-    def pick(cls, given: Mapping[str, Any]) -> Self:
-        """This group's options out of `given`; None stands for the default."""
-        return cls(**{name: given[name] for name in cls.declarations() if given.get(name) is not None})
+    def of(cls, request: Self) -> Self:
+        """This group alone, out of a larger `request`."""
+        return cls(**{name: getattr(request, name) for name in cls.declarations()})
 
     def settings(self) -> dict[str, Any]:
         """The values as they are recorded in `run.json`."""
         return {name: _recorded(getattr(self, name)) for name in self.declarations()}
 
 
-def settings_of(given: Mapping[str, Any], groups: Iterable[type[Options]]) -> dict[str, Any]:
-    return {name: value for group in groups for name, value in group.pick(given).settings().items()}
-
-
-def refuse_unknown(given: Iterable[str], *groups: type[Options]) -> None:
-    known = [name for group in groups for name in group.declarations()]
-    for name in given:
-        if name not in known:
-            raise unknown_name("option", name, known)
-
-
-def _checked(name: str, value: Any, declared: Declaration) -> Any:
+def _checked(name: str, value: Any, declared: Option[Any, Any]) -> Any:
     def refuse(wanted: str) -> InputError:
         return InputError(f"{flag(name)} takes {wanted}, not {value!r}.")
 

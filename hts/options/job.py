@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hts.errors import InputError, unknown_name
-from hts.options.declare import Options
+from hts.options.requests import JOB
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the job files inside the package; a checkout keeps them beside it.
@@ -28,7 +28,7 @@ def job_path(config: str | Path) -> Path:
     raise unknown_name("job", str(config), shipped)
 
 
-def read_job(config: str | Path, groups: tuple[type[Options], ...]) -> dict[str, Any]:
+def read_job(config: str | Path) -> dict[str, Any]:
     """The job's options. Keys are the flags' names; files are found from the job file's folder."""
     path = job_path(config)
     raw = path.read_bytes()
@@ -43,7 +43,7 @@ def read_job(config: str | Path, groups: tuple[type[Options], ...]) -> dict[str,
             'such as structure = "region/site".'
         ) from None
 
-    declared = {name: each for group in groups for name, each in group.declarations().items()}
+    declared = {name: each for request in JOB for name, each in request.declarations().items()}
     job = {}
     for key, value in written.items():
         name = key.replace("-", "_") + "_" * iskeyword(key)
@@ -54,8 +54,8 @@ def read_job(config: str | Path, groups: tuple[type[Options], ...]) -> dict[str,
         is_file = declared[name].kind == "file" and isinstance(value, str)
         job[name] = path.parent / value if is_file else value
     try:
-        for group in groups:
-            group.pick(job)
+        for name, value in job.items():
+            declared[name].checked(value)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return job

@@ -1,45 +1,49 @@
 """Options that say how to read the demand data."""
 
-import datetime as dt
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hts.options.declare import Options, option
+from hts.options.declare import Date, Items, Names, Option, Options, Plain
 
+Conditions = Option[str | Sequence[str] | Mapping[str, Any], tuple[str, ...]]
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
-@dataclass(frozen=True)
 class DialectOptions(Options):
     """These settle what a file leaves open, and serve every file of a job."""
 
     heading = "Data"
 
-    date_order: str | None = option(None, "text", "How to read 01/02/2024.", choices=("day-first", "month-first"))
-    decimal: str | None = option(None, "text", "The decimal mark, for 1.234 or 1,234.", choices=("point", "comma"))
-    encoding: str | None = option(None, "text", "For text that is not Unicode, such as cp1250.", "NAME")
-    timezone: str | None = option(None, "text", "The service's zone, such as Europe/London.", "ZONE")
+    date_order: Plain[str | None] = Option(
+        None, "text", "How to read 01/02/2024.", choices=("day-first", "month-first")
+    )
+    decimal: Plain[str | None] = Option(
+        None, "text", "The decimal mark, for 1.234 or 1,234.", choices=("point", "comma")
+    )
+    encoding: Plain[str | None] = Option(None, "text", "For text that is not Unicode, such as cp1250.", "NAME")
+    timezone: Plain[str | None] = Option(None, "text", "The service's zone, such as Europe/London.", "ZONE")
 
 
-@dataclass(frozen=True)
 class ReadOptions(DialectOptions):
-    structure: str | None = option(None, "text", "Column names: / nests and * crosses.", "FORMULA")
-    date: str | None = option(None, "text", "The date column, or several, as in Year,Month.", "COL")
-    value: str | None = option(None, "text", "The column of counts.", "COL")
-    count_rows: bool = option(False, "switch", "Each row is one incident.")
-    wide: tuple[str, ...] = option((), "list", "Columns that are each a series; * matches any text.", "A,B")
-    sheet: str | None = option(None, "text", "The workbook's sheet.", "NAME")
-    header_row: int | None = option(None, "integer", "The row of column names, from 1.", "N", minimum=1)
-    freq: str | None = option(None, "text", "Sum up to this period.", choices=("day", "week", "month", "quarter"))
-    week_start: str = option("monday", "text", "For summing days into weeks.", "DAY", choices=WEEKDAYS)
-    week_ending: bool = option(False, "switch", "Weeks are dated by their last day.")
-    where: tuple[str, ...] = option((), "repeated", "Keep only these rows; * matches any text.", "COL=V")
-    exclude: tuple[str, ...] = option((), "repeated", "Leave out these rows.", "COL=V")
-    since: dt.date | None = option(None, "date", "The first date to use.", "DATE")
-    until: dt.date | None = option(None, "date", "The last date to use.", "DATE")
-    suppressed: tuple[Any, ...] = option((), "list", "Read counts such as <5 as missing, or as N.", "missing|N")
-    keep_totals: bool = option(False, "switch", "Labels such as All and Total are ordinary labels.")
-    age_bands: tuple[Any, ...] = option(
+    structure: Plain[str | None] = Option(None, "text", "Column names: / nests and * crosses.", "FORMULA")
+    date: Plain[str | None] = Option(None, "text", "The date column, or several, as in Year,Month.", "COL")
+    value: Plain[str | None] = Option(None, "text", "The column of counts.", "COL")
+    count_rows: Plain[bool] = Option(False, "switch", "Each row is one incident.")
+    wide: Names = Option((), "list", "Columns that are each a series; * matches any text.", "A,B")
+    sheet: Plain[str | None] = Option(None, "text", "The workbook's sheet.", "NAME")
+    header_row: Plain[int | None] = Option(None, "integer", "The row of column names, from 1.", "N", minimum=1)
+    freq: Plain[str | None] = Option(
+        None, "text", "Sum up to this period.", choices=("day", "week", "month", "quarter")
+    )
+    week_start: Plain[str] = Option("monday", "text", "For summing days into weeks.", "DAY", choices=WEEKDAYS)
+    week_ending: Plain[bool] = Option(False, "switch", "Weeks are dated by their last day.")
+    where: Conditions = Option((), "repeated", "Keep only these rows; * matches any text.", "COL=V")
+    exclude: Conditions = Option((), "repeated", "Leave out these rows.", "COL=V")
+    since: Date = Option(None, "date", "The first date to use.", "DATE")
+    until: Date = Option(None, "date", "The last date to use.", "DATE")
+    suppressed: Items = Option((), "list", "Read counts such as <5 as missing, or as N.", "missing|N")
+    keep_totals: Plain[bool] = Option(False, "switch", "Labels such as All and Total are ordinary labels.")
+    age_bands: Items = Option(
         (), "list", "The ages at which bands start; 18,75 for patient rows if omitted.", "AGE,AGE"
     )
-    allow_negative: bool = option(False, "switch", "The values are not demand and may be negative.")
+    allow_negative: Plain[bool] = Option(False, "switch", "The values are not demand and may be negative.")

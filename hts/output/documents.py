@@ -3,9 +3,9 @@
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from hts.jobs.run import Run
 from hts.output.report import write_report
 from hts.output.workbook import write_workbook
-from hts.pipeline.run import Run
 
 REPORT, WORKBOOK = "report.html", "forecasts.xlsx"
 

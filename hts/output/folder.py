@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from hts.errors import InputError
+from hts.jobs.run import FORMAT_VERSION, Run
 from hts.output.documents import REPORT, write_documents
 from hts.output.report import write_report
 from hts.output.tables import load_table, write_table
-from hts.pipeline.run import FORMAT_VERSION, Run
 
 RECORD = "run.json"
 _FILE_BROWSER_LITTER = (".DS_Store", "Thumbs.db")

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from hts.errors import InputError, unknown_name
+from hts.jobs.run import Run
 from hts.output.wording import series_names
-from hts.pipeline.run import Run
 from hts.structure import ALL
 
 _BLUE, _BAND, _INK, _ORANGE = "#0072B2", "rgba(0,114,178,0.18)", "#333c47", "#D55E00"

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hts.jobs.run import Run
 from hts.output.sheet_rows import fill_sheets
 from hts.output.wording import ADDING_UP, banners, series_names
-from hts.pipeline.run import Run
 
 EXCEL_ROWS = 1_048_576
 _SUMMARY_ROWS = 60

@@ -85,7 +85,7 @@ def read_demand(source: Any, options: ReadOptions) -> Demand:
         name,
         signed,
         tuple(notes),
-        resolved.settings(),
+        resolved,
         table.sources,
         ledger.account(),
     )

@@ -1,14 +1,13 @@
 import pytest
 
 import hts
-from hts.options.commands import JOB
 from hts.options.job import read_job
 from tests.panels import service
 
 
 @pytest.mark.parametrize("name", ["ambulance", "hospital", "clinics"])
 def test_shipped_jobs_are_valid(name):
-    assert "structure" in read_job(name, JOB)
+    assert "structure" in read_job(name)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -35,4 +34,4 @@ def test_a_job_serves_every_call_finds_its_files_and_yields_to_keywords(tmp_path
 def test_a_bad_job_names_the_file_and_the_fault(tmp_path, text, message):
     (tmp_path / "job.toml").write_text(text)
     with pytest.raises(hts.InputError, match=f"job.toml.*{message}"):
-        read_job(tmp_path / "job.toml", JOB)
+        read_job(tmp_path / "job.toml")

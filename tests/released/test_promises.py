@@ -1,5 +1,6 @@
 """Programs and stored files from a released version keep working."""
 
+import inspect
 import json
 import shutil
 from pathlib import Path
@@ -10,7 +11,7 @@ import typer
 
 import hts
 from hts.cli import app
-from hts.options.commands import JOB
+from hts.options.requests import JOB
 from hts.output.folder import load_run
 
 HERE = Path(__file__).parent
@@ -127,3 +128,10 @@ def test_the_attributes_remain():
     seen["Reconciled"] = hts.reconcile(HERE / "made_up_base.csv", structure="region/site", reconcile="ols")
     for name, attributes in RELEASED["attributes"].items():
         assert set(attributes.split()) <= set(dir(seen[name])), name
+
+
+@pytest.mark.parametrize(("name", "arguments"), RELEASED["arguments"].items())
+def test_the_arguments_remain(name, arguments):
+    parameters = list(inspect.signature(getattr(hts, name)).parameters)
+    assert parameters[0] == arguments.split()[0]
+    assert set(arguments.split()) <= set(parameters)

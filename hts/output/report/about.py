@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hts.jobs.run import Run
 from hts.models.design import WEEKDAYS
 from hts.output.report.packing import Section, iso, labels, packed
 from hts.output.wording import change
-from hts.pipeline.run import Run
 
 _MOST_EFFECTS = 40
 _TEMPERATURES = {

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hts.jobs.backtest.score_tables import COVERAGES
+from hts.jobs.run import Run
 from hts.output.report.packing import Section, distinct_series, labels, panel
-from hts.pipeline.run import Run
-from hts.pipeline.score_tables import COVERAGES
 
 _METRICS = {
     "crps": "CRPS: the error of the whole forecast, ranges included, in the data's own units",

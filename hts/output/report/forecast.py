@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hts.jobs.run import Run
 from hts.output.report.packing import Section, iso, labels, packed, panel
 from hts.output.wording import series_names
-from hts.pipeline.run import Run
 
 _BANDS = ["mean", "q05", "q25", "q75", "q95"]
 _MOST_HEAT_ROWS = 40

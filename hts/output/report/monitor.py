@@ -1,8 +1,8 @@
 """The monitoring report: what is high now, and what has been."""
 
+from hts.jobs.run import Run
 from hts.output.report.packing import Section, distinct_series, labels, panel
 from hts.output.wording import series_names
-from hts.pipeline.run import Run
 
 _MOST_LISTED = 300
 

@@ -4,12 +4,12 @@ import json
 from importlib.resources import files
 from pathlib import Path
 
+from hts.jobs.run import Run
 from hts.output import wording
 from hts.output.report.about import about_section
 from hts.output.report.backtest import backtest_section
 from hts.output.report.forecast import forecast_section
 from hts.output.report.monitor import monitor_section
-from hts.pipeline.run import Run
 
 _ASSETS = Path(__file__).parent / "assets"
 _SECTIONS = {"forecast": forecast_section, "backtest": backtest_section, "monitor": monitor_section}

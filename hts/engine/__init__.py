@@ -1,0 +1,1 @@
+"""One origin: cut, fit and stream paths. Every command that forecasts goes through it."""

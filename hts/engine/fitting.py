@@ -1,0 +1,157 @@
+"""Fit each model block by block, and its reconcilers to its residuals."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.engine.plan import Plan
+from hts.errors import InputError
+from hts.execution.executor import Executor
+from hts.execution.progress import Stopwatch
+from hts.models.base import Fit, Model, Shocks, Simulator
+from hts.models.bootstrap import draw_days
+from hts.models.history import History
+from hts.reconciliation.base import BottomMap, Evidence, Reconciler
+
+
+@dataclass(frozen=True, eq=False)
+class Remarks:
+    """What a fitted model has to say, which is small enough to bring back from a worker."""
+
+    notes: list[str]
+    tables: dict[str, pd.DataFrame]
+    seconds: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One fitted model of the ensemble."""
+
+    name: str
+    simulators: list[Simulator]
+    source: np.ndarray
+    """(series,) the row of the simulators' stacked output that serves each series."""
+    days: np.ndarray
+    key: tuple[int, ...]
+    maps: dict[str, BottomMap]
+    remarks: Remarks
+
+    def base_paths(self, steps: range, dtype: np.dtype) -> Iterator[np.ndarray]:
+        """A new (series, paths) array for each step."""
+        shocks = Shocks(self.days, steps, self.key)
+        streams = [iter(simulate(shocks)) for simulate in self.simulators]
+        distinct = self.source.max() + 1
+        for step in steps:
+            stacked = np.concatenate([next(stream, np.empty((0, shocks.paths))) for stream in streams], dtype=dtype)
+            if stacked.shape != (distinct, shocks.paths):
+                raise InputError(
+                    f"The model {self.name} gave paths of shape {stacked.shape} at step {step}, not "
+                    f"{(int(distinct), shocks.paths)}. Its simulator must yield (series, paths) for each step."
+                )
+            yield stacked if distinct == len(self.source) else stacked[self.source]
+
+
+def submit_members(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
+    """A future `Member` for each model. `shared` is `history` as the executor shares it."""
+    twin = first_twin(history)
+    members = []
+    for model, paths in zip(plan.models, plan.path_counts, strict=True):
+        blocks, source = blocks_for(model, twin)
+        isolated = model.holds_gil and len(blocks) > 1
+        fits = [executor.submit(_fit_block, model, shared, rows, holds_gil=isolated) for rows in blocks]
+        members.append(executor.submit(_assemble, model.name, fits, source, shared, plan.reconcilers, paths))
+    return members
+
+
+def blocks_for(model: Model, twin: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+    """The rows to fit together, and for each series its place among them all. `twin` is from `first_twin`."""
+    if model.block_size is None:
+        rows = np.arange(len(twin))
+        return [rows], rows
+    distinct, source = np.unique(twin, return_inverse=True)
+    return np.array_split(distinct, -(-len(distinct) // model.block_size)), source
+
+
+def first_twin(history: History) -> np.ndarray:
+    """(series,) the first series with the same history as each, so that twins are fitted once."""
+    first: dict[bytes, int] = {}
+    digests = (
+        hashlib.sha1(values.tobytes() + observed.tobytes(), usedforsecurity=False).digest()
+        for values, observed in zip(history.values, np.packbits(history.observed, axis=1), strict=True)
+    )
+    return np.array([first.setdefault(digest, row) for row, digest in enumerate(digests)])
+
+
+def _fit_block(model: Model, history: History, rows: np.ndarray) -> tuple[Fit, dict[str, float]]:
+    block = history if len(rows) == len(history.rows) else history.select(rows)
+    stopwatch = Stopwatch()
+    with stopwatch.timing(f"fit {model.name}"):
+        fit = model.fit(block)
+    if not isinstance(fit, Fit) or np.shape(fit.residuals) != block.values.shape:
+        raise InputError(
+            f"The model {model.name} must return an hts.Fit whose residuals have the shape of "
+            f"history.values, {block.values.shape}."
+        )
+    return fit, stopwatch.seconds
+
+
+def _assemble(
+    name: str,
+    blocks: list[tuple[Fit, dict[str, float]]],
+    source: np.ndarray,
+    history: History,
+    reconcilers: list[Reconciler],
+    paths: int,
+) -> Member:
+    fits, hierarchy, stopwatch = [fit for fit, _ in blocks], history.hierarchy, Stopwatch()
+    for _, seconds in blocks:
+        stopwatch.add(seconds)
+    residuals = np.concatenate([fit.residuals for fit in fits], dtype=history.values.dtype)[source]
+    np.copyto(residuals, np.nan, where=np.isinf(residuals))
+
+    evidence = Evidence(hierarchy.summing, hierarchy.level_rows, residuals, history.values, history.signed)
+    with stopwatch.timing("fit reconciliation"):
+        maps = {reconciler.name: reconciler.fit(evidence) for reconciler in reconcilers}
+
+    # Periods that most series lack would be drawn from stand-ins, which have no joint behaviour.
+    present = np.count_nonzero(~np.isnan(residuals[history.values.any(axis=1)]), axis=0)
+    days = draw_days(np.flatnonzero(2 * present >= present.max()), history.horizon, paths, history.rng(name))
+    remarks = Remarks(_notes(name, fits, source, history), _tables(name, fits, source, history), stopwatch.seconds)
+    return Member(name, [fit.simulate for fit in fits], source, days, history.key(name), maps, remarks)
+
+
+def _notes(name: str, fits: list[Fit], source: np.ndarray, history: History) -> list[str]:
+    notes = []
+    for text in dict.fromkeys(text for fit in fits for text in fit.notes):
+        masks = [fit.notes.get(text, np.zeros(len(fit.residuals), bool)) for fit in fits]
+        if any(mask is None for mask in masks):
+            notes.append(f"{name}: {text}.")
+        elif len(series := np.flatnonzero(np.concatenate(masks)[source])):  # type: ignore[arg-type]
+            notes.append(f"{name}: {text}, for {len(series):,} series ({history.hierarchy.describe_some(series)}).")
+    return notes
+
+
+def _tables(name: str, fits: list[Fit], source: np.ndarray, history: History) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[pd.DataFrame]] = {}
+    start = 0
+    for fit in fits:
+        for title, table in fit.tables.items():
+            by_series = table.index.name == "series"
+            parts.setdefault(title, []).append(table.set_axis(table.index + start) if by_series else table)
+        start += len(fit.residuals)
+
+    tables = {}
+    for title, frames in parts.items():
+        table = pd.concat(frames)
+        if table.index.name == "series":
+            positions = pd.DataFrame({"position": np.arange(len(table))}, index=table.index)
+            pairs = pd.DataFrame({"source": source}).join(positions, on="source", how="inner")
+            pairs = pairs.sort_values("position", kind="stable").sort_index(kind="stable")
+            keys = history.hierarchy.keys.iloc[pairs.index].reset_index(drop=True)
+            table = keys.join(table.iloc[pairs["position"]].reset_index(drop=True), rsuffix="_")
+        tables[f"{name.replace(':', '-')}_{title}.csv"] = table.reset_index(drop=True)
+    return tables

@@ -1,0 +1,99 @@
+"""The options of a forecast or backtest, resolved against the data."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hts.data.context import Context
+from hts.data.demand import Demand
+from hts.errors import InputError
+from hts.models.base import Model
+from hts.models.history import History
+from hts.models.recommended import recommend
+from hts.models.registry import resolve_models
+from hts.options.models import ModelOptions
+from hts.options.requests import EngineRequest
+from hts.reconciliation.base import Reconciler
+from hts.reconciliation.registry import resolve_reconcilers
+
+_DEFAULT_HORIZON = {"day": 84, "week": 12, "month": 12, "quarter": 8}
+_LEAST_HISTORY = {"day": 14, "week": 8, "month": 6, "quarter": 6}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    horizon: int
+    models: list[Model]
+    weights: list[float]
+    reconcilers: list[Reconciler]
+    paths: int
+    totals: tuple[str, ...]
+    seed: int
+    model_options: ModelOptions
+    reason: str | None = None
+    """Why these models, if the user named none."""
+
+    @classmethod
+    def resolve(cls, options: EngineRequest, demand: Demand, covariance: np.ndarray | None = None) -> "Plan":
+        freq = demand.freq
+        for period in options.totals:
+            if freq.name != "day":
+                raise InputError(f"--totals {period} sums days, but these data are by {freq.name}. Leave it out.")
+        models = resolve_models(options.models)
+        reconcilers = resolve_reconcilers(options.reconcile, options, covariance)
+        return cls(
+            horizon=options.horizon or _DEFAULT_HORIZON[freq.name],
+            models=models,
+            weights=[1 / len(models) for _ in models],
+            reconcilers=reconcilers,
+            paths=options.paths,
+            totals=tuple(dict.fromkeys(options.totals)),
+            seed=options.seed,
+            model_options=ModelOptions.of(options),
+        )
+
+    def with_models_for(self, history: History) -> "Plan":
+        """This plan, with the recommended models if it names none."""
+        plan = self
+        if not self.models:
+            weights, reason = recommend(history)
+            models = resolve_models(tuple(weights))
+            plan = replace(self, models=models, weights=list(weights.values()), reason=reason)
+        if plan.paths < 2 * len(plan.models):
+            raise InputError(f"--paths must be at least {2 * len(plan.models)}, to give each model two.")
+        return plan
+
+    @property
+    def path_counts(self) -> list[int]:
+        """The paths shared out by weight, with at least one for each model."""
+        spare = self.paths - len(self.models)
+        return (1 + np.diff(np.round(np.cumsum([0, *self.weights]) * spare))).astype(int).tolist()
+
+    def require_history(self, demand: Demand, periods: int, mend: str) -> None:
+        least = max(_LEAST_HISTORY[demand.freq.name], self.horizon)
+        if periods < least:
+            raise InputError(
+                f"A horizon of {demand.freq.count(self.horizon)} needs at least {demand.freq.count(least)} "
+                f"of history to train on, but there would be {max(periods, 0):,}. {mend}"
+            )
+
+    def unused_inputs(self, context: Context) -> list[str]:
+        """A note for each input that was given but that none of the models reads."""
+        given = {"weather": context.weather, "covariates": context.covariates}
+        return [
+            f"None of these models uses --{name}; pooled does."
+            for name, value in given.items()
+            if value is not None and not any(name in model.uses for model in self.models)
+        ]
+
+    def settings(self) -> dict[str, Any]:
+        return {
+            "horizon": self.horizon,
+            "models": [model.name for model in self.models],
+            "reconcile": [reconciler.name for reconciler in self.reconcilers],
+        }
+
+    def ensemble_record(self) -> dict[str, Any]:
+        paths = {model.name: count for model, count in zip(self.models, self.path_counts, strict=True)}
+        return {"recommended": self.reason is not None, "reason": self.reason, "paths": paths}

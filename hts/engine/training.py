@@ -1,0 +1,84 @@
+"""Cut the training window at an origin. Nothing after the origin gets past this file."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hts.data.context import Context
+from hts.data.demand import Demand
+from hts.data.gaps import fill_gaps
+from hts.data.known_weather import known_weather
+from hts.engine.plan import Plan
+from hts.models.history import Covariates, History
+from hts.screening.lifespans import find_lifespans, restate, steadier
+
+_FLOAT32_WHOLE = 2**22
+"""float32 holds whole numbers exactly up to 2²⁴; this leaves room for demand to grow.
+
+It must hold the total of one period, and each bottom series' sum over the horizon.
+"""
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    history: History
+    notes: tuple[str, ...]
+
+
+def training_at(demand: Demand, context: Context, plan: Plan, periods: range) -> Training:
+    hierarchy, freq = demand.hierarchy, demand.freq
+    dates = demand.dates[periods.start : periods.stop]
+    recorded = demand.values[:, periods.start : periods.stop]
+    missing = np.isnan(recorded)
+    counts = demand.is_counts(slice(periods.start, periods.stop))
+
+    bottom = fill_gaps(recorded, freq)
+    small = counts and max(bottom.sum(axis=0).max(), bottom.max() * plan.horizon) < _FLOAT32_WHOLE
+    dtype = np.float32 if small else np.float64
+    values = hierarchy.aggregate(bottom.astype(dtype))
+    lifespans = find_lifespans(values, hierarchy, freq, counts)
+    changed = lifespans.closed | (lifespans.opened > 0)
+    if changed.any():
+        bottom = restate(bottom, lifespans, freq, counts)
+        rows = np.flatnonzero(hierarchy.aggregate(changed.astype(dtype)))
+        restated = hierarchy.summing[rows] @ bottom
+        wholly_changed = hierarchy.summing[rows] @ ~changed == 0
+        values[rows] = np.where(wholly_changed[:, None], restated, steadier(values[rows], restated, freq))
+
+    notes = list(lifespans.notes)
+    observed = np.ones(values.shape, bool)
+    if missing.any():
+        observed = hierarchy.aggregate((~missing).astype(np.float32)) > 0
+        if len(unseen := np.flatnonzero(missing.all(axis=1))):
+            named = hierarchy.describe_some(hierarchy.bottom.rows.start + unseen)
+            notes.append(f"No value is known, so forecast as zero: {named}.")
+
+    future = freq.following(dates[-1], plan.horizon)
+    timeline = dates.append(future)
+    covariates = None
+    if (given := context.covariates) is not None:
+        covariates = Covariates(given.names, given.over(timeline, freq), given.site)
+    weather, last_day = None, freq.last_days(timeline)[-1]
+    if context.weather is not None:
+        days = pd.date_range(freq.first_days(dates)[0], freq.last_days(dates)[-1])
+        weather = known_weather(context.weather, days, (last_day - days[-1]).days, context.future_weather)
+        notes += weather.notes
+    history = History(
+        values=values,
+        observed=observed,
+        dates=dates,
+        future=future,
+        freq=freq,
+        counts=counts,
+        signed=demand.signed,
+        hierarchy=hierarchy,
+        rows=np.arange(hierarchy.size),
+        calendar=context.calendar.indicators(timeline, freq),
+        holidays=context.calendar.holidays(freq.first_days(timeline)[0], last_day),
+        covariates=covariates,
+        weather=weather,
+        settings=plan.model_options,
+        seed=plan.seed,
+    )
+    return Training(history, tuple(notes))

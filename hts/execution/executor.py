@@ -1,0 +1,36 @@
+"""Where tasks run. A task's arguments may be earlier tasks' futures, or lists of them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol
+
+from threadpoolctl import threadpool_limits
+
+from hts.execution.progress import Progress
+
+
+class Executor(Protocol):
+    @property
+    def workers(self) -> int: ...
+
+    def share(self, value: Any) -> Any:
+        """A stand-in for a large argument of many tasks, so that it travels once."""
+
+    def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False) -> Any: ...
+
+    def completed(self, futures: Sequence[Any]) -> Iterator[Any]:
+        """The futures, as they finish."""
+
+
+def gather(executor: Executor, futures: Sequence[Any], stage: str, progress: Progress) -> list[Any]:
+    """The results, in the order given."""
+    progress(stage, 0, len(futures))
+    for done, future in enumerate(executor.completed(futures), start=1):
+        future.result()
+        progress(stage, done, len(futures))
+    return [future.result() for future in futures]
+
+
+def single_threaded(task: Callable[..., Any], *arguments: Any) -> Any:
+    """Run a task in a worker process, whose libraries have thread pools of their own."""
+    threadpool_limits(1)
+    return task(*arguments)

@@ -1,0 +1,56 @@
+"""Tasks on this machine's cores."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from typing import Any
+
+from joblib.externals.loky import ProcessPoolExecutor
+
+from hts.execution.executor import single_threaded
+
+
+class LocalExecutor:
+    """Threads, which share memory; a task that holds the GIL is passed on to a process.
+
+    With one worker, tasks run at once in the caller's thread.
+    """
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self._threads = ThreadPoolExecutor(workers) if workers > 1 else None
+        self._processes: ProcessPoolExecutor | None = None
+
+    def share(self, value: Any) -> Any:
+        return value
+
+    def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False) -> Future[Any]:
+        if self._threads is None:
+            done: Future[Any] = Future()
+            done.set_result(task(*map(_resolved, arguments)))
+            return done
+        if holds_gil and self._processes is None:
+            # Idle processes leave by themselves, so a killed run leaves none behind for long.
+            self._processes = ProcessPoolExecutor(self.workers, timeout=20)
+        processes = self._processes if holds_gil else None
+
+        # Tasks start in the order of submission, so waiting here for an earlier one cannot deadlock.
+        def run() -> Any:
+            values = map(_resolved, arguments)
+            return processes.submit(single_threaded, task, *values).result() if processes else task(*values)
+
+        return self._threads.submit(run)
+
+    def completed(self, futures: Sequence[Future[Any]]) -> Iterator[Future[Any]]:
+        return as_completed(futures)
+
+    def close(self) -> None:
+        if self._threads:
+            self._threads.shutdown(wait=False, cancel_futures=True)
+        if self._processes:
+            self._processes.shutdown(kill_workers=True)
+
+
+def _resolved(argument: Any) -> Any:
+    if isinstance(argument, list):
+        return [_resolved(item) for item in argument]
+    return argument.result() if isinstance(argument, Future) else argument

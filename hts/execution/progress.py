@@ -1,0 +1,31 @@
+"""How a run reports on itself while it works."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Progress = Callable[[str, int, int], None]
+"""Called with a stage's name, the tasks done and the tasks in all."""
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """The `Progress` of a run that nobody watches."""
+
+
+class Stopwatch:
+    """Seconds spent in each stage, summed over workers."""
+
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = {}
+
+    @contextmanager
+    def timing(self, stage: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self.add({stage: time.perf_counter() - start})
+
+    def add(self, seconds: dict[str, float]) -> None:
+        total: Counter[str] = Counter(self.seconds)
+        total.update(seconds)
+        self.seconds = dict(total)

@@ -1,0 +1,152 @@
+"""One fold of a backtest: forecast from an origin, and measure the paths against what happened."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from hts.data.context import Context
+from hts.data.demand import Demand
+from hts.engine.origin import forecast_origin
+from hts.engine.paths import PathStream
+from hts.engine.plan import Plan
+from hts.engine.totals import RunningTotals, Window, windows_over
+from hts.engine.training import training_at
+from hts.execution.checkpoints import Fold
+from hts.execution.executor import Executor
+from hts.execution.progress import Stopwatch
+from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
+from hts.scoring.points import seasonal_scales
+from hts.scoring.samples import QUANTILES, crps, pinball, quantiles, rank_interval, winkler
+from hts.structure import Hierarchy
+
+MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95")
+"""What is kept of each forecast distribution."""
+JOINT = ("energy", "variogram")
+_PROBABILITIES = np.array(list(QUANTILES.values()))
+
+
+def methods_of(plan: Plan) -> list[str]:
+    return ["base", *(reconciler.name for reconciler in plan.reconcilers)]
+
+
+def run_fold(executor: Executor, demand: Demand, context: Context, plan: Plan, periods: range) -> Fold:
+    """The fold's arrays are:
+
+    - `measures` (models + 1, methods, MEASURES, series, horizon), the ensemble last and `base` first;
+    - `joint` (models + 1, methods, JOINT, levels + 1, horizon), all series together last;
+    - `actual` (series, horizon), and `scales` (2, series) for MASE and MSSE;
+    - for each period of totals, the ensemble's `{period}_measures` (methods, MEASURES, series, windows),
+      `{period}_actual`, and `{period}_first`, the horizon at which each window starts.
+    """
+    stopwatch, hierarchy = Stopwatch(), demand.hierarchy
+    with stopwatch.timing("prepare"):
+        training = training_at(demand, context, plan, periods)
+        history = training.history
+        actual = hierarchy.aggregate(demand.values[:, periods.stop : periods.stop + plan.horizon])
+        lag = demand.freq.season if len(periods) > demand.freq.season else 1
+        scales = seasonal_scales(hierarchy.aggregate(demand.values[:, periods.start : periods.stop]), lag)
+    windows = [window for window in windows_over(history.future, plan.totals) if window.whole]
+
+    wanted = _Wanted(methods_of(plan), windows, actual)
+    outcome = forecast_origin(executor, plan, training, wanted.methods, partial(_measure_span, wanted))
+    spans = outcome.spans
+    measures = np.concatenate([span.measures for span in spans], axis=-1)
+    arrays = {"measures": measures, "actual": actual, "scales": np.array(scales)}
+    arrays["joint"] = np.concatenate([span.joint for span in spans], axis=-1)
+    arrays |= _totals(spans, wanted)
+    stopwatch.add(outcome.seconds)
+    notes = outcome.notes
+    if lag != demand.freq.season:
+        notes.append("There is no full season of history, so MASE and MSSE are scaled at lag 1.")
+    return Fold(arrays, notes, outcome.tables, stopwatch.seconds)
+
+
+def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:
+    """(MEASURES, series) for (series, paths)."""
+    ordered = np.sort(paths, axis=1)
+    predicted = quantiles(ordered, _PROBABILITIES)
+    lower, upper = quantiles(ordered, np.array([0.05, 0.95])).T
+    return np.array(
+        [
+            ordered.mean(axis=1, dtype=float),
+            crps(actual, ordered),
+            *rank_interval(actual.astype(paths.dtype), ordered),
+            pinball(actual, predicted, _PROBABILITIES),
+            winkler(actual, lower, upper, 0.9),
+            lower,
+            upper,
+        ],
+        paths.dtype,
+    )
+
+
+def measure_jointly(actual: np.ndarray, paths: np.ndarray, hierarchy: Hierarchy) -> np.ndarray:
+    """(JOINT, levels + 1) for each level's observed series together, and then for all of them."""
+    scores = np.full((len(JOINT), len(hierarchy.levels) + 1), np.nan)
+    observed = ~np.isnan(actual)
+    squares: list[np.ndarray] = []
+    for column, rows in enumerate([*hierarchy.level_rows.values(), slice(None)]):
+        if not observed[rows].any():
+            continue
+        present = slice(None) if observed[rows].all() else observed[rows]
+        y, x = actual[rows][present], paths[rows][present]
+        # Squared distances add over series, so the levels' serve for the whole.
+        squares.append(squared_distances(y, x) if column < len(hierarchy.levels) else np.sum(squares, axis=0))
+        scores[:, column] = energy_score(squares[-1]), variogram_score(y, x, choose_pairs(len(y)))
+    return scores
+
+
+@dataclass(frozen=True, eq=False)
+class _Wanted:
+    methods: list[str]
+    windows: list[Window]
+    actual: np.ndarray
+
+    def actual_over(self, window: Window) -> np.ndarray:
+        return self.actual[:, window.steps].sum(axis=1)
+
+
+@dataclass(eq=False)
+class _Span:
+    measures: np.ndarray
+    joint: np.ndarray
+    running: dict[str, RunningTotals]
+    totals: dict[tuple[str, Window], np.ndarray] = field(default_factory=dict)
+
+
+def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
+    members, history, steps = stream.members, stream.history, stream.steps
+    shape = (len(members) + 1, len(wanted.methods), len(MEASURES), len(history.values), len(steps))
+    joint = np.empty((*shape[:2], len(JOINT), len(history.hierarchy.levels) + 1, len(steps)))
+    running = {method: RunningTotals(wanted.windows) for method in wanted.methods}
+    span = _Span(np.empty(shape, history.values.dtype), joint, running)
+    for step, method, paths in stream:
+        with stream.stopwatch.timing("score"):
+            actual = np.ascontiguousarray(wanted.actual[:, step])
+            place = wanted.methods.index(method), ..., step - steps.start
+            # The ensemble comes last; of one model, it serves for that model too.
+            parts = [*stream.columns.values(), slice(None)] if len(members) > 1 else [slice(None)]
+            samples = [np.ascontiguousarray(paths[:, columns]) for columns in parts]
+            span.measures[:, *place] = [measure(actual, each) for each in samples]
+            span.joint[:, *place] = [measure_jointly(actual, each, history.hierarchy) for each in samples]
+            for window, total in running[method].add(step, paths):
+                span.totals[method, window] = measure(wanted.actual_over(window), total)
+    return span
+
+
+def _totals(spans: list[_Span], wanted: _Wanted) -> dict[str, np.ndarray]:
+    measured = {key: measures for span in spans for key, measures in span.totals.items()}
+    for method in wanted.methods:
+        running = RunningTotals(wanted.windows)
+        for span in spans:
+            for window, total in running.merge(span.running[method]):
+                measured[method, window] = measure(wanted.actual_over(window), total)
+    arrays = {}
+    for period in dict.fromkeys(window.period for window in wanted.windows):
+        windows = [window for window in wanted.windows if window.period == period]
+        by_method = [np.stack([measured[method, each] for each in windows], axis=-1) for method in wanted.methods]
+        arrays[f"{period}_measures"] = np.array(by_method)
+        arrays[f"{period}_actual"] = np.column_stack([wanted.actual_over(each) for each in windows])
+        arrays[f"{period}_first"] = np.array([each.steps.start + 1 for each in windows])
+    return arrays

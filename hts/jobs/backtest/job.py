@@ -1,0 +1,149 @@
+"""Forecasts from rolling origins, scored against what happened."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from hts.data.context import Context
+from hts.data.demand import Demand
+from hts.engine.footprint import fitting_bytes, streaming_bytes
+from hts.engine.plan import Plan
+from hts.engine.training import training_at
+from hts.errors import InputError
+from hts.execution.checkpoints import Checkpoints, Fold
+from hts.execution.executor import Executor
+from hts.execution.local import LocalExecutor
+from hts.execution.memory import require_memory
+from hts.execution.opening import open_executor
+from hts.execution.progress import Progress, Stopwatch
+from hts.jobs.backtest.comparisons import choose_baseline
+from hts.jobs.backtest.fold import MEASURES, methods_of, run_fold
+from hts.jobs.backtest.resuming import fingerprint
+from hts.jobs.backtest.tables import tabulate
+from hts.jobs.exhibits import data_exhibits
+from hts.jobs.inputs import read_inputs
+from hts.jobs.run import Run, demand_record
+from hts.models.history import History
+from hts.options.forecasting import BacktestOptions
+from hts.options.requests import BacktestRequest
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """What every fold shares."""
+
+    demand: Demand
+    context: Context
+    plan: Plan
+
+    def fold(self, executor: Executor, periods: range) -> Fold:
+        return run_fold(executor, self.demand, self.context, self.plan, periods)
+
+
+def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, checkpoints: Path | None) -> Run:
+    inputs, stopwatch = read_inputs(request, demand), Stopwatch()
+    context, plan = inputs.context, Plan.resolve(request, demand, inputs.covariance)
+    windows = _training_windows(demand, plan, request)
+
+    with stopwatch.timing("elapsed"), open_executor(request) as executor:
+        # The last fold reaches furthest, so cutting it finds a short calendar before any work is done.
+        last = training_at(demand, context, plan, windows[-1]).history
+        # The first fold's history is known at every origin, so models chosen on it look nowhere ahead.
+        plan = plan.with_models_for(training_at(demand, context, plan, windows[0]).history)
+        _require_memory(plan, last, request, 0 if request.scheduler else executor.workers)
+        del last
+        baseline = choose_baseline(request.baseline, [model.name for model in plan.models], methods_of(plan))
+        request = replace(request, baseline=baseline, step=request.step or plan.horizon)
+        store = None if checkpoints is None else Checkpoints(checkpoints, fingerprint(demand, request, inputs, plan))
+        folds, resumed = _finish_folds(executor, _Job(demand, context, plan), windows, store, progress)
+        with stopwatch.timing("tabulate"):
+            dates = demand.dates.to_numpy()[np.add.outer(np.arange(-1, plan.horizon), [w.stop for w in windows])]
+            tables, unscored = tabulate(demand, plan, request, folds, dates)
+            tables |= data_exhibits(demand, context, demand.dates[:0])
+
+    for fold in folds:
+        stopwatch.add(fold.seconds)
+    notes = [*context.notes, *plan.unused_inputs(context), *_fold_notes(folds), *resumed, *unscored]
+    record = demand_record("backtest", demand, request.settings() | plan.settings(), inputs.sources, notes, stopwatch)
+    record |= {"ensemble": plan.ensemble_record(), "origins": np.datetime_as_string(dates[0], "D").tolist()}
+    record["look_ahead"] = context.looks_ahead
+    return Run(record, tables | folds[-1].tables)
+
+
+def _finish_folds(
+    executor: Executor, job: _Job, windows: list[range], store: Checkpoints | None, progress: Progress
+) -> tuple[list[Fold], list[str]]:
+    """Every fold, taken from the `store` where it can be, and a note if any was."""
+    done = {index: fold for index in range(len(windows)) if store and (fold := store.load(index))}
+    notes = [f"Resumed: {len(done)} of {len(windows)} folds were already finished."] if done else []
+    progress("Folds", len(done), len(windows))
+    remaining = {index: periods for index, periods in enumerate(windows) if index not in done}
+    for index, fold in _run_folds(executor, job, remaining):
+        done[index] = fold if index == len(windows) - 1 else replace(fold, tables={})
+        if store:
+            store.save(index, done[index])
+        progress("Folds", len(done), len(windows))
+    return [done[index] for index in range(len(windows))], notes
+
+
+def _training_windows(demand: Demand, plan: Plan, options: BacktestOptions) -> list[range]:
+    if options.score_from > plan.horizon:
+        raise InputError(f"--score-from {options.score_from} lies beyond the horizon of {plan.horizon}. Lower it.")
+    step, last = options.step or plan.horizon, len(demand.dates) - plan.horizon
+    first = last - step * (options.folds - 1)
+    plan.require_history(
+        demand,
+        first,
+        f"The data hold {demand.freq.count(len(demand.dates))}, and {options.folds} folds {step} apart test on "
+        f"the last {len(demand.dates) - first:,}. Lower --folds, --step or --horizon.",
+    )
+    if options.window is not None:
+        plan.require_history(demand, options.window, "Raise --window.")
+        if options.window > first:
+            raise InputError(
+                f"--window {options.window} is longer than the {demand.freq.count(first)} before the first "
+                "origin. Lower --window or --folds."
+            )
+    return [range(stop - (options.window or stop), stop) for stop in range(first, last + 1, step)]
+
+
+def _run_folds(executor: Executor, job: _Job, windows: dict[int, range]) -> Iterator[tuple[int, Fold]]:
+    """With folds enough for every worker each runs whole on one; otherwise each is spread over all."""
+    if len(windows) < executor.workers or executor.workers == 1:
+        for index, periods in windows.items():
+            yield index, job.fold(executor, periods)
+        return
+    shared, holds_gil = executor.share(job), any(model.holds_gil for model in job.plan.models)
+    tasks = [executor.submit(_whole_fold, shared, *each, holds_gil=holds_gil) for each in windows.items()]
+    for task in executor.completed(tasks):
+        yield task.result()
+
+
+def _whole_fold(job: _Job, index: int, periods: range) -> tuple[int, Fold]:
+    return index, job.fold(LocalExecutor(1), periods)
+
+
+def _fold_notes(folds: list[Fold]) -> list[str]:
+    times = Counter(note for fold in folds for note in fold.notes)
+    return [note if n == len(folds) else f"In {n} of {len(folds)} folds: {note}" for note, n in times.items()]
+
+
+def _require_memory(plan: Plan, history: History, options: BacktestOptions, local_workers: int) -> None:
+    (series, periods), width = history.values.shape, history.values.itemsize
+    variants = (len(plan.models) + 1) * (len(plan.reconcilers) + 1)
+    forecasts = series * plan.horizon * options.folds
+    needs = {
+        "lower --folds, or compare fewer models and methods": forecasts * (variants * len(MEASURES) * width + 200.0)
+    }
+    if local_workers:
+        at_once = local_workers if options.folds >= local_workers else 1
+        needs["lower --jobs, or use fewer --models or a --window"] = at_once * fitting_bytes(
+            plan, series, periods, width
+        )
+        needs["lower --paths or --jobs"] = local_workers * streaming_bytes(plan, series, width)
+    if options.save_errors:
+        needs["leave out --save-errors"] = forecasts * variants * 100
+    require_memory(needs)

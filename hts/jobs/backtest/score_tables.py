@@ -1,0 +1,167 @@
+"""From the folds' measures to scores by level, by horizon and by series."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hts.execution.checkpoints import Fold
+from hts.jobs.backtest.fold import JOINT, MEASURES
+from hts.scoring.points import mean_of_present, median_of_present, symmetric_percentage_error
+from hts.scoring.samples import coverage
+from hts.structure import Hierarchy
+
+COVERAGES = (50, 80, 90, 95)
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """One model under one method. Arrays are (series, horizon, folds)."""
+
+    model: str
+    method: str
+    measures: dict[str, np.ndarray]
+    actual: np.ndarray
+    scales: np.ndarray | None
+    """(2, series, 1, folds) for MASE and MSSE."""
+
+    def losses(self) -> dict[str, np.ndarray]:
+        """Each forecast's contribution to each metric."""
+        measures = self.measures
+        error = measures["mean"] - self.actual
+        losses: dict[str, np.ndarray] = {}
+        if self.scales is not None:
+            losses |= {"mase": np.abs(error) / self.scales[0], "msse": error**2 / self.scales[1]}
+        losses |= {"crps": measures["crps"], "rmse": error**2, "mae": np.abs(error), "relative_bias": error}
+        losses["smape"] = losses["smdape"] = symmetric_percentage_error(self.actual, measures["mean"])
+        for level in COVERAGES:
+            losses[f"coverage_{level}"] = coverage(measures["rank_low"], measures["rank_high"], level / 100)
+        return losses | {name: measures[name] for name in ("pinball", "winkler_90")}
+
+
+def variants(folds: list[Fold], models: list[str], methods: list[str]) -> Iterator[Variant]:
+    """One at a time, since each is a copy."""
+    actual = np.stack([fold.arrays["actual"] for fold in folds], axis=-1)
+    scales = np.stack([fold.arrays["scales"] for fold in folds], axis=-1)[:, :, None]
+    for row, model in enumerate([*models, "ensemble"]):
+        for column, method in enumerate(methods):
+            stacked = np.stack([fold.arrays["measures"][row, column] for fold in folds], axis=-1)
+            yield Variant(model, method, dict(zip(MEASURES, stacked, strict=True)), actual, scales)
+
+
+def levels_and_overall(hierarchy: Hierarchy) -> dict[str, slice]:
+    return hierarchy.level_rows | {"overall": slice(None)}
+
+
+def score_tables(
+    hierarchy: Hierarchy, folds: list[Fold], models: list[str], methods: list[str], score_from: int
+) -> dict[str, pd.DataFrame]:
+    def scored(values: np.ndarray) -> np.ndarray:
+        """(..., horizon, folds) with the scored horizons of all folds pooled as one."""
+        return values[..., score_from - 1 :, :].reshape(*values.shape[:-2], 1, -1)
+
+    overall, by_horizon, by_series = [], [], []
+    joints = np.stack([fold.arrays["joint"] for fold in folds], axis=-1)
+    for variant, joint in zip(variants(folds, models, methods), joints.reshape(-1, *joints.shape[2:]), strict=True):
+        losses, names = variant.losses(), {"model": variant.model, "method": variant.method}
+        by_horizon.append(_labelled(_by_level(hierarchy, *_over_forecasts(losses, variant.actual), joint), names))
+        scores, size = _over_forecasts({name: scored(loss) for name, loss in losses.items()}, scored(variant.actual))
+        overall.append(_labelled(_by_level(hierarchy, scores, size, scored(joint)).drop(columns="horizon"), names))
+        own = {name: _finished(name, values, size)[:, 0] for name, values in scores.items()}
+        by_series.append(_labelled(hierarchy.keys.join(pd.DataFrame(own), rsuffix="_"), names))
+    tables = {"scores.csv": overall, "scores_by_horizon.csv": by_horizon, "scores_by_series.csv": by_series}
+    return {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
+
+
+def totals_scores(
+    hierarchy: Hierarchy, folds: list[Fold], period: str, methods: list[str], score_from: int
+) -> pd.DataFrame | None:
+    """The ensemble's scores on the whole weeks or months within the scored horizons, if there are any."""
+    arrays = [fold.arrays for fold in folds if f"{period}_first" in fold.arrays]
+    if not any((each[f"{period}_first"] >= score_from).any() for each in arrays):
+        return None
+    scored = np.concatenate([each[f"{period}_first"] for each in arrays]) >= score_from
+    measures, actual = (
+        np.concatenate([each[f"{period}_{name}"] for each in arrays], axis=-1)[..., None, scored]
+        for name in ("measures", "actual")
+    )
+    parts = []
+    for method, measured in zip(methods, measures, strict=True):
+        losses = Variant("ensemble", method, dict(zip(MEASURES, measured, strict=True)), actual, None).losses()
+        table = _by_level(hierarchy, *_over_forecasts(losses, actual)).drop(columns="horizon")
+        parts.append(_labelled(table, {"model": "ensemble", "method": method}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def errors_table(
+    hierarchy: Hierarchy, folds: list[Fold], models: list[str], methods: list[str], dates: np.ndarray
+) -> pd.DataFrame:
+    """`dates` is (horizon + 1, folds): each fold's origin, then the dates that it forecasts."""
+    shape = (hierarchy.size, len(dates) - 1, len(folds))
+    keys = hierarchy.keys.iloc[np.arange(shape[0]).repeat(shape[1] * shape[2])].reset_index(drop=True)
+    places = {
+        "origin": dates[0],
+        "horizon": np.arange(1, len(dates), dtype=np.int32)[:, None],
+        "date": dates[1:],
+    }
+    frame = keys.assign(**{name: np.broadcast_to(values, shape).ravel() for name, values in places.items()})
+    parts = []
+    for variant in variants(folds, models, methods):
+        names = {
+            "model": pd.Categorical([variant.model], [*models, "ensemble"]).repeat(len(frame)),
+            "method": pd.Categorical([variant.method], methods).repeat(len(frame)),
+        }
+        values = {
+            "mean": variant.measures["mean"],
+            "actual": variant.actual,
+            "crps": variant.measures["crps"],
+        }
+        parts.append(_labelled(frame.assign(**{name: each.ravel() for name, each in values.items()}), names))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _over_forecasts(losses: dict[str, np.ndarray], actual: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """Reduce the last axis: each series' typical loss, and its mean actual value."""
+    scores = {
+        name: median_of_present(loss) if name == "smdape" else mean_of_present(loss, axis=-1)
+        for name, loss in losses.items()
+    }
+    return scores, mean_of_present(actual, axis=-1)
+
+
+def _finished(metric: str, mean_loss: np.ndarray, mean_actual: np.ndarray) -> np.ndarray:
+    """RMSE and relative bias are functions of a mean, so they pool the series that they cover."""
+    if metric == "rmse":
+        return np.sqrt(mean_loss)
+    if metric == "relative_bias":
+        return mean_loss / np.where(mean_actual != 0, mean_actual, np.nan)
+    return mean_loss
+
+
+def _by_level(
+    hierarchy: Hierarchy, scores: dict[str, np.ndarray], size: np.ndarray, joint: np.ndarray | None = None
+) -> pd.DataFrame:
+    """(series, horizon) scores averaged over each level's series, and over all of them.
+
+    `joint` is (JOINT, levels + 1, horizon, forecasts).
+    """
+    together = {} if joint is None else dict(zip(JOINT, mean_of_present(joint, axis=-1), strict=True))
+    levels = levels_and_overall(hierarchy)
+    values, counts = [], []
+    for index, rows in enumerate(levels.values()):
+        mean_actual = mean_of_present(size[rows], axis=0)
+        for metric, score in scores.items():
+            values.append(_finished(metric, mean_of_present(score[rows], axis=0), mean_actual))
+            counts.append(np.count_nonzero(~np.isnan(score[rows]), axis=0))
+        for score in together.values():
+            values.append(score[index])
+            counts.append(np.count_nonzero(~np.isnan(size[rows]), axis=0) * ~np.isnan(score[index]))
+    axes = [list(levels), [*scores, *together], range(1, size.shape[1] + 1)]
+    table = pd.MultiIndex.from_product(axes, names=["level", "metric", "horizon"]).to_frame(index=False)
+    table = table.assign(value=np.concatenate(values), series=np.concatenate(counts))
+    return table[["level", "metric", "value", "series", "horizon"]]
+
+
+def _labelled(table: pd.DataFrame, names: Mapping[str, object]) -> pd.DataFrame:
+    return table.assign(**names)[[*names, *table.columns]]

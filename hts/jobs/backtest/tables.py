@@ -1,0 +1,50 @@
+"""A backtest's tables, from its folds."""
+
+import numpy as np
+import pandas as pd
+
+from hts.data.demand import Demand, long_frame
+from hts.engine.plan import Plan
+from hts.execution.checkpoints import Fold
+from hts.jobs.backtest.clinic_tables import clinic_tables
+from hts.jobs.backtest.comparisons import comparison_tables
+from hts.jobs.backtest.fold import MEASURES, methods_of
+from hts.jobs.backtest.score_tables import errors_table, score_tables, totals_scores
+from hts.jobs.exhibits import MOST_SERIES, upper_series
+from hts.options.forecasting import BacktestOptions
+
+_MOST_FOLD_FORECASTS = 400_000
+
+
+def tabulate(
+    demand: Demand, plan: Plan, options: BacktestOptions, folds: list[Fold], dates: np.ndarray
+) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """The tables, and a note for each that could not be made. `dates` is (horizon + 1, folds), the origins first."""
+    hierarchy, models, methods = demand.hierarchy, [model.name for model in plan.models], methods_of(plan)
+    tables, notes = score_tables(hierarchy, folds, models, methods, options.score_from), []
+    scored, step = range(options.score_from - 1, plan.horizon), options.step or plan.horizon
+    tables |= comparison_tables(hierarchy, folds, (models, methods), str(options.baseline), scored, step)
+    tables |= clinic_tables(hierarchy, tables["scores_by_series.csv"], folds)
+    tables |= _fold_exhibits(demand, folds, dates)
+    for period in plan.totals:
+        if (table := totals_scores(hierarchy, folds, period, methods, options.score_from)) is None:
+            notes.append(f"No whole {period} lies within the scored horizons, so none is scored.")
+        else:
+            tables[f"scores_{period}.csv"] = table
+    if options.save_errors:
+        tables["errors.parquet"] = errors_table(hierarchy, folds, models, methods, dates)
+    return tables, notes
+
+
+def _fold_exhibits(demand: Demand, folds: list[Fold], dates: np.ndarray) -> dict[str, pd.DataFrame]:
+    """The ensemble's forecasts under the first method."""
+    rows = upper_series(demand.hierarchy, min(MOST_SERIES, _MOST_FOLD_FORECASTS // dates.size))
+    columns = {
+        name: np.hstack([fold.arrays["measures"][-1, 1, MEASURES.index(name), rows] for fold in folds])
+        for name in ("mean", "q05", "q95")
+    }
+    actual = np.hstack([fold.arrays["actual"][rows] for fold in folds])
+    table = long_frame(
+        demand.hierarchy.keys.iloc[rows], pd.DatetimeIndex(dates[1:].T.ravel()), actual=actual, **columns
+    )
+    return {"report/folds.parquet": table}

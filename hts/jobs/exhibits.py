@@ -1,0 +1,64 @@
+"""Tables that are stored under `report/`, so that a run's report can be drawn again without its inputs."""
+
+import calendar
+
+import numpy as np
+import pandas as pd
+
+from hts.data.context import Context
+from hts.data.demand import Demand, long_frame
+from hts.data.gaps import fill_gaps
+from hts.numerics.features import moving_average, profile, strengths
+from hts.structure import Hierarchy
+
+MOST_SERIES = 3000
+_HISTORY_DAYS = {"day": 371, "week": 1100, "month": 2200, "quarter": 3700}
+_DESCRIBED_YEARS = 6
+
+
+def upper_series(hierarchy: Hierarchy, most: int) -> np.ndarray:
+    """The series of the smallest levels, whole, as far as `most` allows. The total is always among them."""
+    levels = sorted(hierarchy.levels, key=lambda level: level.size)
+    count = max(int(np.searchsorted(np.cumsum([level.size for level in levels]), most, side="right")), 1)
+    return np.sort(np.concatenate([np.arange(level.rows.start, level.rows.stop) for level in levels[:count]]))
+
+
+def data_exhibits(demand: Demand, context: Context, future: pd.DatetimeIndex) -> dict[str, pd.DataFrame]:
+    """Recent history, holidays, profiles and strengths, for the series that a report shows."""
+    hierarchy, freq = demand.hierarchy, demand.freq
+    rows = upper_series(hierarchy, MOST_SERIES)
+    keys, summing = hierarchy.keys.iloc[rows].reset_index(drop=True), hierarchy.summing[rows]
+    recent = slice(-round(_HISTORY_DAYS[freq.name] / freq.days), None)
+    holidays = context.calendar.holidays(demand.dates[0], freq.last_days(demand.dates.append(future))[-1])
+
+    described = slice(-max(round(_DESCRIBED_YEARS * freq.per_year), 40), None)
+    dates = demand.dates[described]
+    values = summing @ fill_gaps(demand.values[:, described], freq).astype(np.float32)
+    trend, season = strengths(values, freq.season)
+    return {
+        "report/history.parquet": long_frame(keys, demand.dates[recent], actual=summing @ demand.values[:, recent]),
+        "report/holidays.parquet": pd.DataFrame({"date": holidays.index, "name": holidays.to_numpy(str)}),
+        "report/series.parquet": keys.assign(trend_strength=trend, seasonal_strength=season),
+        "report/profiles.parquet": _profiles(values, dates, holidays, demand),
+    }
+
+
+def _profiles(values: np.ndarray, dates: pd.DatetimeIndex, holidays: pd.Series, demand: Demand) -> pd.DataFrame:
+    """Demand relative to what is usual: one row for each series, and a column `kind: label` for each group."""
+    freq, columns = demand.freq, {}
+
+    def add(kind: str, labels: list[str], group: np.ndarray, usual: np.ndarray) -> np.ndarray:
+        ratios = profile(values, usual, (group[:, None] == np.arange(len(labels))).astype(np.float32))
+        columns.update({f"{kind}: {label}": ratios[:, at] for at, label in enumerate(labels) if (group == at).any()})
+        return ratios
+
+    if freq.name == "day":
+        weekday = dates.dayofweek.to_numpy()
+        level = moving_average(values, 35)
+        usual = level * np.nan_to_num(add("weekday", list(calendar.day_abbr), weekday, level))[:, weekday]
+        group, names = pd.factorize(holidays.reindex(dates))
+        add("holiday", list(names), group, usual)
+    if len(dates) >= int(freq.per_year):
+        level = moving_average(values, round(freq.per_year))
+        add("month", list(calendar.month_abbr)[1:], dates.month.to_numpy() - 1, level)
+    return pd.DataFrame(columns or {"none": np.zeros(len(values))})

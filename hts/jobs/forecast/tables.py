@@ -1,0 +1,52 @@
+"""A forecast's tables, from what its spans kept."""
+
+import numpy as np
+import pandas as pd
+
+from hts.data.demand import long_frame
+from hts.engine.plan import Plan
+from hts.engine.totals import RunningTotals
+from hts.jobs.forecast.spans import Span, Wanted, describe_total
+from hts.jobs.summaries import COLUMNS, paths_table
+from hts.models.history import History
+
+
+def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) -> dict[str, pd.DataFrame]:
+    hierarchy, future, planning = history.hierarchy, history.future, wanted.planning
+    columns = np.stack([summary.T for span in spans for summary in span.summaries], axis=-1)
+    tables = {"forecasts.csv": long_frame(hierarchy.keys, future, **dict(zip(COLUMNS, columns, strict=False)))}
+    if planning.service_level is not None:
+        mean, covered, per_unit = columns[0], columns[-1], planning.per_unit or 1.0
+        units = np.ceil(covered / per_unit - 1e-9) + 0.0
+        tables["capacity.csv"] = long_frame(
+            hierarchy.keys,
+            future,
+            mean=mean,
+            demand_to_cover=covered,
+            buffer=covered - mean,
+            units=units,
+            buffer_units=units - mean / per_unit,
+        )
+    if planning.save_paths:
+        draws = np.stack([each for span in spans for each in span.draws], axis=1)
+        tables["paths.parquet"] = paths_table(hierarchy, future, draws)
+
+    running = RunningTotals(wanted.windows)
+    totals = {window: summary for span in spans for window, summary in span.totals.items()}
+    for span in spans:
+        totals |= {window: describe_total(hierarchy, total) for window, total in running.merge(span.running)}
+    for period in dict.fromkeys(window.period for window in wanted.windows):
+        windows = [window for window in wanted.windows if window.period == period]
+        shape = (hierarchy.size, len(windows))
+        table = long_frame(
+            hierarchy.keys,
+            future[[window.steps[0] for window in windows]],
+            last_date=np.broadcast_to(future[[window.steps[-1] for window in windows]].to_numpy(), shape),
+            periods=np.broadcast_to([len(window.steps) for window in windows], shape),
+            **dict(zip(COLUMNS, np.stack([totals[window].T for window in windows], axis=-1), strict=True)),
+        )
+        if period in plan.totals:
+            tables[f"totals_{period}.csv"] = table
+        if period != "month":
+            tables[f"report/totals_{period}.parquet"] = table
+    return tables

@@ -1,0 +1,74 @@
+"""What a run produces."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from hts.data.demand import Demand
+from hts.execution.progress import Stopwatch
+from hts.structure import Hierarchy
+
+FORMAT_VERSION = 1
+_PACKAGES = ("hts-ems", "numpy", "scipy", "pandas", "numba", "holidays", "scikit-learn", "statsforecast")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run folder in memory."""
+
+    record: dict[str, Any]
+    """The contents of `run.json`."""
+    tables: dict[str, pd.DataFrame]
+    """By file name. The name's ending gives the format."""
+
+
+def run_record(
+    kind: str,
+    data: dict[str, Any],
+    settings: dict[str, Any],
+    sources: dict[str, str],
+    notes: Iterable[str],
+    stopwatch: Stopwatch,
+) -> dict[str, Any]:
+    """The part of `run.json` that every kind of run shares."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": kind,
+        "settings": settings,
+        "seed": settings.get("seed"),
+        "data": data,
+        "inputs": sources,
+        "versions": {package: version(package) for package in _PACKAGES},
+        "timings": {stage: round(seconds, 3) for stage, seconds in stopwatch.seconds.items()},
+        "notes": list(dict.fromkeys(notes)),
+    }
+
+
+def demand_record(
+    kind: str,
+    demand: Demand,
+    settings: dict[str, Any],
+    sources: dict[str, str],
+    notes: Iterable[str],
+    stopwatch: Stopwatch,
+) -> dict[str, Any]:
+    """The record of a run on `demand`, with the settings, inputs and notes of its reading."""
+    data = {"name": demand.name, "freq": demand.freq.name, "week_ending": demand.freq.week_ending}
+    data |= describe_structure(demand.hierarchy, demand.dates)
+    settings, sources = {**demand.settings, **settings}, {**demand.sources, **sources}
+    return run_record(kind, data, settings, sources, [*demand.notes, *notes], stopwatch)
+
+
+def describe_structure(hierarchy: Hierarchy, dates: pd.DatetimeIndex) -> dict[str, Any]:
+    return {
+        "structure": hierarchy.formula.text,
+        "keys": list(hierarchy.columns),
+        "levels": {level.name: level.size for level in hierarchy.levels},
+        "site_level": hierarchy.site_level.name,
+        "series": hierarchy.size,
+        "start": f"{dates[0]:%Y-%m-%d}",
+        "end": f"{dates[-1]:%Y-%m-%d}",
+    }

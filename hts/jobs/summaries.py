@@ -1,0 +1,25 @@
+"""Sample paths as the columns of `forecasts.csv`, and as `paths.parquet`."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from hts.data.demand import long_frame
+from hts.scoring.samples import QUANTILES, quantiles
+from hts.structure import Hierarchy
+
+COLUMNS = ("mean", *QUANTILES)
+
+
+def describe(paths: np.ndarray, *extra: float) -> np.ndarray:
+    """(series, paths) to (series, COLUMNS), then any `extra` quantiles. It sorts `paths` in place."""
+    paths.sort(axis=1)
+    probabilities = np.array([*QUANTILES.values(), *extra])
+    return np.column_stack([paths.mean(axis=1, dtype=float), quantiles(paths, probabilities)])
+
+
+def paths_table(hierarchy: Hierarchy, dates: pd.DatetimeIndex, draws: np.ndarray) -> pd.DataFrame:
+    """(bottom, dates, paths) in the layout of `paths.parquet`, without a copy."""
+    offsets = np.arange(0, draws.size + 1, draws.shape[-1])
+    lists = pa.LargeListArray.from_arrays(offsets, draws.reshape(-1))
+    return long_frame(hierarchy.bottom_keys, dates).assign(draws=pd.arrays.ArrowExtensionArray(lists))

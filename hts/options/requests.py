@@ -1,0 +1,37 @@
+"""What each command can be asked: all of its options, typed and frozen."""
+
+from hts.options.context import CalendarOptions, ContextOptions
+from hts.options.declare import Options
+from hts.options.forecasting import BacktestOptions, ForecastOptions, PlanningOptions, RunOptions
+from hts.options.models import ModelOptions
+from hts.options.monitoring import MonitorOptions
+from hts.options.reading import ReadOptions
+from hts.options.reconciling import BaseForecastOptions, ReconcileOptions
+
+
+class CheckRequest(ContextOptions):
+    pass
+
+
+class EngineRequest(ForecastOptions, ContextOptions, ModelOptions, ReconcileOptions, RunOptions):
+    """What every command that forecasts takes."""
+
+
+class ForecastRequest(EngineRequest, PlanningOptions):
+    pass
+
+
+class BacktestRequest(EngineRequest, BacktestOptions):
+    pass
+
+
+class ReconcileRequest(BaseForecastOptions, ReconcileOptions):
+    pass
+
+
+class MonitorRequest(MonitorOptions, CalendarOptions, RunOptions):
+    pass
+
+
+JOB: tuple[type[Options], ...] = (ReadOptions, ForecastRequest, BacktestRequest, ReconcileRequest, MonitorRequest)
+"""A job file may hold any option; each command takes those that it knows."""

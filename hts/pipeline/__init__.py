@@ -1,1 +1,0 @@
-"""Forecast, backtest, reconcile and monitor, on local cores or a Dask cluster."""

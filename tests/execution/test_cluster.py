@@ -1,0 +1,80 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from distributed import Client
+
+import hts
+from tests.panels import service
+
+OPTIONS = {"models": "study", "horizon": 14, "paths": 80, "totals": "week"}
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    def start(*arguments):
+        command = [Path(sys.executable).parent / "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+        listen = ["--dashboard-address", "127.0.0.1:0"]
+        processes.append(subprocess.Popen(command + listen, cwd=tmp_path, env=same_code, stderr=subprocess.DEVNULL))
+
+    same_code = os.environ | {"PYTHONPATH": str(Path(hts.__file__).parents[1])}
+    processes, about = [], tmp_path / "scheduler.json"
+    try:
+        start("scheduler", "--port", "0", "--scheduler-file", about)
+        for _ in range(2):
+            start("worker", "--scheduler-file", about, "--nthreads", "1", "--no-nanny")
+        with Client(scheduler_file=str(about), set_as_default=False, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield json.loads(about.read_text())["address"], processes[1:], client
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_local_result_also_when_a_worker_is_killed(cluster):
+    address, workers, client = cluster
+
+    def tasks_done():
+        return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+    remote = hts.forecast(service(), scheduler=address, **OPTIONS)
+    local = hts.forecast(service(), **OPTIONS)
+    pd.testing.assert_frame_equal(remote.summary(), local.summary(), check_exact=True)
+    pd.testing.assert_frame_equal(remote.totals(), local.totals(), check_exact=True)
+    assert min(tasks_done().values()) > 0
+
+    class Mean(hts.Model):
+        def fit(self, history):
+            mean = history.values.mean(axis=1, keepdims=True)
+            return hts.Fit(history.residuals(mean), hts.Bootstrap(mean.repeat(7, axis=1), history.residuals(mean)))
+
+    class Bottom(hts.Reconciler):
+        def fit(self, evidence):
+            return lambda base: base[evidence.upper :]
+
+    own = {"models": [Mean(), "pooled"], "reconcile": [Bottom()], "horizon": 7, "folds": 2, "paths": 40}
+    remote, local = hts.backtest(service(), scheduler=address, **own), hts.backtest(service(), **own)
+    pd.testing.assert_frame_equal(remote.scores, local.scores, check_exact=True)
+
+    def kill_one(stage, done, total):
+        if done == 1:
+            workers[0].kill()
+
+    remote = hts.backtest(service(), folds=8, scheduler=address, progress=kill_one, **OPTIONS)
+    pd.testing.assert_frame_equal(remote.scores, hts.backtest(service(), folds=8, **OPTIONS).scores, check_exact=True)
+    assert workers[0].poll() is not None
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
+    monkeypatch.setattr("hts.execution.cluster._CONNECT_SECONDS", 1)
+    with socket.socket() as ours_but_not_listening:
+        ours_but_not_listening.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours_but_not_listening.getsockname()[1]}"
+        with pytest.raises(hts.InputError, match=f"No Dask scheduler answers at {address}"):
+            hts.forecast(service(), scheduler=address, **OPTIONS)
