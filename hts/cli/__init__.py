@@ -3,26 +3,59 @@
 import io
 import os
 import sys
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
+from hts import __version__
 from hts.cli.backtest import backtest
 from hts.cli.check import check
 from hts.cli.demo import demo
 from hts.cli.forecast import forecast
+from hts.cli.help import Command, Group
 from hts.cli.monitor import monitor
 from hts.cli.reconcile import reconcile
 from hts.cli.report import report
 from hts.errors import InputError
 
 app = typer.Typer(
+    cls=Group,
     help="Probabilistic forecasts of emergency-service demand that add up at every level.",
     no_args_is_help=True,
     add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     pretty_exceptions_enable=False,
 )
-for command in (demo, check, forecast, backtest, reconcile, monitor, report):
-    app.command()(command)
+_EXAMPLES: dict[Callable[..., None], str] = {
+    demo: "hospital --out ward",
+    check: "calls.csv --structure region/site",
+    forecast: "calls.csv --structure region/site --holidays GB-WLS --out run",
+    backtest: "calls.csv --structure region/site --horizon 28 --out past",
+    reconcile: "base.csv --structure region/site --history past.csv --out run",
+    monitor: "calls.csv --structure region/site --out watch",
+    report: "run",
+}
+for command, example in _EXAMPLES.items():
+    summary = command.__doc__
+    app.command(cls=Command, help=f"Example: hts {command.__name__} {example}\n\n{summary}", short_help=summary)(
+        command
+    )
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"hts {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -91,3 +91,10 @@ def test_a_label_that_the_console_cannot_show_does_not_fail_the_run(data, tmp_pa
     job = ["forecast", data, "--structure", "region", "--models", "naive", "--horizon", "7", "--out", tmp_path / "run"]
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     assert b"Glynd" in subprocess.check_output([sys.executable, "-m", "hts", *job], env=environment)
+
+
+def test_check_counts_each_levels_series_as_pandas_does(run_hts, data):
+    rows = pd.read_csv(data)
+    facts = json.loads(run_hts("check", data, "--structure", "region/site*kind", "--json")[1])
+    assert facts["levels"]["region*kind"] == rows.groupby(["region", "kind"]).ngroups
+    assert facts["total"] == rows.select_dtypes("number").sum().item()
