@@ -1,0 +1,56 @@
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import hts
+from tests.output.pages import MARKUP, plotted
+from tests.panels import demand_of
+
+
+def test_choosing_a_series_and_weeks_plots_the_numbers_in_the_files(open_report, forecast, demand, tmp_path):
+    page = open_report(forecast)
+    rows = pd.read_csv(tmp_path / "run/forecasts.csv")
+    total = rows.query("level == 'total'")["mean"].sum()
+    assert page.inner_text("#expected") == f"{total:,.0f}"
+    assert f"the same weeks had {demand.values[:, -364:-340].sum():,.0f}" in page.inner_text(".cards")
+
+    page.select_option("#key-1", "Hull")
+    page.select_option("#key-2", "red")
+    assert page.inner_text("#series-name") == "North · Hull · red"
+    rows = rows.query("site == 'Hull' and kind == 'red'")
+    for name, column in (("Expected", "mean"), ("90% range", "q95"), ("50% range, low", "q25")):
+        np.testing.assert_allclose(plotted(page, name), rows[column], rtol=1e-6)
+
+    page.focus("[value=days]")
+    page.keyboard.press("ArrowRight")
+    np.testing.assert_allclose(
+        plotted(page, "Expected"), rows["mean"][:21].to_numpy().reshape(3, 7).sum(axis=1), rtol=1e-6
+    )
+    weeks = pd.read_csv(tmp_path / "run/totals_week.csv").query("site == 'Hull' and kind == 'red' and periods == 7")
+    assert plotted(page, "90% range") == weeks["q95"].tolist()
+
+
+def test_search_works_from_the_keyboard_and_markup_stays_text(open_report, forecast):
+    page = open_report(forecast)
+    page.focus("#search")
+    page.keyboard.type("onerror green")
+    page.keyboard.press("Enter")
+    assert page.inner_text("#series-name") == f"North · {MARKUP} · green"
+    assert MARKUP in page.inner_text("#heat")
+    assert page.locator("img").count() == 0
+
+
+@pytest.mark.parametrize("freq", ["week", "month", "quarter"])
+def test_one_short_series_of_any_frequency(open_report, freq):
+    result = hts.forecast(demand_of(np.random.default_rng(0).gamma(9, 1e-4, 12), freq=freq), horizon=1, paths=20)
+    np.testing.assert_allclose(plotted(open_report(result), "Expected"), result.summary()["mean"], rtol=1e-6)
+
+
+def test_a_large_run_keeps_the_upper_levels_and_says_what_it_left(open_report, demand, monkeypatch, tmp_path):
+    monkeypatch.setattr("hts.jobs.exhibits.MOST_SERIES", 5)
+    monkeypatch.setattr("hts.output.workbook.EXCEL_ROWS", 40)
+    page = open_report(hts.forecast(demand, models="naive", horizon=7, paths=20))
+    assert "5 of 18 series" in page.inner_text("main")
+    summary = [row[0] for row in openpyxl.load_workbook(tmp_path / "run/forecasts.xlsx")["Summary"].values]
+    assert "area/site*kind has more rows than Excel allows: see forecasts.csv." in summary

@@ -1,0 +1,17 @@
+import numpy as np
+import openpyxl
+import pandas as pd
+
+
+def test_the_workbook_has_real_dates_filters_and_no_formula(forecast, tmp_path):
+    book = openpyxl.load_workbook(forecast.save(tmp_path / "run") / "forecasts.xlsx")
+    assert len(book.sheetnames) == 1 + 6 + 1
+    sheet = book.worksheets[6]
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", "A1:J145")
+    found = pd.DataFrame(list(sheet.values)[1:], columns=next(sheet.values))
+    expected = forecast.summary().query("level == 'area/site*kind'").reset_index(drop=True)
+    assert found["site"].tolist() == expected["site"].tolist()
+    assert found["date"].tolist() == expected["date"].tolist()
+    np.testing.assert_allclose(found["Expected"], expected["mean"], atol=0.0501)
+    assert not any(cell.data_type == "f" for each in book for row in each for cell in row)
+    assert len(pd.read_excel(tmp_path / "run/forecasts.xlsx", sheet_name=6, engine="calamine")) == 144
