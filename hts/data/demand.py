@@ -18,6 +18,7 @@ class Demand:
 
     hierarchy: Hierarchy
     dates: pd.DatetimeIndex
+    """Within a day, the periods' starts: in the data's zone if it has one, and otherwise 24 hours to every day."""
     values: np.ndarray
     """(bottom, dates) float64. NaN is missing, which is not zero."""
     freq: Frequency
@@ -52,7 +53,8 @@ class Demand:
     def __repr__(self) -> str:
         return (
             f"<Demand: {self.hierarchy.size:,} series in {len(self.hierarchy.levels)} levels, "
-            f"{self.freq.count(len(self.dates))} from {self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d}>"
+            f"{self.freq.count(len(self.dates))} from {self.freq.write(self.dates[0])} "
+            f"to {self.freq.write(self.dates[-1])}>"
         )
 
 
@@ -60,4 +62,5 @@ def long_frame(keys: pd.DataFrame, dates: pd.DatetimeIndex, **columns: np.ndarra
     """One row per series and date, from arrays of shape (series, dates)."""
     repeated = {name: keys[name].array.repeat(len(dates)) for name in keys.columns}
     values = {name: column.reshape(-1) for name, column in columns.items()}
-    return pd.DataFrame({**repeated, "date": np.tile(dates.to_numpy(), len(keys)), **values}, copy=False)
+    tiled = dates.array.take(np.tile(np.arange(len(dates)), len(keys)))
+    return pd.DataFrame({**repeated, "date": tiled, **values}, copy=False)
