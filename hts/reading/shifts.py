@@ -1,0 +1,118 @@
+"""A file of shifts: `shift`, `start` and `hours`, with an optional `cost` and `weekdays`."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from hts.data.shifts import DAY, Shifts
+from hts.errors import InputError, unknown_name
+from hts.options.reading import WEEKDAYS, DialectOptions
+from hts.reading import Table, read_table
+from hts.reading.cells import encode, fold
+from hts.reading.keyed import required_column
+from hts.structure import MISSING
+
+LONGEST_HOURS = 96
+_STEP = 5
+"""Shifts begin and end on a multiple of this many minutes."""
+_TIME = re.compile(r"(?:\d{4}-\d\d-\d\d[ t])?(\d{1,2})(?:[:.h]?(\d\d))?(?::00(?:\.0+)?)?h? ?(?:([ap])\.?m\.?)?")
+_GROUPS = {
+    **dict.fromkeys(("all", "daily"), range(7)),
+    **dict.fromkeys(("weekday", "weekdays"), range(5)),
+    **dict.fromkeys(("weekend", "weekends"), range(5, 7)),
+}
+
+
+def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
+    table = read_table(source, "shifts", dialect)
+    refuse_other_columns(table, ["shift", "start", "hours", "cost", "weekdays", "note"])
+    names = tuple(map(str, table.labels(required_column(table, "shift"))))
+    start, length = read_starts(table), read_lengths(table)
+    cost = table.numbers(found) if (found := table.find("cost")) else length / 60
+    weekdays = _weekdays(table, found) if (found := table.find("weekdays")) else np.ones((len(table), 7), bool)
+    repeated = [
+        any(earlier == name and (weekdays[other] & weekdays[row]).any() for other, earlier in enumerate(names[:row]))
+        for row, name in enumerate(names)
+    ]
+    refuse_rows(table, np.array(names) == MISSING, "the shift has no name. Give it one")
+    refuse_rows(table, np.array(repeated), "an earlier shift has this name on the same weekdays. Rename one")
+    refuse_rows(table, ~(cost > 0), "the cost must be above zero. Give every shift one, or remove the column")
+    return Shifts(names, start, length, cost, weekdays, table.name, table.sources, tuple(table.notes))
+
+
+def refuse_other_columns(table: Table, allowed: list[str]) -> None:
+    """A misspelt optional column would otherwise be passed over in silence."""
+    if unknown := [name for name in table.written_columns if name not in map(table.find, allowed)]:
+        raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}")
+
+
+def refuse_rows(table: Table, faulty: np.ndarray, fault: str) -> None:
+    if faulty.any():
+        raise InputError(f"{table.place(int(faulty.argmax()))}: {fault}.")
+
+
+def read_starts(table: Table) -> np.ndarray:
+    """The column `start`, in minutes after midnight."""
+    start = read_clock(table, required_column(table, "start"))
+    refuse_rows(table, start % _STEP != 0, f"the start must be a multiple of {_STEP} minutes. Round it")
+    return start
+
+
+def read_clock(table: Table, column: str) -> np.ndarray:
+    """Times of day such as 07:00, 7, 0700 and 7pm, in minutes after midnight."""
+    codes, texts = encode(table.raw(column))
+    minutes = np.array([_minutes_after_midnight(text) for text in texts])[codes]
+    if (minutes < 0).any():
+        row = int(minutes.argmin())
+        raise InputError(
+            f"{table.place(row)}, column '{column}': '{texts[codes[row]][:40]}' is not a time of day. Write as 07:00."
+        )
+    return minutes
+
+
+def read_lengths(table: Table) -> np.ndarray:
+    """The column `hours`, in minutes."""
+    hours = table.numbers(required_column(table, "hours"))
+    refuse_rows(table, ~((hours >= 0.25) & (hours <= LONGEST_HOURS)), f"give its hours, from 0.25 to {LONGEST_HOURS}")
+    steps = hours * 60 / _STEP
+    # 7.33 hours is 7:20 written to two places, but 7.3 is likely to mean 7:30.
+    uneven = np.abs(steps - steps.round()) > 0.1
+    refuse_rows(table, uneven, f"its hours must be a multiple of {_STEP} minutes. Write seven and a half as 7.5")
+    return steps.round().astype(int) * _STEP
+
+
+def _minutes_after_midnight(text: str) -> int:
+    """-1 if it is no time of day."""
+    if not (match := _TIME.fullmatch(fold(text).removeprefix("'"))):
+        return -1
+    hour, minute, half = int(match[1]), int(match[2] or 0), match[3]
+    if minute > 59 or 60 * hour + minute > DAY or (half and not 1 <= hour <= 12):
+        return -1
+    return (60 * (hour % 12 + 12 * (half == "p") if half else hour) + minute) % DAY
+
+
+def _weekdays(table: Table, column: str) -> np.ndarray:
+    """(rows, 7), from cells such as `Mon-Fri`, `sat sun` and `weekend`. A blank is every day."""
+    codes, texts = encode(table.raw(column))
+    allowed = np.zeros((len(table), 7), bool)
+    for row, code in enumerate(codes):
+        joined = re.sub(r" ?[-–] ?| to ", "-", fold(texts[code]))
+        for part in re.findall(r"[^ ,;/|+&]+", joined) or ["all"]:
+            if not (days := _days_named(part)):
+                raise InputError(
+                    f"{table.place(row)}, column '{column}': '{part[:40]}' names no weekday. Write days as Mon-Fri or "
+                    "Sat Sun, or leave the cell blank for every day."
+                )
+            allowed[row, days] = True
+    return allowed
+
+
+def _days_named(part: str) -> list[int]:
+    if part in _GROUPS:
+        return list(_GROUPS[part])
+    ends = [[day for day, name in enumerate(WEEKDAYS) if name.startswith(end)] for end in part.split("-")]
+    if len(ends) > 2 or any(len(days) != 1 for days in ends):
+        return []
+    first, last = ends[0][0], ends[-1][0]
+    return [(first + step) % 7 for step in range((last - first) % 7 + 1)]
