@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hts.api.backtest import Backtest, backtest
     from hts.api.forecast import Forecast, forecast
+    from hts.api.load import load
     from hts.api.monitor import Monitoring, monitor, sickness_availability
     from hts.api.nixtla import from_nixtla, to_nixtla
     from hts.api.reading import read
@@ -43,6 +44,7 @@ __all__ = [
     "backtest",
     "forecast",
     "from_nixtla",
+    "load",
     "monitor",
     "read",
     "reconcile",
@@ -69,6 +71,7 @@ _HOMES = {
     "backtest": "api.backtest",
     "forecast": "api.forecast",
     "from_nixtla": "api.nixtla",
+    "load": "api.load",
     "monitor": "api.monitor",
     "read": "api.reading",
     "reconcile": "api.reconcile",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hts.errors import InputError
 from hts.jobs.run import Run
-from hts.output.folder import write_run
+from hts.output.folder import folder_for, replacement_note, require_replaceable, write_run
 from hts.output.plots import plot
 
 
@@ -31,9 +31,16 @@ class Result:
         return {name.rsplit(".", 1)[0]: table for name, table in self._run.tables.items() if "/" not in name}
 
     def save(self, out: str | Path) -> Path:
-        """Write the run folder. It appears whole or not at all, and replaces only an earlier run."""
-        write_run(self._run, Path(out))
-        return Path(out)
+        """Write the run folder. It appears whole or not at all, and replaces only an earlier run.
+
+        `{origin}` in its name stands for the last date of the data.
+        """
+        folder = folder_for(out, self.record["data"]["end"])
+        require_replaceable(folder)
+        if note := replacement_note(folder, self.record):
+            self.notes.insert(0, note)
+        write_run(self._run, folder)
+        return folder
 
     def plot(self, **labels: str) -> Any:
         """A Plotly figure of the total, or of the series with these labels, as in `plot(health_board="AB")`."""

@@ -4,6 +4,7 @@ import hashlib
 import json
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,24 @@ def require_replaceable(out: Path) -> None:
         if name not in written or not path.is_file() or written[name] != digest(path):
             cause = "was changed after hts wrote it" if name in written else "hts did not write"
             raise InputError(f"--out {out} holds {name}, which {cause}. Move it, or choose another folder.")
+
+
+def folder_for(out: str | Path, origin: str) -> Path:
+    """`out` with the last date of the data in place of `{origin}`, in a form that every file system allows."""
+    return Path(str(out).replace("{origin}", origin.replace(" ", "T").replace(":", "")))
+
+
+def replacement_note(out: Path, record: dict[str, Any]) -> str | None:
+    """What to say if `out` holds a run from another origin, which could not be reviewed once it is gone."""
+    if not (out / RECORD).is_file():
+        return None
+    earlier = read_record(out)
+    if (end := earlier["data"]["end"]) == record["data"]["end"]:
+        return None
+    return (
+        f"This run replaced the {earlier['kind']} in {out}, whose data ended on {end}. "
+        "To keep a run for each origin, use --out 'runs/{origin}'."
+    )
 
 
 def write_run(run: Run, out: Path) -> None:
@@ -79,13 +98,17 @@ def redraw_report(folder: Path) -> Path:
     return report
 
 
-def load_run(folder: Path) -> Run:
-    """A stored run, without its paths, errors and inputs, which may be large."""
+def _is_shown(name: str) -> bool:
+    return (name.endswith(".csv") and "/" not in name) or name.startswith("report/")
+
+
+def load_run(folder: Path, wanted: Callable[[str], bool] = _is_shown) -> Run:
+    """A stored run with the `wanted` tables: by default, not its paths, errors and inputs, which may be large."""
     record = read_record(folder)
-    labels = ["level", "model", "method", *record["data"]["keys"]]
+    labels = ["level", "model", "method", "scenario", "component", *record["data"]["keys"]]
     tables = {}
     for name in record["files"]:
-        if (name.endswith(".csv") and "/" not in name) or name.startswith("report/"):
+        if name.endswith((".csv", ".parquet")) and wanted(name):
             if not (folder / name).is_file():
                 raise InputError(f"The run in {folder} has lost {name}. Restore it, or run the job again.")
             tables[name] = load_table(folder / name, labels)

@@ -26,7 +26,9 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 def load_table(path: Path, label_columns: Iterable[str]) -> pd.DataFrame:
     """Labels come back as the text that they were, even `NA` and `007`."""
     if path.suffix == ".parquet":
-        return parquet.read_table(path).to_pandas(date_as_object=False, coerce_temporal_nanoseconds=True)
+        return parquet.read_table(path).to_pandas(
+            date_as_object=False, coerce_temporal_nanoseconds=True, types_mapper=_lists_kept_in_arrow
+        )
     types = {guard(name): pa.string() for name in label_columns}
     stored = csv.read_csv(
         path,
@@ -37,6 +39,10 @@ def load_table(path: Path, label_columns: Iterable[str]) -> pd.DataFrame:
     for name in table.select_dtypes("category"):
         table[name] = table[name].cat.rename_categories(unguard)
     return table.rename(columns=unguard)
+
+
+def _lists_kept_in_arrow(kind: pa.DataType) -> pd.ArrowDtype | None:
+    return pd.ArrowDtype(kind) if pa.types.is_large_list(kind) else None
 
 
 def _arrow(column: pd.Series, guarded: bool) -> pa.Array:
