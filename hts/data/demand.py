@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from hts.data.frequency import Frequency
 from hts.options.reading import ReadOptions
@@ -18,6 +19,7 @@ class Demand:
 
     hierarchy: Hierarchy
     dates: pd.DatetimeIndex
+    """Within a day, each period's start on the local clock, in the service's zone if that was given."""
     """Within a day, the periods' starts: in the data's zone if it has one, and otherwise 24 hours to every day."""
     values: np.ndarray
     """(bottom, dates) float64. NaN is missing, which is not zero."""
@@ -35,6 +37,15 @@ class Demand:
     """What became of the input's rows, as `hts check --json` gives it."""
     job: str | None = None
     """The job file that it was read with, whose other options apply to later calls."""
+    absent: np.ndarray | None = None
+    """(dates,) the periods on which the file has no row at all. Their `values` are a guess: all zero or all NaN."""
+    repeats: sparse.csr_array | None = None
+    """(bottom, dates) the part of `values` from rows that repeat an earlier row in every column, if there are any."""
+    clock_changes: np.ndarray | None = None
+    """(dates,) with no zone, the periods in which the clocks skipped or repeated an hour, if there are any.
+
+    Their `values` are as recorded, and say nothing of the usual demand.
+    """
 
     @property
     def settings(self) -> dict[str, Any]:

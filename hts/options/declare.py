@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar, dat
 
 from hts.errors import InputError, unknown_name
 
-Kind = Literal["text", "switch", "integer", "number", "date", "file", "list", "repeated", "mapping"]
+Kind = Literal["text", "switch", "integer", "number", "date", "moment", "file", "list", "repeated", "mapping"]
 Given = TypeVar("Given")
 Value = TypeVar("Value")
 
@@ -30,7 +30,8 @@ class Option(Generic[Given, Value]):
     """A field that is also a flag, a job-file key and a keyword. It takes a `Given`, and holds a checked `Value`.
 
     A `list` is comma-separated on the command line, and a `repeated` flag is given once per item.
-    A `file` may be a frame in Python. A `mapping` is a table in a job file and has no flag.
+    A `moment` is a date, or a date and time. A `file` may be a frame in Python.
+    A `mapping` is a table in a job file and has no flag.
     """
 
     default: Value
@@ -127,6 +128,12 @@ def _checked(name: str, value: Any, declared: Option[Any, Any]) -> Any:
                 value = dt.datetime.fromisoformat(str(value)).date()
             except ValueError:
                 raise refuse("a date written as 2019-05-08") from None
+        case "moment":
+            try:
+                moment = dt.datetime.fromisoformat(str(value))
+            except ValueError:
+                raise refuse("a date written as 2019-05-08, or a time as 2019-05-08T14:00") from None
+            value = moment if len(str(value)) > len("2019-05-08") else moment.date()
         case "list" | "repeated":
             value = _items(value, declared.kind)
     for item in value if isinstance(value, tuple) else [value]:

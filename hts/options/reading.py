@@ -7,6 +7,7 @@ from hts.options.declare import Date, Items, Names, Option, Options, Plain
 
 Conditions = Option[str | Sequence[str] | Mapping[str, Any], tuple[str, ...]]
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_PERIODS = ("hour", "2h", "3h", "4h", "6h", "8h", "12h", "day", "week", "month", "quarter")
 
 
 class DialectOptions(Options):
@@ -26,21 +27,25 @@ class DialectOptions(Options):
 
 class ReadOptions(DialectOptions):
     structure: Plain[str | None] = Option(None, "text", "Column names: / nests and * crosses.", "FORMULA")
-    date: Plain[str | None] = Option(None, "text", "The date column, or several, as in Year,Month.", "COL")
+    date: Plain[str | None] = Option(None, "text", "The date column, or several, as in Year,Month or Date,Time.", "COL")
     value: Plain[str | None] = Option(None, "text", "The column of counts.", "COL")
     count_rows: Plain[bool] = Option(False, "switch", "Each row is one incident.")
     wide: Names = Option((), "list", "Columns that are each a series; * matches any text.", "A,B")
     sheet: Plain[str | None] = Option(None, "text", "The workbook's sheet.", "NAME")
     header_row: Plain[int | None] = Option(None, "integer", "The row of column names, from 1.", "N", minimum=1)
     freq: Plain[str | None] = Option(
-        None, "text", "Sum up to this period.", choices=("day", "week", "month", "quarter")
+        None,
+        "text",
+        "Sum up to this period: hour, 2h, 3h, 4h, 6h, 8h, 12h, day, week, month or quarter.",
+        "PERIOD",
+        _PERIODS,
     )
     week_start: Plain[str] = Option("monday", "text", "For summing days into weeks.", "DAY", choices=WEEKDAYS)
     week_ending: Plain[bool] = Option(False, "switch", "Weeks are dated by their last day.")
     where: Conditions = Option((), "repeated", "Keep only these rows; * matches any text.", "COL=V")
     exclude: Conditions = Option((), "repeated", "Leave out these rows.", "COL=V")
-    since: Date = Option(None, "date", "The first date to use.", "DATE")
-    until: Date = Option(None, "date", "The last date to use.", "DATE")
+    since: Date = Option(None, "moment", "The first date or time to use.", "DATE")
+    until: Date = Option(None, "moment", "The last date or time to use.", "DATE")
     suppressed: Items = Option((), "list", "Read counts such as <5 as missing, or as N.", "missing|N")
     keep_totals: Plain[bool] = Option(False, "switch", "Labels such as All and Total are ordinary labels.")
     age_bands: Items = Option(

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 BLANKS = frozenset({"", ".", "..", "-", "–", ":", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "missing"})
+TOTAL_WORDS = frozenset({"all", "(all)", "total", "totals", "grand total", "overall", "<aggregated>"})
 SUPPRESSED = re.compile(r"(?:[<≤]=?\s*\d+|\*+|\[[cx]\]|suppressed)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,' \u00a0\u202f’]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 
@@ -40,6 +41,13 @@ def encode(column: pa.ChunkedArray) -> tuple[np.ndarray, list[str]]:
         return np.zeros(len(column), np.int32), [""]
     encoded = pc.dictionary_encode(column, null_encoding="encode").combine_chunks()
     return encoded.indices.to_numpy(), [as_text(value) for value in encoded.dictionary.to_pylist()]
+
+
+def one_type(pieces: list[pa.ChunkedArray]) -> pa.ChunkedArray:
+    """Columns end to end, as text if their types differ."""
+    if len({piece.type for piece in pieces}) > 1:
+        pieces = [pa.chunked_array([pa.array(texts).take(codes)]) for codes, texts in map(encode, pieces)]
+    return pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], pieces[0].type)
 
 
 def is_text(column: pa.ChunkedArray) -> bool:

@@ -1,19 +1,21 @@
 """Which columns hold the date, the counts and the keys. A column is guessed only if it has no rival."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.reading.cells import encode, fold, is_number
 from hts.reading.date_forms import read_date
 from hts.reading.dates import Days
 from hts.reading.table import Table
+from hts.reading.time_forms import read_time
 
 RESERVED = {
     *(
@@ -75,6 +77,7 @@ _COUNT_WORDS = {
     "visits",
     "admissions",
 }
+_TIME_WORDS = {"hour", "hours", "hr", "time", "hora", "heure", "stunde", "uhrzeit", "zeit", "ora", "uur", "tijd"}
 _HEADER_SEPARATORS = ("|", " - ", "/", "_", ":", " ")
 
 
@@ -109,6 +112,8 @@ def choose_columns(table: Table, options: ReadOptions, structure: tuple[str, ...
     keys = {name: table.require(name) for name in structure if name not in absent}
     named = {*keys.values(), *([table.require(options.value)] if options.value else [])}
     date = _date_columns(table, options.date, [name for name in table.columns if name not in named])
+    if options.freq in HOURS and not _ends_in_time(table, date):
+        date += _time_column(table, date, [name for name in table.columns if name not in {*named, *date}])
     free = [name for name in table.columns if name not in {*named, *date, *filtered}]
 
     if options.wide:
@@ -119,10 +124,13 @@ def choose_columns(table: Table, options: ReadOptions, structure: tuple[str, ...
     return Columns(date, [table.require(options.value) if options.value else _guess_value(table, free, date)], keys, {})
 
 
-def read_days(table: Table, columns: list[str]) -> Days:
-    """From one column, or from a year and then a month and day, a quarter or a week."""
+def read_days(table: Table, columns: list[str], *, timed: bool = False) -> Days:
+    """From one column, or from a year and then a month and day, a quarter or a week. A time may follow the day."""
+    if _ends_in_time(table, columns):
+        days = read_days(table, columns[:-1])
+        return replace(days, times=table.times(columns[-1])) if timed else days
     if len(columns) == 1:
-        return table.days(columns[0])
+        return table.days(columns[0], timed=timed)
     prefix = {"quarter": "Q", "qtr": "Q", "week": "W"}.get(next(iter(words(columns[1])), ""), "")
     encoded = [encode(table.raw(column)) for column in columns]
     codes, distinct = pd.MultiIndex.from_arrays([codes for codes, _ in encoded]).factorize()
@@ -132,6 +140,35 @@ def read_days(table: Table, columns: list[str]) -> Days:
         parts[1] = prefix + parts[1] if parts[1].isdecimal() else parts[1]
         texts.append("-".join(parts) if all(parts) else "")
     return table.days(",".join(columns), pa.chunked_array([np.array(texts, object)[codes]], pa.string()))
+
+
+def _ends_in_time(table: Table, date: list[str]) -> bool:
+    """Whether the last of the date's columns follows a whole day, and so is a time."""
+    if len(date) != 2:
+        return len(date) == 4
+    readings = [read_date(text) for text in table.sample(date[0])]
+    return 2 * sum(each is not None and each.grain == "day" for each in readings) > len(readings)
+
+
+def _time_column(table: Table, date: list[str], free: list[str]) -> list[str]:
+    """The column that holds the time of day, if the date has none of its own."""
+    if len(date) == 2 or any(re.search(r"[1-9]\d?:\d\d|:[0-5][1-9]", text) for text in table.sample(date[0])):
+        return []
+    found = []
+    for name in free:
+        sample = table.sample(name)
+        timed = [text for text in sample if read_time(text) is not None]
+        plainly = _TIME_WORDS & set(words(name)) or not any(map(is_number, timed))
+        if plainly and len(timed) > 0.6 * len(sample):
+            found.append(name)
+    found = [name for name in found if fold(name) in _TIME_WORDS] or found
+    if len(found) > 1:
+        raise InputError(
+            f"{table.name} has several columns of times: {', '.join(found)}. Choose one, as in "
+            f"--date '{','.join([*date, found[0]])}'."
+        )
+    table.notes += [f"The time of day is taken from '{name}'." for name in found]
+    return found
 
 
 def _date_columns(table: Table, given: str | None, free: list[str]) -> list[str]:
@@ -177,8 +214,10 @@ def _guess_value(table: Table, free: list[str], date: list[str]) -> str:
         )
     if candidates:
         said = words(candidates[0])
-        times = {match[0] for text in table.sample(date[0]) if (match := re.search(r"\d+:\d\d", text))}
-        identifies = bool(_IDENTIFIER_WORDS & set(said)) or (len(said) > 1 and said[-1] == "number") or len(times) > 2
+        times = {match[0] for text in table.sample(date[-1]) if (match := re.search(r"\d+:\d\d", text))}
+        # A number beside times of any minute is more likely to describe an incident than to count them.
+        logged = len(times) > 2 and any(not time.endswith(":00") for time in times)
+        identifies = bool(_IDENTIFIER_WORDS & set(said)) or (len(said) > 1 and said[-1] == "number") or logged
         if _COUNT_WORDS & set(said) or not identifies:
             table.notes.append(f"The counts are taken from '{candidates[0]}'.")
             return candidates[0]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hts.reading.cells import fold
 
 TIME = (
-    r"(?:[Tt]|,?\s+)(?P<time>\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[AaPp][Mm])?)"
+    r"(?:[Tt]|,?\s+)(?P<time>\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[AaPp]\.?[Mm]\.?)?)"
     r"\s*(?P<zone>[Zz]|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
 )
 _MONTHS = [

@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from hts.data.demand import Demand
-from hts.data.frequency import Frequency
+from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
-from hts.reading import limits, timeline
+from hts.reading import hours, limits, timeline
+from hts.reading.absence import absent_but_busy
 from hts.reading.ages import band_ages
-from hts.reading.cells import encode
+from hts.reading.cells import TOTAL_WORDS, encode, fold
 from hts.reading.columns import Columns, choose_columns, read_days
 from hts.reading.filters import apply_filters, filtered_columns
 from hts.reading.ledger import Ledger
+from hts.reading.melting import COUNT, hour_columns, melt
+from hts.reading.repeats import repeated_amounts
 from hts.reading.sources import open_table
 from hts.reading.table import Table
 from hts.reading.totals import Records, find_totals, suspected_totals
@@ -26,96 +30,110 @@ _MOST_BREAKDOWN_LABELS = 200
 
 
 def read_demand(source: Any, options: ReadOptions) -> Demand:
-    formula = parse_formula(options.structure or ("series" if options.wide else None))
     sources = list(source) if isinstance(source, list | tuple) else [source]
     table = open_table(sources, "demand", options, options.sheet, options.header_row)
+    given, hourly = options, options.freq in HOURS
+    table, options = _one_row_a_period(table, options)
+    formula = parse_formula(options.structure or ("series" if options.wide else None))
     columns = choose_columns(table, options, formula.columns, filtered_columns(table, options))
-    ledger, days = Ledger(table), read_days(table, columns.date)
-    in_range = _dated_rows(ledger, days.values, options)
+    ledger, days = Ledger(table), read_days(table, columns.date, timed=hourly)
+    ledger.set_aside(np.isnat(days.values), "they have no date")
+    # The whole file sets the span and shows which periods were recorded, whatever the filters keep of them.
+    if hourly:
+        line = hours.hourly_timeline(ledger, days, options)
+    else:
+        line = timeline.daily_timeline(ledger, days, columns.date[0], options)
     passing = apply_filters(ledger, options)
-    if not ledger.kept.any():
-        raise InputError(
-            f"No row of {table.name} has a date and passes the filters. Check --date, --where, --since and --until."
-        )
+    timeline.require_rows(ledger)
 
-    # The whole file sets the span and shows which days were recorded, whatever the filters keep of them.
-    distinct = np.sort(pd.unique(days.values[in_range].view(np.int64))).view("datetime64[D]")
-    timeline.refuse_strays(table, days.values, in_range, distinct)
-    recorded = pd.DatetimeIndex(distinct.astype("datetime64[ns]"))
-    freq = timeline.infer_frequency(recorded, days.grain, columns.date[0], options)
-    dates = timeline.periods_between(*_span(recorded, days.values, freq, options), freq)
-    wanted, periods, period_of_date = timeline.coarser_periods(dates, freq, options)
-    position = np.searchsorted(dates.to_numpy().astype("datetime64[D]"), days.values).clip(max=len(dates) - 1)
-    ledger.set_aside(period_of_date[position] < 0, f"the data cover only part of their {wanted.name}")
-
-    rows, records = _records(ledger, columns, position, formula, options)
-    later = passing & (days.values > np.datetime64(options.until or "NaT"))
-    hierarchy, series = _hierarchy(records, _later_labels(table, columns, later), len(dates))
-    cell = series * len(dates) + records.day
-    values = np.bincount(cell, records.value, hierarchy.bottom.size * len(dates)).reshape(-1, len(dates))
+    rows, records = _records(ledger, columns, line.position, formula, options)
+    hierarchy, series = _hierarchy(records, _later_labels(table, columns, passing & line.later), len(line.dates))
+    cell = series * len(line.dates) + records.day
+    values = np.bincount(cell, records.value, hierarchy.bottom.size * len(line.dates)).reshape(-1, len(line.dates))
     if columns.values:
         _note_repeats_and_blanks(table, rows, cell, records.value)
-    missing = timeline.absent_but_busy(values.sum(axis=0), dates.isin(recorded), freq) & (period_of_date >= 0)
-    if missing.any():
-        values[:, missing] = np.nan
-        table.notes.append(
-            f"No row at all on {freq.count(int(missing.sum()))} (the first is {dates[missing][0]:%Y-%m-%d}): taken as "
-            "missing, not zero. If there was truly no demand, add a row with a count of 0."
-        )
-    if wanted != freq:
-        whole = period_of_date >= 0
-        values = np.add.reduceat(values[:, whole], np.flatnonzero(np.diff(period_of_date[whole], prepend=-1)), axis=1)
+    if line.twice is not None:
+        table.notes += hours.share_repeated_hours(values, line.twice, cell, records.value)
+    changes = None
+    if hourly and not options.timezone:
+        changes = hours.clock_changes(line, days, rows, records.value)
+        table.notes += _clock_note(line, changes)
+    absent = ~line.recorded if changes is None else ~line.recorded & ~changes
+    _mark_missing(table, values, absent, line)
+    repeated = repeated_amounts(table, columns, rows, cell, records.value)
+    for doubled in (line.twice, changes):
+        if doubled is not None:
+            repeated[doubled[records.day]] = 0
+    at = np.flatnonzero(repeated)
+    places = series[at], line.period_of_date[records.day[at]]
+    repeats = sparse.csr_array((repeated[at], places), (len(values), len(line.periods))) if len(at) else None
+    if line.wanted != line.freq:
+        whole = line.period_of_date >= 0
+        starts = np.flatnonzero(np.diff(line.period_of_date[whole], prepend=-1))
+        values = np.add.reduceat(values[:, whole], starts, axis=1)
+        absent = np.logical_and.reduceat(absent[whole], starts)
     if np.isnan(values).all():
         raise InputError(f"Every count in {table.name} is blank or missing. Check --value.")
 
     notes = [
         *table.notes,
         *hierarchy.shared_children(),
-        *timeline.partial_end_note(values.sum(axis=0), periods, wanted),
+        *timeline.partial_end_note(values.sum(axis=0), line.periods, line.wanted),
     ]
     value = columns.values[0] if columns.values and not options.wide else None
-    resolved = replace(options, structure=formula.text, date=",".join(columns.date), value=value, freq=wanted.name)
-    name = value or ("incidents" if options.count_rows else "demand")
-    signed = options.allow_negative
+    resolved = replace(given, structure=formula.text, freq=line.wanted.name)
+    if options is given:
+        resolved = replace(resolved, date=",".join(columns.date), value=value)
+    if not hourly:
+        resolved = replace(resolved, since=timeline.day_of(given.since), until=timeline.day_of(given.until))
     return Demand(
         hierarchy,
-        periods,
+        line.periods.as_unit("ns"),
         values,
-        wanted,
-        name,
-        signed,
+        line.wanted,
+        value or ("incidents" if options.count_rows else "demand"),
+        options.allow_negative,
         tuple(notes),
         resolved,
         table.sources,
         ledger.account(),
+        absent=absent,
+        repeats=repeats,
+        clock_changes=changes if changes is not None and changes.any() else None,
     )
 
 
-def _dated_rows(ledger: Ledger, days: np.ndarray, options: ReadOptions) -> np.ndarray:
-    ledger.set_aside(np.isnat(days), "they have no date")
-    if options.since:
-        ledger.set_aside(days < np.datetime64(options.since), f"--since {options.since}", asked=True)
-    if options.until:
-        ledger.set_aside(days > np.datetime64(options.until), f"--until {options.until}", asked=True)
-    return ledger.kept.copy()
+def _one_row_a_period(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
+    """With a column for each hour, the table as one row for each, and the options that read that."""
+    if options.freq not in HOURS or options.value or options.count_rows:
+        return table, options
+    across = [hour_columns(part.columns) for part in table.parts]
+    if not all(across):
+        return table, options
+    totals = {name for name in table.columns if fold(name) in TOTAL_WORDS | {"hour", COUNT}}
+    date = f"{options.date},hour" if options.date else None
+    return melt(table, across, "hour", totals), replace(options, date=date, value=COUNT, wide=())
 
 
-def _span(
-    recorded: pd.DatetimeIndex, days: np.ndarray, freq: Frequency, options: ReadOptions
-) -> tuple[pd.Timestamp, pd.Timestamp]:
-    """The first and last date. Where a filter cuts through quiet days, they belong to the data too."""
-    first, last = recorded[0], recorded[-1]
-    if freq.name == "day":
-        reach = pd.Timedelta(np.diff(recorded).max(initial=np.timedelta64(0, "D")))
-        if (
-            options.since
-            and (days < np.datetime64(options.since)).any()
-            and first - pd.Timestamp(options.since) < reach
-        ):
-            first = pd.Timestamp(options.since)
-        if options.until and (days > np.datetime64(options.until)).any() and pd.Timestamp(options.until) - last < reach:
-            last = pd.Timestamp(options.until)
-    return first, last
+def _mark_missing(table: Table, values: np.ndarray, absent: np.ndarray, line: timeline.Timeline) -> None:
+    missing = absent_but_busy(values.sum(axis=0), ~absent, line.freq) & (line.period_of_date >= 0)
+    if missing.any():
+        values[:, missing] = np.nan
+        table.notes.append(
+            f"No row at all on {line.freq.count(int(missing.sum()))} (the first is "
+            f"{line.freq.write(line.dates[missing][0])}): taken as missing, not zero. "
+            "If there was truly no demand, add a row with a count of 0."
+        )
+
+
+def _clock_note(line: timeline.Timeline, changes: np.ndarray) -> list[str]:
+    if not changes.any():
+        return []
+    return [
+        f"The clocks seem to change in {line.freq.count(int(changes.sum()))} (the first is "
+        f"{line.freq.write(line.dates[changes][0])}), which say nothing of the usual demand. "
+        "Pass --timezone for days of 23 and 25 hours."
+    ]
 
 
 def _records(
@@ -129,7 +147,7 @@ def _records(
         labels[age], notes = band_ages(labels[age], age, options.age_bands)
         table.notes += notes
     if not columns.values:
-        return rows, Records(position[rows], np.ones(len(rows)), labels, formula)
+        return rows, Records(position[rows], ledger.weights(rows).astype(float), labels, formula)
 
     value = np.concatenate([_counts(table, column, rows, options) for column in columns.values])
     labels |= _breakdowns(table, columns, rows)

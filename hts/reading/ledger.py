@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from hts.errors import InputError
 from hts.reading.table import Table
 
 _EXAMPLES = 5
+_MOST_LOST = 0.2
 
 
 class Ledger:
@@ -15,20 +17,35 @@ class Ledger:
         self.kept = np.ones(len(table), bool)
         self.entries: list[dict[str, Any]] = []
 
+    def weights(self, rows: np.ndarray) -> np.ndarray:
+        return self.table.weights[rows]
+
+    def count(self, rows: np.ndarray) -> int:
+        """How many of the file's rows these stand for."""
+        return int(self.weights(rows).sum())
+
+    def require_most(self, lacking: np.ndarray, what: str, mend: str) -> None:
+        """Stop, if too many of the rows still kept are `lacking` something."""
+        lacking = lacking & self.kept
+        lost, kept = self.count(lacking), self.count(self.kept)
+        if lost > max(_MOST_LOST * kept, 2):
+            first = self.table.place(int(lacking.argmax()))
+            raise InputError(f"{lost:,} of {kept:,} rows have no {what} (the first is {first}). {mend}")
+
     def set_aside(self, rows: np.ndarray, reason: str, *, asked: bool = False) -> None:
         """`rows` is a mask. Unless the user `asked` for it, this is also noted."""
         if not len(newly := np.flatnonzero(rows & self.kept)):
             return
         self.kept[newly] = False
         examples = [self.table.place(int(row)) for row in newly[:_EXAMPLES]]
-        self.entries.append({"reason": reason, "rows": len(newly), "examples": examples})
+        self.entries.append({"reason": reason, "rows": self.count(newly), "examples": examples})
         if not asked:
-            self.table.notes.append(f"{len(newly):,} rows are set aside: {reason} (the first is {examples[0]}).")
+            self.table.notes.append(f"{self.count(newly):,} rows are set aside: {reason} (the first is {examples[0]}).")
 
     def account(self) -> dict[str, Any]:
         return {
-            "rows_in": len(self.kept),
-            "rows_used": int(self.kept.sum()),
+            "rows_in": int(self.table.weights.sum()),
+            "rows_used": self.count(self.kept),
             "rows_set_aside": sum(entry["rows"] for entry in self.entries),
             "set_aside": self.entries,
         }

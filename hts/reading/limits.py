@@ -7,7 +7,7 @@ WORKBOOK_BYTES = 10**9
 PACKING_RATIO = 200
 """Real tables pack by a factor of 5 to 50. This applies once a file has unpacked to RATIO_FROM_BYTES."""
 RATIO_FROM_BYTES = 2 * 10**8
-PERIODS = 40_000
+PERIODS = 200_000
 BOTTOM_SERIES = 2_000_000
 CELLS = 10**9
 

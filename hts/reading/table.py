@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ import pyarrow as pa
 
 from hts.errors import InputError, unknown_name
 from hts.options.reading import DialectOptions
-from hts.reading.cells import BLANKS, SUPPRESSED, CellError, as_text, encode, fold, is_number
+from hts.reading.cells import BLANKS, SUPPRESSED, CellError, as_text, encode, fold, is_number, one_type
+from hts.reading.clock import parse_times
 from hts.reading.dates import Days, parse_days
 from hts.reading.formula_guard import unguard
 from hts.reading.numbers import parse_numbers
@@ -33,6 +35,10 @@ class Part:
     """A column by position."""
     comma_separated: bool = False
     notes: Sequence[str] = ()
+    headings: Sequence[str] = ()
+    """Where each cell of these columns has become a row, their names."""
+    weights: np.ndarray | None = None
+    """Where rows that count alike were gathered as they were read, how many each stands for."""
 
 
 @dataclass(eq=False)
@@ -61,6 +67,13 @@ class Table:
         unnamed = {f"column {number}" for number in range(1, len(self.columns) + 1)}
         return [name for name in self.columns if name not in unnamed or "".join(encode(self.raw(name))[1]).strip()]
 
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """How many of the file's rows each row stands for."""
+        if all(part.weights is None for part in self.parts):
+            return np.broadcast_to(1, len(self))
+        return np.concatenate([np.ones(len(p.rows), int) if p.weights is None else p.weights for p in self.parts])
+
     def __len__(self) -> int:
         return sum(len(part.rows) for part in self.parts)
 
@@ -77,13 +90,17 @@ class Table:
             raise InputError(f"{self.name}: {unknown_name('column', name, self.columns[:60])}{mend}")
         return found
 
+    def in_every_part(self, column: str) -> bool:
+        return all(_plain(column) in map(_plain, part.columns) for part in self.parts)
+
     def place(self, row: int) -> str:
         """Such as `calls.csv, row 12`."""
         for part in self.parts:
             if row < len(part.rows):
                 break
             row -= len(part.rows)
-        return f"{part.name}, row {part.rows[row]}"
+        under = f" under '{part.headings[row * len(part.headings) // len(part.rows)]}'" if part.headings else ""
+        return f"{part.name}, row {part.rows[row]}{under}"
 
     def raw(self, column: str) -> pa.ChunkedArray:
         pieces = []
@@ -92,11 +109,7 @@ class Table:
             if column not in names and _plain(column) not in names:
                 raise InputError(f"{part.name} has no column '{column}', as {self.parts[0].name} has. Use one layout.")
             pieces.append(part.cells(names.index(column if column in names else _plain(column))))
-        if len({piece.type for piece in pieces}) > 1:
-            pieces = [
-                pa.chunked_array([np.array(texts, object)[codes]], pa.string()) for codes, texts in map(encode, pieces)
-            ]
-        return pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], pieces[0].type)
+        return one_type(pieces)
 
     def sample(self, column: str) -> list[str]:
         """Some filled cells from all through the column, to guess its kind from."""
@@ -109,21 +122,33 @@ class Table:
         sample = self.sample(column)
         return 2 * sum(bool(is_number(text) or SUPPRESSED.fullmatch(text)) for text in sample) > len(sample)
 
-    def days(self, column: str, cells: pa.ChunkedArray | None = None) -> Days:
+    def days(self, column: str, cells: pa.ChunkedArray | None = None, *, timed: bool = False) -> Days:
         """`cells` stands in for the column's own, where a date is put together from several."""
         with self._located(column):
-            days = parse_days(self.raw(column) if cells is None else cells, self.dialect)
+            days = parse_days(self.raw(column) if cells is None else cells, self.dialect, timed=timed)
         self._remark(column, days.remarks)
         return days
 
     def dates(self, column: str) -> pd.DatetimeIndex:
         """For inputs in which every row needs a date."""
         days = self.days(column).values
-        if (odd := ~((days > np.datetime64("1700")) & (days < np.datetime64("2200")))).any():
-            raise InputError(
-                f"{self.place(int(odd.argmax()))}: '{column}' is blank or far off. Correct or remove the row."
-            )
+        self._require_dated(column, days)
         return pd.DatetimeIndex(days.astype("datetime64[ns]"))
+
+    def moments(self, column: str) -> pd.DatetimeIndex:
+        """As `dates`, with their times of day, and in the zone of --timezone if that is given."""
+        days = self.days(column, timed=True)
+        self._require_dated(column, days.values)
+        if days.times is not None:
+            days = replace(days, times=np.where(np.isnat(days.times), np.timedelta64(0, "s"), days.times))
+        return days.moments(self.dialect.timezone).as_unit("ns")
+
+    def times(self, column: str) -> np.ndarray:
+        """Times of day such as `07:30`, `7 PM` or `7`, as timedelta64[s] since midnight, with NaT for blanks."""
+        with self._located(column):
+            times, remarks = parse_times(self.raw(column))
+        self._remark(column, remarks)
+        return times
 
     def numbers(self, column: str, suppressed: Any = None, rows: np.ndarray | None = None) -> np.ndarray:
         """float64, with NaN for blanks. Only `rows` are read, if given."""
@@ -151,6 +176,12 @@ class Table:
             np.array([chosen[fold(unguard(text.strip()) or MISSING)] for text in texts], object), sort=True
         )
         return pd.Categorical.from_codes(final.astype(np.int32)[codes], names, validate=False)
+
+    def _require_dated(self, column: str, days: np.ndarray) -> None:
+        if (odd := ~((days > np.datetime64("1700")) & (days < np.datetime64("2200")))).any():
+            raise InputError(
+                f"{self.place(int(odd.argmax()))}: '{column}' is blank or far off. Correct or remove the row."
+            )
 
     def _remark(self, column: str, remarks: list[str]) -> None:
         self.notes += [note for remark in remarks if (note := f"In '{column}', {remark}.") not in self.notes]

@@ -1,6 +1,8 @@
 """From the dates that occur to an unbroken run of periods."""
 
+import datetime as dt
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,12 +11,69 @@ from hts.data.frequency import Frequency
 from hts.errors import InputError
 from hts.options.reading import WEEKDAYS, ReadOptions
 from hts.reading import limits
+from hts.reading.dates import Days
+from hts.reading.ledger import Ledger
 from hts.reading.table import Table
 
 _ORDER = ("day", "week", "month", "quarter")
 _STRAY_DAYS = 3 * 365
-_BUSY = 10
-"""Poisson counts with a lower quartile this high are zero less than once in a hundred thousand periods."""
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The periods in which the file is written, and those that it is summed into."""
+
+    freq: Frequency
+    dates: pd.DatetimeIndex
+    position: np.ndarray
+    """(rows,) each row's place among `dates`."""
+    recorded: np.ndarray
+    """(dates,) whether the file has a row, whatever the filters keep of it."""
+    later: np.ndarray
+    """(rows,) whether it comes after --until."""
+    wanted: Frequency
+    periods: pd.DatetimeIndex
+    period_of_date: np.ndarray
+    """(dates,) each date's place among `periods`, or -1."""
+    twice: np.ndarray | None = None
+    """(dates,) the hours that also hold the rows of the next, which the clock showed alike."""
+
+
+def daily_timeline(ledger: Ledger, days: Days, header: str, options: ReadOptions) -> Timeline:
+    """For days and longer. Sets aside the rows outside --since and --until, or in a period that the data only touch."""
+    since, until = (np.datetime64(day_of(each) or "NaT", "D") for each in (options.since, options.until))
+    early, later = days.values < since, days.values > until
+    ledger.set_aside(early, f"--since {since}", asked=True)
+    ledger.set_aside(later, f"--until {until}", asked=True)
+    require_rows(ledger)
+    distinct = np.sort(pd.unique(days.values[ledger.kept].view(np.int64))).view("datetime64[D]")
+    refuse_strays(ledger.table, days.values, ledger.kept, distinct)
+    recorded = pd.DatetimeIndex(distinct.astype("datetime64[ns]"))
+    freq = _infer_frequency(recorded, days.grain, header, options)
+
+    first, last = recorded[0], recorded[-1]
+    if freq.name == "day":
+        # Where a filter cuts through quiet days, they belong to the data too.
+        reach = np.diff(distinct, prepend=distinct[:1]).max()
+        first = pd.Timestamp(since) if early.any() and distinct[0] - since < reach else first
+        last = pd.Timestamp(until) if later.any() and until - distinct[-1] < reach else last
+    dates = _periods_between(first, last, freq)
+    wanted, periods, period_of_date = _coarser_periods(dates, freq, options)
+    position = np.searchsorted(dates.to_numpy().astype("datetime64[D]"), days.values).clip(max=len(dates) - 1)
+    ledger.set_aside(period_of_date[position] < 0, f"the data cover only part of their {wanted.name}")
+    return Timeline(freq, dates, position, dates.isin(recorded), later, wanted, periods, period_of_date)
+
+
+def day_of(moment: dt.date | None) -> dt.date | None:
+    return moment.date() if isinstance(moment, dt.datetime) else moment
+
+
+def require_rows(ledger: Ledger) -> None:
+    if not ledger.kept.any():
+        raise InputError(
+            f"No row of {ledger.table.name} has a date and passes the filters. "
+            "Check --date, --where, --since and --until."
+        )
 
 
 def refuse_strays(table: Table, days: np.ndarray, considered: np.ndarray, distinct: np.ndarray) -> None:
@@ -34,7 +93,7 @@ def refuse_strays(table: Table, days: np.ndarray, considered: np.ndarray, distin
         raise InputError(f"{table.name} has dates from {distinct[0]} to {distinct[-1]}. Check the years, and --date.")
 
 
-def infer_frequency(dates: pd.DatetimeIndex, grain: str, header: str, options: ReadOptions) -> Frequency:
+def _infer_frequency(dates: pd.DatetimeIndex, grain: str, header: str, options: ReadOptions) -> Frequency:
     """From the distinct, sorted `dates`, and the `grain` that their form implies."""
     name, gaps = grain, np.diff(dates.to_numpy()).astype("timedelta64[D]").astype(int)
     if len(dates) > 1 and grain in ("day", "month"):
@@ -51,7 +110,7 @@ def infer_frequency(dates: pd.DatetimeIndex, grain: str, header: str, options: R
     return Frequency(name, name == "week" and grain != "week" and ending)
 
 
-def periods_between(first: pd.Timestamp, last: pd.Timestamp, freq: Frequency) -> pd.DatetimeIndex:
+def _periods_between(first: pd.Timestamp, last: pd.Timestamp, freq: Frequency) -> pd.DatetimeIndex:
     dates = freq.following(first, int((last - first).days / freq.days) + 1).insert(0, first)
     return (
         dates[dates <= last]
@@ -60,22 +119,7 @@ def periods_between(first: pd.Timestamp, last: pd.Timestamp, freq: Frequency) ->
     )
 
 
-def absent_but_busy(totals: np.ndarray, present: np.ndarray, freq: Frequency) -> np.ndarray:
-    """A mask of the periods with no row that are missing, not zero. A weekday that is usually shut is zero."""
-    missing, cycle = np.zeros(len(totals), bool), 7 if freq.name == "day" else 1
-    known = totals[present & ~np.isnan(totals)]
-    # A file that writes its zeros out, or that does not hold counts, never means zero by absence.
-    explicit = (known == 0).any() or (known != np.floor(known)).any()
-    for phase in range(min(cycle, len(totals))):
-        here, values = present[phase::cycle], totals[phase::cycle]
-        values = values[here & ~np.isnan(values)]
-        open_then = here.mean() >= 0.5 * present.mean() and len(values)
-        if open_then and (explicit or np.quantile(values, 0.25) >= _BUSY):
-            missing[phase::cycle] = ~here
-    return missing
-
-
-def coarser_periods(
+def _coarser_periods(
     dates: pd.DatetimeIndex, freq: Frequency, options: ReadOptions
 ) -> tuple[Frequency, pd.DatetimeIndex, np.ndarray]:
     """The frequency asked for, its whole periods, and which of them holds each date, or -1."""
@@ -99,15 +143,15 @@ def coarser_periods(
 
 
 def partial_end_note(totals: np.ndarray, dates: pd.DatetimeIndex, freq: Frequency) -> list[str]:
-    lag = 7 if freq.name == "day" else 1
+    lag = freq.season if freq.days <= 1 else 1
     earlier = totals[-1 - lag :: -lag][:6] if len(totals) > 3 * lag else np.array([np.nan])
     usual = np.nanmedian(earlier) if np.isfinite(earlier).sum() >= 3 else 0
     spread = max(np.sqrt(max(usual, 0)), 1.5 * np.nanmedian(np.abs(earlier - usual))) if usual else 0
     if not (usual > 0 and totals[-1] < min(0.7 * usual, usual - 4 * spread)):
         return []
     return [
-        f"Warning: the last {freq.name}, {dates[-1]:%Y-%m-%d}, has {totals[-1]:,.0f} where {usual:,.0f} is usual, and "
-        f"looks partial. If it is, pass --until {dates[-2]:%Y-%m-%d}."
+        f"Warning: the last {freq.noun}, {freq.write(dates[-1])}, has {totals[-1]:,.0f} where {usual:,.0f} is usual, "
+        f"and looks partial. If it is, pass --until {freq.write(dates[-2]).replace(' ', 'T')}."
     ]
 
 

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hts.errors import InputError
-from hts.reading.cells import fold
-from hts.reading.dates import TOTAL_WORDS
+from hts.reading.cells import TOTAL_WORDS, fold
 from hts.structure import Formula
 
 _TOTAL_LIKE = re.compile(r"^(?:all|total)\b|\b(?:sub-?)?total$")
