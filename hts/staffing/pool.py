@@ -1,0 +1,109 @@
+"""One pool's queue: the crews that it needs, and what any crews will deliver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from hts.staffing.blending import blend, formula_bias, log_odds
+from hts.staffing.duty import Duty
+from hts.staffing.erlang import late_shares
+from hts.staffing.load import Load, offered_load
+from hts.staffing.simulation import Simulated, simulate
+from hts.staffing.workload import Target, Workload
+
+_JOBS = 4_000_000
+"""A full simulation has about this many jobs, unless that would take too few paths or repeat them too often."""
+_FEWEST_RUNS = 64
+_MOST_REPEATS = 2
+_TRIALS = (0.1, 0.3)
+"""The effort of each simulation that corrects the formula, as a share of a full one."""
+_MOST_CHECKS = 8
+_NEAR = 0.025
+"""A plan with no hour further than this from its target is topped up by the formula, and not checked again."""
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """What some crews deliver."""
+
+    on_time: np.ndarray
+    """(priorities, hours)."""
+    wait: np.ndarray
+    """(priorities, hours) the mean wait in hours, over all jobs."""
+    utilisation: np.ndarray
+    """(hours,) the share of time on duty that is spent on jobs."""
+
+
+class Pool:
+    def __init__(self, workload: Workload, target: Target, key: int) -> None:
+        self.workload, self.target, self.key = workload, target, key
+        self.load = offered_load(workload)
+        self._late = late_shares(workload, self.load, target)
+        self._open = _open_hours(workload, self.load)
+        self._by_size = np.argsort(workload.counts.sum(axis=(0, 1), dtype=float), kind="stable")
+
+    def need(self) -> tuple[np.ndarray, Service]:
+        """The fewest crews in each hour that meet the target, and what they deliver.
+
+        Short simulations correct the formula for each hour of the day. Full ones then check every hour, and those that
+        fall short get more. A further crew never makes another hour worse, so the rest stay good.
+        """
+        hour_of_day, allowed = self.workload.hour_of_day, 1 - self.target.share[:, None]
+        crews = self._fewest(np.zeros(self.load.jobs.shape))
+        for trial, effort in enumerate(_TRIALS, start=1):
+            simulated = self._simulate(Duty.hourly(crews), effort, trial)
+            crews = self._fewest(formula_bias(self._formula(crews), simulated, hour_of_day))
+        for _ in range(_MOST_CHECKS):
+            checked, simulated = crews, self._simulate(Duty.hourly(crews))
+            late = blend(self._formula(checked), simulated, hour_of_day) * self._open
+            bias = log_odds(late) - log_odds(self._formula(checked))
+            crews = np.maximum(checked, self._fewest(bias))
+            if (late <= allowed + _NEAR).all():
+                topped_up = expit(log_odds(self._formula(crews)) + bias) * self._open
+                wait = simulated.mean_wait * np.divide(topped_up, late, out=np.ones_like(late), where=late > 0)
+                return crews, Service(1 - topped_up, wait, self._utilisation(simulated, crews))
+        return crews, self.judge(Duty.hourly(crews))
+
+    def judge(self, duty: Duty) -> Service:
+        simulated = self._simulate(duty)
+        formula = np.stack([self._formula(crews) for crews in duty.crews.T], axis=-1) @ duty.widths
+        late = blend(formula, simulated, self.workload.hour_of_day)
+        return Service(1 - late * self._open, simulated.mean_wait, self._utilisation(simulated, duty.mean))
+
+    def trade_off(self, needed: np.ndarray, service: Service) -> tuple[np.ndarray, np.ndarray]:
+        """Crew hours, and the jobs on time, as the target's odds of being late run from 3 times to a twentieth."""
+        bias = log_odds(1 - service.on_time) - log_odds(self._formula(needed))
+        plans = [self._fewest(bias + step) if step else needed for step in np.arange(-4, 13) / 4]
+        on_time = [(self.load.jobs * expit(-log_odds(self._formula(crews)) - bias)).sum() for crews in plans]
+        return np.sum(plans, axis=1), np.array(on_time)
+
+    def _formula(self, crews: np.ndarray) -> np.ndarray:
+        """(priorities, hours) late shares, straight between whole numbers of crews."""
+        crews, hours = np.minimum(crews, self._late.shape[2] - 2), np.arange(len(crews))
+        whole, fraction = crews.astype(int), crews % 1
+        return (1 - fraction) * self._late[:, hours, whole] + fraction * self._late[:, hours, whole + 1]
+
+    def _fewest(self, bias: np.ndarray) -> np.ndarray:
+        """By the formula with this bias in its log odds. Crews always exceed the load, so no backlog is planned."""
+        allowed = expit(log_odds(1 - self.target.share)[:, None] - bias).astype(np.float32)
+        enough = (self._late <= allowed[:, :, None]).argmax(axis=2)
+        return (np.maximum(enough, self.load.mean.astype(int) + 1) * self._open).max(axis=0)
+
+    def _simulate(self, duty: Duty, effort: float = 1, trial: int = 0) -> Simulated:
+        """On paths spread evenly from the quietest to the busiest."""
+        paths, events = len(self._by_size), self.load.jobs.sum() + 4 * self.workload.hours
+        runs = int(min(effort * max(_JOBS / events, _FEWEST_RUNS), _MOST_REPEATS * paths))
+        chosen = self._by_size[((np.arange(runs) + 0.5) * paths / runs).astype(int)]
+        return simulate(self.workload, duty, self.target.wait, chosen, self.key + trial)
+
+    def _utilisation(self, simulated: Simulated, on_duty: np.ndarray) -> np.ndarray:
+        busy = np.clip(self.load.mean + simulated.put_off, 0, on_duty)
+        return np.divide(busy, on_duty, out=np.full(len(busy), np.nan), where=on_duty > 0)
+
+
+def _open_hours(workload: Workload, load: Load) -> np.ndarray:
+    """(priorities, hours): whether a job may come. None on any path means no, unless jobs are simply rare."""
+    seen, member = load.jobs * workload.counts.shape[2], np.eye(24)[workload.hour_of_day]
+    usual = (seen @ member / np.maximum(member.sum(axis=0), 1))[:, workload.hour_of_day]
+    return (seen > 0) | ((usual > 0) & (usual < 10))
