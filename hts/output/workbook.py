@@ -1,7 +1,6 @@
 """`forecasts.xlsx`: a summary, the weekly totals, and a sheet for each level."""
 
 import io
-import re
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from hts.jobs.run import Run
+from hts.output.sheet_names import sheet_names
 from hts.output.sheet_rows import fill_sheets
-from hts.output.wording import ADDING_UP, banners, series_names
+from hts.output.wording import ADDING_UP, banners, level, series_names
 
 EXCEL_ROWS = 1_048_576
 _SUMMARY_ROWS = 60
@@ -26,11 +26,10 @@ def write_workbook(run: Run, path: Path) -> None:
     with xlsxwriter.Workbook(outline, {"in_memory": True}) as book:
         head = book.add_format({"bold": True, "bg_color": "#1F3A5F", "font_color": "white", "text_wrap": True})
         summary, sheets = book.add_worksheet("Summary"), {}
-        names: dict[str, str] = {}
-        for title, table in tables.items():
-            if title not in left_out:
-                names[title] = _sheet_name(title, len(names) + 1)
-                sheets[len(names) + 1] = _lay_out(book, book.add_worksheet(names[title]), table, head)
+        names = sheet_names([title for title in tables if title not in left_out], run.record["data"]["structure"])
+        for number, (title, name) in enumerate(names.items(), 2):
+            sheets[number] = _lay_out(book, book.add_worksheet(name), tables[title], head)
+        summary.insert_chart(2, len(_RANGES) + 2, _chart(book, names["total"], tables["total"]))
         lines = [*banners(run.record), ADDING_UP]
         for title in left_out:
             source = "forecasts.csv" if title in levels else "the file from --totals week"
@@ -47,20 +46,14 @@ def _tables(run: Run) -> dict[str, pd.DataFrame]:
         share = f"{100 * run.record['settings']['service_level']:g}%"
         figures[f"To cover {share}"], figures["Crews or sessions"] = capacity["demand_to_cover"], capacity["units"]
     stop = 0
-    for level, size in run.record["data"]["levels"].items():
+    for name, size in run.record["data"]["levels"].items():
         rows = slice(stop, stop := stop + size * run.record["settings"]["horizon"])
         own = [key for key in keys if forecasts[key].iloc[rows.start] != "(all)"]
-        tables[level] = pd.concat([forecasts[rows][[*own, "date"]], figures[rows]], axis=1)
+        tables[name] = pd.concat([forecasts[rows][[*own, "date"]], figures[rows]], axis=1)
     if (weeks := run.tables.get("report/totals_week.parquet")) is not None:
         headings = {"date": "From", "last_date": "To", "periods": "Days", **_RANGES}
         tables["Weekly totals"] = weeks[["level", *keys, *headings]].rename(columns=headings)
     return tables
-
-
-def _sheet_name(title: str, number: int) -> str:
-    """Excel allows 31 characters and no / or *. The number keeps shortened names apart."""
-    plain = re.sub(r"[\[\]:?\\'`]", "", title.replace("*", " × ").replace("/", "›"))
-    return f"{number} {plain if len(plain) <= 27 else '…' + plain[-26:]}"
 
 
 def _lay_out(book: Any, sheet: Any, table: pd.DataFrame, head: Any) -> pd.DataFrame:
@@ -90,6 +83,26 @@ def _decimals(values: np.ndarray) -> int:
     return int(np.clip(2 - np.floor(np.log10(np.median(np.abs(values[values != 0])))), 1, 15))
 
 
+def _chart(book: Any, sheet: str, total: pd.DataFrame) -> Any:
+    """The whole service's expected value and range. Readers that do not recalculate draw the values stored here."""
+    chart, serial = (
+        book.add_chart({"type": "line"}),
+        (total["date"] - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1),
+    )
+    for name in ("q95", "mean", "q05"):
+        title, column = _RANGES[name], total.columns.get_loc(_RANGES[name])
+        line = {"color": "#0072B2", "width": 2} if name == "mean" else {"color": "#9CC7E0", "width": 1}
+        cells = {"categories": [sheet, 1, 0, len(total), 0], "values": [sheet, 1, column, len(total), column]}
+        stored = {"categories_data": serial.tolist(), "values_data": total[title].tolist()}
+        chart.add_series({"name": title, "line": line, **cells, **stored})
+    chart.set_title({"name": "The whole service", "name_font": {"size": 12}})
+    chart.set_x_axis({"text_axis": True, "num_format": "d mmm yy"})
+    chart.set_y_axis({"major_gridlines": {"visible": True, "line": {"color": "#E9EDF2"}}})
+    chart.set_legend({"position": "bottom"})
+    chart.set_size({"width": 720, "height": 340})
+    return chart
+
+
 def _write_summary(book: Any, sheet: Any, run: Run, head: Any, lines: list[str], names: dict[str, str]) -> None:
     data, totals = run.record["data"], run.tables["report/totals_horizon.parquet"]
     first, last = totals["date"].iloc[0], totals["last_date"].iloc[0]
@@ -111,7 +124,7 @@ def _write_summary(book: Any, sheet: Any, run: Run, head: Any, lines: list[str],
     row = len(shown) + 4
     sheet.write_string(row, 0, "Sheets", head)
     for row, (title, name) in enumerate(names.items(), row + 1):  # noqa: B020
-        sheet.write_url(row, 0, f"internal:'{name}'!A1", string=title)
+        sheet.write_url(row, 0, f"internal:'{name}'!A1", string=level(title))
     sheet.write_string(row + 2, 0, "Notes", head)
     for offset, line in enumerate(dict.fromkeys([*lines, *run.record["notes"]])):
         sheet.write_string(row + 3 + offset, 0, line)

@@ -5,7 +5,10 @@ import pandas as pd
 
 def test_the_workbook_has_real_dates_filters_and_no_formula(forecast, tmp_path):
     book = openpyxl.load_workbook(forecast.save(tmp_path / "run") / "forecasts.xlsx")
-    assert len(book.sheetnames) == 1 + 6 + 1
+    assert book.sheetnames == ["Summary", "Total", "Area", "Site", "Kind", "Area, kind", "Site, kind", "Weekly totals"]
+    (chart,) = book["Summary"]._charts
+    assert chart.series[1].val.numRef.f == "Total!$B$2:$B$25"
+    assert book["Total"]["B1"].value == "Expected"
     sheet = book.worksheets[6]
     assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", "A1:J145")
     found = pd.DataFrame(list(sheet.values)[1:], columns=next(sheet.values))
