@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hts.api.backtest import Backtest, backtest
+    from hts.api.compare import Comparison, compare
     from hts.api.forecast import Forecast, forecast
     from hts.api.load import load
     from hts.api.monitor import Monitoring, monitor, sickness_availability
     from hts.api.nixtla import from_nixtla, to_nixtla
     from hts.api.reading import read
     from hts.api.reconcile import Reconciled, reconcile
+    from hts.api.review import Review, review
     from hts.data.demand import Demand
     from hts.errors import InputError
     from hts.models.base import Fit, Model, Shocks
@@ -30,6 +32,7 @@ __all__ = [
     "Backtest",
     "Boosted",
     "Bootstrap",
+    "Comparison",
     "Demand",
     "Evidence",
     "Fit",
@@ -40,14 +43,17 @@ __all__ = [
     "Monitoring",
     "Reconciled",
     "Reconciler",
+    "Review",
     "Shocks",
     "backtest",
+    "compare",
     "forecast",
     "from_nixtla",
     "load",
     "monitor",
     "read",
     "reconcile",
+    "review",
     "sickness_availability",
     "to_nixtla",
 ]
@@ -57,6 +63,7 @@ _HOMES = {
     "Backtest": "api.backtest",
     "Boosted": "models.boosted",
     "Bootstrap": "models.bootstrap",
+    "Comparison": "api.compare",
     "Demand": "data.demand",
     "Evidence": "reconciliation.base",
     "Fit": "models.base",
@@ -67,14 +74,17 @@ _HOMES = {
     "Monitoring": "api.monitor",
     "Reconciled": "api.reconcile",
     "Reconciler": "reconciliation.base",
+    "Review": "api.review",
     "Shocks": "models.base",
     "backtest": "api.backtest",
+    "compare": "api.compare",
     "forecast": "api.forecast",
     "from_nixtla": "api.nixtla",
     "load": "api.load",
     "monitor": "api.monitor",
     "read": "api.reading",
     "reconcile": "api.reconcile",
+    "review": "api.review",
     "sickness_availability": "api.monitor",
     "to_nixtla": "api.nixtla",
 }

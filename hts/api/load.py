@@ -12,6 +12,8 @@ _RESULTS = {
     "backtest": "Backtest",
     "monitor": "Monitoring",
     "reconcile": "Reconciled",
+    "review": "Review",
+    "compare": "Comparison",
 }
 
 

@@ -11,12 +11,14 @@ import typer
 from hts import __version__
 from hts.cli.backtest import backtest
 from hts.cli.check import check
+from hts.cli.compare import compare
 from hts.cli.demo import demo
 from hts.cli.forecast import forecast
 from hts.cli.help import Command, Group
 from hts.cli.monitor import monitor
 from hts.cli.reconcile import reconcile
 from hts.cli.report import report
+from hts.cli.review import review
 from hts.errors import InputError
 
 app = typer.Typer(
@@ -32,6 +34,8 @@ _EXAMPLES: dict[Callable[..., None], str] = {
     check: "calls.csv --structure region/site",
     forecast: "calls.csv --structure region/site --holidays GB-WLS --out run",
     backtest: "calls.csv --structure region/site --horizon 28 --out past",
+    review: "runs/2025-03-02 --data calls.csv --out review",
+    compare: "runs/2025-03-02 runs/2025-03-09 --out changes",
     reconcile: "base.csv --structure region/site --history past.csv --out run",
     monitor: "calls.csv --structure region/site --out watch",
     report: "run",

@@ -20,7 +20,7 @@ def backtest(data: Data, out: Out, config: Config = None, **options: Any) -> Non
     checkpoints = out.resolve().parent / f".{out.resolve().name}.partial"
     with progress_bars() as progress:
         result = hts.backtest(demand, checkpoints=checkpoints, progress=progress, **options)
-    result.save(out)
+    out = result.save(out)
     discard_checkpoints(checkpoints)
 
     show_notes(result.notes)

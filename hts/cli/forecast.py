@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hts.api.forecast import Forecast
 
 _MOST_ROWS = 8
+_FEW_SERIES = 30
 
 
 @with_flags(ReadOptions, ForecastRequest)
@@ -18,10 +19,11 @@ def forecast(data: Data, out: Out, config: Config = None, **options: Any) -> Non
     """Forecast every series, and write a run folder."""
     import hts
     from hts.cli.terminal import progress_bars
-    from hts.output.folder import require_replaceable
+    from hts.output.folder import folder_for, require_replaceable
 
     require_replaceable(out)
     demand = read_data(data, config, options)
+    require_replaceable(folder_for(out, demand.freq.write(demand.dates[-1])))
     with progress_bars() as progress:
         result = hts.forecast(demand, progress=progress, **options)
     finish_forecast(result, out)
@@ -29,19 +31,22 @@ def forecast(data: Data, out: Out, config: Config = None, **options: Any) -> Non
 
 def finish_forecast(result: "Forecast", out: Path) -> None:
     from hts.cli.terminal import results, show_notes, show_table
+    from hts.output.wording import series_names
 
-    result.save(out)
+    out = result.save(out)
     show_notes(result.notes)
     data, settings = result.record["data"], result.record["settings"]
     totals = result.totals("horizon")
     shown = totals[totals["level"].isin(list(data["levels"])[:2])].head(_MOST_ROWS)
+    if data["series"] <= _FEW_SERIES and "*" not in (data["structure"] or ""):
+        shown = totals
     console = results()
     console.print(
         f"Forecast {data['series']:,} series from {totals['date'].iloc[0]:%Y-%m-%d} to "
         f"{totals['last_date'].iloc[0]:%Y-%m-%d} with {', '.join(settings['models'])}, "
         f"reconciled by {settings['reconcile'][0]}.\n"
     )
-    names = ["Total", *(shown[data["keys"][0]].iloc[1:] if data["keys"] else [])]
+    names = ["Total", *series_names(shown, data["keys"])[1:]]
     show_table(
         [f"{data['name']} in all", "expected", "90% from", "to"],
         zip(names, shown["mean"], shown["q05"], shown["q95"], strict=True),

@@ -16,6 +16,8 @@ def write_documents(run: Run, folder: Path) -> None:
         "forecast": {REPORT: write_report, WORKBOOK: write_workbook},
         "backtest": {REPORT: write_report},
         "monitor": {REPORT: write_report},
+        "review": {REPORT: write_report},
+        "compare": {REPORT: write_report},
     }.get(run.record["kind"], {})
     # Most of the time goes on compression, which runs outside the GIL.
     with ThreadPoolExecutor() as pool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hts.errors import InputError, unknown_name
@@ -12,6 +13,12 @@ from hts.output.wording import series_names
 from hts.structure import ALL
 
 _BLUE, _BAND, _INK, _ORANGE = "#0072B2", "rgba(0,114,178,0.18)", "#333c47", "#D55E00"
+_DRAWN = {
+    "backtest": "report/folds.parquet",
+    "monitor": "report/monitor.parquet",
+    "review": "report/review.parquet",
+    "compare": "report/changes.parquet",
+}
 
 
 def plot(run: Run, labels: Mapping[str, str]) -> Any:
@@ -20,8 +27,7 @@ def plot(run: Run, labels: Mapping[str, str]) -> Any:
     keys, kind = run.record["data"]["keys"], run.record["kind"]
     if unknown := [name for name in labels if name not in keys]:
         raise unknown_name("key", unknown[0], keys)
-    stored = {"backtest": "report/folds.parquet", "monitor": "report/monitor.parquet"}.get(kind, "forecasts.csv")
-    rows = _series(run.tables[stored], keys, labels)
+    rows = _series(run.tables[_DRAWN.get(kind, "forecasts.csv")], keys, labels).rename(columns={"after": "mean"})
     if rows.empty:
         raise InputError(
             f"This run holds no series {dict(labels)} to plot. Check the labels, or choose a higher level."
@@ -30,15 +36,14 @@ def plot(run: Run, labels: Mapping[str, str]) -> Any:
     title = escape(series_names(rows.head(1), keys)[0], quote=False)
     figure = go.Figure(layout={"title": title, "template": "simple_white", "hovermode": "x unified"})
 
-    # A backtest's folds are drawn one after another, each with its own band.
+    # A backtest's folds and a review's runs are drawn one after another, each with its own band.
     length = run.record["settings"]["horizon"] if kind == "backtest" else len(rows)
-    for start in range(0, len(rows), length):
-        part, first = rows.iloc[start : start + length], start == 0
+    for number, part in rows.groupby(rows["run"] if kind == "review" else np.arange(len(rows)) // length):
         middle, lower, upper = (part[name] for name in columns)
         edge = {"x": part["date"], "mode": "lines", "line_width": 0, "showlegend": False}
         figure.add_scatter(y=lower, name="Low", **edge)
         figure.add_scatter(y=upper, name="High", fill="tonexty", fillcolor=_BAND, **edge)
-        figure.add_scatter(x=part["date"], y=middle, name="Expected", line_color=_BLUE, showlegend=first)
+        figure.add_scatter(x=part["date"], y=middle, name="Expected", line_color=_BLUE, showlegend=not number)
 
     seen = rows.rename(columns={"observed": "actual"})
     if "actual" not in seen and (history := run.tables.get("report/history.parquet")) is not None:
@@ -46,6 +51,8 @@ def plot(run: Run, labels: Mapping[str, str]) -> Any:
     if "actual" in seen:
         seen = seen.drop_duplicates("date")
         figure.add_scatter(x=seen["date"], y=seen["actual"], name="Actual", line={"color": _INK, "width": 1})
+    if kind == "compare":
+        figure.add_scatter(x=rows["date"], y=rows["before"], name="Before", line={"color": _ORANGE, "dash": "dot"})
     if kind == "monitor":
         alarms = seen[seen["alarm"]]
         figure.add_scatter(x=alarms["date"], y=alarms["actual"], name="Alarm", mode="markers", marker_color=_ORANGE)

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hts.data.frequency import Frequency
 from hts.structure import ALL
 
 ADDING_UP = (
-    "Expected values add up from one level to the next. Ranges, and the crews that they call for, do not: "
+    "Expected values add up from one level to the next. Ranges, and the capacity that they call for, do not: "
     "parts seldom peak together, so the whole needs less than the sum of its parts."
 )
 
@@ -41,3 +42,16 @@ def day(date: Any) -> str:
 def change(ratio: float) -> str:
     """Such as `4.2% more`."""
     return f"{abs(ratio - 1):.1%} {'more' if ratio >= 1 else 'less'}"
+
+
+def level(name: str) -> str:
+    """A level's formula for the eye."""
+    return name.replace("*", " × ").replace("/", " › ").replace("_", " ").replace("`", "")
+
+
+def lead_steps(freq: Frequency, horizon: int) -> tuple[str, int]:
+    """The unit in which a chart counts leads, and the periods in one."""
+    days = horizon * freq.days
+    if freq.days < 7 and days > 14:
+        return "week", round(7 / freq.days)
+    return ("day", round(1 / freq.days)) if freq.days < 1 and days > 2 else (freq.noun, 1)

@@ -45,11 +45,11 @@ def open_report(browser, tmp_path):
     page, trouble = browser.new_page(), []
     page.on("console", lambda message: trouble.append(message.text) if message.type == "error" else None)
     page.on("pageerror", lambda error: trouble.append(error))
-    page.on("request", lambda request: None if request.url.endswith("/report.html") else trouble.append(request.url))
+    page.on("request", lambda request: None if "/report.html" in request.url else trouble.append(request.url))
 
     def open_report(result):
         page.goto((result.save(tmp_path / "run") / "report.html").as_uri())
-        page.wait_for_selector("body[data-ready] #strengths .main-svg")
+        page.wait_for_selector("body[data-ready]" + " #strengths .main-svg" * page.locator("#strengths").count())
         return page
 
     yield open_report

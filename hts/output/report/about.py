@@ -20,6 +20,8 @@ _TEMPERATURES = {
 
 def about_section(run: Run) -> Section:
     keys, tables = run.record["data"]["keys"], run.tables
+    if "report/series.parquet" not in tables:
+        return {"described": 0}, {"holidays": {}}
     series, profiles, holidays = (tables[f"report/{name}.parquet"] for name in ("series", "profiles", "holidays"))
     data = {
         "holidays": dict(zip(iso(holidays["date"]), holidays["name"], strict=True)),
@@ -50,7 +52,7 @@ def _effects(run: Run) -> list[dict[str, Any]]:
     if (table := run.tables.get("stepwise_terms.csv")) is not None:
         counts = table[table["term"] != "intercept"]["term"].astype(str).value_counts()
         rows = [
-            {"when": term, "effect": f"chosen for {count} series", "range": "see stepwise_terms.csv", "clear": True}
+            {"when": term, "effect": f"chosen for {count} series", "range": "see stepwise_terms.csv", "certain": True}
             for term, count in counts.items()
         ]
         found.append({"model": "stepwise", "rows": rows[:_MOST_EFFECTS]})
@@ -67,7 +69,7 @@ def _multiplying(row: Any, against: str) -> dict[str, Any]:
         "when": when,
         "effect": change(middle),
         "range": f"{change(low)} to {change(high)}",
-        "clear": not low <= 1 <= high,
+        "certain": not low <= 1 <= high,
     }
 
 
@@ -84,7 +86,7 @@ def _on_root_scale(table: pd.DataFrame, keys: list[str]) -> list[dict[str, Any]]
                 "when": place + said[row["term"]],
                 "effect": f"{direction}, by {abs(row['estimate']):.3f} in a group's square root",
                 "range": f"{row['lower']:+.3f} to {row['upper']:+.3f}",
-                "clear": not row["lower"] <= 0 <= row["upper"],
+                "certain": not row["lower"] <= 0 <= row["upper"],
             }
         )
     return rows

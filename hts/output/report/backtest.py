@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hts.data.frequency import Frequency
 from hts.jobs.backtest.score_tables import COVERAGES
 from hts.jobs.run import Run
-from hts.output.report.packing import Section, distinct_series, labels, panel
+from hts.output.report.packing import Section, distinct_series, labels, panel, plain
+from hts.output.wording import lead_steps
 
 _METRICS = {
     "crps": "CRPS: the error of the whole forecast, ranges included, in the data's own units",
@@ -30,21 +32,18 @@ def backtest_section(run: Run) -> Section:
     overall = skill[(skill["model"] == "ensemble") & (skill["level"] == "total")]
 
     by_horizon = tables["scores_by_horizon.csv"].query("metric == 'crps' and method == @method")
-    width = 7 if described["freq"] == "day" and settings["horizon"] > 14 else 1
+    lead_unit, width = lead_steps(Frequency(described["freq"]), settings["horizon"])
     by_horizon = by_horizon.groupby(["level", "model", (by_horizon["horizon"] - 1) // width], observed=True)[
         "value"
     ].mean()
     models = [*settings["models"], "ensemble"] if len(settings["models"]) > 1 else ["ensemble"]
-
-    def plain(values: Any) -> list[float | None]:
-        return [None if np.isnan(value) else round(float(value), 12) for value in values]
 
     folds = tables["report/folds.parquet"]
     series = distinct_series(folds, described["keys"])
     data = {
         "series": labels(series, described["keys"]),
         "folds": panel(folds, len(series), ["mean", "q05", "q95", "actual"]),
-        "horizonUnit": "week" if width == 7 else described["freq"],
+        "horizonUnit": lead_unit,
         "horizon": settings["horizon"],
         "models": models,
         "accuracy": {level: [plain(by_horizon[level, model]) for model in models] for level in levels},

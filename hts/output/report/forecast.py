@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hts.jobs.run import Run
-from hts.output.report.packing import Section, iso, labels, packed, panel
+from hts.output.report.packing import Section, labels, panel
 from hts.output.wording import series_names
 
 _BANDS = ["mean", "q05", "q25", "q75", "q95"]
@@ -25,62 +25,52 @@ def forecast_section(run: Run) -> Section:
     rows = np.flatnonzero(totals["level"].isin(series["level"].unique()))
     history = tables["report/history.parquet"]
     total = forecasts.head(run.record["settings"]["horizon"])
-    last_year = _last_year(history, len(series), pd.DatetimeIndex(total["date"]), described["freq"])
+    past, future = pd.DatetimeIndex(history["date"][: len(history) // len(series)]), pd.DatetimeIndex(total["date"])
+    places = _places_level(described["levels"])
 
     data: dict[str, Any] = {
         "series": labels(series, keys),
         "history": panel(history, len(series), ["actual"]),
         "forecast": panel(forecasts, count, _BANDS, rows),
         "totals": panel(totals, count, _BANDS, rows),
-        "lastYear": packed(last_year[:, None]),
-        "heat": _heat_rows(series, described["site_level"]),
+        "yearBefore": _year_before(past, future, described["freq"]).tolist(),
+        "heat": np.flatnonzero(series["level"] == places).tolist(),
     }
     if (weeks := tables.get("report/totals_week.parquet")) is not None:
         data["weeks"] = panel(weeks, count, _BANDS, rows) | {"days": weeks["periods"][: len(weeks) // count].tolist()}
     if (capacity := tables.get("capacity.csv")) is not None:
-        data["capacity"] = panel(capacity, count, ["units", "demand_to_cover"], rows)
+        data["capacity"] = panel(capacity, count, ["units", "demand_to_cover"], rows) | {"title": "Crews or sessions"}
 
-    holidays = tables["report/holidays.parquet"].set_index("date")["name"]
-    busiest = total.nlargest(3, "mean")
     words = {
         "answer": totals.iloc[0],
-        "ratio": totals["mean"].iloc[0] / last_year[0] if last_year[0] > 0 else None,
-        "last_year": last_year[0],
-        "busiest": zip(
-            iso(busiest["date"]),
-            busiest["date"].dt.day_name(),
-            busiest["mean"],
-            holidays.reindex(busiest["date"]).fillna(""),
-            strict=True,
-        ),
         "shown": len(series),
         "has_weeks": weeks is not None,
         "has_heat": bool(data["heat"]),
-        "capacity": None if capacity is None else _capacity_rows(capacity, described),
+        "capacity": None if capacity is None else _capacity_rows(capacity, described, places),
     }
     return words, data
 
 
-def _last_year(history: pd.DataFrame, series: int, future: pd.DatetimeIndex, freq: str) -> np.ndarray:
-    """Each series' total over the same weeks, or months, a year before; NaN if any is unknown."""
-    dates = pd.DatetimeIndex(history["date"][: len(history) // series])
-    if freq in ("day", "week"):
-        at = dates.get_indexer(future - pd.Timedelta(weeks=52))
-    else:
-        at = dates.to_period("M").get_indexer(future.to_period("M") - 12)
-    return np.where(at >= 0, history["actual"].to_numpy(float).reshape(series, -1)[:, at], np.nan).sum(axis=1)
+def _year_before(past: pd.DatetimeIndex, future: pd.DatetimeIndex, freq: str) -> np.ndarray:
+    """Where in `past` each date stands 52 weeks, or twelve months, earlier; -1 if it does not."""
+    if freq in ("month", "quarter"):
+        return past.to_period("M").get_indexer(future.to_period("M") - 12)
+    return past.get_indexer(future - pd.Timedelta(weeks=52))
 
 
-def _heat_rows(series: pd.DataFrame, site_level: str) -> list[int]:
-    """The sites, or else the first level below the total that is small enough to read."""
-    sizes = series["level"].astype(str).value_counts(sort=False)
-    readable = [name for name in (site_level, *sizes.index) if 1 < sizes.get(name, 0) <= _MOST_HEAT_ROWS]
-    return np.flatnonzero(series["level"] == readable[0]).tolist() if readable else []
+def _places_level(levels: dict[str, int]) -> str | None:
+    """The finest level of the first nested chain that is small enough to read, or else the first that is."""
+    readable = [name for name, size in levels.items() if 1 < size <= _MOST_HEAT_ROWS]
+    chain = [name for name in readable if "*" not in name and f"{name}/".startswith(f"{readable[0]}/")]
+    return next(iter([*chain[::-1], *readable]), None)
 
 
-def _capacity_rows(capacity: pd.DataFrame, described: dict[str, Any]) -> list[dict[str, Any]]:
+def _capacity_rows(capacity: pd.DataFrame, described: dict[str, Any], places: str | None) -> list[dict[str, Any]]:
+    """The first levels, at least as far as the places."""
     sizes, horizon = np.cumsum(list(described["levels"].values())), len(capacity) // described["series"]
-    upper = capacity.head(horizon * int(sizes[sizes <= _MOST_CAPACITY_ROWS].max()))
+    through_places = sizes[list(described["levels"]).index(places or "total")]
+    most = through_places if _MOST_CAPACITY_ROWS < through_places <= 2 * _MOST_HEAT_ROWS else _MOST_CAPACITY_ROWS
+    upper = capacity.head(horizon * int(sizes[sizes <= most].max()))
     by_series = upper.groupby(np.arange(len(upper)) // horizon)
     table = by_series[["mean", "demand_to_cover", "buffer", "units"]].mean().assign(peak=by_series["units"].max())
     return table.assign(name=series_names(upper[::horizon], described["keys"])).to_dict("records")

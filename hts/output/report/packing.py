@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,11 @@ def panel(
     """A long table of `series` series, one after another, as its dates and a packed array for each column."""
     dates = iso(table["date"].iloc[: len(table) // series])
     return {"dates": dates, **{name: packed(table[name].to_numpy(float).reshape(series, -1)[rows]) for name in columns}}
+
+
+def plain(values: Iterable[float]) -> list[float | None]:
+    """A few numbers for JSON, which has no NaN."""
+    return [None if np.isnan(value) else round(float(value), 12) for value in values]
 
 
 def distinct_series(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -8,11 +8,19 @@ from hts.jobs.run import Run
 from hts.output import wording
 from hts.output.report.about import about_section
 from hts.output.report.backtest import backtest_section
+from hts.output.report.compare import compare_section
 from hts.output.report.forecast import forecast_section
 from hts.output.report.monitor import monitor_section
+from hts.output.report.review import review_section
 
 _ASSETS = Path(__file__).parent / "assets"
-_SECTIONS = {"forecast": forecast_section, "backtest": backtest_section, "monitor": monitor_section}
+_SECTIONS = {
+    "forecast": forecast_section,
+    "backtest": backtest_section,
+    "monitor": monitor_section,
+    "review": review_section,
+    "compare": compare_section,
+}
 
 
 def write_report(run: Run, path: Path) -> None:
@@ -24,7 +32,12 @@ def write_report(run: Run, path: Path) -> None:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters |= {"figure": wording.figure, "day": wording.day, "change": wording.change}
+    environment.filters |= {
+        "figure": wording.figure,
+        "day": wording.day,
+        "change": wording.change,
+        "level": wording.level,
+    }
     scripts = [
         files("plotly") / "package_data/plotly.min.js",
         *(_ASSETS / f"{name}.js" for name in ("charts", "picker", "about", kind)),

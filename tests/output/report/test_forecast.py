@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import hts
-from tests.output.pages import MARKUP, plotted
-from tests.panels import demand_of
+from tests.output.pages import MARKUP, overflowing, plotted
+from tests.panels import demand_of, hierarchy_of
 
 
 def test_choosing_a_series_and_weeks_plots_the_numbers_in_the_files(open_report, forecast, demand, tmp_path):
@@ -54,3 +54,32 @@ def test_a_large_run_keeps_the_upper_levels_and_says_what_it_left(open_report, d
     assert "5 of 18 series" in page.inner_text("main")
     summary = [row[0] for row in openpyxl.load_workbook(tmp_path / "run/forecasts.xlsx")["Summary"].values]
     assert "area/site*kind has more rows than Excel allows: see forecasts.csv." in summary
+
+
+def test_the_cards_follow_the_chosen_series_through_a_reload_on_a_phone(open_report, forecast, demand):
+    page = open_report(forecast)
+    page.select_option("#key-1", MARKUP)
+    assert overflowing(page) == []
+    assert page.inner_text("#cards-name") == f"North · {MARKUP}"
+    mean = forecast.summary().query("level == 'area/site' and site == @MARKUP")["mean"]
+    last_year = demand.values[:2, -364:-340].sum(axis=0)
+    assert page.inner_text("#expected") == f"{mean.sum():,.0f}"
+    assert page.inner_text("#busiest b") == f"{mean.max():.3g}"
+    assert page.inner_text("#last-year") == f"the same weeks had {last_year.sum():,.0f}"
+    assert plotted(page, "Last year") == last_year.tolist()
+
+
+def test_doubtful_effects_are_grey_and_say_so(open_report, forecast):
+    page = open_report(forecast)
+    cell = page.locator("tr.unclear td:nth-child(2)").first
+    assert "could be chance" in cell.text_content()
+    assert cell.evaluate("(cell) => getComputedStyle(cell).backgroundColor") == "rgb(236, 239, 242)"
+
+
+def test_a_few_nested_places_are_all_shown_and_crews_are_not_mentioned_unasked(open_report):
+    clinics = [(f"division {number % 3}", f"clinic {number:02}") for number in range(23)]
+    demand = demand_of(np.random.default_rng(0).poisson(50, (23, 30)), hierarchy_of("division/clinic", *clinics))
+    page = open_report(hts.forecast(demand, models="naive", horizon=3, paths=20))
+    assert "crew" not in page.inner_text("main").lower()
+    page = open_report(hts.forecast(demand, models="naive", horizon=3, paths=20, service_level=0.9))
+    assert all(page.inner_text(table).count("clinic") == 23 for table in ("#heat", "#capacity"))

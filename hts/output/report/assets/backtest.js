@@ -36,5 +36,5 @@ start((data) => {
   byId("level").addEventListener("change", () => showLevel(data));
   showLevel(data);
   showCalibration(data);
-  return choose(0);
+  return choose(rememberedSeries(data) ?? 0);
 });

@@ -23,6 +23,12 @@ function figure(value) {
   return value.toLocaleString("en-GB", digits);
 }
 
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+const signed = (value) => (value > 0 ? "+" : value < 0 ? "−" : "") + figure(Math.abs(value));
+
+const change = (ratio) => `${(100 * Math.abs(ratio - 1)).toFixed(1)}% ${ratio >= 1 ? "more" : "less"}`;
+
 function day(iso, parts = { day: "numeric", month: "short", year: "numeric" }) {
   return new Date(iso).toLocaleDateString("en-GB", { ...parts, timeZone: "UTC" });
 }

@@ -3,7 +3,36 @@
 // Whole Monday-to-Sunday weeks of daily values, each dated by its Monday.
 function wholeWeeks(dates, values) {
   const mondays = [...dates.keys()].filter((at) => new Date(dates[at]).getUTCDay() === 1 && at + 7 <= dates.length);
-  return [mondays.map((at) => dates[at]), mondays.map((at) => values.slice(at, at + 7).reduce((a, b) => a + b))];
+  return [mondays.map((at) => dates[at]), mondays.map((at) => sum(values.slice(at, at + 7)))];
+}
+
+// What a series had a year before each date of the forecast, or NaN.
+function lastYear(data, series) {
+  const actual = data.history.actual(series);
+  return data.yearBefore.map((at) => actual[at] ?? NaN);
+}
+
+function showCards(data, series) {
+  const [total, low, high] = ["mean", "q05", "q95"].map((name) => data.totals[name](series)[0]);
+  const { dates } = data.forecast, mean = data.forecast.mean(series), before = sum(lastYear(data, series));
+  const periods = ["month", "quarter"].includes(data.unit) ? `${data.unit}s` : "weeks";
+  const texts = {
+    expected: figure(total),
+    average: figure(total / dates.length),
+    likely: `${figure(low)} to ${figure(high)}`,
+    against: before > 0 ? change(total / before) : "–",
+    "last-year": Number.isNaN(before) ? "the data do not hold all of those dates" : `the same ${periods} had ${figure(before)}`,
+    "series-answer": `Expect ${figure(total)} in all, most likely between ${figure(low)} and ${figure(high)}`
+      + (before > 0 ? `: ${change(total / before)} than a year before.` : "."),
+  };
+  for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
+  byId("busiest").replaceChildren(...[...mean.keys()].sort((a, b) => mean[b] - mean[a]).slice(0, 3).map((at) => {
+    const item = element("li"), weekday = data.unit === "day" ? `${day(dates[at], { weekday: "short" })} ` : "";
+    const when = element("span", weekday + day(dates[at]));
+    when.append(element("small", data.holidays[dates[at]] ?? ""));
+    item.append(when, element("b", figure(mean[at])));
+    return item;
+  }));
 }
 
 function showForecast(data, series) {
@@ -16,25 +45,21 @@ function showForecast(data, series) {
   const length = weekly ? 26 : Math.max(28, Math.round(dates.length * (data.unit === "day" ? 1 : 4)));
   const [past, actual] = (weekly ? wholeWeeks(...history) : history).map((values) => values.slice(-length));
 
-  const [total, low, high] = ["mean", "q05", "q95"].map((name) => data.totals[name](series)[0]);
-  const ratio = total / data.lastYear(series)[0];
-  const change = `: ${(100 * Math.abs(ratio - 1)).toFixed(1)}% ${ratio >= 1 ? "more" : "less"} than a year before`;
-  byId("series-answer").textContent =
-    `Expect ${figure(total)} in all, most likely between ${figure(low)} and ${figure(high)}${Number.isFinite(ratio) ? change : ""}.`;
-
   const columns = [["Expected", mean], ["Low (5%)", q05], ["High (95%)", q95]];
   if (weekly) columns.unshift(["Days", data.weeks.days]);
   if (!weekly && data.capacity) {
-    columns.push(["To cover", data.capacity.demand_to_cover(series)], ["Crews or sessions", data.capacity.units(series)]);
+    columns.push(["To cover", data.capacity.demand_to_cover(series)], [data.capacity.title, data.capacity.units(series)]);
   }
   fillTable(byId("figures"), [weekly ? "From" : "Date", ...columns.map(([head]) => head)], dates.map((date, at) =>
     [element("th", day(date)), ...columns.map(([, values]) => element("td", figure(values[at])))]));
 
-  const x = drawn(dates);
+  const x = drawn(dates), daily = [data.forecast.dates, lastYear(data, series)];
+  const yearBefore = weekly ? wholeWeeks(...daily) : daily;
   return drawTimeChart(data, [
     line("Actual", past, actual, INK, { width: 1.3 }),
     ...band("90% range", x, drawn(q05), drawn(q95), 0.15),
     ...band("50% range", x, drawn(q25), drawn(q75), 0.28),
+    ...(yearBefore[1].every(Number.isNaN) ? [] : [line("Last year", ...yearBefore, PALETTE[5], { width: 1, dash: "dot" })]),
     line("Expected", x, drawn(mean), BLUE),
   ], [...past, ...x]);
 }
@@ -47,9 +72,9 @@ function showHeat(data, choose) {
     const name = element("th");
     name.append(seriesButton(data, series, choose));
     return [name, ...source.mean(series).map((total, at) => {
-      const value = total / (source.days?.[at] ?? 1), change = average ? value / average - 1 : 0;
-      const cell = element("td", figure(value), { title: `${(100 * change).toFixed(1)}% against its average` });
-      cell.style.background = `rgba(${change > 0 ? "230,120,20" : "40,140,205"},${0.7 * Math.tanh(Math.abs(change) / 0.08)})`;
+      const value = total / (source.days?.[at] ?? 1), above = average ? value / average - 1 : 0;
+      const cell = element("td", figure(value), { title: `${(100 * above).toFixed(1)}% against its average` });
+      cell.style.background = `rgba(${above > 0 ? "230,120,20" : "40,140,205"},${0.7 * Math.tanh(Math.abs(above) / 0.08)})`;
       return cell;
     })];
   }));
@@ -57,8 +82,11 @@ function showHeat(data, choose) {
 
 start((data) => {
   let current = 0;
-  const choose = makePicker(data, (series) => showForecast(data, (current = series)));
+  const choose = makePicker(data, (series) => {
+    showCards(data, (current = series));
+    return showForecast(data, series);
+  });
   for (const radio of document.getElementsByName("view")) radio.addEventListener("change", () => choose(current));
   if (data.heat.length) showHeat(data, choose);
-  return choose(0);
+  return choose(rememberedSeries(data) ?? 0);
 });

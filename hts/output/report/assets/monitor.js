@@ -8,7 +8,7 @@ function showWatched(data, series) {
   return drawTimeChart(data, [
     ...band("95% range", dates, low, high, 0.15),
     line("Expected", dates, expected, BLUE, { width: 1.5 }),
-    ...(data.unit === "day" ? [line("Sickness", dates, sickness, PALETTE[1], { width: 1, dash: "dot" })] : []),
+    ...(data.unit === "day" ? [line("Weekday-adjusted", dates, sickness, PALETTE[1], { width: 1, dash: "dot" })] : []),
     line("Count", dates, observed, INK, { width: 1.3 }),
     { name: "Alarm", x: alarmed(dates), y: alarmed(observed), mode: "markers", cliponaxis: false,
       marker: { color: ORANGE, size: 11, symbol: "diamond" } },
@@ -17,8 +17,5 @@ function showWatched(data, series) {
 
 start((data) => {
   const choose = makePicker(data, (series) => showWatched(data, series));
-  for (const button of document.querySelectorAll("[data-series]")) {
-    button.replaceWith(seriesButton(data, Number(button.dataset.series), choose));
-  }
-  return choose(data.first);
+  return choose(rememberedSeries(data) ?? data.first);
 });

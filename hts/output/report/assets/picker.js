@@ -31,8 +31,10 @@ function makePicker(data, show) {
     current = index;
     menus.forEach((menu, column) => { menu.value = data.series[index][column]; });
     byId("series-name").textContent = seriesName(data.series[index]);
+    if (byId("cards-name")) byId("cards-name").textContent = seriesName(data.series[index]);
+    location.replace(`#${new URLSearchParams({ series: JSON.stringify(data.series[index]) })}`);
     // The profiles are far down the page, so they wait until the main chart is on screen.
-    requestAnimationFrame(() => setTimeout(() => showProfiles(data, data.series[current])));
+    if (data.about) requestAnimationFrame(() => setTimeout(() => showProfiles(data, data.series[current])));
     return show(index);
   }
 
@@ -47,7 +49,17 @@ function makePicker(data, show) {
   byId("search")?.addEventListener("keydown", ({ key }) => {
     if (key === "Enter") byId("matches").querySelector("button")?.click();
   });
+  for (const button of document.querySelectorAll("[data-series]")) {
+    button.replaceWith(seriesButton(data, Number(button.dataset.series), choose));
+  }
   return choose;
+}
+
+// The address holds the chosen series' labels, so that a reload or a bookmark opens on it.
+function rememberedSeries(data) {
+  const wanted = new URLSearchParams(location.hash.slice(1)).get("series");
+  const index = data.series.findIndex((labels) => JSON.stringify(labels) === wanted);
+  return index < 0 ? undefined : index;
 }
 
 function seriesButton(data, index, choose) {

@@ -1,0 +1,34 @@
+"""`hts.compare`."""
+
+import pandas as pd
+
+from hts.api.result import Result
+from hts.api.stored import Stored, stored_forecast
+from hts.jobs.compare import run_compare
+
+_TABLES = ("report/history.parquet",)
+
+
+class Comparison(Result):
+    def summary(self) -> pd.DataFrame:
+        """The rows of `changes.csv`: each series' two means on each shared date, the largest change first."""
+        return self.tables["changes"]
+
+    @property
+    def by_series(self) -> pd.DataFrame:
+        """The same, summed over the shared dates."""
+        return self.tables["changes_by_series"]
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """The data, settings, input files and versions that differed."""
+        return self.tables["differences"]
+
+    def __repr__(self) -> str:
+        first, last = self.record["dates"]
+        return f"<Comparison: {self.record['data']['series']:,} series from {first} to {last}>"
+
+
+def compare(before: Stored, after: Stored) -> Comparison:
+    """What changed between two forecasts, each given as a result or as its folder."""
+    return Comparison(run_compare(stored_forecast(before, _TABLES), stored_forecast(after, _TABLES)))

@@ -1,0 +1,34 @@
+"""`hts compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hts.cli.flags import Out
+
+Before = Annotated[Path, typer.Argument(help="The earlier forecast's run folder.", metavar="RUN_BEFORE")]
+After = Annotated[Path, typer.Argument(help="The later forecast's run folder.", metavar="RUN_AFTER")]
+_MOST_ROWS = 8
+
+
+def compare(before: Before, after: After, out: Out) -> None:
+    """Show what changed between two forecasts."""
+    import hts
+    from hts.cli.terminal import results, show_notes, show_table
+    from hts.output.folder import require_replaceable
+    from hts.output.wording import series_names
+
+    require_replaceable(out)
+    result = hts.compare(before, after)
+    out = result.save(out)
+
+    show_notes(result.notes)
+    console, (first, last), shown = results(), result.record["dates"], result.by_series.head(_MOST_ROWS)
+    console.print(f"The largest changes, in all from {first} to {last}:\n")
+    names = series_names(shown, result.record["data"]["keys"])
+    show_table(
+        ["", "before", "after", "change"], zip(names, shown["before"], shown["after"], shown["change"], strict=True)
+    )
+    console.print(f"\nWhat differed: {', '.join(result.differences['name']) or 'nothing in the data or settings'}.")
+    console.print(f"Open {out / 'report.html'}. The figures are in {out / 'changes.csv'}.", soft_wrap=True)

@@ -1,0 +1,43 @@
+"""`hts review`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hts.cli.flags import Config, Out, read_data, with_flags
+from hts.options.job import read_job
+from hts.options.reading import ReadOptions
+
+Runs = Annotated[list[Path], typer.Argument(help="Forecasts' run folders, or a folder of them.", metavar="RUN")]
+NewData = Annotated[list[Path], typer.Option(help="The demand so far. Repeat it for several files.", metavar="FILE")]
+_MOST_ROWS = 8
+
+
+@with_flags(ReadOptions)
+def review(runs: Runs, data: NewData, out: Out, config: Config = None, **options: Any) -> None:
+    """Score stored forecasts against what happened. The data are read with the latest run's options."""
+    import hts
+    from hts.api.review import reading_options
+    from hts.cli.terminal import results, show_notes, show_table
+    from hts.output.folder import require_replaceable
+    from hts.output.wording import series_names
+
+    require_replaceable(out)
+    given = (read_job(config) if config else {}) | {name: value for name, value in options.items() if value is not None}
+    result = hts.review(runs, read_data(data, config, reading_options(runs, given)))
+    out = result.save(out)
+
+    show_notes(result.notes)
+    console, described, strays = results(), result.record["data"], result.out_of_range
+    count = len(result.record["origins"])
+    console.print(f"Reviewed {count:,} forecast{'s' * (count > 1)} against data up to {described['end']}.\n")
+    scores = result.scores.pivot_table("value", "level", "metric", sort=False, dropna=False)
+    shown = scores.loc[list(described["levels"])].head(_MOST_ROWS)
+    show_table(
+        ["level", "typical miss", "too high by, %", "90% range held, %"],
+        zip(shown.index, shown["mae"], 100 * shown["relative_bias"], 100 * shown["coverage_90"], strict=True),
+    )
+    named = "; ".join(series_names(strays.head(3), described["keys"])) + "; …" * (len(strays) > 3)
+    console.print(f"\n{len(strays):,} series left their ranges more than chance allows{named and ': '}{named}.")
+    console.print(f"Open {out / 'report.html'}. The figures are in {out / 'review.csv'}.", soft_wrap=True)

@@ -1,0 +1,50 @@
+"""Stored forecasts against what has happened since."""
+
+from collections.abc import Iterable
+
+from hts.data.demand import Demand
+from hts.errors import InputError
+from hts.execution.progress import Stopwatch
+from hts.jobs.review.outcome import Outcome, outcome_of
+from hts.jobs.review.tables import Aligned, tabulate
+from hts.jobs.run import Run, demand_record, describe_structure
+from hts.jobs.stored import StoredForecast
+
+
+def run_review(forecasts: Iterable[StoredForecast], demand: Demand) -> Run:
+    """`forecasts` are taken one at a time, so only one's paths are ever in memory."""
+    stopwatch, write = Stopwatch(), demand.freq.write
+    outcomes, unscored, marks = [], [], dict[str, bool]()
+    with stopwatch.timing("elapsed"):
+        for stored in forecasts:
+            if outcome := outcome_of(stored, demand, demand.values):
+                outcomes.append(outcome)
+                marks |= {mark: True for mark in ("made_up", "look_ahead") if stored.run.record.get(mark)}
+            else:
+                unscored.append(f"{stored.name} forecasts {write(stored.dates[0])} to {write(stored.dates[-1])}")
+        if not outcomes:
+            raise InputError(
+                f"There is nothing to review: the data run from {write(demand.dates[0])} to "
+                f"{write(demand.dates[-1])}, and {unscored[-1]}. Give data that hold some of those dates."
+            )
+        _require_one_series_of_runs(outcomes)
+        aligned = Aligned(outcomes)
+        tables = tabulate(aligned)
+
+    outcomes = aligned.outcomes
+    notes = [note for each in outcomes for note in each.notes]
+    notes += [f"{each}, which the data do not reach, so it is left out." for each in unscored]
+    settings = {"runs": [each.name for each in outcomes], "horizon": max(len(each.dates) for each in outcomes)}
+    record = demand_record("review", demand, settings, {}, notes, stopwatch)
+    shape = describe_structure(aligned.hierarchy, demand.dates)
+    record["data"] |= {name: value for name, value in shape.items() if name not in ("start", "end")}
+    return Run(record | marks | {"origins": [write(each.origin) for each in outcomes]}, tables)
+
+
+def _require_one_series_of_runs(outcomes: list[Outcome]) -> None:
+    by_origin = {each.origin: each for each in outcomes}
+    for each in outcomes:
+        if (other := by_origin[each.origin]) is not each:
+            raise InputError(f"{each.name} and {other.name} were made from the same origin. Review them one by one.")
+        if each.hierarchy.formula != outcomes[0].hierarchy.formula:
+            raise InputError(f"{each.name} and {outcomes[0].name} have different structures. Review them one by one.")

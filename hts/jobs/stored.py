@@ -1,0 +1,72 @@
+"""A forecast that was made earlier, as arrays again."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hts.data.frequency import Frequency
+from hts.errors import InputError
+from hts.jobs.run import Run
+from hts.structure import Hierarchy, parse_formula
+
+
+@dataclass(frozen=True, eq=False)
+class StoredForecast:
+    name: str
+    """What messages call it, such as its folder."""
+    run: Run
+
+    def __post_init__(self) -> None:
+        kind = self.run.record["kind"]
+        if "forecasts.csv" not in self.run.tables or kind == "reconcile":
+            raise InputError(f"{self.name} is a {kind} run, not a forecast. Name a run that hts forecast wrote.")
+
+    @property
+    def freq(self) -> Frequency:
+        data = self.run.record["data"]
+        return Frequency(data["freq"], data["week_ending"])
+
+    @property
+    def origin(self) -> pd.Timestamp:
+        """The last period that it was trained on."""
+        return self._date("end")
+
+    @property
+    def start(self) -> pd.Timestamp:
+        """The first period that it was trained on."""
+        return self._date("start")
+
+    @cached_property
+    def dates(self) -> pd.DatetimeIndex:
+        return self.freq.following(self.origin, self.run.record["settings"]["horizon"])
+
+    @cached_property
+    def hierarchy(self) -> Hierarchy:
+        data = self.run.record["data"]
+        series = self.run.tables["forecasts.csv"].iloc[:: len(self.dates)]
+        bottom = series.tail([*data["levels"].values()][-1])
+        return Hierarchy.build(parse_formula(data["structure"]), bottom[data["keys"]])[0]
+
+    def column(self, name: str, table: str = "forecasts.csv") -> np.ndarray:
+        """(series, dates)"""
+        return self.run.tables[table][name].to_numpy(float).reshape(self.hierarchy.size, -1)
+
+    def draws(self) -> np.ndarray | None:
+        """(bottom, dates, paths), if they were saved."""
+        if (paths := self.run.tables.get("paths.parquet")) is None:
+            return None
+        return paths["draws"].list.flatten().to_numpy().reshape(self.hierarchy.bottom.size, len(self.dates), -1)
+
+    def _date(self, name: str) -> pd.Timestamp:
+        date = pd.Timestamp(self.run.record["data"][name])
+        return date if date.tz is None else date.tz_convert(self.run.record["settings"]["timezone"])
+
+
+def positions(among: pd.DataFrame, keys: pd.DataFrame) -> np.ndarray:
+    """For each row of `keys`, the row of `among` that has the same labels in those columns, or -1."""
+    if keys.columns.empty:
+        return np.zeros(len(keys), int)
+    known = pd.MultiIndex.from_frame(among[keys.columns].astype(str))
+    return known.get_indexer(pd.MultiIndex.from_frame(keys.astype(str)))
