@@ -1,0 +1,103 @@
+"""How far, and for how long, the hours stray from their shares of the day.
+
+A slot's rate is its share times exp(u + v), where u moves every series and v moves one area. Each is an
+autoregression over the hours. Given its day's total, a series then has counting noise of `unit` times a multinomial's.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import nnls
+
+from hts.structure import Hierarchy, Level
+
+DAYS = 364
+_HOURLY_CORRELATIONS = (0.4, 0.6, 0.7, 0.8, 0.87, 0.93)
+_OUTLIER = 6.0
+"""Residuals are held within this many of their standard deviations, so that one disaster does not widen every day."""
+
+
+@dataclass(frozen=True)
+class Shock:
+    """u[t] = ρ u[t - 1] + noise, over slots."""
+
+    variance: float
+    correlation: float
+    noise: float
+    """The counting noise of the series that it moves, as a multiple of Poisson's."""
+
+    def covariance(self, slots: int) -> np.ndarray:
+        return self.variance * self.correlation ** np.abs(np.subtract.outer(np.arange(slots), np.arange(slots)))
+
+    def following(self, last: np.ndarray, slots: int, rng: np.random.Generator) -> np.ndarray:
+        """(slots, ...) the values after `last`."""
+        values = rng.standard_normal((slots, *last.shape), np.float32)
+        values *= np.sqrt(self.variance * (1 - self.correlation**2))
+        for slot in range(slots):
+            last = values[slot] = values[slot] + self.correlation * last
+        return values
+
+
+def area_level(hierarchy: Hierarchy) -> Level:
+    """The series that have shocks of their own: the sites, or else the first split of the total."""
+    return (
+        hierarchy.site_level if hierarchy.site_level.size > 1 else hierarchy.levels[min(1, len(hierarchy.levels) - 1)]
+    )
+
+
+def summed(summing: sparse.csr_array, values: np.ndarray) -> np.ndarray:
+    """(bottom, ...) to (series, ...)."""
+    return (summing @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+
+
+def given_total(expected: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """(areas, ...) `expected`, scaled to add up to the sum of `counts`."""
+    return expected * (counts.sum(axis=0) / np.maximum(expected.sum(axis=0), 1e-30))
+
+
+def fit_shock(counts: np.ndarray, expected: np.ndarray) -> Shock:
+    """Match the covariance of (series, days, slots) Pearson residuals r, pooled over the series.
+
+    With p a series' shares, q = √p, n its day's total and M = I - qq': cov r = M (φ I + n q Σ q) M.
+    """
+    slots, events = counts.shape[2], expected.sum(axis=2, dtype=float)
+    if not events.any():
+        return Shock(0.0, 0.0, 1.0)
+    residuals = (counts - expected) / np.sqrt(np.maximum(expected, 0.05 * events[..., None] / slots + 1e-30))
+    spread = np.sqrt((residuals**2).sum(axis=(1, 2)) / np.maximum(slots * (events > 0).sum(axis=1), 1))
+    bound = _OUTLIER * spread[:, None, None]
+    # A day tells of the shocks in proportion to its events.
+    weighted = (np.clip(residuals, -bound, bound) * np.sqrt(events[..., None])).reshape(-1, slots)
+    found, size = weighted.T @ weighted / events.sum(), (events**2).sum() / events.sum()
+    q = np.sqrt(expected.sum(axis=(0, 1), dtype=float) / events.sum())
+    centring = np.eye(slots) - np.outer(q, q)
+    noise = centring * np.outer(q > 0.1 / slots, q > 0.1 / slots)
+    fits = []
+    for hourly in _HOURLY_CORRELATIONS:
+        correlation = hourly ** (24 / slots)
+        moved = size * centring @ (np.outer(q, q) * Shock(1, correlation, 0).covariance(slots)) @ centring
+        (variance, dispersion), misfit = nnls(np.column_stack([moved.ravel(), noise.ravel()]), found.ravel())
+        fits.append((misfit, Shock(float(np.log1p(variance)), correlation, float(max(dispersion, 1e-6)))))
+    return min(fits, key=lambda fit: fit[0])[1]
+
+
+def counting_units(counts: np.ndarray, expected: np.ndarray, shocks: list[Shock], whole: bool) -> np.ndarray:
+    """(bottom,) variance over mean at a known rate. Given two neighbouring slots' sum, a Poisson count is binomial.
+
+    Whole counts keep Poisson's 1 unless they clearly differ from it.
+    """
+    first, second = (slice(start, counts.shape[2] // 2 * 2, 2) for start in (0, 1))
+    pair = counts[..., first] + counts[..., second]
+    share = expected[..., first] / np.maximum(expected[..., first] + expected[..., second], 1e-30)
+    binomial = pair * share * (1 - share)
+    jitter = sum(2 * shock.variance * (1 - shock.correlation) for shock in shocks)
+    squares = (counts[..., first] - pair * share) ** 2
+    scale = np.maximum(binomial.sum(axis=(1, 2), dtype=float), 1e-30)
+    rough = squares.sum(axis=(1, 2)) / scale
+    squares = np.minimum(squares, _OUTLIER**2 * np.maximum(rough, whole)[:, None, None] * binomial)
+    unit = np.maximum((squares - jitter * binomial**2).sum(axis=(1, 2)) / scale, 0.1 * rough)
+    if not whole:
+        return np.maximum(unit, 1e-4 * counts.mean(axis=(1, 2)) + 1e-30)
+    error = np.sqrt(3 / np.maximum((pair > 1).sum(axis=(1, 2)), 1))
+    return np.where(np.abs(unit - 1) > 3 * error + 0.03, np.maximum(unit, 0.01), 1.0)
