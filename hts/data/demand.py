@@ -1,7 +1,7 @@
 """A validated panel of demand."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,6 @@ class Demand:
 
     hierarchy: Hierarchy
     dates: pd.DatetimeIndex
-    """Within a day, each period's start on the local clock, in the service's zone if that was given."""
     """Within a day, the periods' starts: in the data's zone if it has one, and otherwise 24 hours to every day."""
     values: np.ndarray
     """(bottom, dates) float64. NaN is missing, which is not zero."""
@@ -56,6 +55,17 @@ class Demand:
         """Whether every value of those periods is whole, and none may be negative."""
         values = self.values[:, periods]
         return not self.signed and not (values > np.floor(values)).any()
+
+    def part(self, periods: slice) -> "Demand":
+        """These periods alone, sharing their values."""
+        return replace(
+            self,
+            dates=self.dates[periods],
+            values=self.values[:, periods],
+            absent=None if self.absent is None else self.absent[periods],
+            repeats=None if self.repeats is None else self.repeats[:, periods],
+            clock_changes=None if self.clock_changes is None else self.clock_changes[periods],
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Every series, long: `level`, keys, `date` and `actual`."""

@@ -2,19 +2,21 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hts.data.days import Clock
 from hts.engine.plan import Plan
 from hts.errors import InputError
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
 from hts.models.base import Fit, Model, Shocks, Simulator
-from hts.models.bootstrap import draw_days
+from hts.models.bootstrap import draw_days, draw_whole_days
 from hts.models.history import History
+from hts.models.within_day.model import WithinDay, fit_within_day
 from hts.reconciliation.base import BottomMap, Evidence, Reconciler
 
 
@@ -39,6 +41,8 @@ class Member:
     key: tuple[int, ...]
     maps: dict[str, BottomMap]
     remarks: Remarks
+    within_day: WithinDay | None = None
+    """What splits its days, if it forecasts those in a run by the hour."""
 
     def base_paths(self, steps: range, dtype: np.dtype) -> Iterator[np.ndarray]:
         """A new (series, paths) array for each step."""
@@ -57,14 +61,26 @@ class Member:
 
 def submit_members(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
     """A future `Member` for each model. `shared` is `history` as the executor shares it."""
-    twin = first_twin(history)
+    split = [history.by_day is not None and not model.within_day for model in plan.models]
+    twins = {by_day: first_twin(_seen_by(history, by_day)) for by_day in set(split)}
+    within_day = executor.submit(fit_within_day, shared) if any(split) else None
     members = []
-    for model, paths in zip(plan.models, plan.path_counts, strict=True):
-        blocks, source = blocks_for(model, twin)
+    for model, paths, by_day in zip(plan.models, plan.path_counts, split, strict=True):
+        blocks, source = blocks_for(model, twins[by_day])
         isolated = model.holds_gil and len(blocks) > 1
-        fits = [executor.submit(_fit_block, model, shared, rows, holds_gil=isolated) for rows in blocks]
-        members.append(executor.submit(_assemble, model.name, fits, source, shared, plan.reconcilers, paths))
+        fits = [executor.submit(_fit_block, model, shared, by_day, rows, holds_gil=isolated) for rows in blocks]
+        member = executor.submit(_assemble, model.name, fits, source, shared, by_day, plan.reconcilers, paths)
+        members.append(executor.submit(_with_splitting, member, within_day, history.freq.noun) if by_day else member)
     return members
+
+
+def _seen_by(history: History, by_day: bool) -> History:
+    return history.by_day if by_day and history.by_day else history
+
+
+def _with_splitting(member: Member, within_day: WithinDay, period: str) -> Member:
+    note = f"{member.name}: forecasts days, which are then split into {period}s by their pooled shares."
+    return replace(member, within_day=within_day, remarks=replace(member.remarks, notes=[note, *member.remarks.notes]))
 
 
 def blocks_for(model: Model, twin: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
@@ -86,7 +102,8 @@ def first_twin(history: History) -> np.ndarray:
     return np.array([first.setdefault(digest, row) for row, digest in enumerate(digests)])
 
 
-def _fit_block(model: Model, history: History, rows: np.ndarray) -> tuple[Fit, dict[str, float]]:
+def _fit_block(model: Model, history: History, by_day: bool, rows: np.ndarray) -> tuple[Fit, dict[str, float]]:
+    history = _seen_by(history, by_day)
     block = history if len(rows) == len(history.rows) else history.select(rows)
     stopwatch = Stopwatch()
     with stopwatch.timing(f"fit {model.name}"):
@@ -104,9 +121,11 @@ def _assemble(
     blocks: list[tuple[Fit, dict[str, float]]],
     source: np.ndarray,
     history: History,
+    by_day: bool,
     reconcilers: list[Reconciler],
     paths: int,
 ) -> Member:
+    history = _seen_by(history, by_day)
     fits, hierarchy, stopwatch = [fit for fit, _ in blocks], history.hierarchy, Stopwatch()
     for _, seconds in blocks:
         stopwatch.add(seconds)
@@ -119,7 +138,11 @@ def _assemble(
 
     # Periods that most series lack would be drawn from stand-ins, which have no joint behaviour.
     present = np.count_nonzero(~np.isnan(residuals[history.values.any(axis=1)]), axis=0)
-    days = draw_days(np.flatnonzero(2 * present >= present.max()), history.horizon, paths, history.rng(name))
+    pool, rng = np.flatnonzero(2 * present >= present.max()), history.rng(name)
+    if history.freq.hours:
+        days = draw_whole_days(pool, Clock.of(history.timeline, history.freq), history.periods, paths, rng)
+    else:
+        days = draw_days(pool, history.horizon, paths, rng)
     remarks = Remarks(_notes(name, fits, source, history), _tables(name, fits, source, history), stopwatch.seconds)
     return Member(name, [fit.simulate for fit in fits], source, days, history.key(name), maps, remarks)
 

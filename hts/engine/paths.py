@@ -1,11 +1,13 @@
 """Paths, one period at a time: simulate, reconcile, repair and pool."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from hts.engine.fitting import Member
+from hts.engine.splitting import split_paths
 from hts.execution.progress import Stopwatch
 from hts.models.history import History
 from hts.reconciliation.repair import make_non_negative, round_systematically
@@ -36,26 +38,46 @@ class PathStream:
         self.silent = np.flatnonzero(~history.values[hierarchy.bottom.rows].any(axis=1))
 
     def __iter__(self) -> Iterator[tuple[int, str, np.ndarray]]:
-        hierarchy, dtype, timing = self.history.hierarchy, self.history.values.dtype, self.stopwatch.timing
-        streams = [member.base_paths(self.steps, dtype) for member in self.members]
-        pooled = np.empty((hierarchy.size, self.paths), dtype)
+        hierarchy = self.history.hierarchy
+        streams = [self._split(member) if member.within_day else self._simulated(member) for member in self.members]
+        pooled = np.empty((hierarchy.size, self.paths), self.history.values.dtype)
+        for step in self.steps:
+            for method in self.methods:
+                for columns, stream in zip(self.columns.values(), streams, strict=True):
+                    paths = next(stream)
+                    with self.stopwatch.timing("sum"):
+                        pooled[:, columns] = paths if method == "base" else hierarchy.aggregate(paths)
+                yield step, method, pooled
+
+    def _simulated(self, member: Member) -> Iterator[np.ndarray]:
+        """For each step and then each method, (bottom, paths); but every series for `base`, which need not add up."""
+        dtype, timing = self.history.values.dtype, self.stopwatch.timing
+        stream = member.base_paths(self.steps, dtype)
         for step in self.steps:
             with timing("simulate"):
-                bases = [self._finite(next(each), m, step) for each, m in zip(streams, self.members, strict=True)]
+                base = self._finite(next(stream), member, step)
             for method in self.methods:
-                for member, base in zip(self.members, bases, strict=True):
-                    rng = np.random.default_rng((*self.history.key(member.name, "rounding"), step))
-                    if method == "base":
-                        with timing("repair"):
-                            pooled[:, self.columns[member.name]] = self._clipped(base, rng)
-                        continue
-                    with timing("reconcile"):
-                        bottom = np.require(member.maps[method](base), dtype, ["C", "O", "W"])
+                rng = np.random.default_rng((*self.history.key(member.name, "rounding"), step))
+                if method == "base":
                     with timing("repair"):
-                        self._repair(bottom, rng)
-                    with timing("sum"):
-                        pooled[:, self.columns[member.name]] = hierarchy.aggregate(bottom)
-                yield step, method, pooled
+                        paths = self._clipped(base, rng)
+                else:
+                    with timing("reconcile"):
+                        paths = np.require(member.maps[method](base), dtype, ["C", "O", "W"])
+                    with timing("repair"):
+                        self._repair(paths, rng)
+                yield paths
+
+    def _split(self, member: Member) -> Iterator[np.ndarray]:
+        """As `_simulated`, from the paths of whole days."""
+
+        def day_paths(days: range) -> PathStream:
+            assert self.history.by_day
+            stream = PathStream([replace(member, within_day=None)], self.history.by_day, self.methods, days)
+            stream.stopwatch, stream.failed = self.stopwatch, self.failed
+            return stream
+
+        return split_paths(member, self.history, day_paths, self.methods, self.steps, self.stopwatch)
 
     def _repair(self, bottom: np.ndarray, rng: np.random.Generator) -> None:
         bottom[self.silent] = 0

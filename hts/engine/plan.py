@@ -7,11 +7,16 @@ import numpy as np
 
 from hts.data.context import Context
 from hts.data.demand import Demand
+from hts.data.frequency import Frequency
+from hts.data.shifts import Shifts
+from hts.data.spans import periods_after, periods_in
+from hts.engine.windows import require_summable
 from hts.errors import InputError
 from hts.models.base import Model
 from hts.models.history import History
 from hts.models.recommended import recommend
 from hts.models.registry import resolve_models
+from hts.options.forecasting import BacktestOptions, ForecastOptions
 from hts.options.models import ModelOptions
 from hts.options.requests import EngineRequest
 from hts.reconciliation.base import Reconciler
@@ -19,6 +24,10 @@ from hts.reconciliation.registry import resolve_reconcilers
 
 _DEFAULT_HORIZON = {"day": 84, "week": 12, "month": 12, "quarter": 8}
 _LEAST_HISTORY = {"day": 14, "week": 8, "month": 6, "quarter": 6}
+
+
+def horizon_span(options: ForecastOptions, freq: Frequency) -> int | str:
+    return options.horizon or ("28d" if freq.hours else _DEFAULT_HORIZON[freq.name])
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +42,22 @@ class Plan:
     model_options: ModelOptions
     reason: str | None = None
     """Why these models, if the user named none."""
+    shifts: Shifts | None = None
 
     @classmethod
-    def resolve(cls, options: EngineRequest, demand: Demand, covariance: np.ndarray | None = None) -> "Plan":
-        freq = demand.freq
-        for period in options.totals:
-            if freq.name != "day":
-                raise InputError(f"--totals {period} sums days, but these data are by {freq.name}. Leave it out.")
+    def resolve(
+        cls, options: EngineRequest, demand: Demand, covariance: np.ndarray | None = None, shifts: Shifts | None = None
+    ) -> "Plan":
+        freq, span = demand.freq, horizon_span(options, demand.freq)
+        require_summable(options.totals, freq, shifts)
+        # All folds are of one length, whichever of them the clocks change in.
+        horizon = periods_in(span, freq, "--horizon")
+        if not isinstance(options, BacktestOptions):
+            horizon = periods_after(demand.dates, span, freq, "--horizon")
         models = resolve_models(options.models)
         reconcilers = resolve_reconcilers(options.reconcile, options, covariance)
         return cls(
-            horizon=options.horizon or _DEFAULT_HORIZON[freq.name],
+            horizon=horizon,
             models=models,
             weights=[1 / len(models) for _ in models],
             reconcilers=reconcilers,
@@ -51,13 +65,14 @@ class Plan:
             totals=tuple(dict.fromkeys(options.totals)),
             seed=options.seed,
             model_options=ModelOptions.of(options),
+            shifts=shifts,
         )
 
     def with_models_for(self, history: History) -> "Plan":
         """This plan, with the recommended models if it names none."""
         plan = self
         if not self.models:
-            weights, reason = recommend(history)
+            weights, reason = recommend(history.by_day or history)
             models = resolve_models(tuple(weights))
             plan = replace(self, models=models, weights=list(weights.values()), reason=reason)
         if plan.paths < 2 * len(plan.models):
@@ -71,7 +86,8 @@ class Plan:
         return (1 + np.diff(np.round(np.cumsum([0, *self.weights]) * spare))).astype(int).tolist()
 
     def require_history(self, demand: Demand, periods: int, mend: str) -> None:
-        least = max(_LEAST_HISTORY[demand.freq.name], self.horizon)
+        freq = demand.freq
+        least = max(2 * freq.season if freq.hours else _LEAST_HISTORY[freq.name], self.horizon)
         if periods < least:
             raise InputError(
                 f"A horizon of {demand.freq.count(self.horizon)} needs at least {demand.freq.count(least)} "

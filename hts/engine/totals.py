@@ -1,32 +1,10 @@
-"""Totals over weeks, months or the whole horizon, summed along each path."""
+"""Totals over windows of the horizon, summed along each path."""
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-
-class Window(NamedTuple):
-    period: str
-    """`week` (Monday to Sunday), `month` or `horizon`."""
-    steps: range
-    whole: bool
-    """Whether the horizon holds all of the week or month."""
-
-
-def windows_over(future: pd.DatetimeIndex, periods: Iterable[str]) -> list[Window]:
-    windows = []
-    for period in periods:
-        if period == "horizon":
-            windows.append(Window(period, range(len(future)), True))
-            continue
-        labels = future.to_period({"week": "W-SUN", "month": "M"}[period])
-        for label in labels.unique():
-            steps = np.flatnonzero(labels == label)
-            whole = len(steps) == (label.end_time - label.start_time).days + 1
-            windows.append(Window(period, range(steps[0], steps[-1] + 1), whole))
-    return windows
+from hts.engine.windows import Window
 
 
 class RunningTotals:

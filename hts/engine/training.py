@@ -1,6 +1,6 @@
 """Cut the training window at an origin. Nothing after the origin gets past this file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
 from hts.data.known_weather import known_weather
+from hts.engine.hours import Hours
 from hts.engine.plan import Plan
 from hts.models.history import Covariates, History
 from hts.screening.lifespans import find_lifespans, restate, steadier
@@ -27,6 +28,12 @@ class Training:
 
 
 def training_at(demand: Demand, context: Context, plan: Plan, periods: range) -> Training:
+    if demand.freq.hours:
+        hours = Hours.cut(demand, periods, plan.horizon)
+        by_day = replace(plan, horizon=len(hours.record.ahead.days))
+        daily = training_at(hours.days, context, by_day, range(len(hours.days.dates)))
+        return replace(daily, history=hours.history(daily.history, any(model.within_day for model in plan.models)))
+
     hierarchy, freq = demand.hierarchy, demand.freq
     dates = demand.dates[periods.start : periods.stop]
     recorded = demand.values[:, periods.start : periods.stop]

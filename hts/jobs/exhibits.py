@@ -8,12 +8,15 @@ import pandas as pd
 from hts.data.context import Context
 from hts.data.demand import Demand, long_frame
 from hts.data.gaps import fill_gaps
+from hts.engine.hours import summed_by_day
 from hts.numerics.features import moving_average, profile, strengths
 from hts.structure import Hierarchy
 
 MOST_SERIES = 3000
 _HISTORY_DAYS = {"day": 371, "week": 1100, "month": 2200, "quarter": 3700}
 _DESCRIBED_YEARS = 6
+_MOST_SERIES_BY_THE_HOUR = 300
+_WEEKS_OF_HOURS = 2
 
 
 def upper_series(hierarchy: Hierarchy, most: int) -> np.ndarray:
@@ -26,6 +29,9 @@ def upper_series(hierarchy: Hierarchy, most: int) -> np.ndarray:
 def data_exhibits(demand: Demand, context: Context, future: pd.DatetimeIndex) -> dict[str, pd.DataFrame]:
     """Recent history, holidays, profiles and strengths, for the series that a report shows."""
     hierarchy, freq = demand.hierarchy, demand.freq
+    if freq.hours:
+        by_day = data_exhibits(summed_by_day(demand)[0], context, freq.first_days(future).unique())
+        return by_day | {"report/hours.parquet": _recent_hours(demand)}
     rows = upper_series(hierarchy, MOST_SERIES)
     keys, summing = hierarchy.keys.iloc[rows].reset_index(drop=True), hierarchy.summing[rows]
     recent = slice(-round(_HISTORY_DAYS[freq.name] / freq.days), None)
@@ -41,6 +47,13 @@ def data_exhibits(demand: Demand, context: Context, future: pd.DatetimeIndex) ->
         "report/series.parquet": keys.assign(trend_strength=trend, seasonal_strength=season),
         "report/profiles.parquet": _profiles(values, dates, holidays, demand),
     }
+
+
+def _recent_hours(demand: Demand) -> pd.DataFrame:
+    hierarchy, recent = demand.hierarchy, slice(-_WEEKS_OF_HOURS * demand.freq.season, None)
+    rows = upper_series(hierarchy, _MOST_SERIES_BY_THE_HOUR)
+    actual = hierarchy.summing[rows] @ demand.values[:, recent]
+    return long_frame(hierarchy.keys.iloc[rows], demand.dates[recent], actual=actual)
 
 
 def _profiles(values: np.ndarray, dates: pd.DatetimeIndex, holidays: pd.Series, demand: Demand) -> pd.DataFrame:

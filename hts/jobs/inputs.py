@@ -6,9 +6,12 @@ import numpy as np
 
 from hts.data.context import Context
 from hts.data.demand import Demand
+from hts.data.shifts import Shifts
+from hts.options.reading import DialectOptions
 from hts.options.requests import EngineRequest
 from hts.reading.context import read_context
 from hts.reading.keyed import read_covariance
+from hts.reading.shifts import read_shifts
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,11 +20,20 @@ class Inputs:
     covariance: np.ndarray | None
     sources: dict[str, str]
     """The SHA-256 of each file, by name."""
+    shifts: Shifts | None
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.context.notes, *(self.shifts.notes if self.shifts else ())]
 
 
 def read_inputs(request: EngineRequest, demand: Demand) -> Inputs:
     context = read_context(request, demand)
-    if request.covariance is None:
-        return Inputs(context, None, context.sources)
-    covariance, sources = read_covariance(request.covariance, demand.hierarchy)
-    return Inputs(context, covariance, context.sources | sources)
+    covariance, shifts, sources = None, None, context.sources
+    if request.covariance is not None:
+        covariance, digests = read_covariance(request.covariance, demand.hierarchy)
+        sources |= digests
+    if request.shifts is not None:
+        shifts = read_shifts(request.shifts, DialectOptions.of(demand.options))
+        sources |= shifts.sources
+    return Inputs(context, covariance, sources, shifts)

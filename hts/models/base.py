@@ -57,6 +57,11 @@ class Model(ABC):
     """Whether fitting is mostly Python, and so needs processes rather than threads."""
     uses: frozenset[str] = frozenset({"weather", "covariates"})
     """The optional inputs that it may read. A run says so when no model reads one that was given."""
+    within_day: bool = False
+    """Whether it learns from periods shorter than a day, of which it then gets the last 52 weeks.
+
+    Otherwise it gets their days' totals and forecasts days, which the engine splits.
+    """
 
     @property
     def name(self) -> str:

@@ -5,23 +5,31 @@ import numpy as np
 from hts.models.base import Fit, Model
 from hts.models.bootstrap import Bootstrap
 from hts.models.history import History
+from hts.models.weekly_cycle import week_before
 
 
 class MovingAverage(Model):
-    """The mean of the same weekday over six weeks; of the last six periods, for data that are not daily."""
+    """The mean of the same weekday, or hour of the week, over six weeks; for longer periods, of the last six."""
 
     name = "moving-average"
     uses = frozenset()
+    within_day = True
     cycles = 6
 
     def fit(self, history: History) -> Fit:
-        lag, periods = 7 if history.freq.name == "day" else 1, history.periods
-        cycles = min(self.cycles, periods // lag // 2)
-        values = np.pad(history.values.astype(float), ((0, 0), (cycles * lag, 0)), constant_values=np.nan)
-        averages = np.mean([values[:, back * lag :][:, : periods + lag] for back in range(cycles)], axis=0)
-        residuals = history.residuals(averages[:, :periods])
-        steps = np.arange(history.horizon)
-        mean = averages[:, periods + steps % lag]
+        lag, periods = history.freq.season if history.freq.days <= 1 else 1, history.periods
+        cycles, steps = max(min(self.cycles, periods // lag // 2), 1), np.arange(history.horizon)
+        earlier = week_before(history) if history.freq.hours else np.maximum(np.arange(periods + len(steps)) - lag, -1)
+        source = earlier
+        while (source >= periods).any():
+            source = np.where(source >= periods, earlier[source], source)
+        # The period -1, before the history, is NaN.
+        values = np.pad(history.values.astype(float), ((0, 0), (0, 1)), constant_values=np.nan)
+        sums = np.zeros((len(values), len(source)))
+        for _ in range(cycles):
+            sums, source = sums + values[:, source], np.where(source >= 0, earlier[source], -1)
+        fitted, mean = np.split(sums / cycles, [periods], axis=1)
+        residuals = history.residuals(fitted)
         # Each shock enters later averages with weight 1 / cycles.
         memory = np.where(steps == 0, 1, (steps % lag == 0) / cycles)
         # Centred shocks leave the forecast's mean at the average itself.
@@ -32,7 +40,7 @@ class MovingAverage(Model):
 
 
 class Persistence(MovingAverage):
-    """The same weekday last week; the last period, for data that are not daily."""
+    """The same weekday, or hour of the week, last week; for longer periods, the last one."""
 
     name = "persistence"
     cycles = 1

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hts.data.days import Clock
 from hts.models.base import Shocks
 
 
@@ -29,6 +30,25 @@ class Bootstrap:
             yield paths
 
 
+class WanderingBootstrap:
+    """y[h] = mean[h] + e[h] + Σ_{0<j≤h} memory[j] · σ · normal[j], for horizons too long to sum each shock's memory.
+
+    The residuals e give the spread of the first step, and a random walk adds what `Bootstrap` would.
+    """
+
+    def __init__(self, mean: np.ndarray, residuals: np.ndarray, memory: np.ndarray) -> None:
+        self.near = Bootstrap(mean, residuals)
+        self.strides = memory * self.near.residuals.std(axis=1, keepdims=True)
+        self.strides[:, 0] = 0
+
+    def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
+        near, walk = self.near(shocks), np.zeros((len(self.strides), shocks.paths))
+        for step in range(shocks.steps.stop):
+            walk += self.strides[:, step, None] * shocks.rng(step).standard_normal(shocks.paths)
+            if step in shocks.steps:
+                yield next(near) + walk
+
+
 def without_gaps(residuals: np.ndarray) -> np.ndarray:
     """Each NaN replaced by one of the same series' other residuals, or by zero if it has none."""
     missing = np.isnan(residuals)
@@ -52,6 +72,21 @@ def draw_days(pool: np.ndarray, horizon: int, paths: int, rng: np.random.Generat
     rounds, rest = divmod(paths, len(pool))
     hands = [np.append(np.tile(pool, rounds), rng.choice(pool, rest, replace=False)) for _ in range(horizon)]
     return rng.permuted(np.array(hands), axis=1)
+
+
+def draw_whole_days(pool: np.ndarray, clock: Clock, periods: int, paths: int, rng: np.random.Generator) -> np.ndarray:
+    """(horizon, paths) periods within a day. A path takes all of a day from one past day of the same weekday.
+
+    `clock` covers the training `periods` and the horizon. A shock thus keeps its hour, and lasts as long as it did.
+    """
+    cell = clock.day[:periods] * clock.slots + clock.slot[:periods]
+    filled = np.bincount(clock.day[pool], minlength=clock.day[periods - 1] + 1).clip(max=clock.slots)
+    drawn = np.empty((len(clock.days), paths), int)
+    for day in range(clock.day[periods], len(clock.days)):
+        alike = np.arange(day % 7, len(filled), 7)
+        drawn[day] = draw_days(alike[filled[alike] > 0.9 * filled[alike].max() - 0.5], 1, paths, rng)[0]
+    wanted = drawn[clock.day[periods:]] * clock.slots + clock.slot[periods:, None]
+    return np.searchsorted(cell, wanted).clip(max=periods - 1)
 
 
 def memory_of_widths(width: np.ndarray) -> np.ndarray:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hts.data.days import Clock
 from hts.errors import InputError
 from hts.models.base import Fit, Model, Shocks
 from hts.models.bootstrap import without_gaps
 from hts.models.design import study_design
 from hts.models.history import History
+from hts.models.weekly_cycle import slot_means
 from hts.numerics.poisson import fit_poisson
 
 _STAND_IN_WEIGHT = 0.01
@@ -21,12 +23,28 @@ _LAG_BOUND = 0.99
 class Glm(Model):
     name = "glm"
     uses = frozenset()
+    within_day = True
 
     def fit(self, history: History) -> Fit:
+        if history.by_day:
+            return self._fit_hours(history, history.by_day.select(history.rows))
         regression = regress(history, self.name)
         mean = np.minimum(np.exp(regression.future_link), ceiling(history)[:, None])
         simulator = _Simulator(mean.astype(history.values.dtype), regression.pearson)
         return Fit(regression.residuals, simulator, regression.notes, {"effects": regression.effects})
+
+    def _fit_hours(self, history: History, days: History) -> Fit:
+        """With a term for each hour of the week, the likelihood parts into the days' and each weekday's shares."""
+        regression, clock = regress(days, self.name), Clock.of(history.timeline, history.freq)
+        ahead = np.minimum(np.exp(regression.future_link), ceiling(days)[:, None])
+        by_day = np.hstack([days.values - np.nan_to_num(regression.residuals), ahead]).clip(min=0)
+        week = slot_means(history).reshape(len(by_day), 7, -1)
+        shares = (week / np.maximum(week.sum(axis=2, keepdims=True), 1e-30)).reshape(len(week), -1)
+        mean = by_day[:, clock.day - len(clock.days)] * shares[:, clock.slot_of_week]
+        fitted, future = np.split((mean * clock.length).astype(history.values.dtype), [history.periods], axis=1)
+        residuals = history.residuals(fitted)
+        simulator = _Simulator(future, _pearson(residuals, fitted))
+        return Fit(residuals, simulator, regression.notes, {"effects": regression.effects})
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,16 +114,19 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
 
     residuals = history.residuals(mean)
     residuals[:, :lags] = np.nan
-    # Where the fit is nearly zero, one incident would make a shock that ruins every path that draws it.
-    least = 0.05 * mean.mean(axis=1, keepdims=True)
-    pearson = residuals / np.sqrt(np.maximum(mean, np.where(least > 0, least, 1), dtype=residuals.dtype))
     notes: dict[str, np.ndarray | None] = {}
     if short:
         notes["the history is too short for the trend and calendar terms, so it has none"] = None
     elif periods < int(history.freq.per_year):
         notes["there is less than a year of history, so it has no yearly pattern"] = None
     table = pd.concat(effects)
-    return Regression(link, lag_coefficients, residuals, without_gaps(pearson), table, notes)
+    return Regression(link, lag_coefficients, residuals, _pearson(residuals, mean), table, notes)
+
+
+def _pearson(residuals: np.ndarray, mean: np.ndarray) -> np.ndarray:
+    # Where the fit is nearly zero, one incident would make a shock that ruins every path that draws it.
+    least = 0.05 * mean.mean(axis=1, keepdims=True)
+    return without_gaps(residuals / np.sqrt(np.maximum(mean, np.where(least > 0, least, 1), dtype=residuals.dtype)))
 
 
 def ceiling(history: History) -> np.ndarray:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from hts.data.days import HourRecord
 from hts.data.frequency import Frequency
 from hts.data.known_weather import KnownWeather
 from hts.options.models import ModelOptions
@@ -47,6 +48,9 @@ class History:
     weather: KnownWeather | None
     settings: ModelOptions
     seed: int
+    by_day: "History | None" = None
+    """Where periods are shorter than a day: every series' whole days, and the days that the horizon touches."""
+    hours: HourRecord | None = None
 
     @property
     def periods(self) -> int:

@@ -9,9 +9,12 @@ from statsforecast import models as library
 
 from hts.errors import InputError, unknown_name
 from hts.models.base import Fit, Model
-from hts.models.bootstrap import Bootstrap, memory_of_widths
+from hts.models.bootstrap import Bootstrap, WanderingBootstrap, memory_of_widths
 from hts.models.history import History
 from hts.models.naive import observed_mean
+
+_SEVERAL_SEASONS = ("MSTL", "TBATS", "AutoTBATS")
+"""These take the day and the week at once, and so forecast hours themselves."""
 
 
 class StatsForecast(Model):
@@ -29,7 +32,7 @@ class StatsForecast(Model):
         ]
         if class_name not in offered:
             raise unknown_name("statsforecast model", class_name, offered)
-        self.class_name = class_name
+        self.class_name, self.within_day = class_name, class_name in _SEVERAL_SEASONS
         self.parameters = inspect.signature(getattr(library, class_name)).parameters
         needed = [
             name
@@ -47,9 +50,10 @@ class StatsForecast(Model):
         return f"sf:{self.class_name}"
 
     def fit(self, history: History) -> Fit:
+        week = history.freq.season
         arguments = {
             name: value
-            for name, value in _conventional_arguments(history.freq.season).items()
+            for name, value in _conventional_arguments([week // 7, week] if history.freq.hours else week).items()
             if name in self.parameters
             and (name == "season_length" or self.parameters[name].default is inspect.Parameter.empty)
         }
@@ -79,10 +83,11 @@ class StatsForecast(Model):
             if "hi-80" in forecast:
                 memory[row] = memory_of_widths(forecast["hi-80"] - forecast["lo-80"])
         residuals = history.residuals(fitted)
-        return Fit(residuals, Bootstrap(mean, residuals, memory), notes)
+        simulator = WanderingBootstrap if history.freq.hours else Bootstrap
+        return Fit(residuals, simulator(mean, residuals, memory), notes)
 
 
-def _conventional_arguments(season: int) -> dict[str, Any]:
+def _conventional_arguments(season: int | list[int]) -> dict[str, Any]:
     return {"season_length": season, "window_size": 6, "alpha": 0.1, "alpha_d": 0.1, "alpha_p": 0.1}
 
 

@@ -2,6 +2,7 @@
 
 from hts.options.declare import File, Items, Names, Option, Options, Plain
 from hts.options.reconciling import METHODS, OVERRIDES_HELP
+from hts.options.spans import Length, Span
 
 
 class RunOptions(Options):
@@ -15,12 +16,12 @@ class RunOptions(Options):
 class ForecastOptions(Options):
     heading = "Forecast"
 
-    horizon: Plain[int | None] = Option(
+    horizon: Length = Span(
         None,
-        "integer",
-        "Periods ahead; 84 days, 12 weeks, 12 months or 8 quarters if omitted.",
+        "text",
+        "Periods ahead, or a span such as 48h, 28d or 12w. If omitted: 28 days of hours, 84 days, 12 weeks, "
+        "12 months or 8 quarters.",
         "N",
-        minimum=1,
     )
     models: Items = Option(
         (),
@@ -31,7 +32,11 @@ class ForecastOptions(Options):
     reconcile: Items = Option(("mint",), "list", f"{METHODS}. Several in a backtest.", "M[,M]")
     paths: Plain[int] = Option(1000, "integer", "Sample paths, shared among the models.", "N", minimum=2)
     totals: Names = Option(
-        (), "list", "Also sum each path by week, month or both.", "week,month", choices=("week", "month")
+        (),
+        "list",
+        "Also sum each path by day, week, month or shift; the last needs --shifts.",
+        "day,week",
+        choices=("day", "week", "month", "shift"),
     )
 
 
@@ -52,11 +57,9 @@ class BacktestOptions(Options):
     heading = "Backtest"
 
     folds: Plain[int] = Option(5, "integer", "Forecast origins; the last fold ends on the last date.", "N", minimum=1)
-    step: Plain[int | None] = Option(
-        None, "integer", "Periods between origins; the horizon if omitted.", "N", minimum=1
-    )
+    step: Length = Span(None, "text", "Periods between origins, or a span such as 7d; the horizon if omitted.", "N")
     score_from: Plain[int] = Option(1, "integer", "The first horizon that counts in scores.csv.", "H", minimum=1)
-    window: Plain[int | None] = Option(None, "integer", "Train on the last N periods, not on all.", "N", minimum=1)
+    window: Length = Span(None, "text", "Train on the last N periods, or a span such as 52w, not on all.", "N")
     baseline: Plain[str | None] = Option(
         None,
         "text",

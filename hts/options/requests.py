@@ -7,13 +7,14 @@ from hts.options.models import ModelOptions
 from hts.options.monitoring import MonitorOptions
 from hts.options.reading import ReadOptions
 from hts.options.reconciling import BaseForecastOptions, ReconcileOptions
+from hts.options.staffing import ShiftOptions
 
 
 class CheckRequest(ContextOptions):
     pass
 
 
-class EngineRequest(ForecastOptions, ContextOptions, ModelOptions, ReconcileOptions, RunOptions):
+class EngineRequest(ForecastOptions, ContextOptions, ModelOptions, ReconcileOptions, ShiftOptions, RunOptions):
     """What every command that forecasts takes."""
 
 

@@ -8,14 +8,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.jobs.run import FORMAT_VERSION, Run
+from hts.output.by_day import by_day
 from hts.output.documents import REPORT, write_documents
 from hts.output.report import write_report
 from hts.output.tables import load_table, write_table
 
 RECORD = "run.json"
 _FILE_BROWSER_LITTER = (".DS_Store", "Thumbs.db")
+_BY_PERIOD = ("forecasts.csv", "capacity.csv", "paths.parquet", "errors.parquet")
 
 
 def require_replaceable(out: Path) -> None:
@@ -69,8 +72,8 @@ def write_run(run: Run, out: Path) -> None:
     try:
         new.mkdir()
         for name, table in run.tables.items():
-            write_table(table, new / name)
-        write_documents(run, new)
+            write_table(table, new / name, timed=name in _BY_PERIOD and run.record["data"].get("freq") in HOURS)
+        write_documents(by_day(run), new)
         files = {path.relative_to(new).as_posix(): digest(path) for path in sorted(new.rglob("*")) if path.is_file()}
         write_record(run.record | {"files": files}, new)
         if out.exists():
@@ -91,7 +94,7 @@ def redraw_report(folder: Path) -> Path:
         raise InputError(f"{report} was changed after hts wrote it. Move or delete it, and run this again.")
     with tempfile.TemporaryDirectory(dir=folder) as name:
         scratch = Path(name)
-        write_report(run, scratch / REPORT)
+        write_report(by_day(run), scratch / REPORT)
         write_record(run.record | {"files": run.record["files"] | {REPORT: digest(scratch / REPORT)}}, scratch)
         for each in (REPORT, RECORD):
             (scratch / each).replace(folder / each)
@@ -105,13 +108,13 @@ def _is_shown(name: str) -> bool:
 def load_run(folder: Path, wanted: Callable[[str], bool] = _is_shown) -> Run:
     """A stored run with the `wanted` tables: by default, not its paths, errors and inputs, which may be large."""
     record = read_record(folder)
-    labels = ["level", "model", "method", "scenario", "component", *record["data"]["keys"]]
+    labels = ["level", "model", "method", "scenario", "component", "shift", *record["data"]["keys"]]
     tables = {}
     for name in record["files"]:
         if name.endswith((".csv", ".parquet")) and wanted(name):
             if not (folder / name).is_file():
                 raise InputError(f"The run in {folder} has lost {name}. Restore it, or run the job again.")
-            tables[name] = load_table(folder / name, labels)
+            tables[name] = load_table(folder / name, labels, record["data"].get("timezone"))
     return Run(record, tables)
 
 

@@ -7,13 +7,15 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv, parquet
 
+from hts.data.frequency import Frequency
 from hts.reading.formula_guard import guard, unguard
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def write_table(table: pd.DataFrame, path: Path, timed: bool = False) -> None:
+    """A column of midnights is written as dates, unless the table is `timed`."""
     path.parent.mkdir(exist_ok=True)
     as_csv = path.suffix == ".csv"
-    columns = {name: _arrow(column, guarded=as_csv) for name, column in table.items()}
+    columns = {name: _arrow(column, as_csv, timed) for name, column in table.items()}
     if as_csv:
         header = pd.DataFrame(columns=[guard(name) for name in columns]).to_csv(index=False, lineterminator="\n")
         with path.open("wb") as file:
@@ -23,8 +25,8 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         parquet.write_table(pa.table(columns), path, compression="zstd")
 
 
-def load_table(path: Path, label_columns: Iterable[str]) -> pd.DataFrame:
-    """Labels come back as the text that they were, even `NA` and `007`."""
+def load_table(path: Path, label_columns: Iterable[str], zone: str | None = None) -> pd.DataFrame:
+    """Labels come back as the text that they were, even `NA` and `007`, and times with an offset in their `zone`."""
     if path.suffix == ".parquet":
         return parquet.read_table(path).to_pandas(
             date_as_object=False, coerce_temporal_nanoseconds=True, types_mapper=_lists_kept_in_arrow
@@ -38,6 +40,8 @@ def load_table(path: Path, label_columns: Iterable[str]) -> pd.DataFrame:
     table = stored.to_pandas(date_as_object=False, coerce_temporal_nanoseconds=True, strings_to_categorical=True)
     for name in table.select_dtypes("category"):
         table[name] = table[name].cat.rename_categories(unguard)
+    for name in table.select_dtypes("datetimetz"):
+        table[name] = table[name].dt.tz_convert(zone)
     return table.rename(columns=unguard)
 
 
@@ -45,9 +49,13 @@ def _lists_kept_in_arrow(kind: pa.DataType) -> pd.ArrowDtype | None:
     return pd.ArrowDtype(kind) if pa.types.is_large_list(kind) else None
 
 
-def _arrow(column: pd.Series, guarded: bool) -> pa.Array:
-    if pd.api.types.is_datetime64_dtype(column) and (column.dt.normalize() == column).all():
-        return pa.array(column).cast(pa.date32())
-    if guarded and (isinstance(column.dtype, pd.CategoricalDtype) or pd.api.types.is_string_dtype(column.dtype)):
+def _arrow(column: pd.Series, as_csv: bool, timed: bool) -> pa.Array:
+    if pd.api.types.is_datetime64_any_dtype(column):
+        codes, dates = pd.factorize(column)
+        if not timed and dates.tz is None and dates.is_normalized:
+            return pa.array(column).cast(pa.date32())
+        if as_csv:
+            return pa.DictionaryArray.from_arrays(codes, list(map(Frequency("hour").write, dates)), mask=codes < 0)
+    if as_csv and (isinstance(column.dtype, pd.CategoricalDtype) or pd.api.types.is_string_dtype(column.dtype)):
         column = column.astype("category").cat.rename_categories(lambda label: guard(str(label)))
     return pa.array(column)

@@ -10,8 +10,9 @@ from hts.data.demand import Demand
 from hts.engine.origin import forecast_origin
 from hts.engine.paths import PathStream
 from hts.engine.plan import Plan
-from hts.engine.totals import RunningTotals, Window, windows_over
+from hts.engine.totals import RunningTotals
 from hts.engine.training import training_at
+from hts.engine.windows import Window, windows_over
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
@@ -24,6 +25,7 @@ MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q
 """What is kept of each forecast distribution."""
 JOINT = ("energy", "variogram")
 _PROBABILITIES = np.array(list(QUANTILES.values()))
+_CELLS_AT_ONCE = 2**22
 
 
 def methods_of(plan: Plan) -> list[str]:
@@ -45,14 +47,14 @@ def run_fold(executor: Executor, demand: Demand, context: Context, plan: Plan, p
         history = training.history
         actual = hierarchy.aggregate(demand.values[:, periods.stop : periods.stop + plan.horizon])
         lag = demand.freq.season if len(periods) > demand.freq.season else 1
-        scales = seasonal_scales(hierarchy.aggregate(demand.values[:, periods.start : periods.stop]), lag)
-    windows = [window for window in windows_over(history.future, plan.totals) if window.whole]
+        scales = _scales(hierarchy, demand.values[:, periods.start : periods.stop], lag)
+    windows = [window for window in windows_over(history.future, demand.freq, plan.totals, plan.shifts) if window.whole]
 
     wanted = _Wanted(methods_of(plan), windows, actual)
     outcome = forecast_origin(executor, plan, training, wanted.methods, partial(_measure_span, wanted))
     spans = outcome.spans
     measures = np.concatenate([span.measures for span in spans], axis=-1)
-    arrays = {"measures": measures, "actual": actual, "scales": np.array(scales)}
+    arrays = {"measures": measures, "actual": actual, "scales": scales}
     arrays["joint"] = np.concatenate([span.joint for span in spans], axis=-1)
     arrays |= _totals(spans, wanted)
     stopwatch.add(outcome.seconds)
@@ -60,6 +62,13 @@ def run_fold(executor: Executor, demand: Demand, context: Context, plan: Plan, p
     if lag != demand.freq.season:
         notes.append("There is no full season of history, so MASE and MSSE are scaled at lag 1.")
     return Fold(arrays, notes, outcome.tables, stopwatch.seconds)
+
+
+def _scales(hierarchy: Hierarchy, bottom: np.ndarray, lag: int) -> np.ndarray:
+    """(2, series), a few series at a time, since every level by every hour may not fit in memory."""
+    bottom, at_once = np.ascontiguousarray(bottom), max(_CELLS_AT_ONCE // bottom.shape[1], 1)
+    starts = range(0, hierarchy.size, at_once)
+    return np.hstack([seasonal_scales(hierarchy.summing[start : start + at_once] @ bottom, lag) for start in starts])
 
 
 def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:

@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from hts.data.context import Context
 from hts.data.demand import Demand
+from hts.data.frequency import on_the_clock
+from hts.data.spans import keeps_to_the_clock, periods_in
 from hts.engine.footprint import fitting_bytes, streaming_bytes
-from hts.engine.plan import Plan
+from hts.engine.plan import Plan, horizon_span
 from hts.engine.training import training_at
 from hts.errors import InputError
 from hts.execution.checkpoints import Checkpoints, Fold
@@ -45,7 +48,7 @@ class _Job:
 
 def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, checkpoints: Path | None) -> Run:
     inputs, stopwatch = read_inputs(request, demand), Stopwatch()
-    context, plan = inputs.context, Plan.resolve(request, demand, inputs.covariance)
+    context, plan = inputs.context, Plan.resolve(request, demand, inputs.covariance, inputs.shifts)
     windows = _training_windows(demand, plan, request)
 
     with stopwatch.timing("elapsed"), open_executor(request) as executor:
@@ -56,19 +59,25 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
         _require_memory(plan, last, request, 0 if request.scheduler else executor.workers)
         del last
         baseline = choose_baseline(request.baseline, [model.name for model in plan.models], methods_of(plan))
-        request = replace(request, baseline=baseline, step=request.step or plan.horizon)
-        store = None if checkpoints is None else Checkpoints(checkpoints, fingerprint(demand, request, inputs, plan))
+        request = replace(
+            request, baseline=baseline, step=periods_in(request.step or plan.horizon, demand.freq, "--step")
+        )
+        store = (
+            None
+            if checkpoints is None
+            else Checkpoints(checkpoints, fingerprint(demand, request, inputs, plan, windows))
+        )
         folds, resumed = _finish_folds(executor, _Job(demand, context, plan), windows, store, progress)
         with stopwatch.timing("tabulate"):
-            dates = demand.dates.to_numpy()[np.add.outer(np.arange(-1, plan.horizon), [w.stop for w in windows])]
-            tables, unscored = tabulate(demand, plan, request, folds, dates)
+            periods = np.add.outer(np.arange(-1, plan.horizon), [window.stop for window in windows])
+            tables, unscored = tabulate(demand, plan, request, folds, periods)
             tables |= data_exhibits(demand, context, demand.dates[:0])
 
     for fold in folds:
         stopwatch.add(fold.seconds)
-    notes = [*context.notes, *plan.unused_inputs(context), *_fold_notes(folds), *resumed, *unscored]
+    notes = [*inputs.notes, *plan.unused_inputs(context), *_fold_notes(folds), *resumed, *unscored]
     record = demand_record("backtest", demand, request.settings() | plan.settings(), inputs.sources, notes, stopwatch)
-    record |= {"ensemble": plan.ensemble_record(), "origins": np.datetime_as_string(dates[0], "D").tolist()}
+    record |= {"ensemble": plan.ensemble_record(), "origins": list(map(demand.freq.write, demand.dates[periods[0]]))}
     record["look_ahead"] = context.looks_ahead
     return Run(record, tables | folds[-1].tables)
 
@@ -89,10 +98,11 @@ def _finish_folds(
     return [done[index] for index in range(len(windows))], notes
 
 
-def _training_windows(demand: Demand, plan: Plan, options: BacktestOptions) -> list[range]:
+def _training_windows(demand: Demand, plan: Plan, options: BacktestRequest) -> list[range]:
     if options.score_from > plan.horizon:
         raise InputError(f"--score-from {options.score_from} lies beyond the horizon of {plan.horizon}. Lower it.")
-    step, last = options.step or plan.horizon, len(demand.dates) - plan.horizon
+    span = options.step or horizon_span(options, demand.freq)
+    step, last = periods_in(span, demand.freq, "--step"), len(demand.dates) - plan.horizon
     first = last - step * (options.folds - 1)
     plan.require_history(
         demand,
@@ -100,14 +110,25 @@ def _training_windows(demand: Demand, plan: Plan, options: BacktestOptions) -> l
         f"The data hold {demand.freq.count(len(demand.dates))}, and {options.folds} folds {step} apart test on "
         f"the last {len(demand.dates) - first:,}. Lower --folds, --step or --horizon.",
     )
-    if options.window is not None:
-        plan.require_history(demand, options.window, "Raise --window.")
-        if options.window > first:
+    window = periods_in(options.window or 0, demand.freq, "--window")
+    if window:
+        plan.require_history(demand, window, "Raise --window.")
+        if window > first:
             raise InputError(
                 f"--window {options.window} is longer than the {demand.freq.count(first)} before the first "
                 "origin. Lower --window or --folds."
             )
-    return [range(stop - (options.window or stop), stop) for stop in range(first, last + 1, step)]
+    stops = list(range(first, last + 1, step))
+    if keeps_to_the_clock(span, demand.dates):
+        stops = _at_one_time_of_day(demand, stops)
+    return [range(max(stop - (window or stop), 0), stop) for stop in stops]
+
+
+def _at_one_time_of_day(demand: Demand, stops: list[int]) -> list[int]:
+    """Origins moved to where they would be if the clocks never changed, as far as the last fold's room allows."""
+    clock = on_the_clock(demand.dates)
+    back = pd.to_timedelta((len(clock) - 1 - np.array(stops)) * (demand.freq.hours or 24), unit="h")
+    return np.minimum(clock.searchsorted(clock[-1] - back), stops[-1]).tolist()
 
 
 def _run_folds(executor: Executor, job: _Job, windows: dict[int, range]) -> Iterator[tuple[int, Fold]]:
@@ -132,7 +153,7 @@ def _fold_notes(folds: list[Fold]) -> list[str]:
 
 
 def _require_memory(plan: Plan, history: History, options: BacktestOptions, local_workers: int) -> None:
-    (series, periods), width = history.values.shape, history.values.itemsize
+    series, width = history.hierarchy.size, history.values.itemsize
     variants = (len(plan.models) + 1) * (len(plan.reconcilers) + 1)
     forecasts = series * plan.horizon * options.folds
     needs = {
@@ -140,10 +161,8 @@ def _require_memory(plan: Plan, history: History, options: BacktestOptions, loca
     }
     if local_workers:
         at_once = local_workers if options.folds >= local_workers else 1
-        needs["lower --jobs, or use fewer --models or a --window"] = at_once * fitting_bytes(
-            plan, series, periods, width
-        )
-        needs["lower --paths or --jobs"] = local_workers * streaming_bytes(plan, series, width)
+        needs["lower --jobs, or use fewer --models or a --window"] = at_once * fitting_bytes(plan, history)
+        needs["lower --paths or --jobs"] = local_workers * streaming_bytes(plan, history, unreconciled=True)
     if options.save_errors:
         needs["leave out --save-errors"] = forecasts * variants * 100
     require_memory(needs)

@@ -95,17 +95,19 @@ def totals_scores(
 
 
 def errors_table(
-    hierarchy: Hierarchy, folds: list[Fold], models: list[str], methods: list[str], dates: np.ndarray
+    hierarchy: Hierarchy,
+    folds: list[Fold],
+    models: list[str],
+    methods: list[str],
+    dates: pd.DatetimeIndex,
+    periods: np.ndarray,
 ) -> pd.DataFrame:
-    """`dates` is (horizon + 1, folds): each fold's origin, then the dates that it forecasts."""
-    shape = (hierarchy.size, len(dates) - 1, len(folds))
+    """`periods` is (horizon + 1, folds) among `dates`: each fold's origin, then those that it forecasts."""
+    shape = (hierarchy.size, len(periods) - 1, len(folds))
     keys = hierarchy.keys.iloc[np.arange(shape[0]).repeat(shape[1] * shape[2])].reset_index(drop=True)
-    places = {
-        "origin": dates[0],
-        "horizon": np.arange(1, len(dates), dtype=np.int32)[:, None],
-        "date": dates[1:],
-    }
-    frame = keys.assign(**{name: np.broadcast_to(values, shape).ravel() for name, values in places.items()})
+    places = (periods[0], np.arange(1, len(periods), dtype=np.int32)[:, None], periods[1:])
+    origin, horizon, date = (np.broadcast_to(each, shape).ravel() for each in places)
+    frame = keys.assign(origin=dates[origin], horizon=horizon, date=dates[date])
     parts = []
     for variant in variants(folds, models, methods):
         names = {

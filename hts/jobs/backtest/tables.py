@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand, long_frame
+from hts.data.spans import periods_in
 from hts.engine.plan import Plan
 from hts.execution.checkpoints import Fold
 from hts.jobs.backtest.clinic_tables import clinic_tables
@@ -17,34 +18,35 @@ _MOST_FOLD_FORECASTS = 400_000
 
 
 def tabulate(
-    demand: Demand, plan: Plan, options: BacktestOptions, folds: list[Fold], dates: np.ndarray
+    demand: Demand, plan: Plan, options: BacktestOptions, folds: list[Fold], periods: np.ndarray
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """The tables, and a note for each that could not be made. `dates` is (horizon + 1, folds), the origins first."""
+    """The tables, and a note for each that could not be made. `periods` is (horizon + 1, folds), the origins first."""
     hierarchy, models, methods = demand.hierarchy, [model.name for model in plan.models], methods_of(plan)
     tables, notes = score_tables(hierarchy, folds, models, methods, options.score_from), []
-    scored, step = range(options.score_from - 1, plan.horizon), options.step or plan.horizon
+    scored, step = (
+        range(options.score_from - 1, plan.horizon),
+        periods_in(options.step or plan.horizon, demand.freq, "--step"),
+    )
     tables |= comparison_tables(hierarchy, folds, (models, methods), str(options.baseline), scored, step)
     tables |= clinic_tables(hierarchy, tables["scores_by_series.csv"], folds)
-    tables |= _fold_exhibits(demand, folds, dates)
+    tables |= _fold_exhibits(demand, folds, periods)
     for period in plan.totals:
         if (table := totals_scores(hierarchy, folds, period, methods, options.score_from)) is None:
             notes.append(f"No whole {period} lies within the scored horizons, so none is scored.")
         else:
             tables[f"scores_{period}.csv"] = table
     if options.save_errors:
-        tables["errors.parquet"] = errors_table(hierarchy, folds, models, methods, dates)
+        tables["errors.parquet"] = errors_table(hierarchy, folds, models, methods, demand.dates, periods)
     return tables, notes
 
 
-def _fold_exhibits(demand: Demand, folds: list[Fold], dates: np.ndarray) -> dict[str, pd.DataFrame]:
+def _fold_exhibits(demand: Demand, folds: list[Fold], periods: np.ndarray) -> dict[str, pd.DataFrame]:
     """The ensemble's forecasts under the first method."""
-    rows = upper_series(demand.hierarchy, min(MOST_SERIES, _MOST_FOLD_FORECASTS // dates.size))
+    rows = upper_series(demand.hierarchy, min(MOST_SERIES, _MOST_FOLD_FORECASTS // periods.size))
     columns = {
         name: np.hstack([fold.arrays["measures"][-1, 1, MEASURES.index(name), rows] for fold in folds])
         for name in ("mean", "q05", "q95")
     }
     actual = np.hstack([fold.arrays["actual"][rows] for fold in folds])
-    table = long_frame(
-        demand.hierarchy.keys.iloc[rows], pd.DatetimeIndex(dates[1:].T.ravel()), actual=actual, **columns
-    )
+    table = long_frame(demand.hierarchy.keys.iloc[rows], demand.dates[periods[1:].T.ravel()], actual=actual, **columns)
     return {"report/folds.parquet": table}

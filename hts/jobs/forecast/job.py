@@ -7,15 +7,15 @@ from hts.engine.footprint import fitting_bytes, streaming_bytes
 from hts.engine.origin import forecast_origin
 from hts.engine.overriding import override_notes
 from hts.engine.plan import Plan
-from hts.engine.totals import windows_over
 from hts.engine.training import training_at
+from hts.engine.windows import windows_over
 from hts.errors import InputError
 from hts.execution.memory import require_memory
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.exhibits import data_exhibits
 from hts.jobs.forecast.spans import Wanted, summarise_span
-from hts.jobs.forecast.tables import tabulate
+from hts.jobs.forecast.tables import reported, tabulate
 from hts.jobs.inputs import read_inputs
 from hts.jobs.run import Run, demand_record
 from hts.jobs.summaries import COLUMNS
@@ -27,7 +27,7 @@ from hts.reading.overrides import read_overrides
 
 def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -> Run:
     inputs, stopwatch = read_inputs(request, demand), Stopwatch()
-    context, plan = inputs.context, Plan.resolve(request, demand, inputs.covariance)
+    context, plan = inputs.context, Plan.resolve(request, demand, inputs.covariance, inputs.shifts)
     if len(plan.reconcilers) > 1:
         raise InputError("A forecast takes one --reconcile method. Compare several with hts backtest.")
     if request.per_unit is not None and request.service_level is None:
@@ -36,8 +36,7 @@ def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -
     future, overrides = demand.freq.following(demand.dates[-1], plan.horizon), None
     if request.overrides is not None:
         overrides = read_overrides(request.overrides, demand.hierarchy, future, demand.signed)
-    reported = ("week", "horizon") if demand.freq.name == "day" else ("horizon",)
-    windows = windows_over(future, dict.fromkeys((*plan.totals, *reported)))
+    windows = windows_over(future, demand.freq, dict.fromkeys((*plan.totals, *reported(demand.freq))), plan.shifts)
     wanted = Wanted(windows, PlanningOptions.of(request), overrides)
 
     with stopwatch.timing("elapsed"), open_executor(request) as executor:
@@ -53,7 +52,7 @@ def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -
             tables |= data_exhibits(demand, context, future)
 
     stopwatch.add(outcome.seconds)
-    notes, sources = [*context.notes, *plan.unused_inputs(context), *outcome.notes], inputs.sources
+    notes, sources = [*inputs.notes, *plan.unused_inputs(context), *outcome.notes], inputs.sources
     if overrides is not None:
         notes, sources = notes + override_notes(overrides), sources | overrides.sources
     record = demand_record("forecast", demand, request.settings() | plan.settings(), sources, notes, stopwatch)
@@ -62,11 +61,11 @@ def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -
 
 
 def _require_memory(plan: Plan, history: History, planning: PlanningOptions, local_workers: int) -> None:
-    (series, periods), width = history.values.shape, history.values.itemsize
+    series, width = history.hierarchy.size, history.values.itemsize
     needs = {"lower --horizon": 3 * series * plan.horizon * len(COLUMNS) * 8.0}
     if local_workers:
-        needs["use fewer --models, or less history (--since)"] = fitting_bytes(plan, series, periods, width)
-        needs["lower --paths or --jobs"] = local_workers * streaming_bytes(plan, series, width)
+        needs["use fewer --models, or less history (--since)"] = fitting_bytes(plan, history)
+        needs["lower --paths or --jobs"] = local_workers * streaming_bytes(plan, history)
     if planning.save_paths:
         saved = 2 * history.hierarchy.bottom.size * plan.horizon * plan.paths * width
         needs["lower --paths, or leave out --save-paths"] = saved

@@ -7,7 +7,8 @@ import numpy as np
 from hts.data.overrides import Overrides
 from hts.engine.overriding import impose
 from hts.engine.paths import PathStream
-from hts.engine.totals import RunningTotals, Window
+from hts.engine.totals import RunningTotals
+from hts.engine.windows import Window
 from hts.jobs.summaries import describe
 from hts.options.forecasting import PlanningOptions
 from hts.structure import Hierarchy

@@ -4,11 +4,17 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import long_frame
+from hts.data.frequency import Frequency
 from hts.engine.plan import Plan
 from hts.engine.totals import RunningTotals
 from hts.jobs.forecast.spans import Span, Wanted, describe_total
 from hts.jobs.summaries import COLUMNS, paths_table
 from hts.models.history import History
+
+
+def reported(freq: Frequency) -> tuple[str, ...]:
+    """The totals that the report and the workbook show, whether or not they were asked for."""
+    return ("day",) * (freq.days < 1) + ("week",) * (freq.days <= 1) + ("horizon",)
 
 
 def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) -> dict[str, pd.DataFrame]:
@@ -37,16 +43,19 @@ def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) ->
         totals |= {window: describe_total(hierarchy, total) for window, total in running.merge(span.running)}
     for period in dict.fromkeys(window.period for window in wanted.windows):
         windows = [window for window in wanted.windows if window.period == period]
-        shape = (hierarchy.size, len(windows))
+        shape, last = (hierarchy.size, len(windows)), [window.steps[-1] for window in windows]
         table = long_frame(
             hierarchy.keys,
             future[[window.steps[0] for window in windows]],
-            last_date=np.broadcast_to(future[[window.steps[-1] for window in windows]].to_numpy(), shape),
             periods=np.broadcast_to([len(window.steps) for window in windows], shape),
             **dict(zip(COLUMNS, np.stack([totals[window].T for window in windows], axis=-1), strict=True)),
         )
+        table.insert(table.columns.get_loc("date") + 1, "last_date", future[np.tile(last, hierarchy.size)])
+        if period == "shift":
+            names = pd.Categorical([window.shift for window in windows] * hierarchy.size)
+            table.insert(table.columns.get_loc("date") + 1, "shift", names, allow_duplicates=False)
         if period in plan.totals:
             tables[f"totals_{period}.csv"] = table
-        if period != "month":
+        if period in reported(history.freq):
             tables[f"report/totals_{period}.parquet"] = table
     return tables

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from hts.data.demand import Demand
-from hts.engine.totals import windows_over
+from hts.engine.windows import windows_over
 from hts.errors import InputError
 from hts.jobs.backtest.fold import MEASURES, measure
 from hts.jobs.stored import StoredForecast, positions
@@ -125,7 +125,7 @@ def _weeks(stored: StoredForecast, actual: np.ndarray) -> tuple[pd.DatetimeIndex
     arrived = actual.shape[1]
     if _WEEKS not in stored.run.tables:
         return stored.dates[:arrived], {name: stored.column(name)[:, :arrived] for name in SHOWN} | {"actual": actual}
-    windows = windows_over(stored.dates, ["week"])
+    windows = windows_over(stored.dates, stored.freq, ["week"])
     whole = [at for at, window in enumerate(windows) if window.whole and window.steps.stop <= arrived]
     sums = np.add.reduceat(actual, [each.steps.start for each in windows if each.steps.start < arrived], axis=1)
     weeks = {name: stored.column(name, _WEEKS)[:, whole] for name in SHOWN} | {"actual": sums[:, whole]}
