@@ -1,14 +1,13 @@
-"""Public holidays by country, and a user's own calendar of school holidays and events."""
+"""A country's public holidays, and a user's own calendar of school holidays and events."""
 
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from hts.data.frequency import Frequency
+from hts.data.holidays import holiday_warnings, public_holidays
 from hts.data.sites import period_means
-from hts.errors import InputError, unknown_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,17 +46,8 @@ class Calendar:
             named = named.reindex(marked, fill_value="Public holiday")
         return named[start:end]
 
-
-@cache
-def public_holidays(code: str, first_year: int, last_year: int) -> pd.Series:
-    import holidays
-
-    country, _, region = code.strip().upper().partition("-")
-    try:
-        found = holidays.country_holidays(country, subdiv=region or None, years=range(first_year, last_year + 1))
-    except NotImplementedError:
-        regions = holidays.list_supported_countries().get(country)
-        if regions:
-            raise unknown_name("--holidays code", code, [country, *(f"{country}-{each}" for each in regions)]) from None
-        raise InputError(f"Unknown --holidays code '{code}'. Use an ISO code such as GB-WLS, IE or US-MN.") from None
-    return pd.Series(list(found.values()), pd.DatetimeIndex(list(found)), object).sort_index()
+    def warnings(self, start: pd.Timestamp, end: pd.Timestamp) -> list[str]:
+        """What the public holidays from `start` to `end` are known to lack, unless the file's take their place."""
+        if self.code is None or (self.days is not None and "public_holiday" in self.days):
+            return []
+        return holiday_warnings(self.code, start.year, end.year)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hts.data.calendar import Calendar, public_holidays
+from hts.data.calendar import Calendar
+from hts.data.holidays import public_holidays
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
 from hts.reading import Table, read_table
