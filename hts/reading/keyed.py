@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hts.errors import InputError
+from hts.errors import InputError, unknown_name
 from hts.reading import Table, read_table
 from hts.reading.cells import fold
-from hts.structure import ALL, Hierarchy
+from hts.structure import ALL, MISSING, Hierarchy
 
 
 def required_column(table: Table, *names: str) -> str:
@@ -73,3 +73,36 @@ def read_covariance(source: Any, hierarchy: Hierarchy) -> tuple[np.ndarray, dict
     if np.isnan(matrix).any():
         raise InputError(f"{table.name} has blank cells. Fill in the whole covariance matrix.")
     return matrix, table.sources
+
+
+def named_series(table: Table, hierarchy: Hierarchy, *columns: str) -> np.ndarray:
+    """Each row's series, in a planner's list of dates and further `columns`. A blank or absent key is summed over."""
+    allowed = [*hierarchy.columns, "date", "end", *columns, "level", "note"]
+    # A misspelt key column would silently turn a row for one series into one for its parent.
+    if unknown := [name for name in table.written_columns if name not in map(table.find, allowed)]:
+        raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}")
+
+    keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
+    for name in hierarchy.columns:
+        if found := table.find(name):
+            labels = np.asarray(table.labels(found), object)
+            if MISSING not in hierarchy.keys[name].cat.categories:
+                labels[labels == MISSING] = ALL
+            elif (labels == MISSING).any():
+                raise InputError(
+                    f"{table.name}: a blank {name} could mean {ALL} or the series {MISSING}. Write {ALL}, or "
+                    "name a series above it."
+                )
+            keys[name] = labels
+    keys = _with_parents(respell(keys, hierarchy), hierarchy)
+    return series_of(table, keys, hierarchy)
+
+
+def _with_parents(keys: pd.DataFrame, hierarchy: Hierarchy) -> pd.DataFrame:
+    """Fill in a nested label's parents, where it has only one line of them."""
+    for parents, child in reversed(hierarchy.formula.nestings):
+        lines = hierarchy.bottom_keys[[*parents, child]].astype(str).drop_duplicates()
+        only = lines.drop_duplicates(child, keep=False).set_index(child)
+        for parent in parents:
+            keys[parent] = keys[parent].where(keys[parent] != ALL, keys[child].map(only[parent]).fillna(ALL))
+    return keys

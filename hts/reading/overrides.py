@@ -6,36 +6,17 @@ import numpy as np
 import pandas as pd
 
 from hts.data.overrides import Overrides
-from hts.errors import InputError, unknown_name
+from hts.errors import InputError
 from hts.reading import read_table
-from hts.reading.keyed import required_column, respell, series_of
-from hts.structure import ALL, MISSING, Hierarchy
+from hts.reading.keyed import named_series, required_column
+from hts.structure import Hierarchy
 
 
 def read_overrides(source: Any, hierarchy: Hierarchy, dates: pd.DatetimeIndex, signed: bool) -> Overrides:
     """A key that is blank or has no column is summed over. `end` extends a row over later dates."""
     table = read_table(source, "overrides")
     required_column(table, "value", "percent")
-    allowed = [*hierarchy.columns, "date", "end", "value", "percent", "level", "note"]
-    # A misspelt key column would silently turn an override of one series into one of its parent.
-    if unknown := [name for name in table.written_columns if name not in map(table.find, allowed)]:
-        raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}")
-
-    keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
-    for name in hierarchy.columns:
-        if found := table.find(name):
-            labels = np.asarray(table.labels(found), object)
-            if MISSING not in hierarchy.keys[name].cat.categories:
-                labels[labels == MISSING] = ALL
-            elif (labels == MISSING).any():
-                raise InputError(
-                    f"{table.name}: a blank {name} could mean {ALL} or the series {MISSING}. Write {ALL}, or "
-                    "override a series above it."
-                )
-            keys[name] = labels
-    keys = _with_parents(respell(keys, hierarchy), hierarchy)
-    series = series_of(table, keys, hierarchy)
-
+    series = named_series(table, hierarchy, "value", "percent")
     first = table.dates(required_column(table, "date"))
     last = table.dates(found) if (found := table.find("end")) else first
     value, percent = (
@@ -60,13 +41,3 @@ def read_overrides(source: Any, hierarchy: Hierarchy, dates: pd.DatetimeIndex, s
     rules = pd.DataFrame({"series": series, "value": value, "percent": percent})
     rules = rules.assign(row=[table.place(row) for row in rules.index], step=list(map(range, start, stop)))
     return Overrides(table.name, table.sources, tuple(table.notes), rules.explode("step").astype({"step": int}))
-
-
-def _with_parents(keys: pd.DataFrame, hierarchy: Hierarchy) -> pd.DataFrame:
-    """Fill in a nested label's parents, where it has only one line of them."""
-    for parents, child in reversed(hierarchy.formula.nestings):
-        lines = hierarchy.bottom_keys[[*parents, child]].astype(str).drop_duplicates()
-        only = lines.drop_duplicates(child, keep=False).set_index(child)
-        for parent in parents:
-            keys[parent] = keys[parent].where(keys[parent] != ALL, keys[child].map(only[parent]).fillna(ALL))
-    return keys
