@@ -1,6 +1,7 @@
 """Options of a forecast and of a backtest."""
 
-from hts.options.declare import File, Items, Names, Option, Options, Plain
+from hts.errors import InputError
+from hts.options.declare import File, Items, Names, Option, Options, Plain, flag
 from hts.options.reconciling import METHODS, OVERRIDES_HELP
 from hts.options.spans import Length, Span
 
@@ -40,16 +41,40 @@ class ForecastOptions(Options):
     )
 
 
-class PlanningOptions(Options):
+class Share(Option[float | None, float | None]):
+    """A target for a share, which chance puts out of reach if it is all."""
+
+    def checked(self, given: float | None) -> float | None:
+        if isinstance(given, int | float) and self.maximum is not None and given > self.maximum:
+            raise InputError(
+                f"{flag(self.name)} takes at most {self.maximum}, not {given!r}. A target of every job or period is "
+                "unreachable, since chance can exceed any capacity. Give a share, such as 0.9 for 90%."
+            )
+        return super().checked(given)
+
+
+class CapacityOptions(Options):
     heading = "Planning"
 
-    save_paths: Plain[bool] = Option(False, "switch", "Keep the sample paths, as paths.parquet.")
-    service_level: Plain[float | None] = Option(
-        None, "number", "The share of periods that capacity must cover.", "P", minimum=0.01, maximum=0.999
+    service_level: Plain[float | None] = Share(
+        None,
+        "number",
+        "The share of periods that capacity must cover; or, with --job-minutes, of jobs on time (0.9).",
+        "P",
+        minimum=0.01,
+        maximum=0.999,
     )
     per_unit: Plain[float | None] = Option(
         None, "number", "The demand that one crew or session serves in a period.", "N", minimum=1e-9
     )
+
+    def require_service_level(self) -> None:
+        if self.per_unit is not None and self.service_level is None:
+            raise InputError("--per-unit needs --service-level, such as --service-level 0.9.")
+
+
+class PlanningOptions(CapacityOptions):
+    save_paths: Plain[bool] = Option(False, "switch", "Keep the sample paths, as paths.parquet.")
     overrides: File = Option(None, "file", OVERRIDES_HELP)
 
 

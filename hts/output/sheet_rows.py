@@ -62,11 +62,15 @@ def _rows(table: pd.DataFrame, styles: list[str], labels: pd.Index, first_label:
         if isinstance(column.dtype, pd.CategoricalDtype):
             values, style = first_label + labels.get_indexer(column.cat.categories)[column.cat.codes], style + ' t="s"'
         elif pd.api.types.is_datetime64_dtype(column):
-            values = (column.to_numpy() - _EXCEL_EPOCH).astype("timedelta64[D]").astype(int)
+            values = (column.to_numpy() - _EXCEL_EPOCH) / np.timedelta64(1, "D")
         else:
             values = column.to_numpy()
-            values = values.astype(np.int64) if (values == np.round(values)).all() else values
-        pieces += [f"<c{style}><v>", pa.array(values).cast(pa.string()), "</v></c>"]
+        values = values.astype(np.int64) if (values == np.round(values)).all() else values
+        texts = pa.array(values, from_pandas=True).cast(pa.string())
+        if texts.null_count:
+            pieces.append(pc.binary_join_element_wise(f"<c{style}><v>", texts, "</v></c>", "").fill_null("<c/>"))
+        else:
+            pieces += [f"<c{style}><v>", texts, "</v></c>"]
     rows = pc.binary_join_element_wise(*pieces, "</row>", "")
     return rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()]
 

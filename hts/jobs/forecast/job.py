@@ -1,6 +1,12 @@
 """One forecast, from the end of the data."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from hts.data.demand import Demand
 from hts.engine.footprint import fitting_bytes, streaming_bytes
@@ -16,7 +22,7 @@ from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.exhibits import data_exhibits
 from hts.jobs.forecast.spans import Wanted, summarise_span
 from hts.jobs.forecast.tables import reported, tabulate
-from hts.jobs.inputs import read_inputs
+from hts.jobs.inputs import Inputs, read_inputs
 from hts.jobs.run import Run, demand_record
 from hts.jobs.summaries import COLUMNS
 from hts.models.history import History
@@ -25,20 +31,47 @@ from hts.options.requests import ForecastRequest
 from hts.reading.overrides import read_overrides
 
 
+@dataclass(frozen=True, eq=False)
+class ForecastJob:
+    """A forecast whose files are read and checked."""
+
+    demand: Demand
+    request: ForecastRequest
+    inputs: Inputs
+    plan: Plan
+    future: pd.DatetimeIndex
+    wanted: Wanted
+
+
 def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -> Run:
-    inputs, stopwatch = read_inputs(request, demand), Stopwatch()
-    context, plan = inputs.context, Plan.resolve(request, demand, inputs.covariance, inputs.shifts)
+    return compute_forecast(prepare_forecast(demand, request), progress)[0]
+
+
+def prepare_forecast(demand: Demand, request: ForecastRequest) -> ForecastJob:
+    inputs = read_inputs(request, demand)
+    plan = Plan.resolve(request, demand, inputs.covariance, inputs.shifts)
     if len(plan.reconcilers) > 1:
         raise InputError("A forecast takes one --reconcile method. Compare several with hts backtest.")
-    if request.per_unit is not None and request.service_level is None:
-        raise InputError("--per-unit needs --service-level, such as --service-level 0.9.")
+    request.require_service_level()
     plan.require_history(demand, len(demand.dates), "Lower --horizon, or give more history.")
     future, overrides = demand.freq.following(demand.dates[-1], plan.horizon), None
     if request.overrides is not None:
         overrides = read_overrides(request.overrides, demand.hierarchy, future, demand.signed)
     windows = windows_over(future, demand.freq, dict.fromkeys((*plan.totals, *reported(demand.freq))), plan.shifts)
-    wanted = Wanted(windows, PlanningOptions.of(request), overrides)
+    return ForecastJob(demand, request, inputs, plan, future, Wanted(windows, PlanningOptions.of(request), overrides))
 
+
+def compute_forecast(
+    job: ForecastJob, progress: Progress, keep: Callable[[np.ndarray], Any] | None = None
+) -> tuple[Run, list[Any]]:
+    """The run, and what `keep` made of each step's (series, paths), for a job that builds on the forecast."""
+    demand, request, inputs, plan, future = job.demand, job.request, job.inputs, job.plan, job.future
+    context, wanted, overrides, stopwatch = (
+        inputs.context,
+        replace(job.wanted, keep=keep),
+        job.wanted.overrides,
+        Stopwatch(),
+    )
     with stopwatch.timing("elapsed"), open_executor(request) as executor:
         with stopwatch.timing("prepare"):
             training = training_at(demand, context, plan, range(len(demand.dates)))
@@ -57,7 +90,7 @@ def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -
         notes, sources = notes + override_notes(overrides), sources | overrides.sources
     record = demand_record("forecast", demand, request.settings() | plan.settings(), sources, notes, stopwatch)
     record |= {"ensemble": plan.ensemble_record(), "counts": history.counts, "look_ahead": context.looks_ahead}
-    return Run(record, tables | outcome.tables)
+    return Run(record, tables | outcome.tables), [each for span in outcome.spans for each in span.kept]
 
 
 def _require_memory(plan: Plan, history: History, planning: PlanningOptions, local_workers: int) -> None:

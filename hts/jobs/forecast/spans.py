@@ -1,6 +1,8 @@
 """What a forecast keeps of its paths as they stream by."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +21,8 @@ class Wanted:
     windows: list[Window]
     planning: PlanningOptions
     overrides: Overrides | None
+    keep: Callable[[np.ndarray], Any] | None = None
+    """What another job wants of each step's (series, paths)."""
 
 
 @dataclass(eq=False)
@@ -29,6 +33,7 @@ class Span:
     summaries: list[np.ndarray] = field(default_factory=list)
     totals: dict[Window, np.ndarray] = field(default_factory=dict)
     draws: list[np.ndarray] = field(default_factory=list)
+    kept: list[Any] = field(default_factory=list)
 
 
 def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
@@ -46,6 +51,8 @@ def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
                 span.totals[window] = describe_total(hierarchy, total)
             if planning.save_paths:
                 span.draws.append(bottom.copy())
+            if wanted.keep is not None:
+                span.kept.append(wanted.keep(paths))
             span.summaries.append(describe(paths, *extra))
     return span
 

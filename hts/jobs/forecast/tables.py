@@ -17,13 +17,17 @@ def reported(freq: Frequency) -> tuple[str, ...]:
     return ("day",) * (freq.days < 1) + ("week",) * (freq.days <= 1) + ("horizon",)
 
 
+def units_to_cover(demand: np.ndarray, per_unit: float) -> np.ndarray:
+    return np.ceil(demand / per_unit - 1e-9) + 0.0
+
+
 def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) -> dict[str, pd.DataFrame]:
     hierarchy, future, planning = history.hierarchy, history.future, wanted.planning
     columns = np.stack([summary.T for span in spans for summary in span.summaries], axis=-1)
     tables = {"forecasts.csv": long_frame(hierarchy.keys, future, **dict(zip(COLUMNS, columns, strict=False)))}
     if planning.service_level is not None:
         mean, covered, per_unit = columns[0], columns[-1], planning.per_unit or 1.0
-        units = np.ceil(covered / per_unit - 1e-9) + 0.0
+        units = units_to_cover(covered, per_unit)
         tables["capacity.csv"] = long_frame(
             hierarchy.keys,
             future,
