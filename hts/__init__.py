@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hts.api.backtest import Backtest, backtest
     from hts.api.compare import Comparison, compare
+    from hts.api.crews import Crews, crews
     from hts.api.forecast import Forecast, forecast
     from hts.api.load import load
     from hts.api.monitor import Monitoring, monitor, sickness_availability
@@ -33,6 +34,7 @@ __all__ = [
     "Boosted",
     "Bootstrap",
     "Comparison",
+    "Crews",
     "Demand",
     "Evidence",
     "Fit",
@@ -47,6 +49,7 @@ __all__ = [
     "Shocks",
     "backtest",
     "compare",
+    "crews",
     "forecast",
     "from_nixtla",
     "load",
@@ -64,6 +67,7 @@ _HOMES = {
     "Boosted": "models.boosted",
     "Bootstrap": "models.bootstrap",
     "Comparison": "api.compare",
+    "Crews": "api.crews",
     "Demand": "data.demand",
     "Evidence": "reconciliation.base",
     "Fit": "models.base",
@@ -78,6 +82,7 @@ _HOMES = {
     "Shocks": "models.base",
     "backtest": "api.backtest",
     "compare": "api.compare",
+    "crews": "api.crews",
     "forecast": "api.forecast",
     "from_nixtla": "api.nixtla",
     "load": "api.load",

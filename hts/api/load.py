@@ -9,6 +9,7 @@ from hts.output.folder import load_run
 
 _RESULTS = {
     "forecast": "Forecast",
+    "crews": "Crews",
     "backtest": "Backtest",
     "monitor": "Monitoring",
     "reconcile": "Reconciled",

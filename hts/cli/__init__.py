@@ -12,6 +12,7 @@ from hts import __version__
 from hts.cli.backtest import backtest
 from hts.cli.check import check
 from hts.cli.compare import compare
+from hts.cli.crews import crews
 from hts.cli.demo import demo
 from hts.cli.forecast import forecast
 from hts.cli.help import Command, Group
@@ -33,6 +34,7 @@ _EXAMPLES: dict[Callable[..., None], str] = {
     demo: "hospital --out ward",
     check: "calls.csv --structure region/site",
     forecast: "calls.csv --structure region/site --holidays GB-WLS --out run",
+    crews: "calls.csv --structure region --pool region --job-minutes 75 --shifts shifts.csv --out plan",
     backtest: "calls.csv --structure region/site --horizon 28 --out past",
     review: "runs/2025-03-02 --data calls.csv --out review",
     compare: "runs/2025-03-02 runs/2025-03-09 --out changes",

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hts.cli.crews import imply_crew_options, show_replays
 from hts.cli.flags import Config, Data, Out, read_data, with_flags
 from hts.options.reading import ReadOptions
 from hts.options.requests import BacktestRequest
@@ -16,6 +17,7 @@ def backtest(data: Data, out: Out, config: Config = None, **options: Any) -> Non
     from hts.output.folder import require_replaceable
 
     require_replaceable(out)
+    imply_crew_options(data, config, options)
     demand = read_data(data, config, options)
     checkpoints = out.resolve().parent / f".{out.resolve().name}.partial"
     with progress_bars() as progress:
@@ -36,4 +38,5 @@ def backtest(data: Data, out: Out, config: Config = None, **options: Any) -> Non
         shown.reset_index().itertuples(index=False),
         labels=2,
     )
+    show_replays(result)
     results().print(f"\nOpen {out / 'report.html'}. The figures are in {out / 'scores.csv'}.", soft_wrap=True)

@@ -2,12 +2,12 @@
 
 from hts.options.context import CalendarOptions, ContextOptions
 from hts.options.declare import Options
-from hts.options.forecasting import BacktestOptions, ForecastOptions, PlanningOptions, RunOptions
+from hts.options.forecasting import BacktestOptions, CapacityOptions, ForecastOptions, PlanningOptions, RunOptions
 from hts.options.models import ModelOptions
 from hts.options.monitoring import MonitorOptions
 from hts.options.reading import ReadOptions
 from hts.options.reconciling import BaseForecastOptions, ReconcileOptions
-from hts.options.staffing import ShiftOptions
+from hts.options.staffing import ShiftOptions, StaffingOptions
 
 
 class CheckRequest(ContextOptions):
@@ -22,7 +22,11 @@ class ForecastRequest(EngineRequest, PlanningOptions):
     pass
 
 
-class BacktestRequest(EngineRequest, BacktestOptions):
+class CrewsRequest(ForecastRequest, StaffingOptions):
+    pass
+
+
+class BacktestRequest(EngineRequest, BacktestOptions, CapacityOptions, StaffingOptions):
     pass
 
 

@@ -11,7 +11,7 @@ _BY_PERIOD = ("forecasts.csv", "capacity.csv")
 def by_day(run: Run) -> Run:
     """Day totals stand for the forecasts, whose own tables move under `hours/`. Any other run is left as it is."""
     record, data = run.record, run.record["data"]
-    if record["kind"] != "forecast" or data["freq"] not in HOURS:
+    if record["kind"] not in ("forecast", "crews") or data["freq"] not in HOURS:
         return run
     tables = {f"hours/{name}" if name in _BY_PERIOD else name: table for name, table in run.tables.items()}
     for name in ("day", "week", "horizon"):

@@ -14,6 +14,7 @@ def write_documents(run: Run, folder: Path) -> None:
     """Write the documents that this kind of run has."""
     writers = {
         "forecast": {REPORT: write_report, WORKBOOK: write_workbook},
+        "crews": {REPORT: write_report, WORKBOOK: write_workbook},
         "backtest": {REPORT: write_report},
         "monitor": {REPORT: write_report},
         "review": {REPORT: write_report},

@@ -18,7 +18,16 @@ from hts.output.tables import load_table, write_table
 
 RECORD = "run.json"
 _FILE_BROWSER_LITTER = (".DS_Store", "Thumbs.db")
-_BY_PERIOD = ("forecasts.csv", "capacity.csv", "paths.parquet", "errors.parquet")
+_BY_PERIOD = (
+    "forecasts.csv",
+    "capacity.csv",
+    "paths.parquet",
+    "errors.parquet",
+    "crews.csv",
+    "waits.csv",
+    "shortfalls.csv",
+    "replay.csv",
+)
 
 
 def require_replaceable(out: Path) -> None:
@@ -108,7 +117,7 @@ def _is_shown(name: str) -> bool:
 def load_run(folder: Path, wanted: Callable[[str], bool] = _is_shown) -> Run:
     """A stored run with the `wanted` tables: by default, not its paths, errors and inputs, which may be large."""
     record = read_record(folder)
-    labels = ["level", "model", "method", "scenario", "component", "shift", *record["data"]["keys"]]
+    labels = ["level", "model", "method", "scenario", "component", "shift", "start", *record["data"]["keys"]]
     tables = {}
     for name in record["files"]:
         if name.endswith((".csv", ".parquet")) and wanted(name):

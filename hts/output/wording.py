@@ -34,6 +34,10 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
+def percent(share: float) -> str:
+    return "–" if np.isnan(share) else f"{share:.1%}"
+
+
 def day(date: Any) -> str:
     stamp = pd.Timestamp(date)
     return f"{stamp.day} {stamp:%b %Y}"

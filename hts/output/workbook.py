@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hts.jobs.run import Run
+from hts.output.crew_sheets import add_crew_charts, crew_sheets
 from hts.output.sheet_names import sheet_names
 from hts.output.sheet_rows import fill_sheets
 from hts.output.wording import ADDING_UP, banners, level, series_names
@@ -20,7 +21,7 @@ _RANGES = {"mean": "Expected", "q05": "Low (5%)", "q50": "Middle (50%)", "q95": 
 def write_workbook(run: Run, path: Path) -> None:
     import xlsxwriter
 
-    levels, tables = run.record["data"]["levels"], _tables(run)
+    levels, tables = run.record["data"]["levels"], crew_sheets(run) | _tables(run)
     left_out = [title for title, table in tables.items() if len(table) >= EXCEL_ROWS]
     outline = io.BytesIO()
     with xlsxwriter.Workbook(outline, {"in_memory": True}) as book:
@@ -30,6 +31,7 @@ def write_workbook(run: Run, path: Path) -> None:
         for number, (title, name) in enumerate(names.items(), 2):
             sheets[number] = _lay_out(book, book.add_worksheet(name), tables[title], head)
         summary.insert_chart(2, len(_RANGES) + 2, _chart(book, names["total"], tables["total"]))
+        add_crew_charts(book, run, tables, names)
         lines = [*banners(run.record), ADDING_UP]
         for title in left_out:
             source = "forecasts.csv" if title in levels else "the file from --totals week"
@@ -64,8 +66,10 @@ def _lay_out(book: Any, sheet: Any, table: pd.DataFrame, head: Any) -> pd.DataFr
         if isinstance(column.dtype, pd.CategoricalDtype):
             width, pattern = min(max(column.cat.categories.str.len().max(), len(name)) + 3, 42), "@"
         elif pd.api.types.is_numeric_dtype(column):
-            decimals = _decimals(column.to_numpy())
+            decimals = _decimals(column.dropna().to_numpy())
             column, pattern = column.round(decimals), "#,##0" + ("." + "0" * decimals) * bool(decimals)
+        elif not (column := column.dt.tz_localize(None)).equals(column.dt.normalize()):
+            width, pattern = 19, "yyyy-mm-dd ddd hh:mm"
         columns[name] = column
         sheet.write_string(0, index, name, head)
         sheet.write_number(1, index, 0, book.add_format({"num_format": pattern}))

@@ -11,12 +11,12 @@ from hts.options.reading import WEEKDAYS, DialectOptions
 from hts.reading import Table, read_table
 from hts.reading.cells import encode, fold
 from hts.reading.keyed import required_column
+from hts.reading.time_forms import read_time
 from hts.structure import MISSING
 
 LONGEST_HOURS = 96
 _STEP = 5
 """Shifts begin and end on a multiple of this many minutes."""
-_TIME = re.compile(r"(?:\d{4}-\d\d-\d\d[ t])?(\d{1,2})(?:[:.h]?(\d\d))?(?::00(?:\.0+)?)?h? ?(?:([ap])\.?m\.?)?")
 _GROUPS = {
     **dict.fromkeys(("all", "daily"), range(7)),
     **dict.fromkeys(("weekday", "weekdays"), range(5)),
@@ -41,10 +41,10 @@ def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
     return Shifts(names, start, length, cost, weekdays, table.name, table.sources, tuple(table.notes))
 
 
-def refuse_other_columns(table: Table, allowed: list[str]) -> None:
+def refuse_other_columns(table: Table, allowed: list[str], mend: str = "") -> None:
     """A misspelt optional column would otherwise be passed over in silence."""
     if unknown := [name for name in table.written_columns if name not in map(table.find, allowed)]:
-        raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}")
+        raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}{mend}")
 
 
 def refuse_rows(table: Table, faulty: np.ndarray, fault: str) -> None:
@@ -54,21 +54,14 @@ def refuse_rows(table: Table, faulty: np.ndarray, fault: str) -> None:
 
 def read_starts(table: Table) -> np.ndarray:
     """The column `start`, in minutes after midnight."""
-    start = read_clock(table, required_column(table, "start"))
-    refuse_rows(table, start % _STEP != 0, f"the start must be a multiple of {_STEP} minutes. Round it")
-    return start
-
-
-def read_clock(table: Table, column: str) -> np.ndarray:
-    """Times of day such as 07:00, 7, 0700 and 7pm, in minutes after midnight."""
-    codes, texts = encode(table.raw(column))
-    minutes = np.array([_minutes_after_midnight(text) for text in texts])[codes]
-    if (minutes < 0).any():
-        row = int(minutes.argmin())
-        raise InputError(
-            f"{table.place(row)}, column '{column}': '{texts[codes[row]][:40]}' is not a time of day. Write as 07:00."
+    codes, texts = encode(table.raw(required_column(table, "start")))
+    seconds = np.array([read_time(text) for text in texts], float)[codes]
+    if (unread := np.isnan(seconds)).any():
+        refuse_rows(
+            table, unread, f"the start '{texts[codes[unread][0]][:40]}' is not a time of day. Write it as 07:00"
         )
-    return minutes
+    refuse_rows(table, seconds % (60 * _STEP) != 0, f"the start must be a multiple of {_STEP} minutes. Round it")
+    return seconds.astype(int) // 60 % DAY
 
 
 def read_lengths(table: Table) -> np.ndarray:
@@ -80,16 +73,6 @@ def read_lengths(table: Table) -> np.ndarray:
     uneven = np.abs(steps - steps.round()) > 0.1
     refuse_rows(table, uneven, f"its hours must be a multiple of {_STEP} minutes. Write seven and a half as 7.5")
     return steps.round().astype(int) * _STEP
-
-
-def _minutes_after_midnight(text: str) -> int:
-    """-1 if it is no time of day."""
-    if not (match := _TIME.fullmatch(fold(text).removeprefix("'"))):
-        return -1
-    hour, minute, half = int(match[1]), int(match[2] or 0), match[3]
-    if minute > 59 or 60 * hour + minute > DAY or (half and not 1 <= hour <= 12):
-        return -1
-    return (60 * (hour % 12 + 12 * (half == "p") if half else hour) + minute) % DAY
 
 
 def _weekdays(table: Table, column: str) -> np.ndarray:

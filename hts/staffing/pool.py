@@ -65,11 +65,14 @@ class Pool:
                 return crews, Service(1 - topped_up, wait, self._utilisation(simulated, crews))
         return crews, self.judge(Duty.hourly(crews))
 
-    def judge(self, duty: Duty) -> Service:
+    def judge(self, duty: Duty, known: tuple[np.ndarray, Service] | None = None) -> Service:
+        """Crews that are never fewer than those of a `known` plan meet the target where it does, whatever the noise."""
         simulated = self._simulate(duty)
         formula = np.stack([self._formula(crews) for crews in duty.crews.T], axis=-1) @ duty.widths
-        late = blend(formula, simulated, self.workload.hour_of_day)
-        return Service(1 - late * self._open, simulated.mean_wait, self._utilisation(simulated, duty.mean))
+        on_time = 1 - blend(formula, simulated, self.workload.hour_of_day) * self._open
+        if known is not None and (duty.crews >= known[0][:, None] - 1e-9).all():
+            on_time = np.maximum(on_time, np.minimum(known[1].on_time, self.target.share[:, None]))
+        return Service(on_time, simulated.mean_wait, self._utilisation(simulated, duty.mean))
 
     def trade_off(self, needed: np.ndarray, service: Service) -> tuple[np.ndarray, np.ndarray]:
         """Crew hours, and the jobs on time, as the target's odds of being late run from 3 times to a twentieth."""

@@ -12,7 +12,7 @@ def shifts_of(**columns):
     return read_shifts(pd.DataFrame({"shift": ["day"], "start": "07:00", "hours": 12} | columns), DialectOptions())
 
 
-@pytest.mark.parametrize("start", ["19:30", "1930", 1930, "7:30 PM", "19.30", "19h30", "19:30:00", dt.time(19, 30)])
+@pytest.mark.parametrize("start", ["19:30", "1930", 1930, "7:30 PM", "19h30", "19:30:00", dt.time(19, 30)])
 def test_a_start_is_read_however_it_is_written(start):
     assert shifts_of(start=[start]).start == [19 * 60 + 30]
 
@@ -32,7 +32,7 @@ def test_a_shift_costs_its_hours_unless_told_otherwise():
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"start": "25:00"}, "row 1, column 'start': '25:00' is not a time"),
+        ({"start": "25:00"}, "row 1: the start '25:00' is not a time"),
         ({"start": 7.5}, "'7.5' is not a time"),
         ({"hours": 0}, "row 1: give its hours"),
         ({"hours": 7.3}, "as 7.5"),

@@ -1,7 +1,9 @@
 """One fold of a backtest: forecast from an origin, and measure the paths against what happened."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from hts.engine.windows import Window, windows_over
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
+from hts.jobs.backtest.replays import Replay
 from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
 from hts.scoring.points import seasonal_scales
 from hts.scoring.samples import QUANTILES, crps, pinball, quantiles, rank_interval, winkler
@@ -32,14 +35,17 @@ def methods_of(plan: Plan) -> list[str]:
     return ["base", *(reconciler.name for reconciler in plan.reconcilers)]
 
 
-def run_fold(executor: Executor, demand: Demand, context: Context, plan: Plan, periods: range) -> Fold:
+def run_fold(
+    executor: Executor, demand: Demand, context: Context, plan: Plan, periods: range, replays: Sequence[Replay] = ()
+) -> Fold:
     """The fold's arrays are:
 
     - `measures` (models + 1, methods, MEASURES, series, horizon), the ensemble last and `base` first;
     - `joint` (models + 1, methods, JOINT, levels + 1, horizon), all series together last;
     - `actual` (series, horizon), and `scales` (2, series) for MASE and MSSE;
     - for each period of totals, the ensemble's `{period}_measures` (methods, MEASURES, series, windows),
-      `{period}_actual`, and `{period}_first`, the horizon at which each window starts.
+      `{period}_actual`, and `{period}_first`, the horizon at which each window starts;
+    - those of the `replays`, which plan from the ensemble under the first method.
     """
     stopwatch, hierarchy = Stopwatch(), demand.hierarchy
     with stopwatch.timing("prepare"):
@@ -50,13 +56,17 @@ def run_fold(executor: Executor, demand: Demand, context: Context, plan: Plan, p
         scales = _scales(hierarchy, demand.values[:, periods.start : periods.stop], lag)
     windows = [window for window in windows_over(history.future, demand.freq, plan.totals, plan.shifts) if window.whole]
 
-    wanted = _Wanted(methods_of(plan), windows, actual)
+    wanted = _Wanted(methods_of(plan), windows, actual, replays)
     outcome = forecast_origin(executor, plan, training, wanted.methods, partial(_measure_span, wanted))
     spans = outcome.spans
     measures = np.concatenate([span.measures for span in spans], axis=-1)
     arrays = {"measures": measures, "actual": actual, "scales": scales}
     arrays["joint"] = np.concatenate([span.joint for span in spans], axis=-1)
     arrays |= _totals(spans, wanted)
+    for index, replay in enumerate(replays):
+        with stopwatch.timing("replay"):
+            kept = [step[index] for span in spans for step in span.kept]
+            arrays |= replay.arrays(executor, demand, periods.stop, kept, actual)
     stopwatch.add(outcome.seconds)
     notes = outcome.notes
     if lag != demand.freq.season:
@@ -111,6 +121,7 @@ class _Wanted:
     methods: list[str]
     windows: list[Window]
     actual: np.ndarray
+    replays: Sequence[Replay]
 
     def actual_over(self, window: Window) -> np.ndarray:
         return self.actual[:, window.steps].sum(axis=1)
@@ -122,6 +133,7 @@ class _Span:
     joint: np.ndarray
     running: dict[str, RunningTotals]
     totals: dict[tuple[str, Window], np.ndarray] = field(default_factory=dict)
+    kept: list[list[Any]] = field(default_factory=list)
 
 
 def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
@@ -131,6 +143,8 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
     running = {method: RunningTotals(wanted.windows) for method in wanted.methods}
     span = _Span(np.empty(shape, history.values.dtype), joint, running)
     for step, method, paths in stream:
+        if method == wanted.methods[1]:
+            span.kept.append([replay.keep(paths) for replay in wanted.replays])
         with stream.stopwatch.timing("score"):
             actual = np.ascontiguousarray(wanted.actual[:, step])
             place = wanted.methods.index(method), ..., step - steps.start

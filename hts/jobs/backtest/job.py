@@ -22,8 +22,11 @@ from hts.execution.local import LocalExecutor
 from hts.execution.memory import require_memory
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
+from hts.jobs.backtest.capacity_replay import CapacityReplay
 from hts.jobs.backtest.comparisons import choose_baseline
+from hts.jobs.backtest.crew_replay import CrewReplay
 from hts.jobs.backtest.fold import MEASURES, methods_of, run_fold
+from hts.jobs.backtest.replays import Replay
 from hts.jobs.backtest.resuming import fingerprint
 from hts.jobs.backtest.tables import tabulate
 from hts.jobs.exhibits import data_exhibits
@@ -41,15 +44,20 @@ class _Job:
     demand: Demand
     context: Context
     plan: Plan
+    replays: list[Replay]
 
     def fold(self, executor: Executor, periods: range) -> Fold:
-        return run_fold(executor, self.demand, self.context, self.plan, periods)
+        return run_fold(executor, self.demand, self.context, self.plan, periods, self.replays)
 
 
 def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, checkpoints: Path | None) -> Run:
     inputs, stopwatch = read_inputs(request, demand), Stopwatch()
     context, plan = inputs.context, Plan.resolve(request, demand, inputs.covariance, inputs.shifts)
     windows = _training_windows(demand, plan, request)
+    crews = CrewReplay.of(request, plan.shifts, demand, windows[0].stop)
+    replays: list[Replay] = [each for each in (crews, CapacityReplay.of(request)) if each]
+    if crews:
+        inputs = replace(inputs, sources=inputs.sources | crews.staffing.sources)
 
     with stopwatch.timing("elapsed"), open_executor(request) as executor:
         # The last fold reaches furthest, so cutting it finds a short calendar before any work is done.
@@ -67,18 +75,23 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
             if checkpoints is None
             else Checkpoints(checkpoints, fingerprint(demand, request, inputs, plan, windows))
         )
-        folds, resumed = _finish_folds(executor, _Job(demand, context, plan), windows, store, progress)
+        folds, resumed = _finish_folds(executor, _Job(demand, context, plan, replays), windows, store, progress)
         with stopwatch.timing("tabulate"):
             periods = np.add.outer(np.arange(-1, plan.horizon), [window.stop for window in windows])
             tables, unscored = tabulate(demand, plan, request, folds, periods)
+            for replay in replays:
+                tables |= replay.tables(demand, folds, [window.stop for window in windows], request.score_from)
             tables |= data_exhibits(demand, context, demand.dates[:0])
 
     for fold in folds:
         stopwatch.add(fold.seconds)
     notes = [*inputs.notes, *plan.unused_inputs(context), *_fold_notes(folds), *resumed, *unscored]
+    notes += crews.staffing.notes if crews else []
     record = demand_record("backtest", demand, request.settings() | plan.settings(), inputs.sources, notes, stopwatch)
     record |= {"ensemble": plan.ensemble_record(), "origins": list(map(demand.freq.write, demand.dates[periods[0]]))}
     record["look_ahead"] = context.looks_ahead
+    if crews:
+        record["crews"] = crews.staffing.record()
     return Run(record, tables | folds[-1].tables)
 
 

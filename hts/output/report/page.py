@@ -9,13 +9,16 @@ from hts.output import wording
 from hts.output.report.about import about_section
 from hts.output.report.backtest import backtest_section
 from hts.output.report.compare import compare_section
+from hts.output.report.crews import crews_section
 from hts.output.report.forecast import forecast_section
 from hts.output.report.monitor import monitor_section
+from hts.output.report.replay import replay_words
 from hts.output.report.review import review_section
 
 _ASSETS = Path(__file__).parent / "assets"
 _SECTIONS = {
     "forecast": forecast_section,
+    "crews": crews_section,
     "backtest": backtest_section,
     "monitor": monitor_section,
     "review": review_section,
@@ -36,6 +39,7 @@ def write_report(run: Run, path: Path) -> None:
         "figure": wording.figure,
         "day": wording.day,
         "change": wording.change,
+        "percent": wording.percent,
         "level": wording.level,
     }
     scripts = [
@@ -48,6 +52,7 @@ def write_report(run: Run, path: Path) -> None:
     page = environment.get_template(f"{kind}.html").render(
         **words,
         **about_words,
+        **replay_words(run),
         record=record,
         unit=record["data"]["freq"],
         banners=wording.banners(record),

@@ -1,0 +1,56 @@
+"""`hts.crews`."""
+
+from dataclasses import KW_ONLY
+
+import pandas as pd
+
+from hts.api.forecast import Forecast
+from hts.api.keywords import takes
+from hts.data.demand import Demand
+from hts.execution.progress import Progress, no_progress
+from hts.jobs.crews.job import run_crews
+from hts.options.requests import CrewsRequest
+
+
+class Crews(Forecast):
+    """A crew plan, with the hourly forecast that it rests on."""
+
+    @property
+    def crews(self) -> pd.DataFrame:
+        """For each pool and hour: `mean` jobs, `busy`, `needed`, `on_time`, `utilisation`, and any `rostered`."""
+        return self.tables["crews"]
+
+    @property
+    def shifts(self) -> pd.DataFrame:
+        """The crews on each pool's shifts. It can be given back as a `roster`."""
+        return self._table("shifts", "shifts='shifts.csv'")
+
+    @property
+    def pools(self) -> pd.DataFrame:
+        """Each pool's crew hours and service over the whole horizon."""
+        return self.tables["pools"]
+
+    @property
+    def shortfalls(self) -> pd.DataFrame:
+        """The hours in which a roster has too few, by how many, and the waits that follow."""
+        return self._table("shortfalls", "roster='roster.csv'")
+
+    def __repr__(self) -> str:
+        data, settings = self.record["data"], self.record["settings"]
+        return f"<Crews: {len(self.pools):,} pools, horizon {settings['horizon']}, after {data['end']}>"
+
+
+class _Call(CrewsRequest, kw_only=False):
+    demand: Demand
+    _: KW_ONLY
+    progress: Progress = no_progress
+
+
+@takes(_Call)
+def crews(call: _Call) -> Crews:
+    """The fewest crews in each hour that keep waits within target, and the cheapest shifts that supply them.
+
+    `demand` is read with `freq="hour"`. Keywords are the flags of `hts crews --help`, such as `job_minutes`, `pool`,
+    `service_level`, `shifts` and `roster`. A frame may stand for any file.
+    """
+    return Crews(run_crews(call.demand, CrewsRequest.of(call), call.progress))

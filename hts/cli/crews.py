@@ -1,0 +1,89 @@
+"""`hts crews`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hts.cli.flags import Config, Data, Out, read_data, with_flags
+from hts.errors import InputError
+from hts.options.job import read_job
+from hts.options.reading import ReadOptions
+from hts.options.requests import CrewsRequest
+
+if TYPE_CHECKING:
+    from hts.api.backtest import Backtest
+    from hts.api.crews import Crews
+
+_MOST_ROWS = 12
+
+
+@with_flags(ReadOptions, CrewsRequest)
+def crews(data: Data, out: Out, config: Config = None, **options: Any) -> None:
+    """Find the crews for each hour and the shifts that supply them, or judge a roster."""
+    import hts
+    from hts.cli.terminal import progress_bars
+    from hts.output.folder import folder_for, require_replaceable
+
+    require_replaceable(out)
+    imply_crew_options(data, config, options, always=True)
+    demand = read_data(data, config, options)
+    require_replaceable(folder_for(out, demand.freq.write(demand.dates[-1])))
+    with progress_bars() as progress:
+        result = hts.crews(demand, progress=progress, **options)
+    finish_crews(result, out)
+
+
+def imply_crew_options(data: list[Path], config: str | None, options: dict[str, Any], always: bool = False) -> None:
+    """Job times imply hours, and --job-columns with no other log means DATA's own."""
+    given = ({} if config is None else read_job(config)) | {k: v for k, v in options.items() if v is not None}
+    if "job_columns" in given and "job_minutes" not in given:
+        if len(data) > 1:
+            raise InputError("--job-columns reads one log. Name the file with --job-minutes.")
+        options["job_minutes"] = given["job_minutes"] = data[0]
+    if always or ("job_minutes" in given and "freq" not in given):
+        options["freq"] = options["freq"] or "hour"
+
+
+def finish_crews(result: "Crews", out: Path) -> None:
+    from hts.cli.terminal import results, show_notes, show_table
+    from hts.output.crew_wording import pool_names, target_sentence
+    from hts.output.wording import percent
+
+    out = result.save(out)
+    show_notes(result.notes)
+    record, hours, pools, console = result.record, result.crews["date"], result.pools.head(_MOST_ROWS), results()
+    one, many = record["crews"]["unit"]
+    did = "Judged the roster" if record["crews"]["judged"] else f"Planned {many}"
+    console.print(f"{did} from {hours.iloc[0]:%Y-%m-%d} to {hours.iloc[-1]:%Y-%m-%d}. {target_sentence(record)}\n")
+    columns = {"pool": pool_names(pools, record), "jobs": pools["mean"], f"{one} hours needed": pools["needed_hours"]}
+    if "rostered_hours" in pools:
+        columns["rostered"] = pools["rostered_hours"]
+    if record["crews"]["judged"]:
+        columns["hours short"] = pools["hours_short"]
+    columns |= {"on time": map(percent, pools["on_time"]), "utilisation": map(percent, pools["utilisation"])}
+    show_table(columns, zip(*columns.values(), strict=True))
+    if len(result.pools) > len(pools):
+        console.print(f"All {len(result.pools):,} pools are in pools.csv.")
+    if "gap" in pools:
+        gap = result.pools["gap"].max()
+        console.print(f"\nThese shifts cost at most {gap:.2%} more than the best." if gap else "\nNo shifts cost less.")
+    files = [str(out / f"{name}.csv") for name in ("crews", "shifts", "shortfalls") if name in result.tables]
+    console.print(f"\nOpen {out / 'report.html'}. The figures are in {', '.join(files)}.", soft_wrap=True)
+
+
+def show_replays(result: "Backtest") -> None:
+    from hts.cli.terminal import results, show_table
+    from hts.output.crew_wording import pool_names
+    from hts.output.wording import percent
+
+    if (table := result.tables.get("replay_summary")) is not None:
+        table = table.head(_MOST_ROWS)
+        results().print("\nThe share of jobs on time, when those that came were run through each origin's plan:\n")
+        shares = (map(percent, table[name]) for name in ("promised", "delivered", "worst_delivered"))
+        rows = zip(pool_names(table, result.record), *shares, strict=True)
+        show_table(["pool", "promised", "delivered", "in the worst hour of the day"], rows)
+    if (table := result.tables.get("capacity_replay")) is not None:
+        total = table.iloc[0]
+        results().print(
+            f"\nCapacity for the total fell short in {total['short']:,} of {total['periods']:,} periods, "
+            f"where {1 - total['promised']:.0%} were allowed."
+        )

@@ -1,0 +1,135 @@
+"""What crew planning needs beside a forecast. All of it is read and checked before anything is fitted."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.data.demand import Demand
+from hts.data.shifts import Shifts
+from hts.data.staffing import JobTimes, Priorities, Roster
+from hts.errors import InputError, unknown_name
+from hts.options.reading import DialectOptions
+from hts.options.staffing import SERVICE_LEVEL, StaffingOptions, unit_words
+from hts.reading.cells import fold
+from hts.reading.job_times import read_job_times
+from hts.reading.priorities import read_priorities
+from hts.reading.roster import read_roster
+from hts.structure import Hierarchy, Level
+
+_RESULT_COLUMNS = ("busy", "needed", "on_time", "utilisation", "rostered", "shift", "start", "hours", "crews", "short")
+
+
+@dataclass(frozen=True, eq=False)
+class Staffing:
+    options: StaffingOptions
+    hierarchy: Hierarchy
+    level: Level
+    """Each of its series is a pool."""
+    job_times: JobTimes
+    priorities: Priorities
+    shifts: Shifts | None
+    roster: Roster | None
+
+    @property
+    def keys(self) -> pd.DataFrame:
+        """`level` and the pool's keys, for each pool."""
+        return self.hierarchy.keys[self.level.rows][["level", *self.level.columns]].reset_index(drop=True)
+
+    @property
+    def has_shifts(self) -> bool:
+        return self.shifts is not None or self.roster is not None
+
+    @property
+    def sources(self) -> dict[str, str]:
+        return self.job_times.sources | self.priorities.sources | (self.roster.sources if self.roster else {})
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.job_times.notes, *self.priorities.notes, *(self.roster.notes if self.roster else ())]
+
+    def record(self) -> dict[str, Any]:
+        """What `run.json` holds of it."""
+        priorities = self.priorities
+        targets = zip(
+            priorities.labels, priorities.wait_minutes.tolist(), priorities.service_level.tolist(), strict=True
+        )
+        return {
+            "pool": self.level.name,
+            "unit": list(unit_words(self.options.unit)),
+            "judged": self.roster is not None,
+            "priority_key": priorities.column,
+            "priorities": [{"label": name, "wait_minutes": wait, "service_level": p} for name, wait, p in targets],
+        }
+
+    def describe(self, pool: int) -> str:
+        return self.hierarchy.describe(self.level.rows.start + pool)
+
+
+def read_staffing(
+    options: StaffingOptions,
+    service_level: float | None,
+    shifts: Shifts | None,
+    demand: Demand,
+    hours: pd.DatetimeIndex,
+) -> Staffing:
+    """For plans of these `hours`. Nothing is learnt from a log's jobs that come in during them."""
+    _check(options, shifts, demand)
+    hierarchy, level = demand.hierarchy, _pool_level(options.pool, demand.hierarchy)
+    job_times = read_job_times(options, demand, hours[0] if hours[0] <= demand.dates[-1] else None)
+    priorities = read_priorities(
+        options.priorities,
+        hierarchy,
+        DialectOptions.of(demand.options),
+        options.wait_minutes,
+        service_level or SERVICE_LEVEL,
+    )
+    if priorities.column in level.columns:
+        raise InputError(
+            f"--pool {level.name} gives each {priorities.column} crews of its own, so --priorities has nothing to "
+            "order. Choose a higher --pool."
+        )
+    if taken := np.intersect1d([*level.columns, str(priorities.column)], _RESULT_COLUMNS).tolist():
+        raise InputError(
+            f"The structure's column '{taken[0]}' has the name of a column in the crew plan. Write it in another case, "
+            f"as {taken[0].upper()}, which still matches your file."
+        )
+    roster = None if options.roster is None else read_roster(options.roster, demand, level, hours)
+    return Staffing(options, hierarchy, level, job_times, priorities, shifts, roster)
+
+
+def require_hourly_counts(demand: Demand) -> None:
+    if demand.freq.name != "hour":
+        raise InputError(
+            f"Crews are planned by the hour, but these data are by {demand.freq.noun}. Read data that have times of "
+            "day with --freq hour; or, for a rough figure, use hts forecast --service-level 0.9 --per-unit N."
+        )
+    if not demand.is_counts():
+        raise InputError("Crews are planned from whole numbers of jobs, but these data are not counts. Check --value.")
+
+
+def _check(options: StaffingOptions, shifts: Shifts | None, demand: Demand) -> None:
+    require_hourly_counts(demand)
+    if options.job_minutes is None:
+        raise InputError(
+            "Crews need --job-minutes, the mean time from taking a job to being free again. Give a number such as 75, "
+            "a file of keys and minutes, or a log with --job-columns."
+        )
+    if options.repeat_weekly and (shifts is None or options.roster is not None):
+        raise InputError("--repeat-weekly plans a week of shifts, so it needs --shifts and no --roster.")
+    if options.allowance and shifts is None and options.roster is None:
+        raise InputError("--allowance is a share of rostered time, so it needs --shifts or --roster.")
+
+
+def _pool_level(name: str, hierarchy: Hierarchy) -> Level:
+    """By its name, or by its own keys: `site` will do for `region/site`."""
+    wanted = set(fold(name).replace("*", " ").replace("/", " ").split())
+    for level in hierarchy.levels:
+        if fold(name) == fold(level.name):
+            return level
+    for level in hierarchy.levels[1:]:
+        if wanted and (wanted <= set(map(fold, level.columns)) or fold(name) in map(fold, level.columns)):
+            return level
+    mend = "" if hierarchy.columns else " To have more, name the key columns in --structure."
+    raise InputError(f"{unknown_name('--pool level', name, hierarchy.level_rows)}{mend}")

@@ -1,0 +1,61 @@
+"""An hourly forecast, and the crews and shifts that its paths call for."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from hts.data.demand import Demand
+from hts.execution.memory import require_memory
+from hts.execution.opening import open_executor
+from hts.execution.progress import Progress, Stopwatch
+from hts.jobs.crews.inputs import Staffing, read_staffing, require_hourly_counts
+from hts.jobs.crews.planning import PoolPlan, plan_pools
+from hts.jobs.crews.tables import tabulate
+from hts.jobs.crews.workloads import Workloads, keep_hour, queue_sums
+from hts.jobs.forecast.job import compute_forecast, prepare_forecast
+from hts.jobs.run import Run
+from hts.options.requests import CrewsRequest, ForecastRequest
+from hts.options.staffing import SERVICE_LEVEL, StaffingOptions
+
+
+def run_crews(demand: Demand, request: CrewsRequest, progress: Progress) -> Run:
+    require_hourly_counts(demand)
+    options, service_level = StaffingOptions.of(request), request.service_level or SERVICE_LEVEL
+    # To a forecast, a service level asks for capacity by --per-unit.
+    capacity = None if request.per_unit is None else service_level
+    job = prepare_forecast(demand, replace(ForecastRequest.of(request), service_level=capacity))
+    staffing, hours = read_staffing(options, service_level, job.plan.shifts, demand, job.future), job.future
+    sums, stopwatch = queue_sums(staffing), Stopwatch()
+    require_memory(
+        {"choose a higher --pool, or lower --paths or --horizon": sums.shape[0] * len(hours) * request.paths}
+    )
+
+    forecast, kept = compute_forecast(job, progress, partial(keep_hour, sums))
+    with stopwatch.timing("crews"), open_executor(request) as executor:
+        workloads = Workloads.of(staffing, demand, len(demand.dates), kept)
+        plans = plan_pools(executor, workloads, hours, request.seed, progress)
+        tables = tabulate(staffing, plans, hours)
+
+    record, seconds = forecast.record, round(stopwatch.seconds["crews"], 3)
+    record = record | {
+        "kind": "crews",
+        "settings": record["settings"] | options.settings() | {"service_level": service_level},
+        "inputs": record["inputs"] | staffing.sources,
+        "timings": record["timings"] | {"crews": seconds, "elapsed": round(record["timings"]["elapsed"] + seconds, 3)},
+        "notes": list(dict.fromkeys([*_warnings(staffing, plans, hours), *record["notes"], *staffing.notes])),
+        "crews": staffing.record(),
+    }
+    return Run(record, tables | forecast.tables)
+
+
+def _warnings(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIndex) -> list[str]:
+    notes = []
+    for pool, plan in enumerate(plans):
+        if staffing.roster is not None and (bare := (plan.on_duty.crews.min(axis=1) == 0) & (plan.needed > 0)).any():
+            notes.append(
+                f"Warning: the roster leaves {staffing.describe(pool)} with nobody on duty in {bare.sum():,} hours "
+                f"that expect jobs, the first at {hours[np.argmax(bare)]:%H:%M on %Y-%m-%d}."
+            )
+    return notes

@@ -1,0 +1,100 @@
+"""From a forecast's paths to each pool's workload."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hts.data.demand import Demand
+from hts.jobs.crews.inputs import Staffing
+from hts.staffing.durations import reach
+from hts.staffing.workload import Workload
+
+Hour = tuple[np.ndarray, np.ndarray]
+"""What is kept of one hour: (queues, paths) jobs, and (bottom,) their expected number. A queue is a pool's priority."""
+
+
+def queue_sums(staffing: Staffing) -> sparse.csr_array:
+    """(pools × priorities, bottom), which sums series into queues."""
+    priorities, bottom = len(staffing.priorities.labels), len(staffing.level.group)
+    queue = staffing.level.group * priorities + staffing.priorities.rank
+    shape = (staffing.level.size * priorities, bottom)
+    return sparse.csr_array((np.ones(bottom, np.float32), (queue, np.arange(bottom))), shape=shape)
+
+
+def keep_hour(sums: sparse.csr_array, paths: np.ndarray) -> Hour:
+    """From (series, paths), in the smallest type that holds them, since every hour's are kept."""
+    bottom = paths[-sums.shape[1] :]
+    jobs = sums @ bottom
+    return jobs.astype(np.min_scalar_type(int(jobs.max()))), bottom.mean(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Workloads:
+    """Every pool's. The hours before the origin hold what really came in, as far back as its jobs may last."""
+
+    staffing: Staffing
+    past: np.ndarray
+    """(bottom, lead)."""
+    hours: Sequence[Hour]
+    expected: np.ndarray
+    """(bottom, lead + hours), with `past` first."""
+    hour_of_day: np.ndarray
+    """(lead + hours,)."""
+
+    @classmethod
+    def of(cls, staffing: Staffing, demand: Demand, origin: int, hours: Sequence[Hour]) -> "Workloads":
+        """`origin` is the number of periods of `demand` that are known."""
+        times = staffing.job_times
+        known = slice(max(origin - reach(times.minutes / 60, times.spread), 0), origin)
+        dates = demand.dates[known].append(demand.freq.following(demand.dates[origin - 1], len(hours)))
+        hour_of_day, ahead = dates.hour.to_numpy(), np.column_stack([expected for _, expected in hours])
+        lead = len(dates) - len(hours)
+        usual = pd.DataFrame(ahead.T).groupby(hour_of_day[lead:]).mean().reindex(hour_of_day[:lead]).to_numpy().T
+        past = demand.values[:, known]
+        past = np.where(np.isnan(past), np.where(np.isnan(usual), ahead[:, :1], usual), past)
+        return cls(staffing, past, hours, np.hstack([past, ahead]), hour_of_day)
+
+    def forecast(self, pool: int) -> Workload:
+        priorities = len(self.staffing.priorities.labels)
+        ahead = np.stack([jobs[pool * priorities : (pool + 1) * priorities] for jobs, _ in self.hours], axis=1)
+        return self._workload(pool, self.expected, ahead)
+
+    def actual(self, pool: int, jobs: np.ndarray) -> Workload:
+        """One path, of the (bottom, hours) `jobs` that came. The forecast stands in where they are not known."""
+        jobs = np.hstack([self.past, jobs])
+        jobs = np.where(np.isnan(jobs), self.expected, jobs)
+        ahead = _whole(self._members(pool) @ jobs[:, self.past.shape[1] :])
+        return self._workload(pool, jobs, ahead[:, :, None])
+
+    def known(self, pool: int, jobs: np.ndarray) -> np.ndarray:
+        """(priorities, hours) sums of `jobs`, with NaN for a whole hour if any part of it is not known."""
+        by_priority = self._members(pool) @ jobs
+        return np.where(np.isnan(by_priority).any(axis=0), np.nan, by_priority)
+
+    def _members(self, pool: int) -> sparse.csr_array:
+        priorities = len(self.staffing.priorities.labels)
+        return queue_sums(self.staffing)[pool * priorities : (pool + 1) * priorities]
+
+    def _workload(self, pool: int, mix: np.ndarray, ahead: np.ndarray) -> Workload:
+        """A queue's job time has the mean and variance of its series' times, mixed as `mix` has them in that hour."""
+        members, times, lead = self._members(pool), self.staffing.job_times, self.past.shape[1]
+        own = members.indices
+        past = _whole(members @ self.past)
+        counts = np.concatenate([np.repeat(past[:, :, None], ahead.shape[2], axis=2), ahead], axis=1)
+
+        weights = mix[own] + 1e-9
+        hours, spread = times.minutes[own][:, self.hour_of_day] / 60, times.spread[own][:, self.hour_of_day]
+        jobs, work, squares = (members[:, own] @ (weights * each) for each in (1, hours, hours**2 * (1 + spread**2)))
+        # A priority that this pool never sees takes any job time.
+        duration, square = (np.divide(x, jobs, out=np.ones_like(jobs), where=jobs > 0) for x in (work, squares))
+        spread = np.sqrt(np.maximum(square / duration**2 - 1, 0))
+        return Workload(counts, np.maximum(duration.round(4), 1e-4), spread.round(2), self.hour_of_day[lead:], lead)
+
+
+def _whole(jobs: np.ndarray) -> np.ndarray:
+    """Whole numbers with the same running totals, so that small fractions are not all lost."""
+    whole = np.diff(jobs.cumsum(axis=1).round(), prepend=0)
+    return whole.astype(np.min_scalar_type(int(whole.max(initial=0))))

@@ -1,0 +1,84 @@
+"""A crew plan's sheets and charts, which stand first in its workbook."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.jobs.run import Run
+from hts.output.crew_wording import WEEKDAYS
+
+_BY_HOUR, _TRADE_OFF = "By hour", "Cost of service"
+_HEADINGS = {
+    "date": "Date",
+    "mean": "Jobs",
+    "periods": "Hours in the week",
+    "on_time": "On time, %",
+    "worst_on_time": "On time in the worst hour, %",
+    "utilisation": "Utilisation, %",
+    "wait_minutes": "Mean wait, minutes",
+    "hours_short": "Hours short",
+    "short": "Short by",
+    "gap": "Most above the least cost, %",
+}
+
+
+def crew_sheets(run: Run) -> dict[str, pd.DataFrame]:
+    """By title; none for a run that plans no crews."""
+    if "crews.csv" not in run.tables:
+        return {}
+    one, many = (word.capitalize() for word in run.record["crews"]["unit"])
+    headings = _HEADINGS | {name: f"{many} {name}" for name in ("busy", "needed", "rostered")}
+    headings |= {f"{name}_hours": f"{one} hours {name}" for name in ("needed", "rostered")}
+    headings |= {"crews": many} | {name: name.capitalize() for name in ("shift", "start", "hours", "cost")}
+    tables = {
+        "Pools": run.tables["pools.csv"],
+        _BY_HOUR: run.tables["crews.csv"],
+        "Usual week": _usual_week(run.tables["crews.csv"], run.tables["pools.csv"], run.record["data"]["keys"]),
+        "Shifts": run.tables.get("shifts.csv"),
+        "Shortfalls": run.tables.get("shortfalls.csv"),
+        f"{one} hours by week": run.tables["crew_hours.csv"],
+        _TRADE_OFF: run.tables["trade_off.csv"],
+    }
+    sheets = {}
+    for title, table in tables.items():
+        if table is not None and len(table):
+            shares = {name: 100 * table[name] for name in table if headings.get(name, "").endswith("%")}
+            sheets[title] = table.drop(columns="level").assign(**shares).rename(columns=headings)
+    return sheets
+
+
+def add_crew_charts(book: Any, run: Run, tables: dict[str, pd.DataFrame], names: dict[str, str]) -> None:
+    """The first pool's first week, and its curve, each beside its figures."""
+    if "crews.csv" not in run.tables:
+        return
+    pools, keys = run.tables["pools.csv"], run.record["data"]["keys"]
+    pool = " · ".join(str(pools[key].iloc[0]) for key in keys if key in pools) or "Whole service"
+    one, many = (word.capitalize() for word in run.record["crews"]["unit"])
+    for title, x, ys, most, pattern in (
+        (_BY_HOUR, "Date", [f"{many} rostered", f"{many} needed"], 168, "ddd hh:mm"),
+        (_TRADE_OFF, _HEADINGS["on_time"], [f"{one} hours needed"], 100, '0"%"'),
+    ):
+        if title not in names:
+            continue
+        table, chart = tables[title], book.add_chart({"type": "scatter", "subtype": "straight"})
+        rows = min(len(table) // len(pools), most)
+        for y in filter(table.__contains__, ys):
+            across, up = ([names[title], 1, at, rows, at] for at in map(table.columns.get_loc, (x, y)))
+            line = {"color": "#D55E00" if y.endswith("needed") else "#0072B2", "width": 1.5}
+            chart.add_series({"name": y, "categories": across, "values": up, "line": line})
+        chart.set_title({"name": f" {pool}", "name_font": {"size": 12}})
+        chart.set_x_axis({"name": x, "num_format": pattern})
+        chart.set_legend({"position": "bottom"})
+        chart.set_size({"width": 720, "height": 340})
+        book.get_worksheet_by_name(names[title]).insert_chart(1, table.shape[1] + 1, chart)
+
+
+def _usual_week(crews: pd.DataFrame, pools: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The mean needed, with a row for each pool and weekday and a column for each hour."""
+    hours = pd.DatetimeIndex(crews["date"][: len(crews) // len(pools)])
+    needed = pd.DataFrame(crews["needed"].to_numpy(float).reshape(len(pools), -1).T)
+    grid = needed.groupby(24 * hours.weekday + hours.hour).mean().reindex(range(168)).to_numpy().T.reshape(-1, 24)
+    rows = pools[[key for key in ("level", *keys) if key in pools]].iloc[np.arange(len(pools)).repeat(7)]
+    rows = rows.assign(Weekday=pd.Categorical(WEEKDAYS * len(pools))).reset_index(drop=True)
+    return rows.join(pd.DataFrame(grid.round(1), columns=[f"{hour:02d}:00" for hour in range(24)]))

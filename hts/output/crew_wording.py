@@ -1,0 +1,33 @@
+"""Words that a crew plan's report, workbook and terminal output share."""
+
+from typing import Any
+
+import pandas as pd
+
+from hts.output.wording import series_names
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def pool_names(table: pd.DataFrame, record: dict[str, Any]) -> list[str]:
+    return series_names(table, [key for key in record["data"]["keys"] if key in table])
+
+
+def target_sentence(record: dict[str, Any]) -> str:
+    crews = record["crews"]
+    article = "an" if crews["unit"][0][0].lower() in "aeio" else "a"
+    targets = [
+        f"{100 * each['service_level']:g}% of {each['label'] + ' ' if each['label'] else ''}jobs get "
+        f"{article} {crews['unit'][0]} "
+        + (f"within {each['wait_minutes']:g} minutes" if each["wait_minutes"] else "with no wait")
+        for each in crews["priorities"]
+    ]
+    return f"The target: in every hour, {'; '.join(targets)}."
+
+
+def assumptions(record: dict[str, Any]) -> str:
+    one, many = record["crews"]["unit"]
+    return (
+        f"Each pool is one queue, any of whose {many} can take any job, and pools do not help one another. Travel is "
+        f"inside the job time. A wait ends when the {one} is assigned, so it is not a response time."
+    )

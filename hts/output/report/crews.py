@@ -1,0 +1,102 @@
+"""The crews report: how many in each hour, on which shifts, and what a better service would cost."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.data.frequency import on_the_clock
+from hts.jobs.run import Run
+from hts.output.crew_wording import WEEKDAYS, assumptions, pool_names, target_sentence
+from hts.output.report.packing import Section, labels, packed
+from hts.structure import ALL
+
+_MOST_POOLS = 200
+_MOST_SHORTFALLS = 12
+
+
+def crews_section(run: Run) -> Section:
+    """The page's first series is the sum of the pools, if there are several."""
+    record, tables, keys = run.record, run.tables, run.record["data"]["keys"]
+    pools, crews = tables["pools.csv"], tables["crews.csv"]
+    summed, rostered = len(pools) > 1, "rostered" in crews
+
+    def by_pool(table: pd.DataFrame, name: str, weight: np.ndarray | None = None) -> dict[str, Any]:
+        values = table[name].to_numpy(float).reshape(len(pools), -1)
+        if weight is None:
+            whole = values.sum(axis=0)
+        else:
+            whole = np.nansum(values * (weight + 1e-12), axis=0) / (weight + 1e-12).sum(axis=0)
+        return packed(np.vstack([whole] * summed + [values[:_MOST_POOLS]]))
+
+    hours, weeks, curve = crews["date"][: len(crews) // len(pools)], tables["crew_hours.csv"], tables["trade_off.csv"]
+    jobs, all_jobs = crews["mean"].to_numpy(float).reshape(len(pools), -1), pools[["mean"]].to_numpy(float)
+    named = pools.head(_MOST_POOLS).assign(**{key: ALL for key in keys if key not in pools})
+    weekly = [name for name in ("periods", "mean", "needed_hours", "rostered_hours") if name in weeks]
+    data = {
+        "series": [[ALL] * len(keys)] * summed + labels(named, keys),
+        "pools": len(pools),
+        "words": record["crews"]["unit"],
+        "weekdays": WEEKDAYS,
+        "hours": on_the_clock(pd.DatetimeIndex(hours)).strftime("%Y-%m-%dT%H:%M").tolist(),
+        "hourly": {name: by_pool(crews, name) for name in ("busy", "needed", "rostered") if name in crews}
+        | {"on_time": by_pool(crews, "on_time", jobs)},
+        "weeks": {"dates": weeks["date"][: len(weeks) // len(pools)].dt.strftime("%Y-%m-%d").tolist()}
+        | {name: by_pool(weeks, name) for name in weekly},
+        "curve": {"hours": by_pool(curve, "needed_hours"), "on_time": by_pool(curve, "on_time", all_jobs)},
+        "shifts": _shifts(tables["shifts.csv"], pools, record) if rostered else None,
+    }
+    worked = pools["rostered_hours" if rostered else "needed_hours"]
+    words = {
+        "one": record["crews"]["unit"][0],
+        "many": record["crews"]["unit"][1],
+        "first": hours.iloc[0],
+        "last": hours.iloc[-1],
+        "hour_count": len(hours),
+        "target": target_sentence(record),
+        "assumptions": assumptions(record),
+        "rostered": rostered,
+        "totals": pools.select_dtypes("number").sum(),
+        "gap": pools["gap"].max() if "gap" in pools else None,
+        "on_time": _mean(pools["on_time"], pools["mean"]),
+        "utilisation": _mean(pools["utilisation"], worked),
+        "pools": named.to_dict("records") if summed else [],
+        "pool_count": len(pools),
+        "priorities": _priorities(tables["waits.csv"], record),
+        "shortfalls": _worst(tables["shortfalls.csv"], record) if "shortfalls.csv" in tables else [],
+    }
+    return words, data
+
+
+def _mean(values: pd.Series, weights: pd.Series) -> float:
+    return (values * weights).sum() / weights.sum() if weights.sum() else np.nan
+
+
+def _shifts(shifts: pd.DataFrame, pools: pd.DataFrame, record: dict[str, Any]) -> dict[str, Any]:
+    """The distinct kinds of shift and dates, and rows of [pool, date, kind, crews] that index them."""
+    keys = [key for key in ("level", *record["data"]["keys"]) if key in pools]
+    pool = pd.MultiIndex.from_frame(pools[keys].astype(str)).get_indexer(
+        pd.MultiIndex.from_frame(shifts[keys].astype(str))
+    )
+    described = shifts[["start", "hours", "shift"]].astype({"start": str, "shift": str})
+    kinds = described.drop_duplicates().sort_values(list(described))
+    kind = pd.MultiIndex.from_frame(kinds).get_indexer(pd.MultiIndex.from_frame(described))
+    date, dates = pd.factorize(shifts["date"], sort=True)
+    rows = np.column_stack([pool + (len(pools) > 1), date, kind, shifts["crews"]])
+    return {"kinds": kinds.to_numpy().tolist(), "dates": dates.strftime("%Y-%m-%d").tolist(), "rows": rows.tolist()}
+
+
+def _priorities(waits: pd.DataFrame, record: dict[str, Any]) -> list[dict[str, Any]]:
+    if (column := record["crews"]["priority_key"]) is None:
+        return []
+    rows = []
+    for target in record["crews"]["priorities"]:
+        own = waits[waits[column] == target["label"]]
+        found = {"on_time": _mean(own["on_time"], own["mean"]), "wait": _mean(own["wait_minutes"], own["mean"])}
+        rows.append(target | found | {"jobs": own["mean"].sum()})
+    return rows
+
+
+def _worst(shortfalls: pd.DataFrame, record: dict[str, Any]) -> list[dict[str, Any]]:
+    worst = shortfalls.sort_values(["on_time", "short"], ascending=[True, False]).head(_MOST_SHORTFALLS)
+    return [row | {"pool": name} for row, name in zip(worst.to_dict("records"), pool_names(worst, record), strict=True)]
