@@ -1,6 +1,7 @@
 """A country's public holidays, and a user's own calendar of school holidays and events."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from hts.data.frequency import Frequency
 from hts.data.holidays import holiday_warnings, public_holidays
 from hts.data.sites import period_means
+from hts.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,13 @@ class Calendar:
             means = period_means(next(iter(self.sources), ""), frame.index, frame.to_numpy().T, dates, freq)
             columns |= dict(zip(frame.columns, means, strict=True))
         return pd.DataFrame(columns, dates, dtype=float)
+
+    def following(self, dates: pd.DatetimeIndex, freq: Frequency) -> dict[str, float]:
+        """The indicators of the period after `dates`. A file need not reach it, and then has no say."""
+        after = freq.following(dates[-1], 1)
+        with suppress(InputError):
+            return self.indicators(after, freq).iloc[0].to_dict()
+        return replace(self, days=None).indicators(after, freq).iloc[0].to_dict()
 
     def holidays(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.Series:
         """The name of each public holiday from `start` to `end`, by day."""

@@ -1,7 +1,8 @@
 """All that a model may know at a forecast origin."""
 
 import zlib
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,8 @@ class History:
     by_day: "History | None" = None
     """Where periods are shorter than a day: every series' whole days, and the days that the horizon touches."""
     hours: HourRecord | None = None
+    calendar_after: Mapping[str, float] = field(default_factory=dict)
+    """The indicators of the period after the horizon, as far as they are known."""
 
     @property
     def periods(self) -> int:
@@ -64,6 +67,11 @@ class History:
     def timeline(self) -> pd.DatetimeIndex:
         """`dates`, then `future`."""
         return self.dates.append(self.future)
+
+    def shifted(self, indicator: str, lag: int) -> np.ndarray:
+        """(time + horizon,) a calendar column as it stood `lag` periods earlier. A lag of −1 marks its eves."""
+        beyond = self.calendar_after.get(indicator, 0.0) if lag == -1 else 0.0
+        return self.calendar[indicator].shift(lag, fill_value=beyond).to_numpy(float)
 
     def select(self, rows: np.ndarray) -> "History":
         return replace(self, values=self.values[rows], observed=self.observed[rows], rows=self.rows[rows])

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 import hts
+from hts.models.base import Shocks
+from hts.models.pooled import Pooled
 from tests.panels import column_of, crossed, demand_of
 
 PERIODS, HORIZON = 1420, 84
@@ -24,3 +26,9 @@ def against_truth(pattern, seed=0, **options):
 
 def relative_width(result):
     return ((column_of(result, "q95") - column_of(result, "q05"))[0] / column_of(result)[0])[-28:].mean()
+
+
+def paths_of(history, paths=1000):
+    """(series, horizon, paths) straight from the pooled model, with no screening before it."""
+    shocks = Shocks(np.zeros((history.horizon, paths), int), range(history.horizon), (0,))
+    return np.stack(list(Pooled().fit(history).simulate(shocks)), axis=1)

@@ -8,6 +8,7 @@ from scipy import sparse
 from hts.structure import Hierarchy, Level
 
 _RAKINGS = 3
+_MOST_GIVE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,14 @@ class Tier:
     def is_total(self) -> bool:
         return not self.parents
 
+    def alone(self, rows: np.ndarray) -> "Tier":
+        """These series with no parents, and then one that holds all the rest."""
+        place = np.full(self.size, len(rows))
+        place[rows] = np.arange(len(rows))
+        group, bottom = place[self.group], len(self.group)
+        summing = sparse.csr_array((np.ones(bottom, np.float32), (group, np.arange(bottom))), (len(rows) + 1, bottom))
+        return Tier(summing, group, [])
+
     def shares(self, bottom_sizes: np.ndarray, which: int = 0) -> np.ndarray:
         """Each series' share of a parent; 0 where it has no such parent."""
         sizes = self.summing @ bottom_sizes
@@ -41,11 +50,16 @@ class Tier:
         parents = self.parents[0]
         return expected * (parents.T @ (parents @ counts / np.maximum(parents @ expected, 1e-30)))
 
-    def keeping_parents(self, growth: np.ndarray, before: np.ndarray) -> np.ndarray:
-        """(series, ...) `growth`, raked so that it leaves every parent's sum of `before` as it is."""
+    def keeping_parents(self, growth: np.ndarray, before: np.ndarray, give: np.ndarray) -> np.ndarray:
+        """(series, time) `growth`, raked so that it leaves every parent's sum of `before` as it is.
+
+        Each series moves in proportion to its (series, 1) `give`.
+        """
         for parents in self.parents * _RAKINGS:
-            after = np.maximum(over_siblings(parents, before * growth), 1e-300)
-            growth = growth * (over_siblings(parents, before) / after)
+            after = np.maximum(before * growth, 1e-300)
+            shortfall = np.log(np.maximum(over_siblings(parents, before), 1e-300) / over_siblings(parents, after))
+            relative_give = give * over_siblings(parents, after) / over_siblings(parents, give * after)
+            growth = growth * np.exp(shortfall * np.minimum(relative_give, _MOST_GIVE))
         return growth
 
 

@@ -7,25 +7,37 @@ import numpy as np
 
 from hts.errors import InputError
 from hts.models.history import History
+from hts.models.pooled.cascade import Tier
+from hts.models.pooled.timetable import opening_days
 
 
 @dataclass(frozen=True, eq=False)
 class Counts:
     y: np.ndarray
-    """(bottom, time), zero where not observed."""
-    observed: np.ndarray
-    """(bottom, time)"""
+    """(bottom, time), zero where not seen."""
+    seen: np.ndarray
+    """(bottom, time) the multiple of a series' rate that `y` counts: 1, or 0 where it was unobserved or shut."""
+    open: np.ndarray
+    """(bottom, time + horizon) False where a series is shut."""
     unit: float
     """How much demand one count stands for."""
 
     @classmethod
-    def of(cls, history: History) -> "Counts":
+    def of(cls, history: History, tiers: list[Tier]) -> "Counts":
         rows = history.hierarchy.bottom.rows
         values, observed = history.values[rows], history.observed[rows]
         if (values < 0).any():
             raise InputError("The model pooled cannot fit negative values. Use --models ets.")
         unit = 1.0 if history.counts else _unit(values)
-        return cls((values * observed / unit).astype(np.float32), observed, unit)
+        y = (values * observed / unit).astype(np.float32)
+        open_ = opening_days(history, y, observed, tiers)
+        seen = observed & open_[:, : history.periods]
+        return cls(y * seen, seen, open_, unit)
+
+    def differs_much_from(self, other: "Counts") -> bool:
+        """Whether what is seen differently amounts to over half of a period's total demand."""
+        changed = (self.seen != other.seen).sum(axis=1)
+        return bool(changed @ other.events > other.events.sum() / 2)
 
     @cached_property
     def events(self) -> np.ndarray:
@@ -34,8 +46,9 @@ class Counts:
 
     @cached_property
     def constant(self) -> np.ndarray:
-        """The series that have never moved."""
-        return np.flatnonzero(self.observed.all(axis=1) & (self.y == self.y[:, :1]).all(axis=1))
+        """The series that have been seen in most periods, and have never moved."""
+        same = (self.y == self.y.max(axis=1, keepdims=True)) | (self.seen == 0)
+        return np.flatnonzero(same.all(axis=1) & (self.seen.mean(axis=1) > 0.5))
 
 
 def _unit(values: np.ndarray) -> float:

@@ -13,7 +13,7 @@ from scipy.special import softmax
 from hts.data.frequency import Frequency
 from hts.models.pooled.filter import Filtered, Runs, observations, run_filter
 from hts.models.pooled.hindsight import NO_HINDSIGHT, look_back
-from hts.models.pooled.noise import dispersion
+from hts.models.pooled.noise import dispersion, without_spikes
 from hts.models.pooled.settings import Settings, prior_settings, response
 
 _RUNS_PER_LEVEL = 4096
@@ -59,13 +59,14 @@ class Track(NamedTuple):
 
 
 def fit_dynamics(
-    y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Frequency, horizon: int
+    y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Frequency, horizon: int, budget: int = _RUNS_PER_LEVEL
 ) -> tuple[Dynamics, Track]:
     """Filter (series, time) counts whose variance at a known rate is `noise` times their mean."""
     data, series = observations(y, expected), np.arange(len(y))
-    settings = prior_settings(_settings_count(len(y)), freq)
-    white = _white_variance(y, expected, noise, settings)
-    hindsight = look_back(y, expected, noise, freq)
+    settings = prior_settings(_settings_count(budget / len(y)), freq)
+    spread = dispersion(y, expected, noise)
+    white = _white_variance(spread - noise, expected, settings)
+    hindsight = look_back(without_spikes(y, expected, spread), expected, noise, freq)
 
     def runs(series: np.ndarray, setting: np.ndarray) -> Runs:
         return Runs(series, setting, white[series, setting], noise[series])
@@ -76,14 +77,14 @@ def fit_dynamics(
     return _mixture(weights, filtered, settings, white, horizon), Track(*np.exp(likeliest.trace, out=likeliest.trace))
 
 
-def _settings_count(series: int) -> int:
-    return int(np.clip(2 ** np.floor(np.log2(_RUNS_PER_LEVEL / series)), 32, 1024))
+def _settings_count(runs_each: float) -> int:
+    return int(np.clip(2 ** np.floor(np.log2(runs_each)), 32, 1024))
 
 
-def _white_variance(y: np.ndarray, expected: np.ndarray, noise: np.ndarray, settings: Settings) -> np.ndarray:
+def _white_variance(overdispersion: np.ndarray, expected: np.ndarray, settings: Settings) -> np.ndarray:
     """(series, settings) what neither counting noise nor the states explain of the jitter between periods."""
     typical = np.einsum("nt,nt->n", expected, expected, dtype=float) / expected.sum(axis=1, dtype=float)
-    excess = np.maximum(dispersion(y, expected, noise) - noise, 0) / typical
+    excess = np.maximum(overdispersion, 0) / typical
     return np.maximum(excess[:, None] - settings.jitter, 0)
 
 

@@ -65,7 +65,8 @@ class Effects:
             for term, coefficients in enumerate(effect.coefficients.T):
                 link[:, :periods] += coefficients[:, None] * effect.terms.past[effect.terms.site, term]
         rate = np.exp(link, out=link)
-        size = counts.y.sum(axis=1) / np.maximum((rate[:, :periods] * counts.observed).sum(axis=1), 1e-30)
+        rate *= self.design.lengths
+        size = counts.y.sum(axis=1) / np.maximum((rate[:, :periods] * counts.seen).sum(axis=1), 1e-30)
         rate *= size[:, None]
         return rate[:, :periods], rate[:, periods:].astype(float)
 
@@ -88,8 +89,8 @@ class Effects:
 
 def fit_effects(counts: Counts, tiers: list[Tier], design: Design) -> Effects:
     terms, kept = len(design.families), slice(len(design.baseline.names), None)
-    mean = counts.events / np.maximum(counts.observed.sum(axis=1), 1)
-    expected = (counts.observed * mean[:, None]).astype(np.float32)
+    mean = counts.events / np.maximum(counts.seen.sum(axis=1), 1)
+    expected = (counts.seen * mean[:, None]).astype(np.float32) * design.lengths[: design.periods]
     coefficients = np.zeros((len(mean), terms - kept.start))
     total = Estimate(np.zeros((1, terms)), np.zeros((1, terms, terms)))
 

@@ -11,8 +11,12 @@ import numpy as np
 from hts.models.history import History
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.counts import Counts
+from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.dynamics import Dynamics, Track, fit_dynamics
 from hts.models.pooled.noise import steadiness
+from hts.models.pooled.strays import Spells
+
+_RUNS_FOR_STRAYS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,31 +26,48 @@ class Factor:
     """For every series of the tier; still for those that have no factor of their own."""
     calming: np.ndarray
     """(series,) how much of the noise of its parts' sum a series does not show, as a share of its size."""
+    unseen: np.ndarray
+    """(series,) the periods since a series was last seen. The staler its share, the more it gives in raking."""
 
     def growth(self, mean: np.ndarray) -> np.ndarray:
         """(bottom, horizon) the forecast factors, raked to keep every parent's sum of the bottom series' `mean`."""
-        tier = self.tier
-        return tier.keeping_parents(np.exp(self.dynamics.forecast), tier.summing @ mean)[tier.group]
+        tier, growth = self.tier, np.exp(self.dynamics.forecast)
+        return tier.keeping_parents(growth, tier.summing @ mean, 1 + self.unseen[:, None] / 7)[tier.group]
 
 
 def fit_factor(
-    tier: Tier, counts: Counts, expected: np.ndarray, noise: np.ndarray, history: History
+    tier: Tier, counts: Counts, coverage: Coverage, rate: np.ndarray, noise: np.ndarray, history: History
 ) -> tuple[Factor, Track]:
-    """`expected` is (bottom, time), given the effects and the coarser tiers. `noise` is (bottom,)."""
-    size, share = tier.summing @ counts.events, tier.shares(counts.events)
-    rows = np.flatnonzero((size > 0) & (share < 0.999))
+    """`rate` is (bottom, time), given the effects and the coarser tiers. `noise` is (bottom,)."""
+    y = tier.summing @ counts.y
+    exposure = tier.given_parents(tier.summing @ rate, y)
+    exposure[:, coverage.periods] *= coverage.of_tier(tier)
+    unseen = (exposure[:, ::-1] > 0).argmax(axis=1)
+    sizes = rate.sum(axis=1, dtype=float)
+    size, share = tier.summing @ sizes, tier.shares(sizes)
+    rows = np.flatnonzero(exposure.any(axis=1) & (share < 0.999))
     track, steady = Track(*np.ones((2, tier.size, history.periods), np.float32)), np.ones(tier.size)
     if not len(rows):
-        return Factor(tier, Dynamics.still(tier.size, history.horizon), np.zeros(tier.size)), track
+        return Factor(tier, Dynamics.still(tier.size, history.horizon), np.zeros(tier.size), unseen), track
 
-    y = tier.summing @ counts.y
-    y, exposure = y[rows], tier.given_parents(tier.summing @ expected, y)[rows]
+    y, exposure = (y * (exposure > 0))[rows], exposure[rows]
     # Given the parent's count, a child's is binomial rather than Poisson.
-    given_parent = (1 - share[rows]) * (tier.summing @ (counts.events * noise))[rows] / size[rows]
+    given_parent = (1 - share[rows]) * (tier.summing @ (sizes * noise))[rows] / size[rows]
     # Under several parents a series looks steady just because they have explained some of its noise.
     if len(tier.parents) <= 1:
         steady[rows] = steadiness(y, exposure, given_parent)
     dynamics, (track.before[rows], track.after[rows]) = fit_dynamics(
         y, exposure, given_parent * steady[rows], history.freq, history.horizon
     )
-    return Factor(tier, dynamics.among(tier.size, rows), 1 - np.sqrt(steady)), track
+    return Factor(tier, dynamics.among(tier.size, rows), 1 - np.sqrt(steady), unseen), track
+
+
+def fit_own_factor(spells: Spells, rate: np.ndarray, history: History) -> tuple[Factor, Track]:
+    """A factor for what series did on their own, which no parent or sibling feels."""
+    tier, rows = spells.tier.alone(spells.rows), np.arange(len(spells.rows))
+    exposure = (tier.summing[rows] @ rate) * spells.seen
+    track = Track(*np.ones((2, tier.size, history.periods), np.float32))
+    dynamics, (track.before[rows], track.after[rows]) = fit_dynamics(
+        spells.y * (exposure > 0), exposure, np.ones(len(rows)), history.freq, history.horizon, _RUNS_FOR_STRAYS
+    )
+    return Factor(tier, dynamics.among(tier.size, rows), *np.zeros((2, tier.size))), track

@@ -3,16 +3,20 @@
 its size × its calendar, weather and covariate effects × one moving factor for each level above it.
 """
 
+from functools import partial
+
 import numpy as np
 
 from hts.models.base import Fit, Model
 from hts.models.history import History
 from hts.models.pooled.cascade import cascade
 from hts.models.pooled.counts import Counts
+from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.effects import fit_effects
-from hts.models.pooled.factors import Factor, fit_factor
+from hts.models.pooled.factors import fit_factor, fit_own_factor
 from hts.models.pooled.noise import counting_noise
 from hts.models.pooled.simulator import Deviations, Simulator
+from hts.models.pooled.strays import set_strays_aside
 from hts.models.pooled.terms import Design
 
 
@@ -21,22 +25,27 @@ class Pooled(Model):
     block_size = None
 
     def fit(self, history: History) -> Fit:
-        counts, tiers = Counts.of(history), cascade(history.hierarchy)
-        effects = fit_effects(counts, tiers, Design.of(history))
+        tiers, design, periods = cascade(history.hierarchy), Design.of(history), history.periods
+        recorded = Counts.of(history, tiers)
+        effects = fit_effects(recorded, tiers, design)
+        counts, spells = set_strays_aside(recorded, effects.rates(recorded)[0], tiers, history.freq)
+        if counts.differs_much_from(recorded):
+            effects = fit_effects(counts, tiers, design)
         fitted, mean = effects.rates(counts)
-        expected = fitted * counts.observed
-        noise = counting_noise(counts.y, expected)
+        noise, coverage = counting_noise(counts.y, fitted * counts.seen), Coverage.of(counts, fitted, history.freq)
 
-        factors: list[Factor] = []
-        for tier in tiers:
-            factor, track = fit_factor(tier, counts, expected, noise, history)
-            fitted *= track.before[tier.group]
-            expected *= track.after[tier.group]
+        rate, factors = fitted.copy(), []
+        fits = [partial(fit_factor, tier, counts, coverage, noise=noise) for tier in tiers]
+        for fit in fits + [partial(fit_own_factor, each) for each in spells]:
+            factor, track = fit(rate=rate, history=history)
+            fitted *= track.before[factor.tier.group]
+            rate *= track.after[factor.tier.group]
             mean *= factor.growth(mean)
             factors.append(factor)
 
-        constant, dtype = counts.constant, history.values.dtype
-        fitted[constant], mean[constant] = counts.y[constant], counts.y[constant, :1]
+        constant, dtype = recorded.constant, history.values.dtype
+        fitted[constant] = mean[constant] = recorded.y[constant].max(axis=1, keepdims=True)
+        fitted, mean = fitted * counts.open[:, :periods], mean * counts.open[:, periods:]
         simulator = Simulator(
             mean=mean.astype(dtype),
             noise=noise,

@@ -3,6 +3,7 @@
 import numpy as np
 
 _LEAST_NOISE = 0.02
+_CAPPINGS = 12
 _BUSY = 8
 """Series with fewer events a period are too often zero to be scaled toward their mean."""
 
@@ -18,11 +19,24 @@ def dispersion(y: np.ndarray, expected: np.ndarray, usual: np.ndarray) -> np.nda
     squares, binomial = (y[:, 1:] - pair * share) ** 2, pair * share * (1 - share)
     total = np.maximum(binomial.sum(axis=1, dtype=float), 1e-12)
     estimate = squares.sum(axis=1) / total
-    for _ in range(3):
-        cap = 14 * np.maximum(estimate, usual).astype(np.float32)[:, None] * binomial
-        estimate = np.minimum(squares, cap).sum(axis=1) / total
+    # A wild value makes its own pair's variance large, which must not lift its cap.
+    ordinary = np.minimum(
+        binomial, (8 * total / np.maximum(np.count_nonzero(binomial, axis=1), 1)).astype(np.float32)[:, None]
+    )
+    for _ in range(_CAPPINGS):
+        cap = 14 * np.maximum(estimate, usual).astype(np.float32)[:, None] * ordinary
+        estimate, earlier = np.minimum(squares, cap).sum(axis=1) / total, estimate
+        if (estimate >= 0.9 * earlier).all():
+            break
     noise = 3 * usual**2 / np.maximum(((pair > 1) & (binomial > 0)).sum(axis=1), 1)
     return usual + (estimate - usual) * np.maximum(1 - noise / np.maximum((estimate - usual) ** 2, 1e-12), 0)
+
+
+def without_spikes(y: np.ndarray, expected: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """Each count capped at 3 times its neighbours' or the average, plus 10 times the series' dispersion, `spread`."""
+    ratio = np.pad(np.divide(y, expected, out=np.ones_like(y), where=expected > 0), ((0, 0), (1, 1)))
+    nearby = np.maximum(np.maximum(ratio[:, :-2], ratio[:, 2:]), 1)
+    return np.minimum(y, 3 * nearby * expected + 10 * np.maximum(spread, 1).astype(np.float32)[:, None])
 
 
 def counting_noise(y: np.ndarray, expected: np.ndarray) -> np.ndarray:

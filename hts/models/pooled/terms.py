@@ -43,6 +43,7 @@ WEEKDAY = Family("weekday", 0.1)
 YEARLY = Family("yearly", 0.08)
 HOLIDAY = Family("holiday", 0.1)
 NEAR_HOLIDAY = Family("near holiday", 0.03)
+LENGTH = Family("length", 0.3)
 WEATHER = Family("weather", 0.02)
 COVARIATE = Family("covariate", 0.3)
 
@@ -72,8 +73,16 @@ def baseline_terms(history: History) -> Terms:
     return Terms.of(terms, periods)
 
 
-def calendar_terms(history: History, eves: bool = True) -> Terms:
-    """With `eves`, the period before a holiday has a term, which needs the calendar a period further on."""
+def period_lengths(history: History) -> np.ndarray:
+    timeline, freq = history.timeline, history.freq
+    return (((freq.last_days(timeline) - freq.first_days(timeline)).days.to_numpy() + 1) / freq.days).astype(np.float32)
+
+
+def festive_days(days: pd.DatetimeIndex) -> dict[str, np.ndarray]:
+    return {name: np.isin(100 * days.month + days.day, dates) for name, dates in _FESTIVE_DAYS.items()}
+
+
+def calendar_terms(history: History) -> Terms:
     timeline, freq = history.timeline, history.freq
     terms: dict[str, tuple[Family, np.ndarray]] = {}
     if freq.name == "day":
@@ -86,21 +95,31 @@ def calendar_terms(history: History, eves: bool = True) -> Terms:
     for name, column in history.calendar.items():
         terms[str(name)] = (HOLIDAY, column.to_numpy(float) / max(column.abs().max(), 1))
     if freq.name in ("day", "week"):
-        for name, values in _holiday_terms(history, eves).items():
+        for name, values in _holiday_terms(history).items():
             terms.setdefault(name, values)
+    else:
+        terms |= _length_terms(history)
     seen = {name: term for name, term in terms.items() if np.ptp(term[1][: history.periods]) > 0}
     return Terms.of(seen, len(timeline))
 
 
-def _holiday_terms(history: History, eves: bool) -> dict[str, tuple[Family, np.ndarray]]:
+def _length_terms(history: History) -> dict[str, tuple[Family, np.ndarray]]:
+    """Demand is first taken to grow with a period's days. A stock does not, and a clinic's grows with its weekdays."""
+    timeline, freq = history.timeline, history.freq
+    first, last = (days.to_numpy("datetime64[D]") for days in (freq.first_days(timeline), freq.last_days(timeline)))
+    lengths = period_lengths(history)
+    weekdays = np.busday_count(first, last + 1) / (lengths * freq.days * 5 / 7)
+    return {"length": (LENGTH, np.log(lengths)), "share of weekdays": (LENGTH, np.log(weekdays))}
+
+
+def _holiday_terms(history: History) -> dict[str, tuple[Family, np.ndarray]]:
     timeline, freq = history.timeline, history.freq
     days = pd.date_range(freq.first_days(timeline)[0], freq.last_days(timeline)[-1])
 
     def by_period(marked: np.ndarray) -> np.ndarray:
         return np.asarray(marked).reshape(len(timeline), -1).mean(axis=1)
 
-    festive = {name: np.isin(100 * days.month + days.day, dates) for name, dates in _FESTIVE_DAYS.items()}
-    terms = {name: (HOLIDAY, by_period(marked)) for name, marked in festive.items()}
+    terms = {name: (HOLIDAY, by_period(marked)) for name, marked in festive_days(days).items()}
     for name, dates in history.holidays.groupby(history.holidays).groups.items():
         terms[str(name)] = (NEAR_HOLIDAY, by_period(days.isin(dates)))
     working_day = np.asarray(timeline.dayofweek < 5)
@@ -111,9 +130,8 @@ def _holiday_terms(history: History, eves: bool) -> dict[str, tuple[Family, np.n
             or not 0 <= on[: history.periods].min() <= on[: history.periods].mean() < _RARE
         ):
             continue
-        for when, lag in (("before", -1), ("after", 1), ("two after", 2))[not eves :]:
-            shifted = column.shift(lag, fill_value=0).to_numpy(float)
-            terms[f"{when} {name}"] = (NEAR_HOLIDAY, shifted * (on == 0))
+        for when, lag in (("before", -1), ("after", 1), ("two after", 2)):
+            terms[f"{when} {name}"] = (NEAR_HOLIDAY, history.shifted(str(name), lag) * (on == 0))
         if freq.name == "day":
             terms[f"{name} on a working day"] = (NEAR_HOLIDAY, on * working_day)
     return terms
@@ -147,10 +165,13 @@ class Design:
     baseline: Terms
     calendar: Terms
     local: list[SiteTerms]
+    lengths: np.ndarray
+    """(time + horizon,) each period's days over the mean, which is an offset."""
 
     @classmethod
     def of(cls, history: History) -> "Design":
-        return cls(baseline_terms(history), calendar_terms(history), site_terms(history, _WEATHER_SCENARIOS))
+        local = site_terms(history, _WEATHER_SCENARIOS)
+        return cls(baseline_terms(history), calendar_terms(history), local, period_lengths(history))
 
     @property
     def periods(self) -> int:

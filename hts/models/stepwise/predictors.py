@@ -28,9 +28,8 @@ class Predictors:
         self.shared = {"intercept": np.ones(len(self.now))}
         for name, column in history.calendar.items():
             if name == "public_holiday":
-                holiday = (column > 0).astype(float)
                 for when, lag in (("before holiday", -1), ("holiday", 0), ("after holiday", 1)):
-                    self.shared[when] = holiday.shift(lag, fill_value=0).to_numpy()[self.now]
+                    self.shared[when] = (history.shifted(name, lag) > 0).astype(float)[self.now]
             elif name not in ("christmas_day", "new_years_day"):
                 self.shared[str(name)] = column.to_numpy(float)[self.now]
 

@@ -1,9 +1,12 @@
+import holidays
 import numpy as np
 import pandas as pd
+import pytest
 from scipy.signal import lfilter
 
+import hts
 from tests.models.known_service import DATES, TIME, against_truth
-from tests.panels import column_of
+from tests.panels import column_of, demand_of, history_of
 
 
 def test_new_year_peaks_and_rebounds_after_holidays_are_learned():
@@ -27,3 +30,25 @@ def test_covariates_and_weather_are_used():
     result, truth = against_truth(np.exp(0.05 * (staff - 10) - 0.02 * (tmean - 12)), **inputs)
     np.testing.assert_allclose(column_of(result)[0], truth[0], rtol=0.04)
     assert "None of these models uses --weather; pooled does." in against_truth(1, models="naive", **inputs)[0].notes
+
+
+def test_months_have_their_own_lengths_and_a_stock_does_not():
+    rng, days = np.random.default_rng(0), pd.date_range("2023-07-01", periods=21, freq="MS").days_in_month.to_numpy()
+    for rates in (1500 * days, np.full(21, 45_000)):
+        result = hts.forecast(demand_of(rng.poisson(rates[:18]), freq="month", start="2023-07-01"), horizon=3)
+        np.testing.assert_allclose(column_of(result)[0], rates[18:], rtol=0.015)
+
+
+@pytest.mark.parametrize("model", ["pooled", "stepwise"])
+def test_the_horizons_last_day_can_be_a_holidays_eve(model):
+    dates = pd.date_range("2020-01-06", "2024-03-29")
+    holiday = dates.isin(pd.DatetimeIndex(list(holidays.UK(subdiv="WLS", years=range(2020, 2025)))))
+    demand = demand_of(np.random.default_rng(0).poisson(100 + 40 * (holiday[1:-1] & ~holiday[:-2])))
+    result = hts.forecast(demand, models=model, holidays="GB-WLS", horizon=1)
+    assert column_of(result)[0, 0] == pytest.approx(140, rel=0.1)
+
+
+@pytest.mark.parametrize(("days", "eve"), [(107, 0), (108, 1)])
+def test_a_calendar_may_end_with_the_horizon_or_reach_beyond_it(days, eve):
+    calendar = pd.DataFrame({"date": DATES[:days], "match": (TIME[:days] % 20 == 7).astype(int)})
+    assert history_of(demand_of(np.ones(100)), horizon=7, calendar=calendar).shifted("match", -1)[-1] == eve

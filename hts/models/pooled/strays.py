@@ -1,0 +1,148 @@
+"""Series that leap away from their siblings, as when one site's feed stops or doubles.
+
+Such a spell is hidden from the factors that series share, and goes to a factor of the series' own. One that
+lasts is a change of size, which is divided out of the history before it.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from hts.data.frequency import Frequency
+from hts.models.pooled.cascade import Tier
+from hts.models.pooled.counts import Counts
+from hts.models.pooled.noise import dispersion
+from hts.numerics.steps import step_levels
+
+_LEAP = np.log(1.3)
+_LEAST_RATE = 2
+"""A series with fewer events a period can do its siblings little harm."""
+_STEP_COST = 10.0
+_LEAST_JITTER = 0.05
+"""However large the counts, changes of this size are ordinary."""
+_COMPARED_DAYS, _SETTLED_DAYS = 28, 56
+_SILENT = 0.05
+_OFTEN = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Spells:
+    """The series of one tier that have strayed lately or often."""
+
+    tier: Tier
+    rows: np.ndarray
+    y: np.ndarray
+    """(rows, time) their counts, spells and all."""
+    seen: np.ndarray
+    """(rows, time) the share of their rates that those counts cover."""
+
+
+def set_strays_aside(
+    counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: Frequency
+) -> tuple[Counts, list[Spells]]:
+    """The counts that series may share, and the spells from coarse to fine. The finest culprit is sought first."""
+    spells: list[Spells] = []
+    expected = rate * counts.seen
+    for tier in reversed(tiers[1:]):
+        family = _Family(tier, tier.summing @ counts.y, tier.summing @ expected, freq)
+        if not (sizes := family.sizes_over_time()):
+            continue
+        y, seen = counts.y.copy(), counts.seen.astype(np.float32)
+        for row, (size, astray) in sizes.items():
+            for values, scale in ((y, ~astray), (seen, size * ~astray), (expected, size * ~astray)):
+                values[tier.group == row] *= scale
+        counts = replace(counts, y=y, seen=seen)
+        if len(rows := np.array([row for row, (_, astray) in sizes.items() if _may_stray_again(astray, freq)], int)):
+            covered = family.expected[rows] * np.array([sizes[row][0] for row in rows], np.float32)
+            spells.insert(0, Spells(tier, rows, family.y[rows], covered / np.maximum(tier.summing[rows] @ rate, 1e-30)))
+    return counts, spells
+
+
+def _may_stray_again(astray: np.ndarray, freq: Frequency) -> bool:
+    """Whether a series has strayed lately or often. One old accident says nothing of its future."""
+    spells = np.count_nonzero(np.diff(astray, prepend=False) & astray)
+    return bool(spells >= _OFTEN or astray[-max(round(_COMPARED_DAYS / freq.days), 3) :].any())
+
+
+@dataclass(frozen=True, eq=False)
+class _Family:
+    """A tier's (series, time) counts, and what the effects lead one to expect."""
+
+    tier: Tier
+    y: np.ndarray
+    expected: np.ndarray
+    freq: Frequency
+
+    def sizes_over_time(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+        """For each series that ever leapt: its (time,) size relative to its latest, and where it was astray."""
+        mean = self.y.sum(axis=1) / np.maximum(np.count_nonzero(self.expected, axis=1), 1)
+        rows = np.flatnonzero(mean >= _LEAST_RATE)
+        y, expected = self.y[rows], self.expected[rows]
+        noise = np.maximum(dispersion(y, expected, np.ones(len(rows))), _LEAST_JITTER**2 * mean[rows])
+        levels = step_levels(y, expected, noise, _STEP_COST)
+        leapt = (np.abs(np.diff(levels, axis=1)) > 0.8 * _LEAP).any(axis=1)
+        found = {row: self._follow(row, level) for row, level in zip(rows[leapt], levels[leapt], strict=True)}
+        return {row: (size, astray) for row, (size, astray) in found.items() if astray.any() or np.ptp(size) > 0}
+
+    def _follow(self, row: int, level: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Compare each stretch of one level with the end of the last stretch that could be trusted."""
+        compared, settled = max(round(_COMPARED_DAYS / self.freq.days), 3), max(_SETTLED_DAYS / self.freq.days, 6)
+        size, astray = np.ones(len(level)), np.zeros(len(level), bool)
+        before = np.zeros(0, int)
+        for start, stop in pairwise([0, *np.flatnonzero(np.diff(level)) + 1, len(level)]):
+            known = start + np.flatnonzero(self.expected[row, start:stop])
+            leap = self._leap_alone(row, before, known[:compared]) if len(before) and len(known) else 1.0
+            if leap != 1 and (leap < _SILENT or stop - before[-1] <= settled):
+                astray[start:stop] = True
+            elif self.y[row, known[-compared:]].any():
+                size[start:] *= leap
+                before = known[-compared:]
+        return size / size[-1], astray
+
+    def _leap_alone(self, row: int, before: np.ndarray, after: np.ndarray) -> float:
+        """The factor by which a series left its siblings under every parent, or 1 if it did not."""
+        own = self._move(row, before, after)
+        if abs(own) < _LEAP or self._is_seasonal(row, before, after, own):
+            return 1.0
+        leaps = []
+        for parents in self.tier.parents:
+            siblings = parents[parents[:, [row]].nonzero()[0]].indices
+            if len(siblings := siblings[siblings != row]):
+                leaps.append(self._leap_from(siblings, row, before, after, own))
+        return float(np.exp(min(leaps, key=abs, default=0)))
+
+    def _leap_from(self, siblings: np.ndarray, row: int, before: np.ndarray, after: np.ndarray, own: float) -> float:
+        """The log of the series' move over its calm siblings', or 0 if they shared it or took up the difference."""
+        then, now = (
+            [each[np.ix_(siblings, days)].sum(axis=1) for each in (self.y, self.expected)] for days in (before, after)
+        )
+        found, usual = now[0] * (then[1] > 0), now[1] * then[0] / np.maximum(then[1], 1e-30)
+        gained = (
+            self.y[row, after].sum() * (1 - np.exp(-own))
+            if own > 0
+            else self._usual(row, before, after) * np.expm1(own)
+        )
+        handed_over = (usual.sum() - found.sum()) / gained > 0.5
+        moved = np.sign(own) * np.log((found + 0.5) / (usual + 0.5))
+        calm = moved < np.maximum(min(abs(own) / 3, _LEAP), 3 / np.sqrt(usual + 0.5))
+        if handed_over or usual[calm].sum() <= usual.sum() / 2:
+            return 0.0
+        leap = own - np.log((found[calm].sum() + 0.5) / (usual[calm].sum() + 0.5))
+        doubt = np.sqrt(1 / usual[calm].sum() + 1 / then[0][calm].sum())
+        return leap if np.sign(own) * leap > max(_LEAP, abs(own) / 2, 3 * doubt) else 0.0
+
+    def _is_seasonal(self, row: int, before: np.ndarray, after: np.ndarray, own: float) -> bool:
+        """Whether it moved much the same way a year earlier or later."""
+        year = round(364 / self.freq.days)
+        shifts = [shift for shift in (-year, year) if before[0] + shift >= 0 and after[-1] + shift < self.y.shape[1]]
+        return any(self._move(row, before + shift, after + shift) / own > 0.5 for shift in shifts)
+
+    def _move(self, row: int, before: np.ndarray, after: np.ndarray) -> float:
+        """The log of the count over what the earlier level leads one to expect; 0 if that is unknown."""
+        usual = self._usual(row, before, after)
+        return float(np.log(self.y[row, after].sum() / usual + 0.01)) if usual > 0 else 0.0
+
+    def _usual(self, row: int, before: np.ndarray, after: np.ndarray) -> float:
+        then, now = self.expected[row, before].sum(), self.expected[row, after].sum()
+        return float(self.y[row, before].sum() * now / then) if then > 0 else 0.0
