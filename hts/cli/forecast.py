@@ -31,6 +31,7 @@ def forecast(data: Data, out: Out, config: Config = None, **options: Any) -> Non
 
 def finish_forecast(result: "Forecast", out: Path) -> None:
     from hts.cli.terminal import results, show_notes, show_table
+    from hts.data.frequency import Frequency
     from hts.output.wording import series_names
 
     out = result.save(out)
@@ -40,10 +41,11 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
     shown = totals[totals["level"].isin(list(data["levels"])[:2])].head(_MOST_ROWS)
     if data["series"] <= _FEW_SERIES and "*" not in (data["structure"] or ""):
         shown = totals
+    first, last = map(Frequency(data["freq"]).write, totals[["date", "last_date"]].iloc[0])
     console = results()
     console.print(
-        f"Forecast {data['series']:,} series from {totals['date'].iloc[0]:%Y-%m-%d} to "
-        f"{totals['last_date'].iloc[0]:%Y-%m-%d} with {', '.join(settings['models'])}, "
+        f"Forecast {data['series']:,} series from {first} to {last} "
+        f"with {', '.join(settings['models'])}, "
         f"reconciled by {settings['reconcile'][0]}.\n"
     )
     names = ["Total", *series_names(shown, data["keys"])[1:]]

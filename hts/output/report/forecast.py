@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hts.jobs.run import Run
+from hts.output.report.hours import hours_section
 from hts.output.report.packing import Section, labels, panel
 from hts.output.wording import series_names
 
@@ -36,19 +37,23 @@ def forecast_section(run: Run) -> Section:
         "yearBefore": _year_before(past, future, described["freq"]).tolist(),
         "heat": np.flatnonzero(series["level"] == places).tolist(),
     }
+    if "periods" in total:
+        data["forecast"]["days"] = total["periods"].tolist()
     if (weeks := tables.get("report/totals_week.parquet")) is not None:
         data["weeks"] = panel(weeks, count, _BANDS, rows) | {"days": weeks["periods"][: len(weeks) // count].tolist()}
     if (capacity := tables.get("capacity.csv")) is not None:
         data["capacity"] = panel(capacity, count, ["units", "demand_to_cover"], rows) | {"title": "Crews or sessions"}
 
-    words = {
+    hour_words, hour_data = hours_section(run, _BANDS)
+    capacity = tables.get("hours/capacity.csv", capacity)
+    words = hour_words | {
         "answer": totals.iloc[0],
         "shown": len(series),
         "has_weeks": weeks is not None,
         "has_heat": bool(data["heat"]),
         "capacity": None if capacity is None else _capacity_rows(capacity, described, places),
     }
-    return words, data
+    return words, data | hour_data
 
 
 def _year_before(past: pd.DatetimeIndex, future: pd.DatetimeIndex, freq: str) -> np.ndarray:

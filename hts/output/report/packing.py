@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hts.data.frequency import on_the_clock
+
 Section = tuple[dict[str, Any], dict[str, Any]]
 """What the template is given, and what the scripts are."""
 
@@ -40,4 +42,6 @@ def labels(series: pd.DataFrame, keys: list[str]) -> list[list[str]]:
 
 
 def iso(dates: pd.Series) -> list[str]:
-    return np.datetime_as_string(dates.to_numpy("datetime64[D]")).tolist()
+    """Days, or the times that the local clock showed if any is not midnight."""
+    clock = on_the_clock(pd.DatetimeIndex(dates))
+    return np.datetime_as_string(clock.to_numpy("datetime64[D]" if clock.is_normalized else "datetime64[m]")).tolist()

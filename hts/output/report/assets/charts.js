@@ -30,7 +30,8 @@ const signed = (value) => (value > 0 ? "+" : value < 0 ? "−" : "") + figure(Ma
 const change = (ratio) => `${(100 * Math.abs(ratio - 1)).toFixed(1)}% ${ratio >= 1 ? "more" : "less"}`;
 
 function day(iso, parts = { day: "numeric", month: "short", year: "numeric" }) {
-  return new Date(iso).toLocaleDateString("en-GB", { ...parts, timeZone: "UTC" });
+  const [date, time] = iso.split("T");
+  return new Date(date).toLocaleDateString("en-GB", { ...parts, timeZone: "UTC" }) + (time ? ` ${time}` : "");
 }
 
 // Each packed array becomes a function from a series' number to its values.
@@ -74,7 +75,7 @@ function band(name, x, low, high, opacity) {
 
 // A chart over time, with the public holidays among `dates` marked along its foot.
 function drawTimeChart(data, traces, dates) {
-  const marked = Object.keys(data.holidays).filter((date) => date >= dates[0] && date <= dates.at(-1));
+  const marked = Object.keys(data.holidays).filter((date) => date >= dates[0].slice(0, 10) && date <= dates.at(-1));
   const holidays = {
     name: "Holiday", x: marked, y: marked.map(() => 0.02), yaxis: "y2", mode: "markers",
     marker: { symbol: "triangle-up", size: 9, color: PALETTE[0] },
@@ -82,7 +83,7 @@ function drawTimeChart(data, traces, dates) {
   };
   return draw("fan", data.unit === "day" && marked.length ? [...traces, holidays] : traces, {
     hovermode: "x unified",
-    xaxis: { type: "date", hoverformat: "%a %-d %b %Y", showgrid: false, range: dates.length > 1 ? [dates[0], dates.at(-1)] : undefined },
+    xaxis: { type: "date", hoverformat: `%a %-d %b %Y${dates[0].includes("T") ? " %H:%M" : ""}`, showgrid: false, range: dates.length > 1 ? [dates[0], dates.at(-1)] : undefined },
     yaxis: { hoverformat: ",.4~r", rangemode: "normal", separatethousands: true },
     yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
   });

@@ -6,6 +6,11 @@ function wholeWeeks(dates, values) {
   return [mondays.map((at) => dates[at]), mondays.map((at) => sum(values.slice(at, at + 7)))];
 }
 
+// A forecast by the hour may begin and end with a part of a day, which no chart or comparison should take for a whole.
+const isWhole = (source, at, days = 1) => (source.days?.[at] ?? days) === days;
+
+const periodsAhead = ({ forecast }) => (forecast.days ? sum(forecast.days) : forecast.dates.length);
+
 // What a series had a year before each date of the forecast, or NaN.
 function lastYear(data, series) {
   const actual = data.history.actual(series);
@@ -14,16 +19,18 @@ function lastYear(data, series) {
 
 function showCards(data, series) {
   const [total, low, high] = ["mean", "q05", "q95"].map((name) => data.totals[name](series)[0]);
-  const { dates } = data.forecast, mean = data.forecast.mean(series), before = sum(lastYear(data, series));
-  const periods = ["month", "quarter"].includes(data.unit) ? `${data.unit}s` : "weeks";
+  const { dates } = data.forecast, mean = data.forecast.mean(series);
+  const wholeSum = (values) => sum(values.filter((_, at) => isWhole(data.forecast, at)));
+  const before = mean.some((_, at) => isWhole(data.forecast, at)) ? wholeSum(lastYear(data, series)) : NaN, ratio = wholeSum(mean) / before;
+  const periods = ["month", "quarter"].includes(data.unit) ? `${data.unit}s` : data.hours ? "whole days" : "weeks";
   const texts = {
     expected: figure(total),
-    average: figure(total / dates.length),
+    average: figure(total / periodsAhead(data)),
     likely: `${figure(low)} to ${figure(high)}`,
-    against: before > 0 ? change(total / before) : "–",
+    against: before > 0 ? change(ratio) : "–",
     "last-year": Number.isNaN(before) ? "the data do not hold all of those dates" : `the same ${periods} had ${figure(before)}`,
     "series-answer": `Expect ${figure(total)} in all, most likely between ${figure(low)} and ${figure(high)}`
-      + (before > 0 ? `: ${change(total / before)} than a year before.` : "."),
+      + (before > 0 ? `: ${change(ratio)} than a year before.` : "."),
   };
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
   byId("busiest").replaceChildren(...[...mean.keys()].sort((a, b) => mean[b] - mean[a]).slice(0, 3).map((at) => {
@@ -36,17 +43,23 @@ function showCards(data, series) {
 }
 
 function showForecast(data, series) {
-  const weekly = document.querySelector("[name=view]:checked")?.value === "weeks";
+  const view = document.querySelector("[name=view]:checked")?.value, weekly = view === "weeks";
+  if (data.hours) {
+    const row = data.hours.series.indexOf(series), hourly = view === "hours" && row >= 0;
+    byId("from-label").hidden = !hourly;
+    showWeekHeat(data, series);
+    if (hourly) return showHours(data, row);
+  }
   const source = weekly ? data.weeks : data.forecast;
   // A part week would look like a collapse in demand, so only the table has it.
-  const drawn = (values) => values.filter((_, at) => !weekly || data.weeks.days[at] === 7);
+  const drawn = (values) => values.filter((_, at) => isWhole(source, at, weekly ? 7 : 1));
   const [dates, mean, q05, q25, q75, q95] = [source.dates, ...["mean", "q05", "q25", "q75", "q95"].map((name) => source[name](series))];
   const history = [data.history.dates, data.history.actual(series)];
   const length = weekly ? 26 : Math.max(28, Math.round(dates.length * (data.unit === "day" ? 1 : 4)));
   const [past, actual] = (weekly ? wholeWeeks(...history) : history).map((values) => values.slice(-length));
 
   const columns = [["Expected", mean], ["Low (5%)", q05], ["High (95%)", q95]];
-  if (weekly) columns.unshift(["Days", data.weeks.days]);
+  if (source.days) columns.unshift(["Days", source.days]);
   if (!weekly && data.capacity) {
     columns.push(["To cover", data.capacity.demand_to_cover(series)], [data.capacity.title, data.capacity.units(series)]);
   }
@@ -68,7 +81,7 @@ function showHeat(data, choose) {
   const source = data.weeks ?? data.forecast;
   const parts = ["day", "week"].includes(data.unit) ? { day: "numeric", month: "short" } : { month: "short", year: "2-digit" };
   fillTable(byId("heat"), ["", ...source.dates.map((date) => day(date, parts))], data.heat.map((series) => {
-    const average = data.totals.mean(series)[0] / data.forecast.dates.length;
+    const average = data.totals.mean(series)[0] / periodsAhead(data);
     const name = element("th");
     name.append(seriesButton(data, series, choose));
     return [name, ...source.mean(series).map((total, at) => {
@@ -87,6 +100,8 @@ start((data) => {
     return showForecast(data, series);
   });
   for (const radio of document.getElementsByName("view")) radio.addEventListener("change", () => choose(current));
+  if (data.hours) listWeeks(data);
+  byId("from")?.addEventListener("change", () => choose(current));
   if (data.heat.length) showHeat(data, choose);
   return choose(rememberedSeries(data) ?? 0);
 });
