@@ -14,6 +14,7 @@ class Service(StrEnum):
     ambulance = "ambulance"
     hospital = "hospital"
     clinics = "clinics"
+    hourly = "hourly"
 
 
 def demo(
