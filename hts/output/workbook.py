@@ -9,6 +9,7 @@ import pandas as pd
 
 from hts.jobs.run import Run
 from hts.output.crew_sheets import add_crew_charts, crew_sheets
+from hts.output.hour_sheets import hour_sheets
 from hts.output.sheet_names import sheet_names
 from hts.output.sheet_rows import fill_sheets
 from hts.output.wording import ADDING_UP, banners, level, series_names
@@ -21,7 +22,7 @@ _RANGES = {"mean": "Expected", "q05": "Low (5%)", "q50": "Middle (50%)", "q95": 
 def write_workbook(run: Run, path: Path) -> None:
     import xlsxwriter
 
-    levels, tables = run.record["data"]["levels"], crew_sheets(run) | _tables(run)
+    levels, tables = run.record["data"]["levels"], crew_sheets(run) | hour_sheets(run) | _tables(run)
     left_out = [title for title, table in tables.items() if len(table) >= EXCEL_ROWS]
     outline = io.BytesIO()
     with xlsxwriter.Workbook(outline, {"in_memory": True}) as book:
