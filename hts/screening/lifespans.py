@@ -9,8 +9,9 @@ from hts.structure import Hierarchy
 
 _LOG_CHANCE = np.log(1e-9)
 """A silence less likely than this is no accident, even among many thousands of series."""
-_SHORTEST_SILENCE = {"day": 21, "week": 4, "month": 3, "quarter": 3}
 _NEAR_DAYS = 182
+_FADED = 0.1
+"""Of a series' busiest month."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,11 @@ class Lifespans:
     notes: tuple[str, ...]
 
 
+def shortest_closure(freq: Frequency) -> int:
+    """The periods of silence after which a series is taken to have closed."""
+    return round(21 / freq.days) if freq.days <= 1 else 4 if freq.name == "week" else 3
+
+
 def find_lifespans(values: np.ndarray, hierarchy: Hierarchy, freq: Frequency, counts: bool) -> Lifespans:
     """Judge every series of every level, so that a site of many sparse series is judged as a whole.
 
@@ -29,6 +35,8 @@ def find_lifespans(values: np.ndarray, hierarchy: Hierarchy, freq: Frequency, co
     """
     lead = _implausible_silence(values, freq, counts)
     trail = _implausible_silence(values[:, ::-1], freq, counts)
+    seasonal = _out_of_season(values, trail, freq)
+    lead[seasonal] = trail[seasonal] = 0
     opened = np.zeros(hierarchy.bottom.size, int)
     closed = np.zeros(hierarchy.bottom.size, bool)
     new_sites, closed_sites = [], []
@@ -85,7 +93,7 @@ def _implausible_silence(values: np.ndarray, freq: Frequency, counts: bool) -> n
     """(series,) the length of the opening run of zeros where chance cannot explain it, and otherwise 0."""
     periods = values.shape[1]
     silence = (values != 0).argmax(axis=1)
-    suspects = np.flatnonzero(silence >= _SHORTEST_SILENCE[freq.name])
+    suspects = np.flatnonzero(silence >= shortest_closure(freq))
     run, time = silence[suspects], np.arange(periods)
     active = values[suspects] != 0
 
@@ -103,3 +111,18 @@ def _implausible_silence(values: np.ndarray, freq: Frequency, counts: bool) -> n
     found = np.zeros(len(values), int)
     found[suspects] = np.where((log_chance < _LOG_CHANCE) & (run > 2 * longest_gap), run, 0)
     return found
+
+
+def _out_of_season(values: np.ndarray, silence: np.ndarray, freq: Frequency) -> np.ndarray:
+    """(series,) whether a `silence` at the end is under a year old, and came at this time last year or after fading."""
+    year, month, periods = round(freq.per_year), max(round(28 / freq.days), 1), values.shape[1]
+    seasonal = np.zeros(len(values), bool)
+    for row in np.flatnonzero((silence > 0) & (silence < year)):
+        stop = periods - silence[row]
+        life = values[row, max(stop - year, 0) : stop]
+        peak = np.convolve(life, np.ones(month), "valid").max()
+        last = life[-max(month // 2, 1) :]
+        faded = (last.sum() + 2 * np.sqrt(last.sum()) + 1) / len(last) < _FADED * peak / month
+        a_year_ago = values[row, max(periods - year - month, 0) : max(periods - year, 0)]
+        seasonal[row] = faded or (len(a_year_ago) > 0 and a_year_ago.mean() < _FADED * peak / month)
+    return seasonal
