@@ -1,4 +1,4 @@
-"""The one error that means the input or the options are at fault."""
+"""The one error that means the input or the options are at fault, and the notes that warn."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -15,3 +15,8 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     nearest = get_close_matches(name.casefold(), folded, n=1, cutoff=0.5)
     hint = f" Did you mean '{folded[nearest[0]]}'?" if nearest else ""
     return InputError(f"Unknown {kind} '{name}'.{hint} Choose from: {', '.join(choices)}.")
+
+
+def is_warning(note: str) -> bool:
+    """Whether a note needs the user's attention."""
+    return note.startswith("Warning:")

@@ -2,7 +2,7 @@
 
 from hts.api.keywords import takes
 from hts.data.demand import Demand
-from hts.jobs.check import run_check
+from hts.jobs.check import Checked, run_check
 from hts.options.requests import CheckRequest
 
 
@@ -11,5 +11,5 @@ class _Call(CheckRequest, kw_only=False):
 
 
 @takes(_Call)
-def check(call: _Call) -> Demand:
+def check(call: _Call) -> Checked:
     return run_check(call.demand, CheckRequest.of(call))

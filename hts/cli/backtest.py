@@ -3,13 +3,15 @@
 from typing import Any
 
 from hts.cli.crews import imply_crew_options, show_replays
-from hts.cli.flags import Config, Data, Out, read_data, with_flags
+from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, read_data, with_flags
 from hts.options.reading import ReadOptions
 from hts.options.requests import BacktestRequest
 
 
 @with_flags(ReadOptions, BacktestRequest)
-def backtest(data: Data, out: Out, config: Config = None, **options: Any) -> None:
+def backtest(
+    data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWarning = False, **options: Any
+) -> None:
     """Score forecasts made from past origins. If it is interrupted, the same command resumes it."""
     import hts
     from hts.cli.terminal import progress_bars, results, show_notes, show_table
@@ -40,3 +42,4 @@ def backtest(data: Data, out: Out, config: Config = None, **options: Any) -> Non
     )
     show_replays(result)
     results().print(f"\nOpen {out / 'report.html'}. The figures are in {out / 'scores.csv'}.", soft_wrap=True)
+    exit_if_warned(result.notes, fail_on_warning)

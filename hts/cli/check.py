@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hts.cli.flags import Config, Data, read_data, with_flags
+from hts.cli.flags import Config, Data, FailOnWarning, exit_if_warned, read_data, with_flags
 from hts.options.reading import ReadOptions
 from hts.options.requests import CheckRequest
 
@@ -15,14 +15,16 @@ def check(
     data: Data,
     config: Config = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the facts as JSON.")] = False,
+    fail_on_warning: FailOnWarning = False,
     **options: Any,
 ) -> None:
-    """Show how the data are read. Nothing is fitted."""
+    """Show how the data are read, and what in them is suspect. Nothing is fitted."""
     from hts.api.check import check as check_inputs
     from hts.cli.check_view import check_facts, show_check
 
-    demand = check_inputs(read_data(data, config, options), **options)
+    checked = check_inputs(read_data(data, config, options), **options)
     if as_json:
-        print(json.dumps(check_facts(demand), indent=2))
+        print(json.dumps(check_facts(checked), indent=2))
     else:
-        show_check(demand)
+        show_check(checked)
+    exit_if_warned(checked.demand.notes, fail_on_warning)

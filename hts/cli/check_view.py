@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from hts.cli.terminal import number, results, show_table
-from hts.data.demand import Demand
+from hts.jobs.check import Checked
 
 
-def check_facts(demand: Demand) -> dict[str, Any]:
+def check_facts(checked: Checked) -> dict[str, Any]:
+    demand, problems = checked.demand, checked.problems
+    dates = {name: problems[name].map(demand.freq.write) for name in ("date", "end")}
     hierarchy, total = demand.hierarchy, float(np.nansum(demand.values))
     return {
         "series": hierarchy.size,
@@ -22,11 +24,12 @@ def check_facts(demand: Demand) -> dict[str, Any]:
         "missing_values": int(np.isnan(demand.values).sum()),
         **demand.account,
         "notes": list(demand.notes),
+        "data_problems": problems.assign(**dates).to_dict("records"),
     }
 
 
-def show_check(demand: Demand) -> None:
-    facts, console = check_facts(demand), results()
+def show_check(checked: Checked) -> None:
+    demand, facts, console = checked.demand, check_facts(checked), results()
     span = f"{demand.freq.count(facts['periods'])} from {facts['start']} to {facts['end']}"
     if demand.freq.name == "week":
         span += f", dated by their {'last' if demand.freq.week_ending else 'first'} day"

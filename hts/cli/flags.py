@@ -1,12 +1,13 @@
 """Turn declared options into a command's flags."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hts.errors import is_warning
 from hts.options.declare import Option, Options, flag
 from hts.options.reading import ReadOptions
 
@@ -20,6 +21,12 @@ Config = Annotated[
     typer.Option(help="A TOML job file, or ambulance, hospital or clinics. Flags override it.", metavar="NAME|FILE"),
 ]
 Out = Annotated[Path, typer.Option(help="The run folder to write.", metavar="DIR")]
+
+ALARM_STATUS = 3
+FailOnWarning = Annotated[
+    bool,
+    typer.Option("--fail-on-warning", help=f"Finish, then exit with status {ALARM_STATUS} if there was a warning."),
+]
 
 _TYPES: dict[str, Any] = {"switch": bool, "integer": int, "number": float, "repeated": list[str]}
 
@@ -44,6 +51,11 @@ def read_data(data: list[Path], config: str | None, options: dict[str, Any]) -> 
 
     reading = {name: options.pop(name, None) for name in ReadOptions.declarations()}
     return read(data if len(data) > 1 else data[0], config=config, **reading)
+
+
+def exit_if_warned(notes: Iterable[str], asked: bool) -> None:
+    if asked and any(map(is_warning, notes)):
+        raise typer.Exit(ALARM_STATUS)
 
 
 def _parameter(declared: Option[Any, Any]) -> inspect.Parameter:

@@ -7,6 +7,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
 from rich.table import Table
 
+from hts.errors import is_warning
+
 _MOST_NOTES = 12
 
 
@@ -35,10 +37,14 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
 def show_notes(notes: list[str]) -> None:
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
-    for note in notes[:_MOST_NOTES]:
+    warnings = [note for note in notes if is_warning(note)]
+    others = [note for note in notes if not is_warning(note)]
+    for note in others[:_MOST_NOTES]:
         console.print(f"Note: {note}")
-    if len(notes) > _MOST_NOTES:
-        console.print(f"{len(notes) - _MOST_NOTES:,} more notes are in run.json.")
+    if len(others) > _MOST_NOTES:
+        console.print(f"{len(others) - _MOST_NOTES:,} more notes are in run.json.")
+    for warning in warnings:
+        console.print(warning)
 
 
 def show_table(heads: Iterable[str], rows: Iterable[Iterable[str | float]], labels: int = 1) -> None:

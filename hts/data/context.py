@@ -13,6 +13,8 @@ class Context:
     covariates: SiteValues | None = None
     weather: Weather | None = None
     future_weather: str = "climate"
+    as_recorded: bool = False
+    """Whether the user vouches for the data, so that screening only warns."""
 
     @property
     def looks_ahead(self) -> bool:

@@ -9,9 +9,11 @@ from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
 from hts.data.known_weather import known_weather
+from hts.engine.cleaning import clean
 from hts.engine.hours import Hours
 from hts.engine.plan import Plan
 from hts.models.history import Covariates, History
+from hts.screening.finding import Finding
 from hts.screening.lifespans import find_lifespans, restate, steadier
 
 _FLOAT32_WHOLE = 2**22
@@ -25,20 +27,22 @@ It must hold the total of one period, and each bottom series' sum over the horiz
 class Training:
     history: History
     notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
+    """What screening found."""
 
 
 def training_at(demand: Demand, context: Context, plan: Plan, periods: range) -> Training:
+    cleaned = clean(demand.part(slice(periods.start, periods.stop)), context)
+    demand = cleaned.demand
     if demand.freq.hours:
-        hours = Hours.cut(demand, periods, plan.horizon)
+        hours = Hours.cut(demand, range(len(periods)), plan.horizon)
         by_day = replace(plan, horizon=len(hours.record.ahead.days))
         daily = training_at(hours.days, context, by_day, range(len(hours.days.dates)))
-        return replace(daily, history=hours.history(daily.history, any(model.within_day for model in plan.models)))
+        history = hours.history(daily.history, any(model.within_day for model in plan.models))
+        return Training(history, daily.notes, (*daily.findings, *cleaned.findings))
 
-    hierarchy, freq = demand.hierarchy, demand.freq
-    dates = demand.dates[periods.start : periods.stop]
-    recorded = demand.values[:, periods.start : periods.stop]
-    missing = np.isnan(recorded)
-    counts = demand.is_counts(slice(periods.start, periods.stop))
+    hierarchy, freq, dates, recorded = demand.hierarchy, demand.freq, demand.dates, demand.values
+    missing, counts = np.isnan(recorded), demand.is_counts()
 
     bottom = fill_gaps(recorded, freq)
     small = counts and max(bottom.sum(axis=0).max(), bottom.max() * plan.horizon) < _FLOAT32_WHOLE
@@ -53,7 +57,7 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
         wholly_changed = hierarchy.summing[rows] @ ~changed == 0
         values[rows] = np.where(wholly_changed[:, None], restated, steadier(values[rows], restated, freq))
 
-    notes = list(lifespans.notes)
+    notes = [*cleaned.notes, *lifespans.notes]
     observed = np.ones(values.shape, bool)
     if missing.any():
         observed = hierarchy.aggregate((~missing).astype(np.float32)) > 0
@@ -87,5 +91,7 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
         weather=weather,
         settings=plan.model_options,
         seed=plan.seed,
+        calendar_after=context.calendar.following(timeline, freq),
     )
-    return Training(history, tuple(notes))
+    notes += context.calendar.warnings(dates[0], last_day)
+    return Training(history, tuple(notes), cleaned.findings)

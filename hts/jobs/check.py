@@ -1,19 +1,37 @@
 """What a run would say of its inputs, without fitting anything."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+import pandas as pd
 
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
+from hts.engine.cleaning import clean_whole
 from hts.options.requests import CheckRequest
 from hts.reading.context import read_context
+from hts.screening.finding import problems_table, warnings_of
 from hts.screening.lifespans import find_lifespans
 
 
-def run_check(demand: Demand, request: CheckRequest) -> Demand:
-    """`demand`, with notes added on the calendar, weather and covariates, and on sites that open or close."""
-    context = read_context(request, demand)
-    if demand.freq.hours:
-        return replace(demand, notes=(*demand.notes, *context.notes))
-    values = demand.hierarchy.aggregate(fill_gaps(demand.values, demand.freq))
-    lifespans = find_lifespans(values, demand.hierarchy, demand.freq, demand.is_counts())
-    return replace(demand, notes=(*demand.notes, *context.notes, *lifespans.notes))
+@dataclass(frozen=True, eq=False)
+class Checked:
+    demand: Demand
+    """As it was read, with every note that a run would make of its inputs."""
+    problems: pd.DataFrame
+    """The rows of `data_problems.csv`."""
+
+
+def run_check(demand: Demand, request: CheckRequest) -> Checked:
+    context, hierarchy = read_context(request, demand), demand.hierarchy
+    cleaned = clean_whole(demand, context)
+    whole, days = cleaned.demand, demand.freq.first_days(demand.dates)
+    values = hierarchy.aggregate(fill_gaps(whole.values, whole.freq))
+    notes = (
+        *warnings_of(cleaned.findings, hierarchy, demand.freq),
+        *demand.notes,
+        *context.notes,
+        *context.calendar.warnings(days[0], days[-1]),
+        *cleaned.notes,
+        *find_lifespans(values, hierarchy, whole.freq, whole.is_counts()).notes,
+    )
+    return Checked(replace(demand, notes=notes), problems_table(cleaned.findings, hierarchy, demand.dates))

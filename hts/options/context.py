@@ -3,7 +3,15 @@
 from hts.options.declare import File, Option, Options, Plain
 
 
-class CalendarOptions(Options):
+class ScreeningOptions(Options):
+    heading = "Suspect data"
+
+    as_recorded: Plain[bool] = Option(False, "switch", "Warn of suspect data, and use it as it stands.")
+
+
+class CalendarOptions(ScreeningOptions):
+    """Screening needs the holidays, so a command takes both or neither."""
+
     heading = "Holidays"
 
     holidays: Plain[str | None] = Option(None, "text", "Public holidays by ISO code, such as GB-WLS.", "CODE")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hts.data.frequency import Frequency
+from hts.errors import is_warning
 from hts.structure import ALL
 
 ADDING_UP = (
@@ -20,7 +21,7 @@ def banners(record: dict[str, Any]) -> list[str]:
         "made_up": "These data are made up. They describe no real service.",
         "look_ahead": "This run looked ahead: its models were told the weather that followed, as no real forecast is.",
     }
-    return [text for mark, text in said.items() if record.get(mark)]
+    return [text for mark, text in said.items() if record.get(mark)] + list(filter(is_warning, record["notes"]))
 
 
 def series_names(table: pd.DataFrame, keys: list[str]) -> list[str]:

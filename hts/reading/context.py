@@ -15,7 +15,7 @@ def read_context(options: CalendarOptions, demand: Demand) -> Context:
     hierarchy, dialect = demand.hierarchy, DialectOptions.of(demand.options)
     calendar = read_calendar(options.holidays, options.calendar, dialect)
     if not isinstance(options, ContextOptions):
-        return Context(calendar)
+        return Context(calendar, as_recorded=options.as_recorded)
     covariates = weather = None
     if options.covariates is not None:
         covariates = read_site_values(options.covariates, "covariates", hierarchy, dialect)
@@ -26,4 +26,4 @@ def read_context(options: CalendarOptions, demand: Demand) -> Context:
     future = options.future_weather or ("climate" if options.weather_forecasts is None else "forecast")
     if future == "forecast" and options.weather_forecasts is None:
         raise InputError("--future-weather forecast needs --weather-forecasts, a file of issued,date,tmean.")
-    return Context(calendar, covariates, weather, future)
+    return Context(calendar, covariates, weather, future, options.as_recorded)

@@ -18,6 +18,7 @@ from hts.engine.windows import Window, windows_over
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
+from hts.jobs.backtest.problems import FINDINGS, findings_table
 from hts.jobs.backtest.replays import Replay
 from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
 from hts.scoring.points import seasonal_scales
@@ -71,7 +72,7 @@ def run_fold(
     notes = outcome.notes
     if lag != demand.freq.season:
         notes.append("There is no full season of history, so MASE and MSSE are scaled at lag 1.")
-    return Fold(arrays, notes, outcome.tables, stopwatch.seconds)
+    return Fold(arrays, notes, outcome.tables | {FINDINGS: findings_table(training.findings)}, stopwatch.seconds)
 
 
 def _scales(hierarchy: Hierarchy, bottom: np.ndarray, lag: int) -> np.ndarray:

@@ -15,7 +15,7 @@ from hts.data.spans import keeps_to_the_clock, periods_in
 from hts.engine.footprint import fitting_bytes, streaming_bytes
 from hts.engine.plan import Plan, horizon_span
 from hts.engine.training import training_at
-from hts.errors import InputError
+from hts.errors import InputError, is_warning
 from hts.execution.checkpoints import Checkpoints, Fold
 from hts.execution.executor import Executor
 from hts.execution.local import LocalExecutor
@@ -26,6 +26,7 @@ from hts.jobs.backtest.capacity_replay import CapacityReplay
 from hts.jobs.backtest.comparisons import choose_baseline
 from hts.jobs.backtest.crew_replay import CrewReplay
 from hts.jobs.backtest.fold import MEASURES, methods_of, run_fold
+from hts.jobs.backtest.problems import FINDINGS, backtest_findings
 from hts.jobs.backtest.replays import Replay
 from hts.jobs.backtest.resuming import fingerprint
 from hts.jobs.backtest.tables import tabulate
@@ -35,6 +36,7 @@ from hts.jobs.run import Run, demand_record
 from hts.models.history import History
 from hts.options.forecasting import BacktestOptions
 from hts.options.requests import BacktestRequest
+from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,18 +83,21 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
             tables, unscored = tabulate(demand, plan, request, folds, periods)
             for replay in replays:
                 tables |= replay.tables(demand, folds, [window.stop for window in windows], request.score_from)
+            findings = backtest_findings(demand, context, folds, windows[0].stop)
+            tables[PROBLEMS] = problems_table(findings, demand.hierarchy, demand.dates)
             tables |= data_exhibits(demand, context, demand.dates[:0])
 
     for fold in folds:
         stopwatch.add(fold.seconds)
     notes = [*inputs.notes, *plan.unused_inputs(context), *_fold_notes(folds), *resumed, *unscored]
+    notes = warnings_of(findings, demand.hierarchy, demand.freq) + notes
     notes += crews.staffing.notes if crews else []
     record = demand_record("backtest", demand, request.settings() | plan.settings(), inputs.sources, notes, stopwatch)
     record |= {"ensemble": plan.ensemble_record(), "origins": list(map(demand.freq.write, demand.dates[periods[0]]))}
     record["look_ahead"] = context.looks_ahead
     if crews:
         record["crews"] = crews.staffing.record()
-    return Run(record, tables | folds[-1].tables)
+    return Run(record, tables | {name: table for name, table in folds[-1].tables.items() if name != FINDINGS})
 
 
 def _finish_folds(
@@ -104,7 +109,7 @@ def _finish_folds(
     progress("Folds", len(done), len(windows))
     remaining = {index: periods for index, periods in enumerate(windows) if index not in done}
     for index, fold in _run_folds(executor, job, remaining):
-        done[index] = fold if index == len(windows) - 1 else replace(fold, tables={})
+        done[index] = fold if index == len(windows) - 1 else replace(fold, tables={FINDINGS: fold.tables[FINDINGS]})
         if store:
             store.save(index, done[index])
         progress("Folds", len(done), len(windows))
@@ -162,7 +167,10 @@ def _whole_fold(job: _Job, index: int, periods: range) -> tuple[int, Fold]:
 
 def _fold_notes(folds: list[Fold]) -> list[str]:
     times = Counter(note for fold in folds for note in fold.notes)
-    return [note if n == len(folds) else f"In {n} of {len(folds)} folds: {note}" for note, n in times.items()]
+    return [
+        note if n == len(folds) or is_warning(note) else f"In {n} of {len(folds)} folds: {note}"
+        for note, n in times.items()
+    ]
 
 
 def _require_memory(plan: Plan, history: History, options: BacktestOptions, local_workers: int) -> None:

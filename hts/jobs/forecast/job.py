@@ -29,6 +29,7 @@ from hts.models.history import History
 from hts.options.forecasting import PlanningOptions
 from hts.options.requests import ForecastRequest
 from hts.reading.overrides import read_overrides
+from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +83,12 @@ def compute_forecast(
         with stopwatch.timing("tabulate"):
             tables = tabulate(outcome.spans, history, plan, wanted)
         with stopwatch.timing("exhibits"):
+            tables[PROBLEMS] = problems_table(training.findings, demand.hierarchy, demand.dates)
             tables |= data_exhibits(demand, context, future)
 
     stopwatch.add(outcome.seconds)
     notes, sources = [*inputs.notes, *plan.unused_inputs(context), *outcome.notes], inputs.sources
+    notes = warnings_of(training.findings, demand.hierarchy, demand.freq) + notes
     if overrides is not None:
         notes, sources = notes + override_notes(overrides), sources | overrides.sources
     record = demand_record("forecast", demand, request.settings() | plan.settings(), sources, notes, stopwatch)
