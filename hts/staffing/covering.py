@@ -1,6 +1,7 @@
 """The cheapest whole numbers of shifts that cover a need: minimise cost · x, with A x ≥ need."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +9,10 @@ from scipy.optimize import LinearConstraint, milp
 
 _MOST_NODES = 2000
 """A limit on the search that, unlike one on its time, gives the same plan on every machine."""
+_LIKING = 1e-6
+_GOLDEN = (5**0.5 - 1) / 2
+_SCALE = 1000
+"""The mean price that the solver sees, so that a liking is above its tolerance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +33,29 @@ def incidence(moments: np.ndarray, begin: np.ndarray, end: np.ndarray) -> sparse
     return sparse.csc_array((np.ones(len(rows)), rows, edges), shape=(len(moments), len(begin))).tocsr()
 
 
-def cheapest_cover(covers: sparse.csr_array, need: np.ndarray, cost: np.ndarray, tied: np.ndarray) -> Cover:
-    """Shifts with the same number in `tied` get the same crews. Some shift must cover every moment with a need."""
+def cheapest_cover(
+    covers: sparse.csr_array, need: np.ndarray, cost: np.ndarray, kind: np.ndarray, tied: np.ndarray
+) -> Cover:
+    """Some shift must cover every moment with a need. Shifts with the same number in `tied` get the same crews.
+
+    Many plans are often equally cheap. A slight fixed liking for each `kind` makes the days more alike.
+    """
     if not need.any():
         return Cover(np.zeros(len(cost), int), 0.0, 0.0)
     _, choice = np.unique(tied, return_inverse=True)
     tying = sparse.csr_array((np.ones(len(tied)), (np.arange(len(tied)), choice)))
     rows, most = _distinct_rows(covers @ tying, need)
-    prices = cost @ tying
-    solved = milp(
-        prices,
-        constraints=LinearConstraint(rows, lb=most),
-        integrality=np.ones(len(prices)),
-        options={"mip_rel_gap": 0, "node_limit": _MOST_NODES},
-    )
-    if solved.x is None:
-        raise RuntimeError(f"No shift plan was found: {solved.message}")
+    prices = (cost / cost.mean() * (1 + _LIKING * (kind * _GOLDEN % 1)) * _SCALE) @ tying
+    solve = partial(milp, prices, constraints=LinearConstraint(rows, lb=most))
+    # Where each shift is one run of moments and none are tied, the best plan in real numbers is already whole.
+    solved = solve(options={"presolve": False})
+    least = solved.fun
+    if not np.allclose(solved.x, solved.x.round(), rtol=0):
+        solved = solve(integrality=np.ones(len(prices)), options={"mip_rel_gap": _LIKING, "node_limit": _MOST_NODES})
+        least = solved.mip_dual_bound
     crews = solved.x.round().astype(int)[choice]
-    return Cover(crews, float(cost @ crews), min(solved.mip_dual_bound, float(cost @ crews)))
+    bound = least * cost.mean() / _SCALE / (1 + _LIKING)
+    return Cover(crews, float(cost @ crews), min(bound, float(cost @ crews)))
 
 
 def _distinct_rows(covers: sparse.csr_array, need: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:

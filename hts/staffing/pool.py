@@ -12,7 +12,7 @@ from hts.staffing.load import Load, offered_load
 from hts.staffing.simulation import Simulated, simulate
 from hts.staffing.workload import Target, Workload
 
-_JOBS = 4_000_000
+_JOBS = 3_000_000
 """A full simulation has about this many jobs, unless that would take too few paths or repeat them too often."""
 _FEWEST_RUNS = 64
 _MOST_REPEATS = 2

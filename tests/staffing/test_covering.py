@@ -15,8 +15,8 @@ def test_small_cases_match_exhaustive_search(seed, tied):
     covers = (begin <= moments[:, None]) & (moments[:, None] < end)
     plans = np.array(list(product(range(4), repeat=tied.max() + 1)))[:, tied]
     best = (plans @ cost)[(plans @ covers.T >= need).all(axis=1)].min()
-    found = cheapest_cover(incidence(moments, begin, end), need, cost, tied)
-    assert found.cost == found.crews @ cost == best == pytest.approx(found.bound)
+    found = cheapest_cover(incidence(moments, begin, end), need, cost, tied % 3, tied)
+    assert found.cost == found.crews @ cost == best == pytest.approx(found.bound, rel=1e-5)
     assert (covers @ found.crews >= need).all()
 
 

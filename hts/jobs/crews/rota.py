@@ -46,10 +46,10 @@ class Rota:
             )
         kind = rows["kind"].to_numpy()
         tied = 7 * kind + rows["begin"].dt.weekday.to_numpy() if weekly else np.arange(len(rows))
-        cover = cheapest_cover(covers, need, shifts.cost[kind], tied)
+        cover = cheapest_cover(covers, need, shifts.cost[kind], kind, tied)
         rows = rows.assign(shift=np.array(shifts.names)[kind], crews=cover.crews)
         rostered = Duty((covers @ cover.crews).reshape(len(hours), -1), offsets)
-        gap = round(cover.cost / cover.bound - 1, 6) if cover.cost else 0.0
+        gap = round(cover.cost / cover.bound - 1, 5) if cover.cost else 0.0
         return cls(rows[cover.crews > 0], rostered, cover.cost, gap)
 
 
