@@ -48,7 +48,9 @@ def read_roster(source: Any, demand: Demand, level: Level, hours: pd.DatetimeInd
 def _pools(table: Table, hierarchy: Hierarchy, level: Level) -> np.ndarray:
     for name in hierarchy.columns:
         if name not in level.columns and (found := table.find(name)):
-            fault = f"it names a {name}, but --pool is {level.name}. Pass the level of the roster's pools as --pool"
+            fault = (
+                f"it has a label for {name}, but --pool is {level.name}. Pass the level of the roster's pools as --pool"
+            )
             refuse_rows(table, ~table.labels(found).isin([ALL, MISSING]), fault)
     keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
     for name in level.columns:

@@ -67,11 +67,11 @@ function showShifts({ shifts }, pool) {
   const crews = shifts.dates.map(() => shifts.kinds.map(() => 0));
   for (const [owner, date, kind, count] of shifts.rows) if (!pool || owner === pool) crews[date][kind] += count;
   const used = [...shifts.kinds.keys()].filter((kind) => crews.some((row) => row[kind]));
-  const heads = used.map((kind) => shifts.kinds[kind]).map(([from, hours, name]) => `${name} (${from}, ${hours}h)`);
-  fillTable(byId("shifts"), ["", ...heads], crews.map((row, date) => [
+  fillTable(byId("shifts"), ["", ...used.map((kind) => shifts.kinds[kind][2])], crews.map((row, date) => [
     element("th", day(shifts.dates[date], { weekday: "short", day: "numeric", month: "short" })),
     ...used.map((kind) => element("td", row[kind] ? figure(row[kind]) : "·")),
   ]));
+  byId("shifts").tHead.insertRow().append(element("td"), ...used.map((kind) => element("td", `${shifts.kinds[kind][0]}, ${shifts.kinds[kind][1]}h`)));
 }
 
 start((data) => {
