@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
+from hts.api.crews import Crews, crews
 from hts.api.forecast import Forecast, forecast
 from hts.api.reading import read
 from hts.demo import Demo
@@ -15,8 +16,9 @@ def demo(name: str, seed: int, progress: Progress) -> Forecast:
     made: Demo = import_module(f"hts.demo.{name}").make(seed)
     demand = replace(read(made.demand, config=name, **made.reading), name=made.name)
     options: dict[str, Any] = made.files | made.options
-    run = forecast(demand, progress=progress, seed=seed, **options)._run
+    command, kind = (crews, Crews) if name == "crews" else (forecast, Forecast)
+    run = command(demand, progress=progress, seed=seed, **options)._run
     run.record["made_up"] = True
     run.record["notes"].insert(0, f"These data are made up, from seed {seed}. They describe no real service.")
     run.tables.update({f"input/{role}.csv": frame for role, frame in {"demand": made.demand, **made.files}.items()})
-    return Forecast(run)
+    return kind(run)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hts.cli.flags import Config, Data, Out, read_data, with_flags
+from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, read_data, with_flags
 from hts.errors import InputError
 from hts.options.job import read_job
 from hts.options.reading import ReadOptions
@@ -17,7 +17,7 @@ _MOST_ROWS = 12
 
 
 @with_flags(ReadOptions, CrewsRequest)
-def crews(data: Data, out: Out, config: Config = None, **options: Any) -> None:
+def crews(data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWarning = False, **options: Any) -> None:
     """Find the crews for each hour and the shifts that supply them, or judge a roster."""
     import hts
     from hts.cli.terminal import progress_bars
@@ -30,6 +30,7 @@ def crews(data: Data, out: Out, config: Config = None, **options: Any) -> None:
     with progress_bars() as progress:
         result = hts.crews(demand, progress=progress, **options)
     finish_crews(result, out)
+    exit_if_warned(result.notes, fail_on_warning)
 
 
 def imply_crew_options(data: list[Path], config: str | None, options: dict[str, Any], always: bool = False) -> None:

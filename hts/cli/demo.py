@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from hts.cli.crews import finish_crews
 from hts.cli.flags import Out
 from hts.cli.forecast import finish_forecast
 
@@ -15,6 +16,7 @@ class Service(StrEnum):
     hospital = "hospital"
     clinics = "clinics"
     hourly = "hourly"
+    crews = "crews"
 
 
 def demo(
@@ -23,6 +25,7 @@ def demo(
     seed: Annotated[int, typer.Option(help="Another seed makes another service.", min=0, metavar="N")] = 0,
 ) -> None:
     """Forecast a made-up service, just as a real one is."""
+    from hts.api.crews import Crews
     from hts.api.demo import demo as run_demo
     from hts.cli.terminal import progress_bars, results
     from hts.output.folder import require_replaceable
@@ -30,5 +33,8 @@ def demo(
     require_replaceable(out)
     with progress_bars() as progress:
         result = run_demo(service.value, seed, progress)
-    finish_forecast(result, out)
+    if isinstance(result, Crews):
+        finish_crews(result, out)
+    else:
+        finish_forecast(result, out)
     results().print(f"The data are made up. To see their layout, look in {out / 'input'}.", soft_wrap=True)
