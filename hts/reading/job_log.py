@@ -89,6 +89,8 @@ def _key_groups(table: Table, hierarchy: Hierarchy, kept: np.ndarray) -> list[tu
                 f"{table.name} has no job times for {len(unseen):,} labels of {names[0]}, such as "
                 f"'{labels[unseen[0]][0]}'. They get the usual time."
             )
+        if len(names) == 1 and (strays := int((of_row < 0).sum())):
+            table.notes.append(f"{strays:,} jobs in {table.name} have a label for {names[0]} that the demand lacks.")
         groups.append((of_row, of_series[:, None]))
     return groups
 

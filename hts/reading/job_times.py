@@ -13,11 +13,9 @@ from hts.options.staffing import JOB_SPREAD, LONGEST_JOB_MINUTES, StaffingOption
 from hts.reading import Table, read_table
 from hts.reading.job_log import estimate_job_times
 from hts.reading.keyed import required_column
-from hts.reading.shifts import refuse_other_columns, refuse_rows
+from hts.reading.shifts import check_other_columns, refuse_rows
 from hts.reading.sites import match_sites
 from hts.structure import Hierarchy
-
-_FOR_A_LOG = " If each row is one job, name its column of minutes with --job-columns."
 
 
 def read_job_times(options: StaffingOptions, demand: Demand, before: pd.Timestamp | None = None) -> JobTimes:
@@ -38,7 +36,7 @@ def read_job_times(options: StaffingOptions, demand: Demand, before: pd.Timestam
 def _means(table: Table, hierarchy: Hierarchy) -> tuple[np.ndarray, np.ndarray]:
     """Any keys, `minutes`, and an optional `hour` and `spread`. A blank hour stands for those with no row."""
     minutes = table.numbers(required_column(table, "minutes"))
-    refuse_other_columns(table, [*hierarchy.columns, "hour", "minutes", "spread", "note"], _FOR_A_LOG)
+    check_other_columns(table, [*hierarchy.columns, "hour", "minutes", "spread"])
     spread = table.numbers(found) if (found := table.find("spread")) else np.full(len(table), JOB_SPREAD)
     usable = (minutes > 0) & (minutes <= LONGEST_JOB_MINUTES)
     refuse_rows(table, ~usable, f"a job must take above zero minutes, and at most {LONGEST_JOB_MINUTES:,}. Correct it")
@@ -47,7 +45,9 @@ def _means(table: Table, hierarchy: Hierarchy) -> tuple[np.ndarray, np.ndarray]:
     keys, site, site_of_row = match_sites(table, hierarchy)
     hour, used = _hours(table), site_of_row >= 0
     twice = pd.MultiIndex.from_arrays([site_of_row, hour]).duplicated() & used
-    refuse_rows(table, twice, f"an earlier row has the same keys and hour. Keep one.{_FOR_A_LOG[:-1]}")
+    refuse_rows(
+        table, twice, "an earlier row has the same keys and hour. Keep one; or, for a log, pass --job-columns minutes"
+    )
     row = np.full((len(keys), 25), -1)
     row[site_of_row[used], hour[used]] = np.flatnonzero(used)
     row = np.where(row[:, :24] < 0, row[:, 24:], row[:, :24])

@@ -9,7 +9,7 @@ from hts.data.staffing import Priorities
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
 from hts.reading import read_table
-from hts.reading.shifts import refuse_other_columns, refuse_rows
+from hts.reading.shifts import check_other_columns, refuse_rows
 from hts.reading.sites import match_sites
 from hts.structure import Hierarchy
 
@@ -27,7 +27,7 @@ def read_priorities(
             f"{table.name} must have one key column, which holds the priority, and --structure must name it too. "
             f"The structure's keys are: {', '.join(hierarchy.columns) or 'none'}."
         )
-    refuse_other_columns(table, [*hierarchy.columns, "wait_minutes", "service_level", "note"])
+    check_other_columns(table, [*hierarchy.columns, "wait_minutes", "service_level"])
     wait, level = (
         np.nan_to_num(table.numbers(found), nan=default)
         if (found := table.find(name))
@@ -37,7 +37,7 @@ def read_priorities(
     refuse_rows(table, (wait < 0) | (wait > 24 * 60), "wait_minutes must be from 0 to 1,440. Correct it")
     refuse_rows(table, (level < 0.01) | (level > 0.999), "service_level must be from 0.01 to 0.999. Write 90% as 0.9")
 
-    keys, site, site_of_row = match_sites(table, hierarchy)
+    keys, site, site_of_row = match_sites(table, hierarchy, "Add one, at its place in the order.")
     used = site_of_row >= 0
     refuse_rows(table, pd.Index(site_of_row).duplicated() & used, "an earlier row has this label. Keep one")
     order, column = site_of_row[used], keys.columns[0]

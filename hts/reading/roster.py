@@ -13,7 +13,7 @@ from hts.errors import InputError
 from hts.options.reading import DialectOptions
 from hts.reading import Table, read_table
 from hts.reading.keyed import required_column, series_of
-from hts.reading.shifts import read_lengths, read_starts, refuse_other_columns, refuse_rows
+from hts.reading.shifts import read_lengths, read_starts, check_other_columns, refuse_rows
 from hts.structure import ALL, MISSING, Hierarchy, Level
 
 _MOST_CREWS = 50_000
@@ -23,7 +23,7 @@ _RECENT_HOURS = 28 * 24
 def read_roster(source: Any, demand: Demand, level: Level, hours: pd.DatetimeIndex) -> Roster:
     """It must reach over all of `hours`. `date` is the day on which a shift starts."""
     table, hierarchy = read_table(source, "roster", DialectOptions.of(demand.options)), demand.hierarchy
-    refuse_other_columns(table, ["level", *hierarchy.columns, "date", "shift", "start", "hours", "crews", "note"])
+    check_other_columns(table, [*hierarchy.columns, "date", "shift", "start", "hours", "crews"])
     pool, crews = _pools(table, hierarchy, level), table.numbers(required_column(table, "crews"))
     whole = (crews >= 0) & (crews <= _MOST_CREWS) & (crews % 1 == 0)
     refuse_rows(table, ~whole, f"crews must be a whole number from 0 to {_MOST_CREWS:,}. Correct it")

@@ -1,6 +1,7 @@
 """A file of shifts: `shift`, `start` and `hours`, with an optional `cost` and `weekdays`."""
 
 import re
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ _GROUPS = {
 
 def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
     table = read_table(source, "shifts", dialect)
-    refuse_other_columns(table, ["shift", "start", "hours", "cost", "weekdays", "note"])
+    check_other_columns(table, ["shift", "start", "hours", "cost", "weekdays"])
     names = tuple(map(str, table.labels(required_column(table, "shift"))))
     start, length = read_starts(table), read_lengths(table)
     cost = table.numbers(found) if (found := table.find("cost")) else length / 60
@@ -41,10 +42,15 @@ def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
     return Shifts(names, start, length, cost, weekdays, table.name, table.sources, tuple(table.notes))
 
 
-def refuse_other_columns(table: Table, allowed: list[str], mend: str = "") -> None:
-    """A misspelt optional column would otherwise be passed over in silence."""
-    if unknown := [name for name in table.written_columns if name not in map(table.find, allowed)]:
-        raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}{mend}")
+def check_other_columns(table: Table, used: list[str]) -> None:
+    """Other columns are noted, but one that looks like a misspelling of an absent one is an error."""
+    absent = [fold(name) for name in used if not table.find(name)]
+    others = [name for name in table.written_columns if name not in map(table.find, [*used, "note", "level"])]
+    for name in others:
+        if get_close_matches(fold(name), absent, cutoff=0.7):
+            raise InputError(f"{table.name}: {unknown_name('column', name, used)}")
+    if others:
+        table.notes.append(f"These columns of {table.name} are not used: {', '.join(others)}.")
 
 
 def refuse_rows(table: Table, faulty: np.ndarray, fault: str) -> None:

@@ -48,7 +48,9 @@ def date_column(table: Table) -> str:
     return table.find("ds") or table.require("date", " Name the column of dates 'date'.")
 
 
-def match_sites(table: Table, hierarchy: Hierarchy) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
+def match_sites(
+    table: Table, hierarchy: Hierarchy, mend: str = "Add them, or remove its key columns to use one set for all."
+) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
     """The sites that the table's key columns tell apart, each bottom series' site, and each row's or -1."""
     columns = [name for name in hierarchy.columns if table.find(name)]
     if not columns:
@@ -59,9 +61,7 @@ def match_sites(table: Table, hierarchy: Hierarchy) -> tuple[pd.DataFrame, np.nd
     site_of_row = pd.MultiIndex.from_frame(keys.map(fold)).get_indexer(rows)
     if len(lacking := np.setdiff1d(site, site_of_row)):
         named = ", ".join(f"{name}={label}" for name, label in keys.iloc[lacking[0]].items())
-        raise InputError(
-            f"{table.name} has no rows for {named}. Add them, or remove its key columns to use one set for all."
-        )
+        raise InputError(f"{table.name} has no rows for {named}. {mend}")
     if unmatched := int((site_of_row < 0).sum()):
         table.notes.append(f"{unmatched:,} rows of {table.name} are for sites that the demand lacks, and are not used.")
     return keys, site, site_of_row

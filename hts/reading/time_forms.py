@@ -9,7 +9,7 @@ HOUR = 3600
 DAY = 24 * HOUR
 _CLOCK = r"(?P<hour>\d\d?)(?:(?:[:h]|\.(?=\d\d ?[ap]))(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?)?"
 _HALF = r"(?: ?(?P<half>[ap])\.?m?\.?)?"
-_UNIT = r"(?: ?(?:h|hrs?|uhr))?"
+_UNIT = r"(?: ?(?:h|hrs?|uhr)|\.0)?"
 _FORMS = [re.compile(each + _UNIT) for each in (_CLOCK + _HALF, r"(?P<hour>\d\d?)(?P<minute>\d\d)")]
 _PREFIX = re.compile(r"^(?:'|(?:hours?|hr|h)[ _]?|(?:1899-12-3[01]|19[07]0-01-01)[ t])")
 _RANGE = re.compile(r" ?(?:[-–]|to) ?")

@@ -15,7 +15,7 @@ def times_of(columns, **options):
 
 
 def test_times_by_key_and_hour_with_a_blank_for_the_other_hours():
-    times = times_of({"Area": ["east", "East", "West"], "hour": [8, None, None], "minutes": [90, 60, 100]})
+    times = times_of({"Area": ["east", "East", "West"], "hour": ["8.0", "", ""], "minutes": [90, 60, 100]})
     np.testing.assert_array_equal(times.minutes[:, 7:10], [[60, 90, 60]] * 2 + [[100] * 3] * 2)
     assert (times.spread == 0.5).all()
 

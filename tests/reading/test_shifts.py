@@ -24,6 +24,10 @@ def test_weekdays(written, days):
     assert "".join(str(int(day)) for day in shifts_of(weekdays=written).weekdays[0]) == days
 
 
+def test_a_further_column_is_noted():
+    assert shifts_of(Remarks="new").notes == ("These columns of the shifts frame are not used: Remarks.",)
+
+
 def test_a_shift_costs_its_hours_unless_told_otherwise():
     assert shifts_of(hours=7.5).cost == [7.5]
     assert shifts_of(cost=900).cost == [900]
