@@ -13,7 +13,7 @@ from hts.errors import InputError
 from hts.options.reading import DialectOptions
 from hts.reading import Table, read_table
 from hts.reading.keyed import required_column, series_of
-from hts.reading.shifts import read_lengths, read_starts, check_other_columns, refuse_rows
+from hts.reading.shifts import check_other_columns, read_lengths, read_starts, refuse_rows
 from hts.structure import ALL, MISSING, Hierarchy, Level
 
 _MOST_CREWS = 50_000

@@ -68,7 +68,7 @@ function showShifts({ shifts }, pool) {
   for (const [owner, date, kind, count] of shifts.rows) if (!pool || owner === pool) crews[date][kind] += count;
   const used = [...shifts.kinds.keys()].filter((kind) => crews.some((row) => row[kind]));
   fillTable(byId("shifts"), ["", ...used.map((kind) => shifts.kinds[kind][2])], crews.map((row, date) => [
-    element("th", day(shifts.dates[date], { weekday: "short", day: "numeric", month: "short" })),
+    element("td", day(shifts.dates[date], { weekday: "short", day: "numeric", month: "short" }), { style: "white-space: nowrap" }),
     ...used.map((kind) => element("td", row[kind] ? figure(row[kind]) : "·")),
   ]));
   byId("shifts").tHead.insertRow().append(element("td"), ...used.map((kind) => element("td", `${shifts.kinds[kind][0]}, ${shifts.kinds[kind][1]}h`)));
