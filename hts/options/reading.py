@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hts.options.declare import Date, Items, Names, Option, Options, Plain
+from hts.options.declare import Date, File, Items, Names, Option, Options, Plain
 
 Conditions = Option[str | Sequence[str] | Mapping[str, Any], tuple[str, ...]]
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -28,6 +28,14 @@ class DialectOptions(Options):
 class ReadOptions(DialectOptions):
     structure: Plain[str | None] = Option(None, "text", "Column names: / nests and * crosses.", "FORMULA")
     date: Plain[str | None] = Option(None, "text", "The date column, or several, as in Year,Month or Date,Time.", "COL")
+    date_format: Plain[str | None] = Option(None, "text", "For dates in a form of their own, as in %d.%m.%Y.", "FORMAT")
+    fiscal_start: Items = Option((), "list", "The month in which the file's years begin.", "MONTH")
+    fiscal_named: Plain[str | None] = Option(
+        None, "text", "Whether fiscal 2024 starts or ends in 2024.", choices=("start", "end")
+    )
+    week_system: Plain[str | None] = Option(
+        None, "text", "Numbered weeks are ISO or US epidemiological ones.", choices=("iso", "us")
+    )
     value: Plain[str | None] = Option(None, "text", "The column of counts.", "COL")
     count_rows: Plain[bool] = Option(False, "switch", "Each row is one incident.")
     wide: Names = Option((), "list", "Columns that are each a series; * matches any text.", "A,B")
@@ -47,6 +55,13 @@ class ReadOptions(DialectOptions):
     since: Date = Option(None, "moment", "The first date or time to use.", "DATE")
     until: Date = Option(None, "moment", "The last date or time to use.", "DATE")
     suppressed: Items = Option((), "list", "Read counts such as <5 as missing, or as N.", "missing|N")
+    suppressed_marks: Names = Option((), "list", "Further marks of suppressed counts, such as N/A or blank.", "A,B")
+    blanks: Plain[str | None] = Option(
+        None, "text", "A blank date or label means the one above, or not known.", choices=("above", "unknown")
+    )
+    rename: Conditions = Option((), "repeated", "Join a label to its successor.", "COL:OLD=NEW")
+    lookup: File = Option(None, "file", "Further key columns, joined by a shared one, such as station to area.")
+    disregard: File = Option(None, "file", "Keys, date and end of spans to treat as unknown, as for a strike.")
     keep_totals: Plain[bool] = Option(False, "switch", "Labels such as All and Total are ordinary labels.")
     age_bands: Items = Option(
         (), "list", "The ages at which bands start; 18,75 for patient rows if omitted.", "AGE,AGE"

@@ -1,19 +1,17 @@
 """Which columns hold the date, the counts and the keys. A column is guessed only if it has no rival."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
-
-import numpy as np
-import pandas as pd
-import pyarrow as pa
 
 from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
-from hts.reading.cells import encode, fold, is_number
-from hts.reading.date_forms import read_date
-from hts.reading.dates import Days
+from hts.reading.cells import TOTAL_WORDS, fold, is_number, words
+from hts.reading.date_forms import read_date, without_affixes
+from hts.reading.months import month_number
+from hts.reading.periods import ends_in_time, holds_periods, parse_formatted, unit_of
 from hts.reading.table import Table
 from hts.reading.time_forms import read_time
 
@@ -92,15 +90,21 @@ class Columns:
     """For a wide file, each other key's label for every value column."""
 
 
-def words(name: str) -> list[str]:
-    return [word.casefold() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
-
-
-def choose_columns(table: Table, options: ReadOptions, structure: tuple[str, ...], filtered: set[str]) -> Columns:
+def choose_date(table: Table, options: ReadOptions, structure: tuple[str, ...]) -> list[str]:
     if sum(map(bool, (options.value, options.count_rows, options.wide))) > 1:
         raise InputError(
             "--value, --count-rows and --wide each say where the counts are. Keep one, in flags and job file."
         )
+    named = {*map(table.find, structure), table.require(options.value) if options.value else None}
+    date = _date_columns(table, options, [name for name in table.columns if name not in named])
+    if options.freq in HOURS and not ends_in_time(table, date, options):
+        date += _time_column(table, date, [name for name in table.columns if name not in {*named, *date}])
+    return date
+
+
+def choose_columns(
+    table: Table, options: ReadOptions, structure: tuple[str, ...], date: list[str], filtered: set[str]
+) -> Columns:
     if taken := [name for name in structure if name in RESERVED]:
         raise InputError(
             f"The structure's column '{taken[0]}' has the name of a column in the results. Write it in another case, "
@@ -111,43 +115,14 @@ def choose_columns(table: Table, options: ReadOptions, structure: tuple[str, ...
         table.require(absent[0], " If each series has its own column, pass --wide with their names.")
     keys = {name: table.require(name) for name in structure if name not in absent}
     named = {*keys.values(), *([table.require(options.value)] if options.value else [])}
-    date = _date_columns(table, options.date, [name for name in table.columns if name not in named])
-    if options.freq in HOURS and not _ends_in_time(table, date):
-        date += _time_column(table, date, [name for name in table.columns if name not in {*named, *date}])
     free = [name for name in table.columns if name not in {*named, *date, *filtered}]
 
     if options.wide:
         values = _wide_columns(table, options.wide, free)
-        return Columns(date, values, keys, _header_keys(values, absent))
+        return Columns(date, values, keys, _header_keys(values, absent, table.parts[0].tiers))
     if options.count_rows:
         return Columns(date, [], keys, {})
     return Columns(date, [table.require(options.value) if options.value else _guess_value(table, free, date)], keys, {})
-
-
-def read_days(table: Table, columns: list[str], *, timed: bool = False) -> Days:
-    """From one column, or from a year and then a month and day, a quarter or a week. A time may follow the day."""
-    if _ends_in_time(table, columns):
-        days = read_days(table, columns[:-1])
-        return replace(days, times=table.times(columns[-1])) if timed else days
-    if len(columns) == 1:
-        return table.days(columns[0], timed=timed)
-    prefix = {"quarter": "Q", "qtr": "Q", "week": "W"}.get(next(iter(words(columns[1])), ""), "")
-    encoded = [encode(table.raw(column)) for column in columns]
-    codes, distinct = pd.MultiIndex.from_arrays([codes for codes, _ in encoded]).factorize()
-    texts = []
-    for combination in distinct:
-        parts = [written[code].strip() for code, (_, written) in zip(combination, encoded, strict=True)]
-        parts[1] = prefix + parts[1] if parts[1].isdecimal() else parts[1]
-        texts.append("-".join(parts) if all(parts) else "")
-    return table.days(",".join(columns), pa.chunked_array([np.array(texts, object)[codes]], pa.string()))
-
-
-def _ends_in_time(table: Table, date: list[str]) -> bool:
-    """Whether the last of the date's columns follows a whole day, and so is a time."""
-    if len(date) != 2:
-        return len(date) == 4
-    readings = [read_date(text) for text in table.sample(date[0])]
-    return 2 * sum(each is not None and each.grain == "day" for each in readings) > len(readings)
 
 
 def _time_column(table: Table, date: list[str], free: list[str]) -> list[str]:
@@ -171,34 +146,61 @@ def _time_column(table: Table, date: list[str], free: list[str]) -> list[str]:
     return found
 
 
-def _date_columns(table: Table, given: str | None, free: list[str]) -> list[str]:
-    if given is not None:
+def _date_columns(table: Table, options: ReadOptions, free: list[str]) -> list[str]:
+    if (given := options.date) is not None:
         return [table.require(name.strip()) for name in ([given] if table.find(given) else given.split(","))]
     written: list[str] = []
     numeric: list[str] = []
     for name in free:
         sample = table.sample(name)
-        if sum(read_date(text) is not None for text in sample) > 0.6 * len(sample):
+        if options.date_format:
+            written += [name] * int(parse_formatted(sample, options.date_format).notna().sum() > 0.6 * len(sample))
+        elif unit_of(name) and holds_periods(name, sample):
+            written.append(name)
+        elif sum(read_date(text) is not None for text in sample) > 0.6 * len(sample):
             # A count can look like 43500 or 201902, so a number is a date only in a column that says so.
             bare = all(is_number(text) and text.count(".") < 2 for text in sample)
             eight_digits = all(len(text) == 8 for text in sample)
             (numeric if bare and not eight_digits and not _DATE_WORDS & set(words(name)) else written).append(name)
+    written = [name for name in written if name not in table.parts[0].folders] or written
     candidates = [name for name in written if fold(name) in ("date", "ds")] or written
     if len(candidates) > 1:
         raise InputError(f"{table.name} has several date columns: {', '.join(candidates)}. Choose one with --date.")
-    if not candidates and (year := table.find("year")):
-        within = next(filter(None, map(table.find, ("month", "quarter", "week"))), None)
-        day = table.find("day") if within == table.find("month") else None
-        candidates = [year, *filter(None, (within, day))] if within else []
     candidates = (
         candidates
+        or _date_in_parts(table, free)
         or [name for name in free if fold(name) == "date"]
         or [name for name in numeric if name == table.columns[0]]
+        or [name for name in free if _dates_in_words(name, table.sample(name))][:1]
     )
     if not candidates:
-        raise InputError(f"No column of {table.name} holds dates. Name it with --date, or two with --date Year,Month.")
+        raise InputError(
+            f"No column of {table.name} holds dates. Name it with --date, or two with --date Year,Month; "
+            "for an unusual form, add --date-format."
+        )
     table.notes.append(f"The date is taken from '{','.join(candidates)}'.")
     return candidates
+
+
+def _date_in_parts(table: Table, free: list[str]) -> list[str]:
+    """A year, and a month and day, a quarter or a week."""
+    units: dict[str | None, str] = {}
+    for name in sorted(free, key=lambda each: (len(words(each)), "fy" in words(each))):
+        sample = table.sample(name)
+        if 2 * sum(month_number(text) is not None for text in sample) > len(sample):
+            units.setdefault("month", name)
+        elif unit_of(name) != "day" or all(text.isdecimal() for text in sample):
+            # `Day of week` and `Calls this month` are no part of a date.
+            plain = set(words(name)) - {"fiscal", "financial", "calendar", "iso", "epi", "mmwr", "no", "number"}
+            units.setdefault(unit_of(name) if len(plain) == 1 or not name.isascii() else None, name)
+    within = next((unit for unit in ("month", "quarter", "week") if unit in units), None)
+    if "year" not in units or within is None:
+        return []
+    return [units[unit] for unit in ("year", within, "day" if within == "month" else "") if unit in units]
+
+
+def _dates_in_words(name: str, sample: list[str]) -> bool:
+    return holds_periods(name, sample) or bool(without_affixes(sample)[1])
 
 
 def _guess_value(table: Table, free: list[str], date: list[str]) -> str:
@@ -241,13 +243,17 @@ def _wide_columns(table: Table, patterns: tuple[str, ...], free: list[str]) -> l
     return list(dict.fromkeys(chosen))
 
 
-def _header_keys(values: list[str], absent: list[str]) -> dict[str, list[str]]:
+def _header_keys(values: list[str], absent: list[str], tiers: Mapping[str, tuple[str, ...]]) -> dict[str, list[str]]:
     if len(absent) == 1:
         return {absent[0]: values}
     if not absent:
         raise InputError("With --wide, --structure must also name what the columns are, as in --structure 'site*age'.")
-    for separator in _HEADER_SEPARATORS:
-        parts = [[name] * len(absent) if fold(name) in ("all", "total") else name.split(separator) for name in values]
+    splits = [[list(tiers.get(name, ())) for name in values]]
+    for split in splits + [[name.split(separator) for name in values] for separator in _HEADER_SEPARATORS]:
+        parts = [
+            [name] * len(absent) if fold(name) in TOTAL_WORDS and len(each) != len(absent) else each
+            for name, each in zip(values, split, strict=True)
+        ]
         if all(len(each) == len(absent) for each in parts):
             return {key: [each[index].strip() for each in parts] for index, key in enumerate(absent)}
     raise InputError(

@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
-from hts.reading.cells import BLANKS, TOTAL_WORDS, CellError, encode, fold, is_text
+from hts.reading.cells import NO_DATE, TOTAL_LIKE, CellError, encode, fold, is_text
 from hts.reading.clock import in_zone
-from hts.reading.date_forms import TIME, read_date
+from hts.reading.date_forms import TIME, read_date, without_affixes
 from hts.reading.time_forms import DAY, read_time
 
 _STAMP = rf"^\s*(?P<day>.*?)(?:{TIME})?\s*$"
@@ -35,6 +35,8 @@ class Days:
     """timedelta64[s] since midnight on the local clock, if they were asked for and the column has any."""
     offsets: np.ndarray | None = None
     """timedelta64[s] of the local clock ahead of UTC, where the column gives one and the service's zone is known."""
+    affix: str = ""
+    """The words that every date is written with, such as `Week ending`."""
 
     @cached_property
     def clock(self) -> pd.DatetimeIndex:
@@ -55,6 +57,9 @@ def parse_days(column: pa.ChunkedArray, dialect: DialectOptions, *, timed: bool 
     """The times of day are read only if `timed`."""
     zone = _zone(dialect.timezone)
     column = typed_if_iso(column, zoned=zone is not None, timed=timed)
+    if pa.types.is_integer(column.type) and 10**11 < (pc.min(column).as_py() or 0) < 10**13:
+        # JSON has no dates, and its writers count milliseconds.
+        column = column.cast(pa.int64()).cast(pa.timestamp("ms", "UTC"))
     if pa.types.is_timestamp(column.type):
         return _local(pd.DatetimeIndex(column.to_pandas(coerce_temporal_nanoseconds=False)), zone, timed)
     if pa.types.is_date(column.type):
@@ -152,14 +157,20 @@ def _local(stamps: pd.DatetimeIndex, zone: str | None, timed: bool) -> Days:
 
 def _written_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
     codes, texts = encode(column)
-    readings = [read_date(text) for text in texts]
+    readings, affix = [read_date(text) for text in texts], ""
+    if not any(readings):
+        cores, affix = without_affixes(texts)
+        readings = [read_date(core) for core in cores]
 
     def fault(code: int, message: str) -> CellError:
         return CellError(int((codes == code).argmax()), f"'{texts[code][:40]}' {message}")
 
     for code, reading in enumerate(readings):
-        if reading is None and fold(texts[code]) not in BLANKS | TOTAL_WORDS:
-            raise fault(code, "is not a date. Correct it, leave it blank, or name another column with --date")
+        if reading is None and fold(texts[code]) not in NO_DATE and not TOTAL_LIKE.search(fold(texts[code])):
+            raise fault(
+                code,
+                "is not a date. Correct it, leave it blank, name another column with --date, or pass --date-format",
+            )
     grains = [reading.grain if reading else None for reading in readings]
     grain = max(sorted(set(filter(None, grains))), key=grains.count, default="day")
     if odd := [code for code, each in enumerate(grains) if each not in (None, grain)]:
@@ -172,7 +183,7 @@ def _written_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
     dated = np.array([reading is not None for reading in readings])
     impossible = {order: np.flatnonzero(dated & np.isnat(days)) for order, days in orders.items()}
     if not len(open_to_doubt := np.flatnonzero(dated & (orders["day-first"] != orders["month-first"]))):
-        return Days(orders["day-first"][codes], grain)
+        return Days(orders["day-first"][codes], grain, affix=affix)
     fitting = [dialect.date_order] if dialect.date_order else sorted(orders, key=lambda each: len(impossible[each]))
     if len(wrong := impossible[fitting[0]]):
         cause = "as --date-order says" if dialect.date_order else "as other rows are"
@@ -182,7 +193,7 @@ def _written_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
         if len(fitting) != 1:
             mend = "Pass --date-order day-first or --date-order month-first, or write dates as 2024-02-01"
             raise fault(open_to_doubt[0], f"could be day or month first, and no row settles it. {mend}")
-    return Days(orders[fitting[0]][codes], grain, [f"dates are read {fitting[0]}"])
+    return Days(orders[fitting[0]][codes], grain, [f"dates are read {fitting[0]}"], affix=affix)
 
 
 def _evenly_spaced(days: np.ndarray) -> bool:

@@ -7,51 +7,44 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hts.data.absence import absent_but_busy
 from hts.data.demand import Demand
 from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.reading import hours, limits, timeline
-from hts.reading.absence import absent_but_busy
-from hts.reading.ages import band_ages
-from hts.reading.cells import TOTAL_WORDS, encode, fold
-from hts.reading.columns import Columns, choose_columns, read_days
-from hts.reading.filters import apply_filters, filtered_columns
+from hts.reading.blanks import set_aside_empty
+from hts.reading.breakdowns import combined
+from hts.reading.columns import Columns
+from hts.reading.entries import read_entries
+from hts.reading.extract import Extract, open_extract
+from hts.reading.filters import apply_filters
 from hts.reading.ledger import Ledger
-from hts.reading.melting import COUNT, hour_columns, melt
+from hts.reading.periods import read_days
 from hts.reading.repeats import repeated_amounts
-from hts.reading.sources import open_table
 from hts.reading.table import Table
-from hts.reading.totals import Records, find_totals, suspected_totals
-from hts.structure import ALL, Formula, Hierarchy, parse_formula
-from hts.structure.demography import demographic_columns
-
-_MOST_BREAKDOWN_LABELS = 200
+from hts.reading.totals import Records
+from hts.structure import ALL, Hierarchy
 
 
-def read_demand(source: Any, options: ReadOptions) -> Demand:
-    sources = list(source) if isinstance(source, list | tuple) else [source]
-    table = open_table(sources, "demand", options, options.sheet, options.header_row)
-    given, hourly = options, options.freq in HOURS
-    table, options = _one_row_a_period(table, options)
-    formula = parse_formula(options.structure or ("series" if options.wide else None))
-    columns = choose_columns(table, options, formula.columns, filtered_columns(table, options))
-    ledger, days = Ledger(table), read_days(table, columns.date, timed=hourly)
-    ledger.set_aside(np.isnat(days.values), "they have no date")
+def read_demand(source: Any, given: ReadOptions) -> Demand:
+    extract, hourly = open_extract(source, given), given.freq in HOURS
+    table, columns, options = extract.table, extract.columns, extract.options
+    ledger, days = Ledger(table), read_days(table, columns.date, options, timed=hourly)
+    set_aside_empty(ledger, columns, days.values, options)
     # The whole file sets the span and shows which periods were recorded, whatever the filters keep of them.
     if hourly:
         line = hours.hourly_timeline(ledger, days, options)
     else:
         line = timeline.daily_timeline(ledger, days, columns.date[0], options)
-    passing = apply_filters(ledger, options)
+    dated, passing = ledger.kept.copy(), apply_filters(ledger, options, columns.header_keys)
     timeline.require_rows(ledger)
 
-    rows, records = _records(ledger, columns, line.position, formula, options)
+    rows, records = read_entries(extract, ledger, line.position)
+    extract.require_matched(dated, ledger.kept)
     hierarchy, series = _hierarchy(records, _later_labels(table, columns, passing & line.later), len(line.dates))
     cell = series * len(line.dates) + records.day
     values = np.bincount(cell, records.value, hierarchy.bottom.size * len(line.dates)).reshape(-1, len(line.dates))
-    if columns.values:
-        _note_repeats_and_blanks(table, rows, cell, records.value)
     if line.twice is not None:
         table.notes += hours.share_repeated_hours(values, line.twice, cell, records.value)
     changes = None
@@ -75,27 +68,17 @@ def read_demand(source: Any, options: ReadOptions) -> Demand:
     if np.isnan(values).all():
         raise InputError(f"Every count in {table.name} is blank or missing. Check --value.")
 
-    notes = [
-        *table.notes,
-        *hierarchy.shared_children(),
-        *timeline.partial_end_note(values.sum(axis=0), line.periods, line.wanted),
-    ]
     value = columns.values[0] if columns.values and not options.wide else None
-    resolved = replace(given, structure=formula.text, freq=line.wanted.name)
-    if options is given:
-        resolved = replace(resolved, date=",".join(columns.date), value=value)
-    if not hourly:
-        resolved = replace(resolved, since=timeline.day_of(given.since), until=timeline.day_of(given.until))
     return Demand(
         hierarchy,
         line.periods.as_unit("ns"),
         values,
         line.wanted,
-        value or ("incidents" if options.count_rows else "demand"),
+        (value if options is given else given.value) or ("incidents" if options.count_rows else "demand"),
         options.allow_negative,
-        tuple(notes),
-        resolved,
-        table.sources,
+        tuple(dict.fromkeys([*table.notes, *hierarchy.shared_children()])),
+        _resolved(given, extract, line, value),
+        extract.sources,
         ledger.account(),
         absent=absent,
         repeats=repeats,
@@ -103,16 +86,14 @@ def read_demand(source: Any, options: ReadOptions) -> Demand:
     )
 
 
-def _one_row_a_period(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
-    """With a column for each hour, the table as one row for each, and the options that read that."""
-    if options.freq not in HOURS or options.value or options.count_rows:
-        return table, options
-    across = [hour_columns(part.columns) for part in table.parts]
-    if not all(across):
-        return table, options
-    totals = {name for name in table.columns if fold(name) in TOTAL_WORDS | {"hour", COUNT}}
-    date = f"{options.date},hour" if options.date else None
-    return melt(table, across, "hour", totals), replace(options, date=date, value=COUNT, wide=())
+def _resolved(given: ReadOptions, extract: Extract, line: timeline.Timeline, value: str | None) -> ReadOptions:
+    """With what was guessed filled in, so that they read the same file the same way."""
+    resolved = replace(given, structure=extract.formula.text, freq=line.wanted.name)
+    if extract.options is given:
+        resolved = replace(resolved, date=",".join(extract.columns.date), value=value)
+    if line.freq.hours:
+        return resolved
+    return replace(resolved, since=timeline.day_of(given.since), until=timeline.day_of(given.until))
 
 
 def _mark_missing(table: Table, values: np.ndarray, absent: np.ndarray, line: timeline.Timeline) -> None:
@@ -121,8 +102,8 @@ def _mark_missing(table: Table, values: np.ndarray, absent: np.ndarray, line: ti
         values[:, missing] = np.nan
         table.notes.append(
             f"No row at all on {line.freq.count(int(missing.sum()))} (the first is "
-            f"{line.freq.write(line.dates[missing][0])}): taken as missing, not zero. "
-            "If there was truly no demand, add a row with a count of 0."
+            f"{line.freq.write(line.dates[missing][0])}): taken as missing, not zero, unless --holidays shows that "
+            "the service was shut. If there was truly no demand, add a row with a count of 0."
         )
 
 
@@ -134,76 +115,6 @@ def _clock_note(line: timeline.Timeline, changes: np.ndarray) -> list[str]:
         f"{line.freq.write(line.dates[changes][0])}), which say nothing of the usual demand. "
         "Pass --timezone for days of 23 and 25 hours."
     ]
-
-
-def _records(
-    ledger: Ledger, columns: Columns, position: np.ndarray, formula: Formula, options: ReadOptions
-) -> tuple[np.ndarray, Records]:
-    """The counts that remain once totals are set aside, each with its row in the table."""
-    table, rows = ledger.table, np.flatnonzero(ledger.kept)
-    labels = {name: table.labels(column, rows) for name, column in columns.keys.items()}
-    age = demographic_columns(labels)[1]
-    if age and (options.count_rows or options.age_bands):
-        labels[age], notes = band_ages(labels[age], age, options.age_bands)
-        table.notes += notes
-    if not columns.values:
-        return rows, Records(position[rows], ledger.weights(rows).astype(float), labels, formula)
-
-    value = np.concatenate([_counts(table, column, rows, options) for column in columns.values])
-    labels |= _breakdowns(table, columns, rows)
-    repeats = len(columns.values)
-    labels = {
-        name: pd.Categorical.from_codes(np.tile(each.codes, repeats), each.categories) for name, each in labels.items()
-    }
-    labels |= {name: pd.Categorical(each).repeat(len(rows)) for name, each in columns.header_keys.items()}
-    rows = np.tile(rows, repeats)
-    records, details = (
-        Records(position[rows], value, labels, formula, tuple(columns.header_keys)),
-        np.ones(len(rows), bool),
-    )
-    if not options.keep_totals:
-        totals, notes = find_totals(records)
-        details, table.notes = ~totals, table.notes + notes + suspected_totals(records, ~totals)
-    ledger.set_aside(np.bincount(rows[details], minlength=len(table)) == 0, "they are totals of other rows")
-    kept = {name: labels[name][details] for name in formula.columns}
-    return rows[details], Records(records.day[details], value[details], kept, formula)
-
-
-def _counts(table: Table, column: str, rows: np.ndarray, options: ReadOptions) -> np.ndarray:
-    stand_in = None
-    if options.suppressed:
-        written = ".".join(map(str, options.suppressed))
-        stand_in = np.nan if written == "missing" else pd.to_numeric(written, errors="coerce")
-        if written != "missing" and not 0 <= stand_in < np.inf:
-            raise InputError(f"--suppressed takes missing or a number, not '{written}'.")
-    values = table.numbers(column, stand_in, rows)
-    if not options.allow_negative and (negative := values < 0).any():
-        raise InputError(
-            f"{table.place(int(rows[negative.argmax()]))}, column '{column}': "
-            f"{values[negative][0]:g} is negative. Correct it, "
-            "leave it blank if it means not known, or pass --allow-negative if the values are not demand."
-        )
-    return values
-
-
-def _breakdowns(table: Table, columns: Columns, rows: np.ndarray) -> dict[str, pd.Categorical]:
-    """Columns outside the structure that hold a few labels. They are summed over, so a total may hide in one."""
-    found = {}
-    for column in table.columns:
-        if column in {
-            *columns.date,
-            *columns.values,
-            *columns.keys,
-            *columns.keys.values(),
-            *columns.header_keys,
-        }:
-            continue
-        sample = table.sample(column)
-        if len(set(sample)) <= _MOST_BREAKDOWN_LABELS and all(column in part.columns for part in table.parts):
-            codes, texts = encode(table.raw(column))
-            if 1 < len(texts) <= _MOST_BREAKDOWN_LABELS and not all(text[:1].isdigit() for text in texts):
-                found[column] = pd.Categorical(texts).take(codes[rows])
-    return found
 
 
 def _later_labels(table: Table, columns: Columns, later: np.ndarray) -> pd.DataFrame:
@@ -218,10 +129,7 @@ def _hierarchy(records: Records, later: pd.DataFrame, periods: int) -> tuple[Hie
 
     A new combination of known labels after --until is a series too, all zero so far, as it is in a backtest.
     """
-    combination = np.zeros(len(records.day), np.int64)
-    for name in records.formula.columns:
-        labels = records.labels[name]
-        combination = pd.factorize(combination * len(labels.categories) + labels.codes)[0]
+    combination = combined(np.zeros(len(records.day), int), [records.labels[name] for name in records.formula.columns])
     examples = np.zeros(combination.max() + 1, np.int64)
     limits.require_size(len(examples), periods)
     examples[combination] = np.arange(len(combination))
@@ -233,16 +141,3 @@ def _hierarchy(records: Records, later: pd.DataFrame, periods: int) -> tuple[Hie
         distinct = pd.concat([distinct, later[known]], ignore_index=True)
     hierarchy, series = Hierarchy.build(records.formula, distinct)
     return hierarchy, series[combination]
-
-
-def _note_repeats_and_blanks(table: Table, rows: np.ndarray, cell: np.ndarray, value: np.ndarray) -> None:
-    if (repeated := pd.Index(cell).duplicated()).any():
-        table.notes.append(
-            f"{len(np.unique(rows[repeated])):,} rows have the date and keys of an earlier row, and are added to it "
-            f"(the first is {table.place(int(rows[repeated].min()))})."
-        )
-    if (blank := np.isnan(value)).any():
-        table.notes.append(
-            f"{blank.sum():,} counts are blank or marked as not known, and are taken as missing, not zero "
-            f"(the first is {table.place(int(rows[blank].min()))})."
-        )

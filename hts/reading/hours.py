@@ -27,7 +27,9 @@ def hourly_timeline(ledger: Ledger, days: Days, options: ReadOptions) -> Timelin
             f"{table.name} has no times of day, which --freq {freq.name} needs. If they have a column of their own, "
             "name it after the date, as in --date Date,Time; otherwise leave out --freq."
         )
-    ledger.require_most(np.isnat(days.times), "time of day", "Fill in the times, or leave out --freq.")
+    if options.blanks != "unknown":
+        mend = "Fill in the times, leave out --freq, or pass --blanks unknown to do without those rows."
+        ledger.require_most(np.isnat(days.times), "time of day", mend)
     ledger.set_aside(np.isnat(days.times), "they have no time of day")
     moments = days.moments(zone)
     since, until = _first_start(options.since, freq, zone), _last_end(options.until, freq, zone)

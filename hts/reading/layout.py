@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from hts.errors import InputError
 from hts.reading.cells import BLANKS, SUPPRESSED, fold, is_number
 from hts.reading.date_forms import read_date
 from hts.reading.formula_guard import unguard
+from hts.reading.months import month_number
 
 HEAD_ROWS = 200
 Row = Sequence[str]
@@ -18,6 +20,8 @@ class Header:
     row: int
     """Counted from 0."""
     names: list[str]
+    tiers: dict[str, tuple[str, ...]]
+    """Where rows above belong to the header, each column's labels from the top down."""
 
 
 def find_header(name: str, rows: Sequence[Row], given: int | None) -> Header:
@@ -25,17 +29,75 @@ def find_header(name: str, rows: Sequence[Row], given: int | None) -> Header:
     rows = [[cell.strip() for cell in row] for row in rows[: max(HEAD_ROWS, (given or 0) + 1)]]
     if given is not None and (given > len(rows) or not any(rows[given - 1])):
         raise InputError(f"Row {given} of {name} is empty. Check --header-row.")
-    row = _likeliest_row(name, rows) if given is None else given - 1
-    names = [" ".join(unguard(cell).replace("\ufeff", "").split()) for cell in rows[row]]
-    names += [""] * (max(map(len, rows[row:])) - len(names))
+    row = given - 1 if given else _row_of_periods(rows)
+    row = _lowest_tier(rows, _likeliest_row(name, rows)) if row is None else row
+    width = max(map(len, rows[row:]))
+    names = _tidied(rows[row], width)
+    tiers = [(each,) if each else () for each in names]
 
-    # A name that repeats may stand under a merged cell in the row above, which tells the two apart.
-    counts, above = Counter(map(fold, names)), ""
-    for column, cell in enumerate(rows[row - 1] if row else []):
-        above = " ".join(cell.split()) or above
-        if column < len(names) and above and names[column] and counts[fold(names[column])] > 1:
-            names[column] = f"{above} {names[column]}"
-    return Header(row, [each or f"column {number}" for number, each in enumerate(names, 1)])
+    # A row above may group the columns, with each label written once or in a merged cell.
+    for depth, upper in enumerate(reversed(rows[max(row - 2, 0) : row])):
+        counts, above = Counter(map(fold, names)), ""
+        repeats = any(count > 1 for each, count in counts.items() if each)
+        labels = _tidied(upper, width)
+        if not any(labels) or not (repeats or (not depth and any(labels[1:]))):
+            break
+        for column, label in enumerate(labels):
+            above = label or above
+            if not names[column]:
+                names[column], tiers[column], above = label, (label,), ""
+            elif above:
+                tiers[column] = (above, *tiers[column])
+                names[column] = f"{above} {names[column]}" if counts[fold(names[column])] > 1 else names[column]
+    names = [each or f"column {number}" for number, each in enumerate(names, 1)]
+    return Header(row, names, {each: tier for each, tier in zip(names, tiers, strict=True) if len(tier) > 1})
+
+
+def period_of_heading(cell: str) -> str | None:
+    """`date`, `month` or `year`, if a column's heading is one. Five digits are more likely a count or a code."""
+    if cell.isdecimal() and len(cell) == 4:
+        return "year" if 1900 < int(cell) < 2100 else None
+    if read_date(cell) and not (is_number(cell) and len(cell.partition(".")[0]) == 5):
+        return "date"
+    return "month" if month_number(cell) else None
+
+
+def _tidied(row: Row, width: int) -> list[str]:
+    cells = [" ".join(unguard(cell).replace("\ufeff", "").split()) for cell in row[:width]]
+    return cells + [""] * (width - len(cells))
+
+
+def _row_of_periods(rows: Sequence[Row]) -> int | None:
+    """The header, if dates, months or years run across it and have numbers below them."""
+    for index, row in enumerate(rows[:30]):
+        periods = [column for column, cell in enumerate(row) if period_of_heading(cell)]
+        if len(periods) >= 2 and len(periods) + 4 >= sum(map(bool, row)) and len({row[each] for each in periods}) > 1:
+            below = [
+                Counter(_kind(each[at]) for at in periods if at < len(each)) for each in rows[index + 1 : index + 9]
+            ]
+            # Counts can look like years or dates, but do not follow one another or stand under a header.
+            figures = [int(row[each]) for each in periods if row[each].isdecimal()]
+            rising = all(0 < after - before <= (1 if after < 9999 else 9000) for before, after in pairwise(figures))
+            headed = figures and any(sum(map(bool, each)) >= len(periods) + 1 for each in rows[:index])
+            if (
+                rising
+                and not headed
+                and any(kinds["number"] for kinds in below)
+                and not any(kinds["date"] for kinds in below)
+            ):
+                return index + (below[0]["text"] >= len(periods))
+        if any(_kind(cell) == "number" for cell in row) and sum(map(bool, row)) > 2 and not periods:
+            break
+    return None
+
+
+def _lowest_tier(rows: Sequence[Row], row: int) -> int:
+    """A header whose names repeat goes on in the next row, if that holds only words."""
+    names, below = (
+        [cell for cell in rows[row] if cell],
+        [_kind(cell) for each in rows[row + 1 : row + 2] for cell in each],
+    )
+    return row + (len(set(names)) < len(names) and _wordy(below) and 2 * below.count("text") > len(names))
 
 
 def is_footnote(row: Row, width: int) -> bool:
@@ -87,8 +149,7 @@ def _likeliest_row(name: str, rows: Sequence[Row]) -> int:
             above = [earlier for earlier in order[:place] if not holds_data(earlier)]
             if not above:
                 raise InputError(
-                    f"{name} seems to have no header row. Add one that names the columns, or pass --header-row. "
-                    "Dates must run down a column, not across the top."
+                    f"{name} seems to have no header row. Add one that names the columns, or pass --header-row."
                 )
             return max(
                 above,

@@ -8,6 +8,7 @@ from hts.errors import InputError
 from hts.reading.table import Table
 
 _EXAMPLES = 5
+_NOTABLE = 0.02
 _MOST_LOST = 0.2
 
 
@@ -25,12 +26,16 @@ class Ledger:
         return int(self.weights(rows).sum())
 
     def require_most(self, lacking: np.ndarray, what: str, mend: str) -> None:
-        """Stop, if too many of the rows still kept are `lacking` something."""
+        """Warn if many of the rows still kept are `lacking` something, and stop if very many are."""
         lacking = lacking & self.kept
         lost, kept = self.count(lacking), self.count(self.kept)
-        if lost > max(_MOST_LOST * kept, 2):
-            first = self.table.place(int(lacking.argmax()))
-            raise InputError(f"{lost:,} of {kept:,} rows have no {what} (the first is {first}). {mend}")
+        if lost > max(_NOTABLE * kept, 2):
+            message = (
+                f"{lost:,} of {kept:,} rows have no {what} (the first is {self.table.place(int(lacking.argmax()))})."
+            )
+            if lost > _MOST_LOST * kept:
+                raise InputError(f"{message} {mend}")
+            self.table.notes.append(f"Warning: {message} Without them, demand is too low. {mend}")
 
     def set_aside(self, rows: np.ndarray, reason: str, *, asked: bool = False) -> None:
         """`rows` is a mask. Unless the user `asked` for it, this is also noted."""

@@ -12,11 +12,12 @@ BOTTOM_SERIES = 2_000_000
 CELLS = 10**9
 
 
-def require_unpackable(name: str, packed: int, unpacked: int, limit: int = UNPACKED_BYTES) -> None:
+def require_unpackable(name: str, packed: int, unpacked: int, limit: float = UNPACKED_BYTES) -> None:
     if unpacked > min(limit, max(RATIO_FROM_BYTES, PACKING_RATIO * packed)):
         raise InputError(
-            f"{name} unpacks to more than the limit of {limit / 1e9:g} GB, or {PACKING_RATIO} times its size. "
-            "Export only the columns that the job needs, or counts by day, as CSV or Parquet."
+            f"{name} unpacks to more than the limit of "
+            + (f"{limit / 1e9:g} GB. " if unpacked > limit else f"{PACKING_RATIO} times its size. ")
+            + "Export only the columns that the job needs, or counts by day, as CSV or Parquet."
         )
 
 

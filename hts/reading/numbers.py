@@ -19,16 +19,21 @@ _PATTERNS = {
 
 
 def parse_numbers(
-    column: pa.ChunkedArray, decimal: str | None, comma_separated: bool, suppressed: Any = None
+    column: pa.ChunkedArray,
+    decimal: str | None,
+    comma_separated: bool,
+    suppressed: Any = None,
+    marks: frozenset[str] = frozenset(),
 ) -> tuple[np.ndarray, list[str]]:
-    """float64 with NaN for blanks, and remarks. `suppressed` is the number that stands for `<5` or `*`."""
+    """float64 with NaN for blanks, and remarks. `suppressed` is the number that stands for `<5`, `*` or `marks`."""
     if pa.types.is_integer(column.type) or pa.types.is_floating(column.type) or pa.types.is_boolean(column.type):
         values = column.cast(pa.float64(), safe=False).to_numpy()
         if np.isinf(values).any():
             raise CellError(int(np.isinf(values).argmax()), "the value is infinite. Correct it, or leave it blank")
-        return values, []
+        if "" not in marks:
+            return values, []
     codes, written = encode(column)
-    texts = [_SPACED.sub("", fold(text).replace("−", "-").removeprefix("'")) for text in written]
+    texts = [_SPACED.sub("", fold(text).removeprefix("'")) for text in written]
     remarks: list[str] = []
     mark = _MARKS[decimal] if decimal and is_text(column) else _decimal_mark(texts, codes, comma_separated, remarks)
 
@@ -36,7 +41,7 @@ def parse_numbers(
     for code, text in enumerate(texts):
         if _PATTERNS[mark].fullmatch(text) and np.isfinite(number := _number(text, mark)):
             values[code] = number
-        elif SUPPRESSED.fullmatch(text) and suppressed is not None:
+        elif (SUPPRESSED.fullmatch(text) or text in marks) and suppressed is not None:
             values[code], hidden[code] = suppressed, True
         elif text not in BLANKS:
             mend = "is not a number. Correct it, or leave it blank if it is not known"

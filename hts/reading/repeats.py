@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hts.reading.cells import is_text
-from hts.reading.columns import Columns, words
+from hts.reading.cells import flat, is_text, words
+from hts.reading.columns import Columns
 from hts.reading.table import Table
 
 _ID_WORDS = {"id", "no", "ref", "reference", "number", "key", "uuid", "guid"}
@@ -20,17 +20,31 @@ def repeated_amounts(
     table: Table, columns: Columns, rows: np.ndarray, cell: np.ndarray, amount: np.ndarray
 ) -> np.ndarray:
     """How much of each entry's `amount` is repeated. It comes from one of the table's `rows`, and goes to a `cell`."""
-    if not columns.values and not _identifies(table, columns):
+    if not columns.values and not (
+        table.parts[0].repeats is not None
+        if table.gathered
+        else identifies(table, {*columns.date, *columns.keys.values()})
+    ):
         return _overlap(table, rows, cell, amount)
-    # Only rows that share a cell can be alike.
-    suspects = np.unique(rows[pd.Index(cell).duplicated(keep=False)])
-    repeats = np.zeros(len(table))
-    if len(suspects):
-        shared = [name for name in table.columns if table.in_every_part(name)]
-        repeats[suspects] = pd.Index(fingerprints([table.raw(name).take(suspects) for name in shared])).duplicated()
+    if table.gathered:
+        repeats = np.concatenate([part.repeats for part in table.parts if part.repeats is not None])
+    else:
+        repeats = np.zeros(len(table))
+        repeats[_repeated_rows(table, columns, np.unique(rows[pd.Index(cell).duplicated(keep=False)]))] = 1
     share = (repeats / table.weights)[rows]
     # Where most rows have a twin, a row is no record of its own.
     return np.nan_to_num(amount) * share * (np.average(share, weights=table.weights[rows]) <= _MOSTLY)
+
+
+def _repeated_rows(table: Table, columns: Columns, suspects: np.ndarray) -> np.ndarray:
+    """A column at a time, since a few usually clear every suspect."""
+    state = np.zeros(len(suspects), np.uint64)
+    for name in filter(table.in_every_part, dict.fromkeys([*columns.date, *columns.keys.values(), *table.columns])):
+        if len(suspects):
+            state = _stirred(state, fingerprints([table.raw(name).take(suspects)]))
+            alike = pd.Index(state).duplicated(keep=False)
+            suspects, state = suspects[alike], state[alike]
+    return suspects[pd.Index(state).duplicated()]
 
 
 def fingerprints(columns: list[pa.ChunkedArray]) -> np.ndarray:
@@ -38,7 +52,7 @@ def fingerprints(columns: list[pa.ChunkedArray]) -> np.ndarray:
     state = np.zeros(len(columns[0]), np.uint64)
     for column in columns:
         if not is_text(column) and not pa.types.is_timestamp(column.type):
-            column = column.cast(pa.string())
+            column = flat(column).cast(pa.string())
         start = 0
         for chunk in filter(len, column.chunks):
             here = state[start : start + len(chunk)]
@@ -76,14 +90,15 @@ def _stir_text(state: np.ndarray, texts: pa.Array) -> None:
         rows = rows[left[rows] > 0]
 
 
-def _identifies(table: Table, columns: Columns) -> bool:
+def identifies(table: Table, used: set[str]) -> bool:
     """Whether two incidents would differ in some column: a time to the minute, or an identifier."""
     for name in table.columns:
         sample = table.sample(name)
-        if len({match[1] for text in sample if (match := re.search(r"\d:(\d\d)", text))}) > min(6, len(sample) // 4):
+        minute = r"^\d?\d(\d\d)$|" * ("time" in words(name)) + r"(?:\d:|^\d{10})(\d\d)"
+        if len({match.groups() for text in sample if (match := re.search(minute, text))}) > min(6, len(sample) // 4):
             return True
         least = 0.3 if _ID_WORDS & set(words(name)) else 0.9
-        if name not in {*columns.date, *columns.keys.values()} and len(set(sample)) > least * len(sample):
+        if name not in used and len(set(sample)) > least * len(sample):
             return True
     return False
 

@@ -1,43 +1,34 @@
 """Open a file or frame as a `Table`. A file's kind is told from its first bytes, not from its name."""
 
-import gzip
 import hashlib
 import os
-import zlib
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
 from hts.reading import limits
-from hts.reading.cells import as_text, is_text
+from hts.reading.cells import plain, to_column
+from hts.reading.files import File, find_files
+from hts.reading.json_records import is_json, read_json
 from hts.reading.table import Part, Table
 from hts.reading.text import read_text
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_STREAM_FROM_BYTES = 2**26
+_BATCH_CELLS = 2**20
 
 
 def read_table(source: Any, what: str, dialect: DialectOptions | None = None) -> Table:
     """A supporting input, without its blank rows. `what` names a frame in messages."""
     table = open_table([source], what, dialect or DialectOptions())
-    (part,) = table.parts
-    blank = np.ones(len(part.rows), bool)
-    for index in range(len(part.columns)):
-        cells = part.cells(index)
-        blank &= (
-            pc.equal(pc.utf8_trim_whitespace(cells), "").fill_null(True) if is_text(cells) else cells.is_null()
-        ).to_numpy()
-    if blank.any():
-        table.parts = [
-            replace(part, rows=np.array(part.rows)[~blank], cells=lambda index: part.cells(index).filter(~blank))
-        ]
+    table.parts = [_without_empty_rows(part) for part in table.parts]
     return table
 
 
@@ -47,71 +38,108 @@ def open_table(
     dialect: DialectOptions,
     sheet: str | None = None,
     header_row: int | None = None,
+    *,
+    streamable: bool = False,
 ) -> Table:
-    parts: list[Part] = []
-    for source in sources:
-        if isinstance(source, str | os.PathLike):
-            part = _open_file(Path(source), dialect, sheet, header_row)
+    """If the files are `streamable` and large, each part holds its first rows, and gives the rest as `batches`."""
+    notes: list[str] = []
+    inputs = [
+        each
+        for source in sources
+        for each in (find_files(source, notes) if isinstance(source, str | os.PathLike) else [source])
+    ]
+    streamed = streamable and sum(each.likely_size for each in inputs if isinstance(each, File)) > _STREAM_FROM_BYTES
+    parts: dict[str, Part] = {}
+    contents: dict[Any, str] = {}
+    for each in inputs:
+        if isinstance(each, File):
+            file = replace(each, name=each.path) if each.name in parts else each
+            part = _with_partition(_open_file(file, dialect, file.sheet or sheet, header_row, streamed), file.partition)
+            content = file.digest, *file.partition.values(), file.sheet
         else:
-            part = _open_frame(source, f"the {what} frame" + (f" {len(parts) + 1}" if len(sources) > 1 else ""))
-        if twin := next((each for each in parts if each.digest == part.digest), None):
-            raise InputError(f"{part.name} is the same as {twin.name}, and would be counted twice. Leave one out.")
-        if any(each.name == part.name for each in parts):
-            part = replace(part, name=str(source))
-        parts.append(replace(part, cells=cache(part.cells)))
-    table = Table(parts, dialect, [note for part in parts for note in part.notes])
+            part = _open_frame(each, f"the {what} frame" + (f" {len(parts) + 1}" if len(inputs) > 1 else ""))
+            content = (part.digest,)
+        if content in contents and len(part.rows):
+            raise InputError(
+                f"{part.name} is the same as {contents[content]}, and would be counted twice. Leave one out."
+            )
+        part = replace(part, name=f"{part.name} ({len(parts) + 1})") if part.name in parts else part
+        contents[content], parts[part.name] = part.name, replace(part, cells=cache(part.cells))
+    notes += [note for part in parts.values() for note in part.notes]
+    # Columns are guessed from the first part, so that should have rows.
+    table = Table(sorted(parts.values(), key=lambda part: not len(part.rows)), dialect, notes)
     if not parts or not len(table):
         raise InputError(f"{table.name if parts else 'The list of files'} has no rows of data. Check the export.")
     return table
 
 
-def _open_file(path: Path, dialect: DialectOptions, sheet: str | None, header_row: int | None) -> Part:
-    if "#" in path.name and not path.exists():
-        name, _, sheet = path.name.rpartition("#")
-        path = path.with_name(name or path.name)
-    try:
-        if path.stat().st_size > limits.UNPACKED_BYTES:
-            limits.require_unpackable(path.name, path.stat().st_size, path.stat().st_size)
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    digest = hashlib.sha256(data).hexdigest()
-    if data.startswith(b"\x1f\x8b"):
-        data = _gunzip(path.name, data)
-    if data.startswith(_WORKBOOK):
+def _without_empty_rows(part: Part) -> Part:
+    if not (empty := part.empty_rows()).any():
+        return part
+    return replace(part, rows=np.array(part.rows)[~empty], cells=lambda index: part.cells(index).filter(~empty))
+
+
+def _open_file(file: File, dialect: DialectOptions, sheet: str | None, header_row: int | None, streamed: bool) -> Part:
+    start = next(file.blocks(2**10), b"")
+    if start.startswith(_WORKBOOK):
         from hts.reading.workbook import read_workbook
 
-        return read_workbook(path.name, digest, data, sheet, header_row)
-    if data.startswith(b"PAR1"):
-        return _open_parquet(path.name, digest, data)
-    return read_text(path.name, digest, data, dialect.encoding, header_row)
+        return read_workbook(file.name, file.digest, b"".join(file.blocks(None)), sheet, header_row)
+    if start.startswith(b"PAR1"):
+        return _open_parquet(file, streamed)
+    if is_json(start):
+        return read_json(file, dialect.encoding, streamed=streamed)
+    return read_text(file, dialect.encoding, header_row, streamed=streamed)
 
 
-def _gunzip(name: str, data: bytes) -> bytes:
-    pieces, size = [], 0
-    try:
-        with gzip.GzipFile(fileobj=pa.BufferReader(data)) as file:
-            while piece := file.read(2**24):
-                pieces.append(piece)
-                size += len(piece)
-                limits.require_unpackable(name, len(data), size)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{name} is a damaged or incomplete gzip file. Copy or export it again.") from None
-    return b"".join(pieces)
+def _with_partition(part: Part, partition: dict[str, str]) -> Part:
+    """With a column for each folder named like `site=Ash` that the file lies in."""
+    added = {name: label for name, label in partition.items() if name not in part.columns}
+    if not added:
+        return part
+    labels, own = list(added.values()), len(part.columns)
+
+    def cells(index: int) -> pa.ChunkedArray:
+        return part.cells(index) if index < own else pa.chunked_array([pa.repeat(labels[index - own], len(part.rows))])
+
+    def batches() -> Iterator[list[pa.ChunkedArray]]:
+        for batch in part.batches() if part.batches else []:
+            yield batch + [pa.chunked_array([pa.repeat(label, len(batch[0]))]) for label in labels]
+
+    return replace(
+        part,
+        columns=[*part.columns, *added],
+        cells=cells,
+        folders=list(added),
+        batches=batches if part.batches else None,
+    )
 
 
-def _open_parquet(name: str, digest: str, data: bytes) -> Part:
+def _open_parquet(file: File, streamed: bool) -> Part:
     from pyarrow import parquet
 
     try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
+        if streamed and not file.packed:
+            opened = partial(parquet.ParquetFile, file.path, pre_buffer=False, buffer_size=2**20)
+        else:
+            opened = partial(parquet.ParquetFile, pa.py_buffer(b"".join(file.blocks(None))))
+        with opened() as source:
+            count, names = source.metadata.num_rows, source.schema_arrow.names
     except (pa.ArrowException, OSError):
-        raise InputError(f"{name} is a damaged or incomplete Parquet file. Copy or export it again.") from None
-    if file.metadata.num_rows > limits.CELLS:
-        raise InputError(f"{name} has over {limits.CELLS:,} rows, which is the limit. Export counts by day.")
-    names = [each for each in file.schema_arrow.names if not each.startswith("__index_level_")]
-    rows = range(1, file.metadata.num_rows + 1)
-    return Part(name, digest, names, rows, lambda index: _plain(file.read([names[index]]).column(0)))
+        raise InputError(f"{file.name} is a damaged or incomplete Parquet file. Copy or export it again.") from None
+    if count > limits.CELLS:
+        raise InputError(f"{file.name} has over {limits.CELLS:,} rows, which is the limit. Export counts by day.")
+    names = [each for each in names if not each.startswith("__index_level_")]
+
+    def batches(cells: int = _BATCH_CELLS) -> Iterator[list[pa.ChunkedArray]]:
+        with opened() as source:
+            for batch in source.iter_batches(max(cells // len(names), 1), columns=names):
+                yield [plain(pa.chunked_array([column])) for column in batch.columns]
+
+    if streamed and count:
+        head = next(batches(_BATCH_CELLS // 16))
+        return Part(file.name, file.digest, names, range(1, len(head[0]) + 1), head.__getitem__, batches=batches)
+    return Part(file.name, file.digest, names, range(1, count + 1), lambda at: plain(opened().read([names[at]])[0]))
 
 
 def _open_frame(frame: Any, name: str) -> Part:
@@ -127,7 +155,7 @@ def _open_frame(frame: Any, name: str) -> Part:
         )
     elif hasattr(frame, "to_arrow"):
         table = frame.to_arrow()
-        names, columns = table.column_names, list(map(_plain, table.columns))
+        names, columns = table.column_names, list(map(plain, table.columns))
     else:
         raise InputError(f"Expected a file name or a pandas or polars frame, not a {type(frame).__name__}.")
     digest = hashlib.sha256(repr(names).encode())
@@ -139,15 +167,4 @@ def _open_frame(frame: Any, name: str) -> Part:
 def _arrow(column: pd.Series) -> pa.ChunkedArray:
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.start_time
-    try:
-        cells = pa.array(column, from_pandas=True)
-    except pa.ArrowException:
-        cells = pa.array([as_text(None if cell is pd.NA else cell) for cell in column], pa.string())
-    return _plain(cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells]))
-
-
-def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Categories and string views as ordinary values."""
-    if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
-    return column.cast(pa.large_string()) if pa.types.is_string_view(column.type) else column
+    return to_column(column)

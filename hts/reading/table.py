@@ -1,6 +1,6 @@
 """A table of cells, whose columns can be asked for as dates, numbers or labels."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +12,18 @@ import pyarrow as pa
 
 from hts.errors import InputError, unknown_name
 from hts.options.reading import DialectOptions
-from hts.reading.cells import BLANKS, SUPPRESSED, CellError, as_text, encode, fold, is_number, one_type
+from hts.reading.cells import (
+    BLANKS,
+    SUPPRESSED,
+    CellError,
+    as_text,
+    encode,
+    fold,
+    is_empty,
+    is_number,
+    one_type,
+    plain_name,
+)
 from hts.reading.clock import parse_times
 from hts.reading.dates import Days, parse_days
 from hts.reading.formula_guard import unguard
@@ -37,8 +48,23 @@ class Part:
     notes: Sequence[str] = ()
     headings: Sequence[str] = ()
     """Where each cell of these columns has become a row, their names."""
+    tiers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Under a header of several rows, each column's labels from the top down."""
+    folders: Sequence[str] = ()
+    """The columns that come from the names of the folders that it lies in."""
+    batches: Callable[[], Iterator[list[pa.ChunkedArray]]] | None = None
+    """Where `cells` are only the first rows of a large file, all of its columns, some rows at a time."""
     weights: np.ndarray | None = None
     """Where rows that count alike were gathered as they were read, how many each stands for."""
+    repeats: np.ndarray | None = None
+    """And how many of those repeat an earlier row in every column, if rows can be told apart."""
+
+    def empty_rows(self) -> np.ndarray:
+        empty = np.ones(len(self.rows), bool)
+        for index in range(len(self.columns)):
+            if empty.any():
+                empty &= is_empty(self.cells(index))
+        return empty
 
 
 @dataclass(eq=False)
@@ -48,6 +74,8 @@ class Table:
     parts: list[Part]
     dialect: DialectOptions
     notes: list[str] = field(default_factory=list)
+    overlay: dict[str, pa.ChunkedArray] = field(default_factory=dict)
+    """Columns that replace, or add to, those of the parts."""
 
     @property
     def name(self) -> str:
@@ -59,7 +87,8 @@ class Table:
 
     @property
     def columns(self) -> list[str]:
-        return self.parts[0].columns
+        own = self.parts[0].columns
+        return own + [name for name in self.overlay if name not in own]
 
     @property
     def written_columns(self) -> list[str]:
@@ -67,10 +96,14 @@ class Table:
         unnamed = {f"column {number}" for number in range(1, len(self.columns) + 1)}
         return [name for name in self.columns if name not in unnamed or "".join(encode(self.raw(name))[1]).strip()]
 
+    @property
+    def gathered(self) -> bool:
+        return any(part.weights is not None for part in self.parts)
+
     @cached_property
     def weights(self) -> np.ndarray:
         """How many of the file's rows each row stands for."""
-        if all(part.weights is None for part in self.parts):
+        if not self.gathered:
             return np.broadcast_to(1, len(self))
         return np.concatenate([np.ones(len(p.rows), int) if p.weights is None else p.weights for p in self.parts])
 
@@ -80,7 +113,7 @@ class Table:
     def find(self, name: str) -> str | None:
         """The column of that name, whatever its case and spacing."""
         exact = [column for column in self.columns if column == name]
-        found = exact or [column for column in self.columns if _plain(column) == _plain(name)]
+        found = exact or [column for column in self.columns if plain_name(column) == plain_name(name)]
         if len(found) > 1:
             raise InputError(f"{self.name} has {len(found)} columns named '{name}'. Rename all but one.")
         return found[0] if found else None
@@ -91,7 +124,7 @@ class Table:
         return found
 
     def in_every_part(self, column: str) -> bool:
-        return all(_plain(column) in map(_plain, part.columns) for part in self.parts)
+        return column in self.overlay or all(plain_name(column) in map(plain_name, part.columns) for part in self.parts)
 
     def place(self, row: int) -> str:
         """Such as `calls.csv, row 12`."""
@@ -103,19 +136,27 @@ class Table:
         return f"{part.name}, row {part.rows[row]}{under}"
 
     def raw(self, column: str) -> pa.ChunkedArray:
+        if column in self.overlay:
+            return self.overlay[column]
         pieces = []
         for part in self.parts:
-            names = part.columns if column in part.columns else list(map(_plain, part.columns))
-            if column not in names and _plain(column) not in names:
+            names = part.columns if column in part.columns else list(map(plain_name, part.columns))
+            if column not in names and plain_name(column) not in names:
                 raise InputError(f"{part.name} has no column '{column}', as {self.parts[0].name} has. Use one layout.")
-            pieces.append(part.cells(names.index(column if column in names else _plain(column))))
+            pieces.append(part.cells(names.index(column if column in names else plain_name(column))))
         return one_type(pieces)
+
+    def empty_rows(self) -> np.ndarray:
+        return np.concatenate([part.empty_rows() for part in self.parts])
 
     def sample(self, column: str) -> list[str]:
         """Some filled cells from all through the column, to guess its kind from."""
-        cells = self.parts[0].cells(self.columns.index(column))
-        spread = np.unique(np.linspace(0, len(cells) - 1, min(_SAMPLE, len(cells))).astype(int))
-        texts = [as_text(cells[int(row)].as_py()).strip() for row in spread]
+        cells = self.overlay[column] if column in self.overlay else self.parts[0].cells(self.columns.index(column))
+        for sparse in (False, True):
+            cells = cells.filter(~is_empty(cells)) if sparse else cells
+            spread = np.unique(np.linspace(0, len(cells) - 1, min(_SAMPLE, len(cells))).astype(int))
+            if any(texts := [as_text(cells[int(row)].as_py()).strip() for row in spread]):
+                break
         return [text for text in texts if fold(text) not in BLANKS]
 
     def is_numeric(self, column: str) -> bool:
@@ -150,19 +191,25 @@ class Table:
         self._remark(column, remarks)
         return times
 
-    def numbers(self, column: str, suppressed: Any = None, rows: np.ndarray | None = None) -> np.ndarray:
+    def numbers(
+        self, column: str, suppressed: Any = None, rows: np.ndarray | None = None, marks: frozenset[str] = frozenset()
+    ) -> np.ndarray:
         """float64, with NaN for blanks. Only `rows` are read, if given."""
         cells = self.raw(column) if rows is None else self.raw(column).take(rows)
         with self._located(column, rows):
-            values, remarks = parse_numbers(cells, self.dialect.decimal, self.parts[0].comma_separated, suppressed)
+            values, remarks = parse_numbers(
+                cells, self.dialect.decimal, self.parts[0].comma_separated, suppressed, marks
+            )
         self._remark(column, remarks)
         return values
 
     def labels(self, column: str, rows: np.ndarray | None = None) -> pd.Categorical:
-        """Text as written. Spellings that differ only in case or spaces take the commonest one."""
+        """Text as written. Spellings that differ only in case, spaces or look-alikes take the commonest one."""
         codes, texts = encode(self.raw(column))
-        codes = codes if rows is None else codes[rows]
-        counts = np.bincount(codes, minlength=len(texts))
+        weights = self.weights if self.gathered else None
+        if rows is not None:
+            codes, weights = codes[rows], None if weights is None else weights[rows]
+        counts = np.bincount(codes, weights, len(texts))
         spellings: dict[str, dict[str, int]] = {}
         for text, count in zip(texts, counts, strict=True):
             label = unguard(text.strip()) or MISSING
@@ -171,7 +218,9 @@ class Table:
         chosen = {key: min((-count, label) for label, count in seen.items())[1] for key, seen in spellings.items()}
         if merged := [chosen[key] for key, seen in spellings.items() if sum(map(bool, seen.values())) > 1]:
             listed = ", ".join(f"'{label}'" for label in sorted(merged)[:5])
-            self._remark(column, [f"spellings that differ only in case or spaces are merged, as {listed}"])
+            self._remark(
+                column, [f"spellings that differ only in case, spaces or look-alike characters are merged, as {listed}"]
+            )
         final, names = pd.factorize(
             np.array([chosen[fold(unguard(text.strip()) or MISSING)] for text in texts], object), sort=True
         )
@@ -193,7 +242,3 @@ class Table:
         except CellError as error:
             row = error.row if rows is None else int(rows[error.row])
             raise InputError(f"{self.place(row)}, column '{column}': {error}.") from None
-
-
-def _plain(name: str) -> str:
-    return fold(name.replace("_", " "))

@@ -5,6 +5,8 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -12,6 +14,7 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from hts.errors import InputError
+from hts.reading.files import File
 from hts.reading.layout import HEAD_ROWS, find_header, is_footnote
 from hts.reading.table import Part
 
@@ -24,11 +27,14 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
 _DOUBLE_BYTE_PAGES = ["cp932", "gb18030", "cp949"]
 _HEAD_BYTES = 2**20
+_FOOT_BYTES = 2**14
+_PIECE_BYTES = 2**23
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n|$)")
 
 
-def read_text(name: str, digest: str, data: bytes, encoding: str | None, header_row: int | None) -> Part:
-    data, notes = _utf8(name, data, encoding)
+def read_text(file: File, encoding: str | None, header_row: int | None, *, streamed: bool) -> Part:
+    name, notes = file.name, list[str]()
+    data, whole = next(pieces(file, encoding, notes, _HEAD_BYTES if streamed else None))
     head = data[:_HEAD_BYTES].decode(errors="ignore").removeprefix("\ufeff")
     if "\0" in head:
         raise InputError(f"{name} is not text, Parquet or a workbook. Save it as CSV.")
@@ -41,35 +47,86 @@ def read_text(name: str, digest: str, data: bytes, encoding: str | None, header_
     header = find_header(name, [row for row, _ in numbered], header_row)
     written, last_line = numbered[header.row]
     start = next(islice(_LINE.finditer(data), last_line - 1, None)).end()
-    stop, footnotes = _before_footnotes(data, start, separator, len(written))
-    if header.row or footnotes:
-        notes.append(
-            f"{name}: the header is row {header.row + 1}, and {footnotes} footnotes below the table are skipped."
-        )
-
     names, first = header.names[: len(written)], header.row + 2
-    body = memoryview(data)[start:stop]
-    # Arrow is many times faster, but takes only rows of equal width with no space before a quote.
-    regular = f'{separator} "' not in head and (columns := _regular(body, separator, len(names))) is not None
-    if not regular or columns is None:
-        columns = _ragged(name, body, separator, len(names), first)
+
+    def columns_of(piece: bytes, skip: int, last: bool, row: int) -> list[pa.ChunkedArray]:
+        stop, footnotes = _before_footnotes(piece, skip, separator, len(written)) if last else (len(piece), 0)
+        if last and (header.row or footnotes):
+            notes.append(
+                f"{name}: the header is row {header.row + 1}, and {footnotes} footnotes below the table are skipped."
+            )
+        body = memoryview(piece)[skip:stop]
+        # Arrow is many times faster, but takes only rows of equal width with no space before a quote.
+        columns = _regular(body, separator, len(names)) if f'{separator} "' not in head else None
+        return columns or _ragged(name, body, separator, len(names), row)
+
+    def batches() -> Iterator[list[pa.ChunkedArray]]:
+        skip, row = start, first
+        for piece, last in pieces(file, encoding, notes, _PIECE_BYTES):
+            yield (columns := columns_of(piece, skip, last, row))
+            skip, row = 0, row + len(columns[0])
+
+    columns = columns_of(data, start, whole, first)
     rows = range(first, first + len(columns[0]))
-    return Part(name, digest, names, rows, columns.__getitem__, separator == ",", notes)
+    part = Part(name, file.digest, names, rows, columns.__getitem__, separator == ",", notes, tiers=header.tiers)
+    return part if whole else replace(part, batches=batches)
 
 
-def _utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+def pieces(file: File, encoding: str | None, notes: list[str], size: int | None) -> Iterator[tuple[bytes, bool]]:
+    """Whole rows as UTF-8, about `size` bytes at a time or all at once, and whether each piece is the last."""
+    blocks = file.blocks(size)
+    block = next(blocks, b"")
+    codec = _unicode_form(block)
+    decoder = codecs.getincrementaldecoder(codec)() if codec else None
+    rest, lines = b"", 0
+    while True:
+        following = next(blocks, None)
+        try:
+            data = rest + (decoder.decode(block, following is None).encode() if decoder else block)
+        except UnicodeError:
+            raise InputError(f"{file.name} cannot be read as {codec}. Save it as UTF-8.") from None
+        cut = len(data) if following is None else _end_of_rows(data)
+        piece, rest = data[:cut], data[cut:]
+        if piece or following is None:
+            yield _utf8(file.name, piece, encoding, lines, notes), following is None
+        if following is None:
+            return
+        block, lines = following, lines + int(np.count_nonzero(np.frombuffer(piece, np.uint8) == ord("\n")))
+
+
+def _end_of_rows(data: bytes) -> int:
+    """After a line end outside quotes, and early enough to leave any footnotes to the last piece."""
+    mark = b"\n" if b"\n" in data else b"\r"
+    cut = first = data.rfind(mark, 0, max(len(data) - _FOOT_BYTES, 0)) + 1
+    quotes = data.count(b'"', 0, cut) if b'"' in data else 0
+    for _ in range(HEAD_ROWS):
+        if quotes % 2 == 0:
+            return cut
+        earlier = data.rfind(mark, 0, cut - 1) + 1
+        cut, quotes = earlier, quotes - data.count(b'"', earlier, cut)
+    # No cell has so many lines, so the odd quote is an ordinary character.
+    return first
+
+
+def _unicode_form(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the text is in one."""
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     if marked is None and data[:200].count(0) > len(data[:200]) // 4:
-        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    if marked is None and _is_utf8(data):
-        return data, []
-    codec = marked or encoding or _code_page(name, data)
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return marked
+
+
+def _utf8(name: str, data: bytes, encoding: str | None, lines_before: int, notes: list[str]) -> bytes:
+    if _is_utf8(data):
+        return data
+    codec = encoding or _code_page(name, data, lines_before)
     try:
         decoded = data.decode(codec).encode()
     except (UnicodeError, LookupError):
         raise InputError(f"{name} cannot be read as {codec}. Save it as UTF-8, or correct --encoding.") from None
-    guessed = f"{name} is not UTF-8, and is read as {codec}. If its labels look wrong, pass --encoding."
-    return decoded, [] if marked or encoding else [guessed]
+    if not encoding:
+        notes.append(f"{name} is not UTF-8, and is read as {codec}. If its labels look wrong, pass --encoding.")
+    return decoded
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -85,14 +142,14 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _code_page(name: str, data: bytes) -> str:
+def _code_page(name: str, data: bytes, lines_before: int) -> str:
     """Western European, unless the words that are not ASCII make more sense in another code page."""
     from charset_normalizer import from_bytes
 
     lines = dict.fromkeys(line for line in data[: 20 * _HEAD_BYTES].splitlines() if not line.isascii())
     # Text in a code page is hardly ever valid UTF-8 by chance, and reading a mixture as one would garble labels.
     if any(map(_is_utf8, islice(lines, 200))):
-        stray = next(number for number, line in enumerate(data.splitlines(), 1) if not _is_utf8(line))
+        stray = next(number for number, line in enumerate(data.splitlines(), lines_before + 1) if not _is_utf8(line))
         raise InputError(
             f"{name}, line {stray} is not UTF-8, though other lines are. Retype its accents and symbols, "
             "or pass --encoding if the whole file is in one code page."
@@ -133,7 +190,7 @@ def _separator(name: str, head: str) -> str:
 def _before_footnotes(data: bytes, start: int, separator: str, width: int) -> tuple[int, int]:
     """Where the table's last row ends, and how many rows of words follow it."""
     stop, footnotes = len(data), 0
-    for line in reversed(data[max(start, stop - 2**14) :].splitlines(keepends=True)):
+    for line in reversed(data[max(start, stop - _FOOT_BYTES) :].splitlines(keepends=True)):
         text = line.decode(errors="ignore").rstrip("\r\n\x1a")
         if text.count('"') % 2 or not is_footnote(next(csv.reader([text], delimiter=separator), []), width):
             break

@@ -1,8 +1,7 @@
 """From the dates that occur to an unbroken run of periods."""
 
 import datetime as dt
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from hts.data.frequency import Frequency
 from hts.errors import InputError
 from hts.options.reading import WEEKDAYS, ReadOptions
-from hts.reading import limits
+from hts.reading import limits, spacing
 from hts.reading.dates import Days
 from hts.reading.ledger import Ledger
 from hts.reading.table import Table
@@ -49,7 +48,12 @@ def daily_timeline(ledger: Ledger, days: Days, header: str, options: ReadOptions
     distinct = np.sort(pd.unique(days.values[ledger.kept].view(np.int64))).view("datetime64[D]")
     refuse_strays(ledger.table, days.values, ledger.kept, distinct)
     recorded = pd.DatetimeIndex(distinct.astype("datetime64[ns]"))
-    freq = _infer_frequency(recorded, days.grain, header, options)
+    longer, heading = spacing.longer_rows(recorded, options), f"{header} {days.affix}"
+    freq = spacing.infer_frequency(
+        recorded, days.grain, heading, replace(options, freq="day") if len(longer) else options
+    )
+    if len(longer):
+        recorded, options = _with_whole_periods(recorded, longer, freq, spacing.dated_by_end(heading, options), options)
 
     first, last = recorded[0], recorded[-1]
     if freq.name == "day":
@@ -62,6 +66,19 @@ def daily_timeline(ledger: Ledger, days: Days, header: str, options: ReadOptions
     position = np.searchsorted(dates.to_numpy().astype("datetime64[D]"), days.values).clip(max=len(dates) - 1)
     ledger.set_aside(period_of_date[position] < 0, f"the data cover only part of their {wanted.name}")
     return Timeline(freq, dates, position, dates.isin(recorded), later, wanted, periods, period_of_date)
+
+
+def _with_whole_periods(
+    recorded: pd.DatetimeIndex, longer: pd.DatetimeIndex, freq: Frequency, by_end: bool, options: ReadOptions
+) -> tuple[pd.DatetimeIndex, ReadOptions]:
+    """`recorded`, with every date that the `longer` rows cover, and options whose weeks are theirs."""
+    period = Frequency(str(options.freq), by_end and options.freq == "week")
+    firsts, lasts = period.first_days(longer), period.last_days(longer)
+    step = "D" if freq.name == "day" else "ME" if recorded.is_month_end.all() else "MS"
+    shift = pd.Timedelta(days=recorded[0].day - 1 if step == "MS" else 0)
+    covered = [pd.date_range(first, last, freq=step) + shift for first, last in zip(firsts, lasts, strict=True)]
+    options = replace(options, week_start=WEEKDAYS[firsts[0].dayofweek], week_ending=period.week_ending)
+    return recorded.append(covered).unique().sort_values(), options
 
 
 def day_of(moment: dt.date | None) -> dt.date | None:
@@ -91,23 +108,6 @@ def refuse_strays(table: Table, days: np.ndarray, considered: np.ndarray, distin
     limits.require_size(0, int(gaps.sum()) // max(int(gaps.min(initial=92)), 1))
     if distinct[0] < np.datetime64("1700") or distinct[-1] > np.datetime64("2200"):
         raise InputError(f"{table.name} has dates from {distinct[0]} to {distinct[-1]}. Check the years, and --date.")
-
-
-def _infer_frequency(dates: pd.DatetimeIndex, grain: str, header: str, options: ReadOptions) -> Frequency:
-    """From the distinct, sorted `dates`, and the `grain` that their form implies."""
-    name, gaps = grain, np.diff(dates.to_numpy()).astype("timedelta64[D]").astype(int)
-    if len(dates) > 1 and grain in ("day", "month"):
-        if grain == "month" or dates.day.nunique() == 1 or dates.is_month_end.all():
-            months = np.gcd.reduce(np.diff(12 * dates.year + dates.month))
-            if months % 12 == 0 and len(dates) > 2:
-                raise InputError("The data are yearly. hts forecasts days, weeks, months and quarters.")
-            name = "quarter" if months % 3 == 0 else "month"
-        elif not (gaps % 7).any():
-            name = "week"
-        elif len(dates) > 8 and not options.count_rows and options.freq != "day":
-            _refuse_slips(dates, gaps)
-    ending = options.week_ending or bool(re.search(r"(?i:end|\bw/?e\b)(?!ar|an)", header))
-    return Frequency(name, name == "week" and grain != "week" and ending)
 
 
 def _periods_between(first: pd.Timestamp, last: pd.Timestamp, freq: Frequency) -> pd.DatetimeIndex:
@@ -142,30 +142,6 @@ def _coarser_periods(
     )
 
 
-def partial_end_note(totals: np.ndarray, dates: pd.DatetimeIndex, freq: Frequency) -> list[str]:
-    lag = freq.season if freq.days <= 1 else 1
-    earlier = totals[-1 - lag :: -lag][:6] if len(totals) > 3 * lag else np.array([np.nan])
-    usual = np.nanmedian(earlier) if np.isfinite(earlier).sum() >= 3 else 0
-    spread = max(np.sqrt(max(usual, 0)), 1.5 * np.nanmedian(np.abs(earlier - usual))) if usual else 0
-    if not (usual > 0 and totals[-1] < min(0.7 * usual, usual - 4 * spread)):
-        return []
-    return [
-        f"Warning: the last {freq.noun}, {freq.write(dates[-1])}, has {totals[-1]:,.0f} where {usual:,.0f} is usual, "
-        f"and looks partial. If it is, pass --until {freq.write(dates[-2]).replace(' ', 'T')}."
-    ]
-
-
 def _same_day(first: pd.Timestamp, last: pd.Timestamp, freq: Frequency) -> pd.DatetimeIndex:
     """Months dated by the 28th to the 30th, one end of which happens to be a month's last day."""
     return pd.date_range(first, last, freq=pd.DateOffset(months=round(freq.days / 30)))
-
-
-def _refuse_slips(dates: pd.DatetimeIndex, gaps: np.ndarray) -> None:
-    """Weekly or monthly data with a date out of step would otherwise be read as days, nearly all empty."""
-    for name, phase, least in (("weekly", dates.dayofweek, 7), ("monthly", dates.day, 28)):
-        usual = np.bincount(phase).argmax()
-        if np.median(gaps) >= least and (phase == usual).mean() >= 0.8:
-            raise InputError(
-                f"The data look {name}, but {dates[phase != usual][0]:%Y-%m-%d} is out of step with the other dates. "
-                "Correct it, or pass --freq day if they really are days."
-            )

@@ -1,6 +1,5 @@
 """Totals that stand among the details, and would be counted twice."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -8,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from hts.errors import InputError
-from hts.reading.cells import TOTAL_WORDS, fold
-from hts.structure import Formula
+from hts.reading.breakdowns import combined, nests_in
+from hts.reading.cells import TOTAL_LIKE, TOTAL_WORDS, fold
+from hts.reading.labels import quoted
+from hts.reading.subtotals import find_subtotals
+from hts.structure import MISSING, Formula
 
-_TOTAL_LIKE = re.compile(r"^(?:all|total)\b|\b(?:sub-?)?total$")
 _AGREEING = 0.9
-_NEAR = 0.02
+_MOST_DATES = 400
 _MOST_TRIED = 30
 
 
@@ -26,27 +27,30 @@ class Records:
     labels: Mapping[str, pd.Categorical]
     """The structure's columns, and any other column of a few labels."""
     formula: Formula
-    wide: tuple[str, ...] = ()
-    """The keys whose labels are a wide file's column names."""
-
-    def way_to_drop(self, label: str) -> str:
-        column, _, name = label.partition("=")
-        return f"leave '{name}' out of --wide" if column in self.wide else f"pass --exclude '{label}'"
 
     def groups(self, columns: list[str]) -> np.ndarray:
         """A code for each entry's date and labels in these columns."""
-        codes = pd.factorize(self.day)[0]
-        for column in columns:
-            labels = self.labels[column]
-            codes = pd.factorize(codes * len(labels.categories) + labels.codes)[0]
-        return codes
+        return combined(self.day, [self.labels[column] for column in columns])
 
 
 def find_totals(records: Records) -> tuple[np.ndarray, list[str]]:
     """A mask of the entries that are totals, and notes.
 
-    `All` or `Total` must be confirmed by the numbers. `All ages` or `North total` is a total if it is.
+    A label that says it is a total is set aside if the numbers confirm it, and `All` or `Total` must be confirmed.
+    Any other label that is a sum of others gets a warning.
     """
+    totals, notes, doubts = _named_totals(records)
+    confirmed = [note.partition(" repeats")[0] for note in notes]
+    for family in _families(records):
+        notes += _totals_by_numbers(records, family, totals, confirmed)
+    for rows, message in doubts:
+        if not totals[rows].all():
+            raise InputError(message)
+    return totals, list(dict.fromkeys(notes))
+
+
+def _named_totals(records: Records) -> tuple[np.ndarray, list[str], list[tuple[np.ndarray, str]]]:
+    """Those that are the sum of all the details beside them, notes, and the entries of each `Total` that is not."""
     structure = records.formula.columns
     flags = {}
     for column, labels in records.labels.items():
@@ -56,7 +60,7 @@ def find_totals(records: Records) -> tuple[np.ndarray, list[str]]:
     patterns = np.zeros(len(records.day), np.int64)
     for bit, named in enumerate(flags.values()):
         patterns |= named.astype(np.int64) << bit
-    totals, notes = patterns > 0, []
+    totals, notes, doubts = patterns > 0, [], []
 
     for pattern in np.unique(patterns[totals]):
         columns = [column for bit, column in enumerate(flags) if pattern >> bit & 1]
@@ -64,22 +68,26 @@ def find_totals(records: Records) -> tuple[np.ndarray, list[str]]:
             patterns == pattern,
             records.groups([name for name in structure if name not in columns]),
         )
-        label = f"{columns[0]}={records.labels[columns[0]][rows.argmax()]}"
+        key = columns[0], records.labels[columns[0]][rows.argmax()]
+        label = "=".join(key)
         if not set(columns) & set(structure):
             # Where a total has no breakdown beside it, it is the only record.
             totals[alone := rows & ~np.isin(groups, groups[patterns == 0])] = False
             rows &= ~alone
         agreeing, compared = _agreement(records.value, groups, rows, patterns == 0)
         if agreeing < _AGREEING * compared:
-            raise InputError(
+            message = (
                 f"The rows with {label} look like totals, but equal the sum of the others in only {agreeing:,} of "
-                f"{compared:,} cases. To use the details alone, {records.way_to_drop(label)}. If it is an ordinary "
+                f"{compared:,} cases. To use the details alone, {_way_to_drop([key])}. If it is an ordinary "
                 "label, pass --keep-totals."
             )
-        notes.append(_confirmed(label, agreeing, compared))
+            totals[rows] = False
+            doubts.append((rows, message))
+        else:
+            notes.append(_confirmed(label, agreeing, compared))
 
     for column, labels in records.labels.items():
-        likely = [name for name in labels.categories if _TOTAL_LIKE.search(fold(name.replace("_", " ")))]
+        likely = [name for name in labels.categories if TOTAL_LIKE.search(fold(name))]
         groups = records.groups([name for name in structure if name != column]) if likely else patterns
         for name in likely[:_MOST_TRIED]:
             rows = (labels == name) & ~totals
@@ -87,45 +95,107 @@ def find_totals(records: Records) -> tuple[np.ndarray, list[str]]:
             if compared and agreeing >= _AGREEING * compared:
                 totals |= rows
                 notes.append(_confirmed(f"{column}={name}", agreeing, compared))
-    return totals, list(dict.fromkeys(notes))
+    return totals, notes, doubts
 
 
-def suspected_totals(records: Records, details: np.ndarray) -> list[str]:
-    """Warnings of ordinary labels that are, or nearly are, the sum of their siblings."""
-    value, warnings = np.nan_to_num(records.value) * details, []
-    parents = {child: list(above) for above, child in records.formula.nestings}
-    for column, labels in records.labels.items():
-        for within in [[], *([parents[column]] if column in parents else [])]:
-            family = records.labels[within[-1]].codes if within else np.zeros(len(value), int)
-            pair, pairs = pd.factorize(family.astype(np.int64) * len(labels.categories) + labels.codes)
-            size, home = np.bincount(pair, value), pairs // len(labels.categories)
-            share = size / np.maximum(np.bincount(home, size)[home], 1e-300)
-            siblings = np.bincount(home, size > 0)[home] - 1
-            # Beside regions as well as sites, a national total is a third of the sum rather than a half.
-            suspects = (siblings >= 2) & ((np.abs(share - 1 / 2) < _NEAR) | (np.abs(share - 1 / 3) < _NEAR / 4))
-            for suspect in np.flatnonzero(suspects)[:_MOST_TRIED]:
-                rows, times = pair == suspect, round(1 / share[suspect]) - 1
-                others = (family == home[suspect]) & ~rows
-                scaled = np.where(rows, times * value, value)
-                agreeing, compared = _agreement(
-                    scaled, records.groups([]), rows & details, others, _NEAR * 2 if times == 1 else 1e-3
-                )
-                if compared >= 3 and agreeing >= 0.8 * compared:
-                    label = f"{column}={labels[rows.argmax()]}"
-                    warnings.append(
-                        f"Warning: {label} is, or nearly is, the sum of its siblings, and may be counted twice. "
-                        f"If it is a total, {records.way_to_drop(label)}, and likewise any subtotals."
-                    )
-    return list(dict.fromkeys(warnings))
+def _families(records: Records) -> list[list[str]]:
+    """The columns in groups that describe one thing, as a site's region, code and name do, the coarsest first."""
+    labels = records.labels
+    families: list[list[str]] = []
+    nested = {(parent, child) for parents, child in records.formula.nestings for parent in parents}
+    varying = [name for name in labels if len(labels[name].categories) > 1]
+    for name in sorted(varying, key=lambda each: len(labels[each].categories)):
+        related = [
+            family
+            for family in families
+            if any({(each, name), (name, each)} & nested or nests_in(labels[name], labels[each]) for each in family)
+        ]
+        families = [family for family in families if family not in related]
+        families.append([*(each for family in related for each in family), name])
+    return families
 
 
-def _agreement(
-    value: np.ndarray, groups: np.ndarray, totals: np.ndarray, details: np.ndarray, tolerance: float = 1e-4
-) -> tuple[int, int]:
+def _totals_by_numbers(records: Records, family: list[str], totals: np.ndarray, confirmed: list[str]) -> list[str]:
+    """Notes on the sums among one family's labels. Those that can be set aside are marked in `totals`."""
+    entries = np.flatnonzero(~totals)
+    member = combined(np.zeros(len(entries), int), [records.labels[name][entries] for name in family])
+    if member.max(initial=0) < 2:
+        return []
+    example = np.zeros(member.max() + 1, int)
+    example[member] = entries
+    names = pd.DataFrame({name: np.asarray(records.labels[name][example]) for name in family})
+    folded = names.map(fold)
+    named = folded.map(lambda label: bool(TOTAL_LIKE.search(label))).any(axis=1).to_numpy()
+    values = _by_date(records, entries, member)
+    found = find_subtotals(values, pd.factorize(folded.to_numpy().ravel())[0].reshape(names.shape), named)
+    if found.overall is not None and (only := _telling(records, names, np.arange(len(names)) == found.overall)):
+        label = "=".join(only[found.overall])
+        return [
+            f"Warning: {label} is a total that the other rows make up more than once. "
+            f"Keep it alone with --where {quoted(label)}, or one set of its parts."
+        ]
+
+    # A total may cover more than the details that are listed.
+    details = values[~found.sums & ~named].sum(axis=0)
+    larger = named & ~found.sums & details.any() & ((values >= details).mean(axis=1) >= _AGREEING)
+    labels = _telling(records, names, found.sums | larger)
+    # Rows that no --exclude could single out are set aside too.
+    aside = found.sums & (named | ~np.isin(np.arange(len(names)), list(labels)))
+    totals[entries[aside[member]]] = True
+    gone = [
+        "=".join(labels[row]) if row in labels else "/".join(names.iloc[row]) for row in np.flatnonzero(aside).tolist()
+    ]
+    notes = [f"{label} repeats the sum of other rows, so it is set aside." for label in dict.fromkeys(gone)]
+    if kept := list(
+        dict.fromkeys(
+            labels[row] for row in np.argsort(-values.sum(axis=1)).tolist() if row in labels and not aside[row]
+        )
+    ):
+        first, *others = ("=".join(each) for each in kept)
+        fault = "is, or nearly is, the sum of" if found.sums[~aside].any() else "is named like a total, and exceeds"
+        also = f"; so too {', '.join(others)}" if others else ""
+        beside = f" Already set aside: {', '.join(dict.fromkeys(confirmed + gone))}." if confirmed or gone else ""
+        notes.append(
+            f"Warning: {first} {fault} other rows{also}. Demand may be counted twice. "
+            f"To use the details alone, {_way_to_drop(kept)}.{beside}"
+        )
+    return notes
+
+
+def _by_date(records: Records, entries: np.ndarray, member: np.ndarray) -> np.ndarray:
+    """(members, dates) on some dates from all through the file, and on complete ones if there are enough."""
+    day, value = records.day[entries], records.value[entries]
+    present = np.bincount(day) > 0
+    complete = present & (np.bincount(day, np.isnan(value)) == 0)
+    dates = np.flatnonzero(complete if complete.sum() >= 6 else present)
+    dates = dates[:: -(-len(dates) // _MOST_DATES)]
+    column = np.full(len(present), -1)
+    column[dates] = np.arange(len(dates))
+    used = column[day] >= 0
+    cell = member[used] * len(dates) + column[day[used]]
+    return np.bincount(cell, np.nan_to_num(value[used]), (member.max() + 1) * len(dates)).reshape(-1, len(dates))
+
+
+def _telling(records: Records, names: pd.DataFrame, chosen: np.ndarray) -> dict[int, tuple[str, str]]:
+    """For each `chosen` member that has one, a column and a label that no other member shares."""
+    found: dict[int, tuple[str, str]] = {}
+    finest_first = list(names)[::-1]
+    for column in sorted(finest_first, key=lambda name: name not in records.formula.columns):
+        for row in np.flatnonzero(chosen & ~names[column].isin(names[column][~chosen])).tolist():
+            if row not in found or found[row][1] == MISSING:
+                found[row] = column, names[column][row]
+    return found
+
+
+def _way_to_drop(labels: list[tuple[str, str]]) -> str:
+    return "pass " + " ".join(f"--exclude {quoted('='.join(each))}" for each in labels)
+
+
+def _agreement(value: np.ndarray, groups: np.ndarray, totals: np.ndarray, details: np.ndarray) -> tuple[int, int]:
     """In how many groups the totals equal the details, and how many could be compared."""
     claimed, summed = (np.bincount(groups[rows], value[rows], groups.max() + 1) for rows in (totals, details))
     compared = (claimed != 0) & ~np.isnan(claimed + summed)
-    return int((np.abs(claimed - summed) <= tolerance * np.abs(claimed))[compared].sum()), int(compared.sum())
+    return int((np.abs(claimed - summed) <= 1e-4 * np.abs(claimed))[compared].sum()), int(compared.sum())
 
 
 def _confirmed(label: str, agreeing: int, compared: int) -> str:

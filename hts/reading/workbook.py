@@ -1,16 +1,24 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+import re
 import zipfile
+from typing import Any
+from xml.etree import ElementTree
 
 import pyarrow as pa
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from hts.errors import InputError, unknown_name
 from hts.reading import limits
-from hts.reading.cells import as_text, fold
+from hts.reading.cells import as_text, fold, is_number
 from hts.reading.layout import find_header, is_footnote
 from hts.reading.table import Part
+
+_CELL = rb'<(?:\w+:)?c (?=[^>]*\br="([A-Z]+\d+)")'
+_ERROR = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*(?<!/)>.*?v>(#[^<]*)<', re.DOTALL)
+_UNCALCULATED = re.compile(_CELL + rb'(?![^>]*\bt="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_MOST_NAMED = 5
 
 
 def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header_row: int | None) -> Part:
@@ -21,7 +29,9 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
             limits.require_unpackable(name, len(data), unpacked, limits.WORKBOOK_BYTES)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         chosen = _choose_sheet(name, book, sheet)
-        grid = book.get_sheet_by_name(chosen).to_python(skip_empty_area=False)
+        page = book.get_sheet_by_name(chosen)
+        grid = page.to_python(skip_empty_area=False)
+        broken = _broken_cells(data, book.sheet_names.index(chosen))
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"{name} cannot be opened as a workbook ({error}). Save it again, with no password.") from None
 
@@ -35,6 +45,14 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
     notes = [
         f"{name}: read sheet '{chosen}', with the header in row {header.row + 1} and {footnotes} footnotes skipped."
     ]
+    if broken:
+        listed = ", ".join(broken[:_MOST_NAMED]) + (
+            f" and {len(broken) - _MOST_NAMED:,} more" * (len(broken) > _MOST_NAMED)
+        )
+        notes.append(
+            f"Warning: in {name}, these cells hold no value and are read as blank: {listed}. Mend any that are used."
+        )
+    _spread_merged(page.merged_cell_ranges or [], grid, rows, range(header.row + 1, header.row + 1 + len(body)))
 
     def cells(position: int) -> pa.ChunkedArray:
         stored = [row[used[position]] for row in grid[header.row + 1 :][: len(body)]]
@@ -51,7 +69,38 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
         range(first, first + len(body)),
         cells,
         notes=notes,
+        tiers=header.tiers,
     )
+
+
+def _spread_merged(ranges: list[Any], grid: list[list[Any]], rows: list[list[str]], body: range) -> None:
+    """Write a merged label or date in each of its rows. A merged number may be a count, which must not be repeated."""
+    for (top, left), (bottom, _) in ranges:
+        if (
+            top in body
+            and left < len(grid[top])
+            and type(grid[top][left]) not in (int, float)
+            and not is_number(rows[top][left])
+        ):
+            for row in range(top + 1, min(bottom + 1, body.stop)):
+                grid[row][left], rows[row][left] = grid[top][left], rows[top][left]
+
+
+def _broken_cells(data: bytes, sheet: int) -> list[str]:
+    """Such as `B6 (#REF!)`, in an xlsx file. Calamine gives errors, and formulas never calculated, as blanks."""
+    if not data.startswith(b"PK"):
+        return []
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return []
+        entry = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")[sheet]
+        link = next(value for key, value in entry.items() if key.endswith("}id"))
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        xml = archive.read("xl/" + target.removeprefix("/").removeprefix("xl/"))
+    errors = [f"{cell.decode()} ({error.decode()})" for cell, error in (_ERROR.findall(xml) if b't="e"' in xml else [])]
+    formulas = _UNCALCULATED.findall(xml) if b"<f>" in xml else []
+    return errors + [f"{cell.decode()} (a formula that was never calculated)" for cell in formulas]
 
 
 def _choose_sheet(name: str, book: CalamineWorkbook, sheet: str | None) -> str:
@@ -61,7 +110,8 @@ def _choose_sheet(name: str, book: CalamineWorkbook, sheet: str | None) -> str:
                 return each
         raise InputError(f"{name}: {unknown_name('sheet', sheet, book.sheet_names)}")
     # Covers and notes are a single column or a single row.
-    sheets = {each: book.get_sheet_by_name(each) for each in book.sheet_names}
+    visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
+    sheets = {each: book.get_sheet_by_name(each) for each in visible}
     tables = [each for each, cells in sheets.items() if cells.height > 1 and cells.width > 1]
     filled = tables or [each for each, cells in sheets.items() if cells.height] or book.sheet_names[:1]
     if len(filled) > 1:

@@ -19,3 +19,11 @@ DAYS = pd.date_range("2024-01-01", periods=56)
 
 def sites(**values):
     return pd.DataFrame({"date": DAYS, **values}).melt("date", var_name="site", value_name="calls")
+
+
+def warnings_of(demand):
+    return [note for note in demand.notes if note.startswith("Warning:")]
+
+
+def keys_of(demand):
+    return demand.hierarchy.bottom_keys.to_numpy().tolist()

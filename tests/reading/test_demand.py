@@ -16,13 +16,6 @@ def test_an_absent_series_is_zero_an_absent_day_missing_and_a_shut_weekday_zero(
     assert quiet.values[0, [4, 9, 10]].tolist() == [0, 0, 0]
 
 
-def test_a_partial_last_day_is_flagged(parts):
-    assert not any("partial" in note for note in hts.read(sites(**parts)).notes)
-    for values in parts.values():
-        values[-1] //= 3
-    assert "looks partial. If it is, pass --until 2024-02-24" in hts.read(sites(**parts)).notes[-1]
-
-
 @pytest.mark.parametrize(
     ("name", "options", "total", "bottom", "set_aside"),
     [

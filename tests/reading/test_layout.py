@@ -10,3 +10,19 @@ import hts
 def test_what_is_ambiguous_or_wrong_is_named(read, text, options, message):
     with pytest.raises(hts.InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",Ash General,,Birch Royal,\nDate,Cat_1,Cat_2,Cat_1,Cat_3",
+        "Date,Ash General,Ash General,Birch Royal,Birch Royal\n,Cat_1,Cat_2,Cat_1,Cat_3",
+    ],
+)
+def test_a_header_of_two_rows_gives_two_keys(read, header):
+    demand = read(f"{header}\n2025-06-09,4,30,2,20\n2025-06-10,5,31,3,21\n", structure="site*kind", wide="*Cat_*")
+    assert demand.hierarchy.bottom_keys.to_numpy()[[0, 3]].tolist() == [
+        ["Ash General", "Cat_1"],
+        ["Birch Royal", "Cat_3"],
+    ]
+    assert demand.values[:, 0].tolist() == [4, 30, 2, 20]

@@ -1,8 +1,12 @@
 import datetime as dt
+from decimal import Decimal
 
+import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 import xlwt
+from pyarrow import parquet
 
 import hts
 from tests.reading.samples import CLEAN, assert_clean
@@ -54,3 +58,23 @@ def test_several_files_of_one_layout(tmp_path):
 def test_what_is_ambiguous_or_wrong_is_named(read, text, options, message):
     with pytest.raises(hts.InputError, match=message):
         read(text, **options)
+
+
+def test_parquet_with_lists_decimals_and_bytes(tmp_path):
+    columns = {
+        "date": CLEAN["date"],
+        "site": [label.encode() for label in CLEAN["site"]],
+        "calls": [Decimal(f"{count}.000") for count in CLEAN["calls"]],
+        "tags": [["x"], ["y", "z"]] * 6,
+    }
+    pd.DataFrame(columns).to_parquet(tmp_path / "a.parquet")
+    assert_clean(hts.read(tmp_path / "a.parquet", structure="site"))
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Etc/UTC", "+00:00", "Etc/GMT", "Zulu"])
+def test_every_spelling_of_utc_asks_for_the_zone(tmp_path, zone):
+    stamps = pa.array(pd.date_range("2024-06-01 23:30", periods=3), pa.timestamp("us", zone))
+    parquet.write_table(pa.table({"date": stamps, "n": [5] * 3}), tmp_path / "a.parquet")
+    with pytest.raises(hts.InputError, match="--timezone"):
+        hts.read(tmp_path / "a.parquet")
+    assert hts.read(tmp_path / "a.parquet", timezone="Europe/London").dates[0].day == 2

@@ -1,0 +1,209 @@
+"""Count a large incident log as it is read, so that memory follows the panel's size and not the file's.
+
+Rows that agree in the columns that matter, and in their day or hour, become one row with a weight. It keeps real
+cells, so dates and labels are then read, and faults located, just as in a small file.
+"""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hts.data.frequency import HOURS
+from hts.options.reading import ReadOptions
+from hts.reading.cells import encode, is_empty, is_text, one_type
+from hts.reading.dates import split_stamps, typed_if_iso
+from hts.reading.periods import ends_in_time, parse_formatted
+from hts.reading.repeats import fingerprints, identifies
+from hts.reading.table import Part, Table
+from hts.reading.time_forms import DAY, HOUR, read_time
+
+_PENDING_ROWS = 2**21
+_BUCKETS = 64
+Keyed = tuple[np.ndarray, np.ndarray]
+"""Each row's code within a batch, and for each code 64 bits that mean the same in every batch."""
+
+
+def gather(table: Table, date: list[str], named: set[str], options: ReadOptions) -> Table:
+    """The whole of a `table` whose parts hold only their first rows, in the date's and the `named` columns."""
+    names = [*date, *sorted(named - set(date))]
+    keys: dict[str, Callable[[pa.ChunkedArray], Keyed]] = dict.fromkeys(names, _exact)
+    timed = ends_in_time(table, date, options)
+    if len(date) - timed == 1:
+        keys[date[0]] = partial(_moments, options=options, hourly=options.freq in HOURS and not timed)
+    if timed:
+        keys[date[-1]] = _hours if options.freq in HOURS else lambda cells: _exact(cells.is_null())
+    compared = [name for name in table.columns if table.in_every_part(name)] if identifies(table, set(names)) else []
+    vocabularies, tally = {name: _Vocabulary() for name in names}, _Tally(len(names) + 1)
+
+    with ExitStack() as stack:
+        twins = _Twins(stack, len(names) + 1) if compared else None
+        worker = stack.enter_context(ThreadPoolExecutor(1))
+        for number, rows, batch in _ahead(worker, _batches(table)):
+            codes = [np.full(len(rows), number, np.int32)]
+            codes += [vocabularies[name].codes(*keys[name](batch.raw(name)), batch.raw(name)) for name in names]
+            tally.add(codes, rows, weight=1)
+            if twins:
+                twins.add(fingerprints([batch.raw(name) for name in compared]), codes)
+        for codes in twins.repeats() if twins else []:
+            tally.add(codes, np.full(len(codes[0]), np.iinfo(np.int64).max), weight=0)
+
+    counted = tally.result().sort_by([("0", "ascending"), ("row", "ascending")])
+    cells = [one_type(vocabularies[name].cells).combine_chunks() for name in names]
+    edges, parts = np.searchsorted(counted["0"].to_numpy(), np.arange(len(table.parts) + 1)), []
+    for part, start, stop in zip(table.parts, edges[:-1], edges[1:], strict=True):
+        own = counted[start:stop]
+        columns = [pa.chunked_array([each]).take(own[str(index)]) for index, each in enumerate(cells, 1)]
+        rows, weights, repeats = (own[name].to_numpy() for name in ("row", "weight", "repeats"))
+        whole = replace(part, columns=names, rows=rows, cells=columns.__getitem__, batches=None)
+        parts.append(replace(whole, weights=weights, repeats=repeats if twins else None))
+    notes = [*table.notes, *(note for part in parts for note in part.notes)]
+    return Table(parts, table.dialect, list(dict.fromkeys(notes)))
+
+
+def _batches(table: Table) -> Iterator[tuple[int, np.ndarray, Table]]:
+    """The part's number, the rows' numbers and their cells."""
+    for number, part in enumerate(table.parts):
+        row = part.rows[0] if len(part.rows) else 0
+        for columns in part.batches() if part.batches else [list(map(part.cells, range(len(part.columns))))]:
+            rows = range(row, row := row + len(columns[0]))
+            if rows:
+                batch = Part(part.name, part.digest, part.columns, rows, columns.__getitem__)
+                yield number, np.arange(rows.start, rows.stop), Table([batch], table.dialect)
+
+
+def _ahead(
+    worker: ThreadPoolExecutor, batches: Iterator[tuple[int, np.ndarray, Table]]
+) -> Iterator[tuple[int, np.ndarray, Table]]:
+    """The next batch is parsed while this one is counted."""
+    coming = worker.submit(next, batches, None)
+    while batch := coming.result():
+        coming = worker.submit(next, batches, None)
+        yield batch
+
+
+class _Vocabulary:
+    """One column's distinct keys so far, and a cell for each."""
+
+    def __init__(self) -> None:
+        self.keys = pd.Index([], np.uint64)
+        self.cells: list[pa.ChunkedArray] = []
+
+    def codes(self, local: np.ndarray, keys: np.ndarray, cells: pa.ChunkedArray) -> np.ndarray:
+        codes = self.keys.get_indexer(keys)
+        if len(new := np.flatnonzero(codes < 0)):
+            first = np.zeros(len(keys), int)
+            first[local[::-1]] = np.arange(len(local))[::-1]
+            new = new[~pd.Index(keys[new]).duplicated()]
+            self.keys = self.keys.append(pd.Index(keys[new]))
+            self.cells.append(cells.take(first[new]))
+            codes = self.keys.get_indexer(keys)
+        return codes.astype(np.int32)[local]
+
+
+class _Tally:
+    """For each combination of codes: its first row, how many rows it has, and how many of them are repeats."""
+
+    def __init__(self, width: int) -> None:
+        self.names = [str(index) for index in range(width)]
+        self.tables: list[pa.Table] = []
+
+    def add(self, codes: list[np.ndarray], rows: np.ndarray, weight: int) -> None:
+        counts = np.full(len(rows), weight), np.full(len(rows), 1 - weight)
+        self.tables.append(pa.table([*codes, rows, *counts], [*self.names, "row", "weight", "repeats"]))
+        if sum(map(len, self.tables[1:])) > max(_PENDING_ROWS, len(self.tables[0]) // 2):
+            self.tables = [self.result()]
+
+    def result(self) -> pa.Table:
+        groups = pa.concat_tables(self.tables).group_by(self.names, use_threads=False)
+        summed = groups.aggregate([("row", "min"), ("weight", "sum"), ("repeats", "sum")])
+        return summed.select([*self.names, "row_min", "weight_sum", "repeats_sum"]).rename_columns(
+            self.tables[0].column_names
+        )
+
+
+class _Twins:
+    """Every row's fingerprint and codes, dealt into temporary files that are each small enough to search."""
+
+    def __init__(self, stack: ExitStack, width: int) -> None:
+        self.files = [stack.enter_context(tempfile.TemporaryFile(prefix="hts-")) for _ in range(_BUCKETS)]  # noqa: SIM115
+        self.width = width
+
+    def add(self, prints: np.ndarray, codes: list[np.ndarray]) -> None:
+        bucket = prints.astype(np.uint8) % _BUCKETS
+        records = np.column_stack([prints.view(np.int32).reshape(-1, 2), *codes])
+        dealt = np.split(records.take(bucket.argsort(kind="stable"), axis=0), np.bincount(bucket).cumsum()[:-1])
+        for file, each in zip(self.files, dealt, strict=False):
+            file.write(each.tobytes())
+
+    def repeats(self) -> Iterator[list[np.ndarray]]:
+        """The codes of the rows whose fingerprint has occurred before."""
+        for file in self.files:
+            file.seek(0)
+            records = np.frombuffer(file.read(), np.int32).reshape(-1, 2 + self.width)
+            again = pd.Index(records[:, :2].copy().view(np.uint64).ravel()).duplicated()
+            yield list(records[again, 2:].T.copy())
+
+
+def _exact(cells: pa.ChunkedArray) -> Keyed:
+    codes, texts = encode(cells)
+    return codes, fingerprints([pa.chunked_array([texts], pa.string())])
+
+
+def _slots(seconds: np.ndarray, length: int) -> np.ndarray:
+    """Times exactly at a slot's start stay apart from the rest of it, so that piles at midnight still show."""
+    whole = seconds // length
+    return 2 * whole + (seconds > whole * length)
+
+
+def _hours(cells: pa.ChunkedArray) -> Keyed:
+    """For a column of times. Bare numbers keep their length, which shows whether they hold minutes."""
+    codes, texts = encode(cells)
+    slots = []
+    for text in map(str.strip, texts):
+        digits = 4 if len(text) > 4 else 2
+        if text.isdecimal() and len(text) > 2:
+            slots.append(f"{text[:-digits]} {digits} {int(text[-digits:]) > 0}")
+        else:
+            seconds = None if text.isdecimal() else read_time(text)
+            slots.append(text if seconds is None else f"{seconds // HOUR} {seconds % HOUR > 0}")
+    return codes, fingerprints([pa.chunked_array([slots], pa.string())])
+
+
+def _moments(cells: pa.ChunkedArray, options: ReadOptions, hourly: bool) -> Keyed:
+    zone, length = options.timezone, HOUR if hourly else DAY
+    if options.date_format:
+        codes, texts = encode(cells)
+        stamps = pa.chunked_array([parse_formatted([text.strip() for text in texts], options.date_format)]).take(codes)
+    else:
+        stamps = typed_if_iso(cells, zoned=zone is not None, timed=hourly)
+    if pa.types.is_timestamp(stamps.type):
+        index = pd.DatetimeIndex(stamps.to_pandas(coerce_temporal_nanoseconds=False))
+        index = index.tz_convert(zone) if index.tz and zone else index
+        clock = index.tz_localize(None).as_unit("s").asi8
+        # The offset tells apart the two hours when the clocks go back.
+        offset = (clock - index.as_unit("s").asi8) // 900 if index.tz and hourly else 0
+        keys = 256 * _slots(clock, length) + offset
+        if stamps.null_count:
+            keys = np.where(index.isna(), fingerprints([cells]).view(np.int64) * ~is_empty(cells) | 2**62, keys)
+    elif is_text(cells) and pc.any(pc.match_substring(cells, ":")).as_py():
+        day, time, written_zone = (pc.struct_field(parts, at) for parts in [split_stamps(cells)] for at in range(3))
+        codes, texts = encode(pc.replace_substring_regex(time, r"[.,]\d+", ""))
+        seconds = np.array(
+            [-3 * DAY if not text else -DAY if (each := read_time(text)) is None else each for text in texts]
+        )
+        # Which local period holds a time from another zone is settled only by its quarter of an hour.
+        length = 900 if zone and not is_empty(written_zone).all() else length
+        slots = pa.chunked_array([(1000 * _slots(seconds, length) + length // 900)[codes]])
+        keys = fingerprints([day, written_zone, slots]).view(np.int64)
+    else:
+        return _exact(cells)
+    codes, distinct = pd.factorize(keys)
+    return codes, distinct.view(np.uint64)

@@ -1,0 +1,114 @@
+"""Which rows of a matrix are sums of other rows, whatever they are called."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+_EXACT = 1e-3
+_NEAR = 0.04
+_AGREEING = 0.85
+_MOST_TRIED = 1000
+_MOST_SOLVED = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Subtotals:
+    sums: np.ndarray
+    """(rows,) whether each is the sum of others."""
+    overall: int | None = None
+    """The row that the remaining details add up to several times over, as with a breakdown by age and one by sex."""
+
+
+def find_subtotals(values: np.ndarray, labels: np.ndarray, named: np.ndarray) -> Subtotals:
+    """`values` is (rows, dates) in the file's order, and `labels` (rows, columns) holds codes shared by all columns.
+
+    Rows are tried from the smallest up, so that each is compared with details alone. A match is trusted if the
+    parts' shares vary, if a label or `named` (rows,) vouches for it, or if it helps to make up a grand total.
+    """
+    size, sums, trusted = values.sum(axis=1), np.zeros(len(values), bool), np.zeros(len(values), bool)
+    # Of two equal rows, the one whose own label is the other's parent comes last.
+    is_parent = np.isin(labels[:, -1], labels[:, :-1])
+    order = np.lexsort((is_parent | named, size))
+    order, solved = order[size[order] > 0], _solved(values, order)
+    seen = np.ones(len(values), bool)
+    seen[order[-_MOST_TRIED:]] = False
+    for row in order[-_MOST_TRIED:]:
+        details = seen & ~sums
+        for kind, parts in _candidates(row, size, labels, details, solved):
+            loose = kind in ("all", "siblings") and len(parts) > 1
+            tolerance = _NEAR if loose or (named[row] and len(parts) > 1) else _EXACT
+            vouched = kind == "children" or named[row]
+            if len(parts) < 2 - vouched or abs(size[parts].sum() - size[row]) > _NEAR * size[row]:
+                continue
+            if _agree(values[row], values[parts].sum(axis=0), tolerance, least=1 if named[row] else 3):
+                sums[row], trusted[row] = True, vouched or loose or _varied(values[parts[0]], values[row])
+                break
+        seen[row] = True
+    if not len(order):
+        return Subtotals(sums)
+
+    top = order[-1]
+    # Beside other subtotals, a row that equals another is the subtotal of a group of one.
+    twins = _twins(values, order, sums)
+    for found in (sums, sums | twins):
+        rest = ~found & (np.arange(len(values)) != top)
+        grand = rest.sum() > 1 and found.any() and _agree(values[top], values[rest].sum(axis=0), _EXACT)
+        if grand and (trusted.any() or found.sum() > 2 or named[top]):
+            return Subtotals(~rest)
+    sums = trusted | (twins & (trusted.sum() > 0) & np.array([len(set(each)) > 3 for each in values]))
+    rest = ~sums & (np.arange(len(values)) != top)
+    times = round(size[rest].sum() / size[top])
+    repeated = times > 1 and _agree(times * values[top], values[rest].sum(axis=0), _EXACT)
+    return Subtotals(sums, int(top) if repeated and _varied(values[order[0]], values[top]) else None)
+
+
+def _candidates(
+    row: int, size: np.ndarray, labels: np.ndarray, details: np.ndarray, solved: dict[int, np.ndarray]
+) -> Iterator[tuple[str, np.ndarray]]:
+    for column in range(labels.shape[1]):
+        for own, label in enumerate(labels[row]):
+            if len(parts := np.flatnonzero(details & (labels[:, column] == label))):
+                yield "siblings" if own == column else "children", parts
+    if row in solved:
+        yield "solved", solved[row]
+    places = np.flatnonzero(details)
+    if details.sum() + 1 + (size[~details] < size[row]).sum() >= len(size):
+        yield "all", places
+    for beside in (places[places > row], places[places < row][::-1]):
+        if len(beside):
+            yield "run", beside[: np.abs(size[beside].cumsum() - size[row]).argmin() + 1]
+
+
+def _solved(values: np.ndarray, order: np.ndarray) -> dict[int, np.ndarray]:
+    """For rows in the span of smaller ones, those that least squares gives a weight of 1. Needs dates to spare."""
+    found: dict[int, np.ndarray] = {}
+    basis, independent = np.empty((0, values.shape[1])), list[int]()
+    for row in order if len(order) <= _MOST_SOLVED else []:
+        residual = values[row] - basis.T @ (basis @ values[row])
+        if (norm := np.linalg.norm(residual)) > _EXACT / 10 * np.linalg.norm(values[row]):
+            if len(independent) + 2 >= values.shape[1]:
+                break
+            basis = np.vstack([basis, residual / norm])
+            independent.append(row)
+        elif independent:
+            weights = np.linalg.lstsq(values[independent].T, values[row])[0]
+            found[row] = np.array(independent)[weights > 0.5]
+    return found
+
+
+def _twins(values: np.ndarray, order: np.ndarray, sums: np.ndarray) -> np.ndarray:
+    twins, details = np.zeros(len(values), bool), order[~sums[order]]
+    twins[details[1:]] = (values[details[1:]] == values[details[:-1]]).all(axis=1)
+    return twins
+
+
+def _agree(claimed: np.ndarray, summed: np.ndarray, tolerance: float, least: int = 3) -> bool:
+    compared = (claimed != 0) | (summed != 0)
+    close = np.abs(claimed - summed) <= tolerance * np.abs(claimed)
+    return bool(compared.sum() >= least and close[compared].mean() >= _AGREEING)
+
+
+def _varied(part: np.ndarray, whole: np.ndarray) -> bool:
+    """Made-up or budgeted figures can add up by chance, but not while their shares move."""
+    return len(np.unique(np.round(part[whole != 0] / whole[whole != 0], 3))) > 3

@@ -1,0 +1,40 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import hts
+from tests.reading.samples import DATES, VALUES, assert_clean, keys_of, warnings_of
+
+ACROSS = pd.DataFrame(VALUES, pd.Index(["Leeds", "Ynys Môn"], name="site"), DATES.strftime("%F"))
+
+
+def test_dates_across_the_columns(read):
+    assert_clean(read(ACROSS.assign(Total=VALUES.sum(axis=1)).to_csv(), structure="site"))
+    assert_clean(read(ACROSS.set_axis(DATES.strftime("%Y%m%d"), axis=1).to_csv(), structure="site"))
+    assert "2024-01-16*" in warnings_of(read(ACROSS.assign(**{"2024-01-16*": 3}).to_csv(), structure="site"))[0]
+    with pytest.raises(hts.InputError, match=r"row 3 under '2024-01-12'.*'x'"):
+        read(ACROSS.replace(9, "x").to_csv(), structure="site")
+
+
+def test_dates_above_a_second_key(read):
+    demand = read(
+        ",2024-01-01,,2024-01-02,\nsite,red,green,red,green\nAsh,1,2,3,4\nElm,5,6,7,8\n", structure="site*kind"
+    )
+    assert keys_of(demand)[1] == ["Ash", "red"]
+    assert demand.values.tolist() == [[2, 4], [1, 3], [6, 8], [5, 7]]
+
+
+@pytest.mark.parametrize("form", ["months across", "years across", "years above months"])
+def test_a_grid_of_years_and_months(read, form):
+    months = pd.date_range("2022-01-01", periods=24, freq="MS")
+    counts = np.where(np.arange(24) < 20, 100 + np.arange(24), np.nan)
+    grid = pd.DataFrame(counts.reshape(2, 12), pd.Index([2022, 2023], name="Year"), months[:12].strftime("%b"))
+    texts = {
+        "months across": grid.to_csv(),
+        "years across": grid.T.to_csv(index_label="Month"),
+        "years above months": f",2022{',' * 12}2023{',' * 11}\n"
+        + grid.stack(future_stack=True).droplevel(0).to_frame("Ash").T.to_csv(),
+    }
+    demand = read(texts[form])
+    assert demand.dates.equals(months[:20])
+    assert demand.values.tolist() == [counts[:20].tolist()]
