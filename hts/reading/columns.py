@@ -12,6 +12,7 @@ from hts.reading.cells import TOTAL_WORDS, fold, is_number, words
 from hts.reading.date_forms import read_date, without_affixes
 from hts.reading.months import month_number
 from hts.reading.periods import ends_in_time, holds_periods, parse_formatted, unit_of
+from hts.reading.periods import read_days as read_days
 from hts.reading.table import Table
 from hts.reading.time_forms import read_time
 

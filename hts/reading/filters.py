@@ -34,7 +34,7 @@ def filtered_columns(table: Table, options: ReadOptions) -> set[str]:
     return {found for _, column in conditions_by_column(options) if (found := table.find(column))}
 
 
-def apply_filters(ledger: Ledger, options: ReadOptions, headings: Collection[str]) -> np.ndarray:
+def apply_filters(ledger: Ledger, options: ReadOptions, headings: Collection[str] = ()) -> np.ndarray:
     """A mask of the rows that pass. The keys in a wide file's `headings` choose columns, not rows."""
     table, passing = ledger.table, np.ones(len(ledger.table), bool)
     for (flag, given), wanted in conditions_by_column(options).items():

@@ -36,8 +36,9 @@ _NUMBERED = [
 ]
 
 
-def read_days(table: Table, columns: list[str], options: ReadOptions, *, timed: bool = False) -> Days:
+def read_days(table: Table, columns: list[str], options: ReadOptions | None = None, *, timed: bool = False) -> Days:
     """From one column, or from a year with a month and day, a quarter or a week. A time may follow the day."""
+    options = options or ReadOptions()
     if ends_in_time(table, columns, options):
         days = read_days(table, columns[:-1], options)
         return replace(days, times=table.times(columns[-1])) if timed else days
