@@ -30,7 +30,7 @@ def implausible_silences(panel: Panel) -> Iterator[tuple[int, range]]:
     distinct = np.unique(series)
     for row in distinct[panel.coarse_first(distinct)]:
         spans = [range(*each) for each in zip(starts[series == row], stops[series == row], strict=True)]
-        spans = [span for span in spans if _implausible(panel, row, span)]
+        spans = [span for span in beyond_habit(panel, spans) if _implausible(panel, row, span)]
         yield from ((row, span) for span in irregular(panel, spans))
 
 
@@ -96,11 +96,16 @@ def _implausible(panel: Panel, series: int, span: range) -> bool:
     return bool(chance < _log_limit(panel, span.stop == panel.periods))
 
 
+def beyond_habit(panel: Panel, spans: list[range]) -> list[range]:
+    """If silences are frequent, only those too long for their geometric distribution of lengths."""
+    if len(spans) <= max(panel.periods / _HABIT, 5):
+        return spans
+    goes_on = max(1 - 1 / np.mean(np.minimum([len(span) for span in spans], 7)), 0.05)
+    return [span for span in spans if len(spans) * goes_on ** (len(span) - 1) < 10 * _FALSE_ALARMS]
+
+
 def irregular(panel: Panel, spans: list[range]) -> list[range]:
-    """Less those that come round every year, and those no longer than a series' habitual ones."""
-    if len(spans) > max(panel.periods / _HABIT, 5):
-        longest_habit = 2 * np.quantile([len(span) for span in spans], 0.9)
-        spans = [span for span in spans if len(span) > longest_habit]
+    """Less those that come round every year."""
     silent = np.zeros(panel.periods, bool)
     for span in spans:
         silent[span.start : span.stop] = True

@@ -25,3 +25,13 @@ def test_sites_that_open_late_or_close_are_told_from_rare_series(models):
     assert (column_of(result, "q95") - column_of(result, "q05"))[4].min() > 10
     notes = {note.split(",")[0]: note.split(": ")[-1] for note in result.notes}
     assert (notes["Opened late"], notes["Closed"]) == ("site=s01; site=s03.", "site=s02.")
+
+
+@pytest.mark.parametrize("abrupt", [False, True])
+def test_a_seasonal_series_is_not_closed_out_of_season(abrupt):
+    day = np.arange(486)
+    summer = 40 * (abs(day - 204) < 45) if abrupt else 40 * np.exp(-(((day - 204) / 25) ** 2))
+    values = np.random.default_rng(0).poisson([50 + 0 * day, summer])
+    result = hts.forecast(demand_of(values, start="2024-01-01"), horizon=84)
+    assert not [note for note in result.notes if note.startswith(("Closed", "Opened", "Warning"))]
+    assert column_of(result)[2, -1] > 0
