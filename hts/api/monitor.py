@@ -34,7 +34,7 @@ class _Call(MonitorRequest, kw_only=False):
 
 @takes(_Call)
 def monitor(call: _Call) -> Monitoring:
-    """Find where and when demand was unusually high, judging each date by earlier ones only.
+    """Find where and when demand was unusually high or low, judging each date by earlier ones only.
 
     Keywords are the flags of `hts monitor --help`, such as `detector` and `false_alarm_every`;
     `--from` is `from_`.

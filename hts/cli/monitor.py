@@ -4,11 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
-from hts.cli.flags import Config, Data, Out, read_data, with_flags
+from hts.cli.flags import ALARM_STATUS, Config, Data, FailOnWarning, Out, exit_if_warned, read_data, with_flags
 from hts.options.reading import ReadOptions
 from hts.options.requests import MonitorRequest
 
-ALARM_STATUS = 3
 _MOST_ROWS = 10
 
 
@@ -21,9 +20,10 @@ def monitor(
         bool,
         typer.Option("--fail-on-alarm", help=f"Exit with status {ALARM_STATUS} if the last date has an alarm."),
     ] = False,
+    fail_on_warning: FailOnWarning = False,
     **options: Any,
 ) -> None:
-    """Find where demand is unusually high."""
+    """Find where demand is unusually high or low."""
     import hts
     from hts.cli.terminal import progress_bars, results, show_notes, show_table
     from hts.output.folder import require_replaceable
@@ -37,17 +37,20 @@ def monitor(
     show_notes(result.notes)
 
     watched, latest, console = result.record["monitor"], result.alarms.tail(_MOST_ROWS), results()
+    alarmed = watched["latest_alarms"] + watched["latest_falls"]
     console.print(
         f"Watched {demand.hierarchy.size:,} series from {watched['first']} to {watched['last']}. Alarms on the "
-        f"last date: {watched['latest_alarms']}. "
-        f"In all: {len(result.alarms):,}, on {demand.freq.count(watched['alarm_periods'])}.\n"
+        f"last date: {alarmed}. "
+        f"In all: {len(result.alarms):,}, on {demand.freq.count(result.alarms['date'].nunique())}.\n"
     )
     if len(latest):
         labels = latest[list(demand.hierarchy.columns)].to_numpy()
         names = [", ".join(label for label in row if label != ALL) or "Total" for row in labels]
-        rows = zip(latest["date"].dt.strftime("%Y-%m-%d"), names, latest["observed"], latest["expected"], strict=True)
-        show_table(["date", "series", "observed", "expected"], rows, labels=2)
+        figures = ["direction", "observed", "expected"]
+        rows = zip(map(demand.freq.write, latest["date"]), names, *(latest[name] for name in figures), strict=True)
+        show_table(["date", "series", *figures], rows, labels=3)
         console.print()
     console.print(f"Open {out / 'report.html'}. The alarms are in {out / 'alarms.csv'}.", soft_wrap=True)
-    if fail_on_alarm and watched["latest_alarms"]:
+    if fail_on_alarm and alarmed:
         raise typer.Exit(ALARM_STATUS)
+    exit_if_warned(result.notes, fail_on_warning)

@@ -13,16 +13,18 @@ _OUTBREAK_ODDS = 5000
 _LONGEST_FLUKE = 7
 
 
-def thresholds(highest: np.ndarray, every: float, first: int, memory: int, nominal: bool) -> np.ndarray:
+def thresholds(
+    highest: np.ndarray, every: float, first: int, memory: int, nominal: bool, longest_window: int = 1
+) -> np.ndarray:
     """For each period from `first`, the score that `highest` (time,) has passed once in `every` periods.
 
     `nominal` says that scores are -log tail probabilities, whose own tail falls by e for each unit.
     """
-    limits = np.full(len(highest) - first, np.inf)
+    limits, fluke = np.full(len(highest) - first, np.inf), max(longest_window, _LONGEST_FLUKE)
     for period in range(first, len(highest)):
         past = highest[max(period - memory, 0) : period]
         if len(past := past[~np.isnan(past)]) >= LEAST_PAST:
-            limits[period - first] = _threshold(_without_outbreaks(past) if nominal else past, every, nominal)
+            limits[period - first] = _threshold(_without_outbreaks(past, fluke) if nominal else past, every, nominal)
     return limits
 
 
@@ -37,7 +39,7 @@ def _threshold(past: np.ndarray, every: float, nominal: bool) -> float:
     return float(base + scale * np.log(tail * every))
 
 
-def _without_outbreaks(past: np.ndarray) -> np.ndarray:
+def _without_outbreaks(past: np.ndarray, longest_fluke: int) -> np.ndarray:
     """Real outbreaks are not false alarms, and would raise the threshold for years.
 
     A Gumbel fit to the lower half of the scores says what a quiet service gives. A spell of high scores is
@@ -49,6 +51,6 @@ def _without_outbreaks(past: np.ndarray) -> np.ndarray:
         scale = max((median - lower) / 0.693, 1.0)
         spell, spells = label(past > median + 2 * scale)
         extreme = np.bincount(spell, past > median + scale * (np.log(_OUTBREAK_ODDS) - 0.367), spells + 1) > 0
-        real = extreme | (np.bincount(spell) > _LONGEST_FLUKE)
+        real = extreme | (np.bincount(spell) > longest_fluke)
         quiet = past[(spell == 0) | ~real[spell]]
     return quiet

@@ -36,6 +36,10 @@ class Pace:
 
     @classmethod
     def of(cls, freq: Frequency) -> "Pace":
+        if freq.hours:
+            hours = freq.hours
+            windows = tuple(sorted({max(length // hours, 2) for length in (2, 3, 6, 12)}))
+            return cls(windows, max(12 // hours, 2), tuple(24 * days // hours for days in (2, 7, 21, 63)), 336 // hours)
         if freq.name == "day":
             return cls((2, 3, 5, 7), 3, (7, 21, 63, 189), 28)
         return cls((2, 3, 4), 2, (3, 8, 26, 78), 26) if freq.name == "week" else cls((2,), 1, (2, 6, 18), 6)
@@ -124,8 +128,8 @@ def _track(
 ) -> np.ndarray:
     """The level before each period: discounted counts over discounted exposure, `guard` periods behind.
 
-    A count is kept out while the periods since it, with itself, run more than 2.5 standard deviations
-    high. After `longest` such periods the level starts afresh from the latest counts.
+    A count is kept out while the periods since it, with itself, run more than 2.5 standard deviations high, or
+    clearly below half of their forecast. After `longest` such periods the level starts afresh from the latest counts.
     """
     level = np.empty_like(exposure)
     for n in range(len(y)):
@@ -142,12 +146,14 @@ def _track(
             if t < guard:
                 continue
             mean = level[n, t] * pending_weight
-            high = settled and pending_events - mean > 1 + 2.5 * np.sqrt(mean + excess[n] * mean**2)
-            alarmed = alarmed + 1 if high else max(alarmed - 2, 0)
+            spread = np.sqrt(mean + excess[n] * mean**2)
+            lost = pending_events < 0.5 * mean and mean - pending_events > 4 * spread
+            unusual = settled and (pending_events - mean > 1 + 2.5 * spread or lost)
+            alarmed = alarmed + 1 if unusual else max(alarmed - 2, 0)
             oldest, its_exposure = y[n, t - guard], exposure[n, t - guard]
             pending_events, pending_weight = pending_events - oldest, pending_weight - its_exposure
             if alarmed > longest > 0 and pending_weight > 0:
                 events, weight, alarmed = pending_events, pending_weight, 0
-            elif its_exposure > 0 and not high:
+            elif its_exposure > 0 and not unusual:
                 events, weight = keep * events + oldest, keep * weight + its_exposure
     return level

@@ -23,9 +23,25 @@ class MonitorOptions(Options):
         "D",
         choices=("forecast", *CLASSIC_DETECTORS),
     )
-    from_: Date = Option(None, "date", "The first date to judge; 91 days or 26 periods back if omitted.", "DATE")
-    false_alarm_every: Plain[float] = Option(
-        42, "number", "Allow one period with a false alarm in N, for all series together.", "N", minimum=2
+    from_: Date = Option(
+        None,
+        "moment",
+        "The first date to judge; if omitted, 14 days of hours, 91 days or 26 longer periods back.",
+        "DATE",
+    )
+    false_alarm_every: Plain[float | None] = Option(
+        None,
+        "number",
+        "Allow one period with a false alarm in N, over all series. If omitted: 42, or 42 days of hours.",
+        "N",
+        minimum=2,
+    )
+    false_fall_every: Plain[float | None] = Option(
+        None,
+        "number",
+        "The same for alarms of a fall or silence; four times as many periods if omitted.",
+        "N",
+        minimum=2,
     )
     smoother: Plain[str | None] = Option(
         None, "text", "Take weekday effects out before detecting.", choices=("availability",)

@@ -100,7 +100,7 @@ def beyond_habit(panel: Panel, spans: list[range]) -> list[range]:
     """If silences are frequent, only those too long for their geometric distribution of lengths."""
     if len(spans) <= max(panel.periods / _HABIT, 5):
         return spans
-    goes_on = max(1 - 1 / np.mean(np.minimum([len(span) for span in spans], 7)), 0.05)
+    goes_on = max(1 - len(spans) / sum(min(len(span), 7) for span in spans), 0.05)
     return [span for span in spans if len(spans) * goes_on ** (len(span) - 1) < 10 * _FALSE_ALARMS]
 
 

@@ -1,73 +1,145 @@
-"""Watch every series, and raise alarms within one budget for false ones."""
+"""Watch every series, and raise alarms within a budget for false ones."""
+
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from hts.data.context import Context
-from hts.data.demand import Demand, long_frame
+from hts.data.demand import Demand
+from hts.data.frequency import Frequency, on_the_clock
+from hts.engine.cleaning import clean_whole
 from hts.errors import InputError
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
-from hts.jobs.exhibits import data_exhibits, upper_series
+from hts.jobs.exhibits import data_exhibits
+from hts.jobs.monitor.alarms import alarm_table, chart_table, find_alarms
 from hts.jobs.monitor.watching import warm_up, watch
 from hts.jobs.run import Run, demand_record
 from hts.monitoring.availability import availability, sickness
 from hts.monitoring.budget import LEAST_PAST, thresholds
 from hts.monitoring.classic import detect
-from hts.monitoring.grouping import group_alarms
+from hts.monitoring.falls import fall_signal
 from hts.monitoring.signal import Signal
+from hts.monitoring.surprise import Pace
 from hts.options.monitoring import MonitorOptions
 from hts.options.requests import MonitorRequest
 from hts.reading.context import read_context
+from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
 _BUDGET_DAYS = 730
-_MOST_GROUPED = 2000
-_SHOWN_SERIES = 100
+
+
+_BUDGET_DAYS_BY_THE_HOUR = 182
+_EVERY, _RARER_FALLS = 42.0, 4
+_SILENT_DAYS = 7
+
+
+class _Budget(NamedTuple):
+    """Periods to one false alarm."""
+
+    stated: float
+    rises: float
+    falls: float
+
+    @classmethod
+    def of(cls, options: MonitorOptions, freq: Frequency) -> "_Budget":
+        """Falls have a budget of their own. Within a day, it comes out of the stated one unless it is given."""
+        stated = options.false_alarm_every or _EVERY / min(freq.days, 1)
+        shared = freq.hours and options.false_fall_every is None
+        rises = stated / (1 - 1 / _RARER_FALLS) if shared else stated
+        return cls(stated, rises, options.false_fall_every or _RARER_FALLS * stated)
 
 
 def run_monitor(demand: Demand, options: MonitorRequest, progress: Progress) -> Run:
     context, stopwatch, freq = read_context(options, demand), Stopwatch(), demand.freq
-    if demand.signed:
-        raise InputError("hts monitor watches demand, which cannot be negative. Leave out --allow-negative.")
-    first = _first_period(demand, options)
-    memory = max(round(_BUDGET_DAYS / freq.days), 156)
+    _require_watchable(demand, options)
+    first, budget = _first_period(demand, options), _Budget.of(options, freq)
+    memory = round(_BUDGET_DAYS_BY_THE_HOUR / freq.days) if freq.hours else max(round(_BUDGET_DAYS / freq.days), 156)
+    recorded = demand
+    if demand.clock_changes is not None:
+        demand = replace(demand, values=np.where(demand.clock_changes, np.nan, demand.values))
+
     with stopwatch.timing("elapsed"), open_executor(options) as executor:
-        observed = demand.hierarchy.aggregate(demand.values)
-        shares = np.full(observed.shape, np.nan)
+        # Nothing before the budget's memory is scored, and every level by every hour may not fit.
+        start = max(first - memory, 0) if freq.hours else 0
+        recent = demand.part(slice(start, None))
+        observed = demand.hierarchy.aggregate(recent.values)
+        shares = np.broadcast_to(np.nan, observed.shape)
         if freq.name == "day" or options.smoother:
             shares = weekday_shares(demand, context, observed, options.availability_weeks)
         weights = 7 * shares if options.smoother else None
         if nominal := options.detector == "forecast":
-            signal = watch(executor, demand, context, weights, max(first - memory, 0), progress)
+            rises = watch(executor, demand, context, weights, max(first - memory, 0), start, progress)
         else:
-            signal = classic_signal(demand, observed, weights, options)
-        highest = np.fmax.reduce(signal.score, axis=0)
-        highest[: warm_up(demand)] = np.nan
-        limits = thresholds(highest, options.false_alarm_every, first, memory, nominal)
-        alarms = _alarms(demand, observed, signal, limits)
+            rises = classic_signal(demand, observed, weights, options)
+        heard, windows = _silent_where_absent(recent, context, observed), Pace.of(freq).windows
+        falls = fall_signal(heard, rises, windows, demand.is_counts(slice(warm_up(demand))))
+
+        found, unjudged = [], np.ones(len(demand.dates) - first, bool)
+        for direction, seen, signal, every in (
+            ("rise", observed, rises, budget.rises),
+            ("fall", heard, falls, budget.falls),
+        ):
+            highest = np.fmax.reduce(signal.score, axis=0)
+            highest[: max(warm_up(demand) - start, 0)] = np.nan
+            limits = thresholds(highest, every, first - start, memory, nominal or direction == "fall", max(windows))
+            unjudged &= np.isinf(limits) | np.isnan(highest[first - start :])
+            found.append(find_alarms(recent, seen, signal, limits, direction))
+        alarms = pd.concat(found).sort_values("period", kind="stable", ignore_index=True)
+        findings = clean_whole(recorded, context).findings
         tables = {
-            "alarms.csv": _alarm_table(demand, observed, signal, alarms),
-            "report/monitor.parquet": _chart_table(demand, observed, shares, signal, alarms, first),
-            **data_exhibits(demand, context, demand.dates[:0]),
+            "alarms.csv": alarm_table(recent, alarms),
+            PROBLEMS: problems_table(findings, demand.hierarchy, demand.dates),
+            "report/monitor.parquet": chart_table(recent, heard, shares, rises, alarms, first - start),
+            **data_exhibits(recorded, context, demand.dates[:0]),
         }
 
-    notes, judged = list(context.notes), demand.dates[first:]
-    if unjudged := int((np.isinf(limits) | np.isnan(highest[first:])).sum()):
-        notes.append(f"{freq.count(unjudged)} could not be judged, for missing values or too little history.")
-    if options.false_alarm_every > (past := min(first - warm_up(demand), memory)):
+    judged, days = demand.dates[first:], freq.first_days(demand.dates)
+    notes = [
+        *warnings_of(findings, demand.hierarchy, freq),
+        *context.notes,
+        *context.calendar.warnings(days[0], days[-1]),
+    ]
+    if unjudged.any():
+        notes.append(f"{freq.count(unjudged.sum())} could not be judged, for missing values or too little history.")
+    if budget.stated > (past := min(first - warm_up(demand), memory)):
         notes.append(f"The threshold is extrapolated from {freq.count(past)} of past scores, so the budget is rough.")
-    settings = options.settings() | {"from_": f"{judged[0]:%Y-%m-%d}"}
+    resolved = {"false_alarm_every": budget.stated, "false_fall_every": budget.falls}
+    settings = options.settings() | {"from_": freq.write(judged[0])} | resolved
     record = demand_record("monitor", demand, settings, context.sources, notes, stopwatch)
+    rise, fall = (each["period"] for each in found)
     record["monitor"] = {
         "detector": options.detector,
-        "false_alarm_every": options.false_alarm_every,
-        "first": f"{judged[0]:%Y-%m-%d}",
-        "last": f"{judged[-1]:%Y-%m-%d}",
-        "alarm_periods": int(alarms["period"].nunique()),
-        "latest_alarms": int((alarms["period"] == len(demand.dates) - 1).sum()),
+        **resolved,
+        "first": freq.write(judged[0]),
+        "last": freq.write(judged[-1]),
+        "alarm_periods": int(rise.nunique()),
+        "latest_alarms": int((rise == len(recent.dates) - 1).sum()),
+        "fall_periods": int(fall.nunique()),
+        "latest_falls": int((fall == len(recent.dates) - 1).sum()),
     }
     return Run(record, tables)
+
+
+def _require_watchable(demand: Demand, options: MonitorOptions) -> None:
+    if demand.signed:
+        raise InputError("hts monitor watches demand, which cannot be negative. Leave out --allow-negative.")
+    if demand.freq.hours and options.detector != "forecast":
+        raise InputError(
+            f"The detector {options.detector} knows nothing of the hours of the day. Leave out --detector, or --freq."
+        )
+
+
+def _silent_where_absent(demand: Demand, context: Context, observed: np.ndarray) -> np.ndarray:
+    """A file with no row at all is a silence too, for its first days, unless on a holiday."""
+    if demand.absent is None or not demand.absent.any():
+        return observed
+    time, days = np.arange(len(demand.dates)), demand.freq.first_days(demand.dates)
+    lasted = time - np.maximum.accumulate(np.where(demand.absent, -1, time))
+    holiday = days.isin(context.calendar.holidays(days[0], days[-1]).index) & (demand.freq.days <= 1)
+    return np.where(demand.absent & ~holiday & (lasted <= max(_SILENT_DAYS / demand.freq.days, 1)), 0, observed)
 
 
 def weekday_shares(demand: Demand, context: Context, observed: np.ndarray, weeks: int) -> np.ndarray:
@@ -87,72 +159,18 @@ def classic_signal(demand: Demand, observed: np.ndarray, weights: np.ndarray | N
 
 
 def _first_period(demand: Demand, options: MonitorOptions) -> int:
-    dates, earliest = demand.dates, warm_up(demand) + LEAST_PAST
+    dates, freq = demand.dates, demand.freq
+    earliest = warm_up(demand) + round(LEAST_PAST / min(freq.days, 1))
     if len(dates) <= earliest:
         raise InputError(
             f"Monitoring needs more than {demand.freq.count(earliest)} of history, not {len(dates)}. Give more."
         )
     if options.from_ is None:
-        return max(earliest, len(dates) - (91 if demand.freq.name == "day" else 26))
-    first = int(dates.searchsorted(pd.Timestamp(options.from_)))
+        return max(earliest, len(dates) - (round(14 / freq.days) if freq.hours else 91 if freq.name == "day" else 26))
+    first = int(on_the_clock(dates).searchsorted(pd.Timestamp(options.from_).tz_localize(None)))
     if not earliest <= first < len(dates):
         raise InputError(
-            f"--from {options.from_} must lie between {dates[earliest]:%Y-%m-%d}, when there is history enough, "
-            f"and {dates[-1]:%Y-%m-%d}, when the data end."
+            f"--from {options.from_} must lie between {freq.write(dates[earliest])}, when there is history enough, "
+            f"and {freq.write(dates[-1])}, when the data end."
         )
     return first
-
-
-def _alarms(demand: Demand, observed: np.ndarray, signal: Signal, limits: np.ndarray) -> pd.DataFrame:
-    found = []
-    for period, limit in enumerate(limits, start=len(demand.dates) - len(limits)):
-        score = signal.score[:, period]
-        if len(high := np.flatnonzero(score > max(limit, 0))):
-            high = np.sort(high[np.argsort(-score[high], kind="stable")[:_MOST_GROUPED]])
-            window = signal.window[high, period]
-            recent = np.ix_(high, np.arange(period + 1 - int(window.max()), period + 1))
-            scored = ~np.isnan(observed[recent] + signal.expected[recent])
-            figures = (each[recent] * scored for each in (observed, signal.expected, signal.variance))
-            groups = group_alarms(demand.hierarchy.summing[high], score[high], window, *figures)
-            found += [(high[named], period, limit, related) for named, related in groups]
-    types = {"series": int, "period": int, "threshold": float, "related": int}
-    return pd.DataFrame(found, columns=list(types)).astype(types)
-
-
-def _alarm_table(demand: Demand, observed: np.ndarray, signal: Signal, alarms: pd.DataFrame) -> pd.DataFrame:
-    at = alarms["series"].to_numpy(), alarms["period"].to_numpy()
-    return (
-        demand.hierarchy.keys.iloc[at[0]]
-        .reset_index(drop=True)
-        .assign(
-            date=demand.dates[at[1]],
-            observed=observed[at],
-            expected=signal.expected[at].round(3),
-            score=signal.score[at].round(3),
-            threshold=alarms["threshold"].round(3),
-            window=signal.window[at].astype(int),
-            related=alarms["related"],
-        )
-    )
-
-
-def _chart_table(
-    demand: Demand, observed: np.ndarray, shares: np.ndarray, signal: Signal, alarms: pd.DataFrame, first: int
-) -> pd.DataFrame:
-    """The upper levels and every alarmed series, with a 95% band for one period's count."""
-    hierarchy, alarmed = demand.hierarchy, np.zeros(observed.shape, bool)
-    alarmed[alarms["series"], alarms["period"]] = True
-    rows = np.union1d(upper_series(hierarchy, _SHOWN_SERIES), alarms["series"])
-    shown = np.ix_(rows, np.arange(first, len(demand.dates)))
-    expected, margin = signal.expected[shown], special.ndtri(0.975) * np.sqrt(signal.variance[shown])
-    return long_frame(
-        hierarchy.keys.iloc[rows],
-        demand.dates[first:],
-        observed=observed[shown],
-        # A seventh of the weekly figure shares an axis with the counts.
-        sickness=sickness(observed[shown], shares[shown]) / 7,
-        expected=expected,
-        lower=np.maximum(expected - margin, 0),
-        upper=expected + margin,
-        alarm=alarmed[shown],
-    )

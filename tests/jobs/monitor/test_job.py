@@ -97,3 +97,35 @@ def test_weekly_data_and_the_exit_status(run_hts, tmp_path):
 def test_impossible_options_name_the_mend(options, message):
     with pytest.raises(hts.InputError, match=message):
         hts.monitor(demand_of(quiet(100)), **options)
+
+
+@pytest.mark.parametrize("detector", ["forecast", "control-chart"])
+def test_a_silence_is_a_fall_and_the_return_from_it_is_no_rise(detector):
+    values = np.random.default_rng(0).poisson([[200], [100], [50]], (3, 400)).astype(float)
+    values[1, 370:384] = 0
+    run = hts.monitor(demand_of(values), detector=detector, false_alarm_every=1000)
+    assert set(zip(run.alarms["site"], run.alarms["direction"], strict=True)) == {("s01", "fall")}
+    assert run.alarms["date"].min() == pd.Timestamp("2021-01-10")
+    assert run.record["monitor"]["alarm_periods"] == 0
+    assert run.tables["data_problems"]["problem"].tolist() == ["silence"]
+
+
+def test_falls_keep_to_their_own_budget():
+    run = hts.monitor(demand_of(quiet(1500), crossed(6, 5)), from_="2021-01-05", false_fall_every=20)
+    assert 1 / 1.5 < 20 * run.record["monitor"]["fall_periods"] / (1500 - 365) < 1.5
+
+
+def test_by_the_hour_a_surge_and_a_silence_are_found_within_hours(tmp_path):
+    hours = pd.date_range("2024-01-01", "2024-06-20 14:00", freq="h", tz="Europe/London")
+    rates = np.outer([20, 12, 6], 1 + 0.6 * np.sin(2 * np.pi * (hours.hour.to_numpy() - 9) / 24))
+    surge, silence = (hours.get_loc(f"2024-06-{day} 10:00") for day in (12, 17))
+    rates[1, surge : surge + 6] *= 2.2
+    rates[0, silence : silence + 5] = 0
+    counts = np.random.default_rng(0).poisson(rates)
+    rows = pd.DataFrame(dict(zip("ABC", counts, strict=True)) | {"hour": hours}).melt("hour", var_name="site")
+    run = hts.monitor(hts.read(rows, structure="site", freq="hour", timezone="Europe/London"))
+    first = run.alarms.groupby(["direction", "site"], observed=True)["date"].min()
+    assert hours[surge] <= first["rise", "B"] <= hours[surge + 2]
+    assert hours[silence] == first["fall", "A"]
+    assert run.alarms["date"].dt.date.nunique() <= 3
+    assert "17 Jun 2024, 10:00" in (run.save(tmp_path / "run") / "report.html").read_text(encoding="utf-8")

@@ -11,7 +11,7 @@ function showWatched(data, series) {
     ...(data.unit === "day" ? [line("Weekday-adjusted", dates, sickness, PALETTE[1], { width: 1, dash: "dot" })] : []),
     line("Count", dates, observed, INK, { width: 1.3 }),
     { name: "Alarm", x: alarmed(dates), y: alarmed(observed), mode: "markers", cliponaxis: false,
-      marker: { color: ORANGE, size: 11, symbol: "diamond" } },
+      marker: { color: ORANGE, size: 11, symbol: alarmed(observed.map((count, at) => (count < expected[at] ? "triangle-down" : "triangle-up"))) } },
   ], dates);
 }
 
