@@ -63,10 +63,9 @@ def fit_within_day(history: History) -> WithinDay:
     tiers = [_tier(everything, summed(everything, counts), summed(everything, expected))]
     if level.size > 1:
         summing = hierarchy.summing[level.rows]
-        own = summed(summing, counts)
-        tiers = _parted(
-            tiers[0], _tier(summing, own, given_total(summed(summing, expected), own)), own.sum(axis=(1, 2))
-        )
+        own, usual = summed(summing, counts), summed(summing, expected)
+        areas = _tier(summing, usual + own - given_total(usual, own), usual)
+        tiers = _parted(tiers[0], areas, own.sum(axis=(1, 2)))
     unit = counting_units(counts, expected, [tier.shock for tier in tiers], history.counts)
     return WithinDay(shares, past, tiers, level.group, unit, record.ahead, record.today, history.counts)
 

@@ -16,7 +16,7 @@ _ROUNDS = 10
 _TEACHERS = 24
 """The variances are learned from this many of the largest series."""
 _FIRST_VARIANCE = 3e-3
-_USUAL_VARIANCE, _USUAL_WEIGHT = 3e-5, 0.5
+_USUAL_VARIANCE, _USUAL_WEIGHT = 2e-5, 2.0
 
 
 def fit_curves(z: np.ndarray, weight: np.ndarray, x: np.ndarray, family: np.ndarray) -> np.ndarray:

@@ -15,7 +15,9 @@ from hts.models.within_day.regression import fit_curves
 from hts.models.within_day.terms import Days
 from hts.structure import Hierarchy
 
-_HALF_LIFE_DAYS = 730
+_HALF_LIFE_DAYS = 1460
+_ODD_DAY = 1.25
+"""A day whose misfit is more than this times the median's counts for that much less, as a storm should."""
 _BLOCK_DAYS = 56
 _PARTS_DAYS = 20 * _BLOCK_DAYS
 _FLOOR = 0.02
@@ -66,7 +68,12 @@ def _total_shares(counts: np.ndarray, weight: np.ndarray, usual: np.ndarray, day
     """Dividing by √usual gives every slot's counting noise one variance, 1 / events."""
     terms, events = days.of_total(), counts.sum(axis=1)
     z = (_normalised(counts) - usual) / np.sqrt(usual)
-    beta = fit_curves(z[None], (weight * events)[None], terms.values[: days.past], terms.family)[0]
+    x, weight = terms.values[: days.past], weight * events
+    beta = fit_curves(z[None], weight[None], x, terms.family)[0]
+    if events.any():
+        misfit = events * ((z - x @ beta) ** 2).sum(axis=1) + 1e-30
+        weight *= np.minimum(_ODD_DAY * np.median(misfit[events > 0]) / misfit, 1)
+        beta = fit_curves(z[None], weight[None], x, terms.family)[0]
     return _normalised(usual * np.maximum(1 + terms.values @ beta / np.sqrt(usual), _FLOOR))
 
 

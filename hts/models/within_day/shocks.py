@@ -4,11 +4,12 @@ A slot's rate is its share times exp(u + v), where u moves every series and v mo
 autoregression over the hours. Given its day's total, a series then has counting noise of `unit` times a multinomial's.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import nnls
+from scipy.special import softmax
 
 from hts.structure import Hierarchy, Level
 
@@ -16,6 +17,10 @@ DAYS = 364
 _HOURLY_CORRELATIONS = (0.4, 0.6, 0.7, 0.8, 0.87, 0.93)
 _OUTLIER = 6.0
 """Residuals are held within this many of their standard deviations, so that one disaster does not widen every day."""
+_MULTIPLES = 2.0 ** np.arange(-4, 6)
+_BUSY = 2
+"""Days with fewer events in a slot cannot show whether they were calm or wild."""
+_PRIOR_DAYS, _EM_STEPS = 3, 100
 
 
 @dataclass(frozen=True)
@@ -26,14 +31,18 @@ class Shock:
     correlation: float
     noise: float
     """The counting noise of the series that it moves, as a multiple of Poisson's."""
+    multiples: tuple[float, ...] = (1.0,)
+    chances: tuple[float, ...] = (1.0,)
+    """Each day has one of the `multiples` of the variance, with these chances."""
 
     def covariance(self, slots: int) -> np.ndarray:
         return self.variance * self.correlation ** np.abs(np.subtract.outer(np.arange(slots), np.arange(slots)))
 
     def following(self, last: np.ndarray, slots: int, rng: np.random.Generator) -> np.ndarray:
-        """(slots, ...) the values after `last`."""
+        """(slots, ...) a day's values, after `last`."""
         values = rng.standard_normal((slots, *last.shape), np.float32)
-        values *= np.sqrt(self.variance * (1 - self.correlation**2))
+        multiple = rng.choice(self.multiples, last.shape, p=self.chances)
+        values *= np.sqrt(multiple * self.variance * (1 - self.correlation**2), dtype=np.float32)
         for slot in range(slots):
             last = values[slot] = values[slot] + self.correlation * last
         return values
@@ -71,15 +80,36 @@ def fit_shock(counts: np.ndarray, expected: np.ndarray) -> Shock:
     weighted = (np.clip(residuals, -bound, bound) * np.sqrt(events[..., None])).reshape(-1, slots)
     found, size = weighted.T @ weighted / events.sum(), (events**2).sum() / events.sum()
     q = np.sqrt(expected.sum(axis=(0, 1), dtype=float) / events.sum())
-    centring = np.eye(slots) - np.outer(q, q)
-    noise = centring * np.outer(q > 0.1 / slots, q > 0.1 / slots)
+    centring, is_open = np.eye(slots) - np.outer(q, q), q > 0.1 / slots
     fits = []
     for hourly in _HOURLY_CORRELATIONS:
         correlation = hourly ** (24 / slots)
-        moved = size * centring @ (np.outer(q, q) * Shock(1, correlation, 0).covariance(slots)) @ centring
-        (variance, dispersion), misfit = nnls(np.column_stack([moved.ravel(), noise.ravel()]), found.ravel())
-        fits.append((misfit, Shock(float(np.log1p(variance)), correlation, float(max(dispersion, 1e-6)))))
-    return min(fits, key=lambda fit: fit[0])[1]
+        moved = centring @ (np.outer(q, q) * Shock(1, correlation, 0).covariance(slots)) @ centring
+        terms = np.column_stack([size * moved.ravel(), (centring * np.outer(is_open, is_open)).ravel()])
+        (variance, noise), misfit = nnls(terms, found.ravel())
+        fits.append((misfit, Shock(float(np.log1p(variance)), correlation, float(max(noise, 1e-6))), moved))
+    _, shock, moved = min(fits, key=lambda fit: fit[0])
+    busy = events >= _BUSY * slots * shock.noise
+    return _with_rough_days(shock, residuals[busy], events[busy], moved)
+
+
+def _with_rough_days(shock: Shock, residuals: np.ndarray, events: np.ndarray, moved: np.ndarray) -> Shock:
+    """Most days are calm and a few are wild. EM finds how often the variance is each multiple of its mean.
+
+    Along an eigenvector of `moved`, whose eigenvalue is λ, a day's residual has variance φ + multiple · σ² n λ.
+    """
+    if not len(events) or not shock.variance:
+        return shock
+    strengths, directions = np.linalg.eigh(moved)
+    kept = strengths > 1e-3 * strengths[-1]
+    squares, signal = (residuals @ directions[:, kept]) ** 2, shock.variance * np.outer(events, strengths[kept])
+    variances = (shock.noise + multiple * signal for multiple in _MULTIPLES)
+    likelihood = softmax([-0.5 * (np.log(each) + squares / each).sum(axis=1) for each in variances], axis=0)
+    chances, prior = np.full(len(_MULTIPLES), 1 / len(_MULTIPLES)), _PRIOR_DAYS * (_MULTIPLES == 1)
+    for _ in range(_EM_STEPS):
+        chances = (chances * (likelihood @ (1 / (chances @ likelihood))) + prior) / (len(events) + _PRIOR_DAYS)
+    mean = chances @ _MULTIPLES
+    return replace(shock, variance=shock.variance * mean, multiples=tuple(_MULTIPLES / mean), chances=tuple(chances))
 
 
 def counting_units(counts: np.ndarray, expected: np.ndarray, shocks: list[Shock], whole: bool) -> np.ndarray:
