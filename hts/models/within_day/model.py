@@ -14,6 +14,8 @@ from hts.models.within_day.shares import Shares, fit_shares
 from hts.models.within_day.shocks import Shock, area_level, counting_units, fit_shock, given_total, summed
 from hts.models.within_day.terms import Days
 
+_MOST_PART = 0.8
+
 
 @dataclass(frozen=True, eq=False)
 class Tier:
@@ -60,27 +62,28 @@ def fit_within_day(history: History) -> WithinDay:
     expected = shares.on(recent) * counts.sum(axis=2, keepdims=True)
 
     level, everything = area_level(hierarchy), hierarchy.summing[:1]
-    tiers = [_tier(everything, summed(everything, counts), summed(everything, expected))]
+    tiers = [_tier(everything, summed(everything, counts), summed(everything, expected), float(history.counts))]
     if level.size > 1:
         summing = hierarchy.summing[level.rows]
         own, usual = summed(summing, counts), summed(summing, expected)
-        areas = _tier(summing, usual + own - given_total(usual, own), usual)
-        tiers = _parted(tiers[0], areas, own.sum(axis=(1, 2)))
+        sizes = own.sum(axis=(1, 2), dtype=float)
+        part = min(float(((sizes / max(sizes.sum(), 1e-30)) ** 2).sum()), _MOST_PART)
+        areas = _tier(summing, usual + own - given_total(usual, own), usual, history.counts * (1 - part))
+        tiers = _parted(tiers[0], areas, part)
     unit = counting_units(counts, expected, [tier.shock for tier in tiers], history.counts)
     return WithinDay(shares, past, tiers, level.group, unit, record.ahead, record.today, history.counts)
 
 
-def _tier(summing: sparse.csr_array, counts: np.ndarray, expected: np.ndarray) -> Tier:
-    shock, last = fit_shock(counts, expected), expected[:, -1]
+def _tier(summing: sparse.csr_array, counts: np.ndarray, expected: np.ndarray, usual_noise: float) -> Tier:
+    shock, last = fit_shock(counts, expected, usual_noise), expected[:, -1]
     shares = last / np.maximum(last.sum(axis=1, keepdims=True), 1e-30)
     gain = Gains.of(shock, shares, last, np.zeros(len(last))).shock[:, 0]
     linear = (gain * surprise(counts[:, -1], last)).sum(axis=1)
     return Tier(summing, shock, np.log1p(np.maximum(linear, -0.9)))
 
 
-def _parted(total: Tier, areas: Tier, sizes: np.ndarray) -> list[Tier]:
-    """The areas' shocks do not quite cancel: a part Σ share² of their variance was measured in the total's."""
-    part = min(float(((sizes / max(sizes.sum(), 1e-30)) ** 2).sum()), 0.8)
+def _parted(total: Tier, areas: Tier, part: float) -> list[Tier]:
+    """The areas' shocks do not quite cancel: a `part`, Σ share², of their variance was measured in the total's."""
     own = replace(areas.shock, variance=areas.shock.variance / (1 - part), noise=areas.shock.noise / (1 - part))
     common = replace(total.shock, variance=max(total.shock.variance - part * own.variance, 0.0))
     return [replace(total, shock=common), replace(areas, shock=own)]

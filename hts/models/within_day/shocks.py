@@ -18,6 +18,7 @@ _HOURLY_CORRELATIONS = (0.4, 0.6, 0.7, 0.8, 0.87, 0.93)
 _OUTLIER = 6.0
 """Residuals are held within this many of their standard deviations, so that one disaster does not widen every day."""
 _MULTIPLES = 2.0 ** np.arange(-4, 6)
+_LEANING = 0.1
 _BUSY = 2
 """Days with fewer events in a slot cannot show whether they were calm or wild."""
 _PRIOR_DAYS, _EM_STEPS = 3, 100
@@ -65,10 +66,11 @@ def given_total(expected: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return expected * (counts.sum(axis=0) / np.maximum(expected.sum(axis=0), 1e-30))
 
 
-def fit_shock(counts: np.ndarray, expected: np.ndarray) -> Shock:
+def fit_shock(counts: np.ndarray, expected: np.ndarray, usual_noise: float = 1.0) -> Shock:
     """Match the covariance of (series, days, slots) Pearson residuals r, pooled over the series.
 
     With p a series' shares, q = √p, n its day's total and M = I - qq': cov r = M (φ I + n q Σ q) M.
+    A few slots cannot tell shocks from noise, so φ leans to `usual_noise`. If that is 0, Σ leans to zero.
     """
     slots, events = counts.shape[2], expected.sum(axis=2, dtype=float)
     if not events.any():
@@ -86,7 +88,8 @@ def fit_shock(counts: np.ndarray, expected: np.ndarray) -> Shock:
         correlation = hourly ** (24 / slots)
         moved = centring @ (np.outer(q, q) * Shock(1, correlation, 0).covariance(slots)) @ centring
         terms = np.column_stack([size * moved.ravel(), (centring * np.outer(is_open, is_open)).ravel()])
-        (variance, noise), misfit = nnls(terms, found.ravel())
+        lean = [0, _LEANING] if usual_noise else [_LEANING * size / slots, 0]
+        (variance, noise), misfit = nnls(np.vstack([terms, lean]), np.append(found, _LEANING * usual_noise))
         fits.append((misfit, Shock(float(np.log1p(variance)), correlation, float(max(noise, 1e-6))), moved))
     _, shock, moved = min(fits, key=lambda fit: fit[0])
     busy = events >= _BUSY * slots * shock.noise

@@ -111,8 +111,11 @@ class Splitter:
 
     @staticmethod
     def _day_surprise(tier: Tier, totals: np.ndarray) -> np.ndarray:
+        """Given the total, an area shows only 1 - its share of its own variance, so that is made up for."""
         own = tier.summing @ totals
-        return _surprise_in(own, own.mean(axis=1, keepdims=True, dtype=float))
+        mean = own.mean(axis=1, keepdims=True, dtype=float)
+        shown = 1.0 if len(own) == 1 else np.maximum(1 - mean / max(mean.sum(), 1e-30), 0.05)
+        return _surprise_in(own, mean) / np.sqrt(shown)
 
     def _scaled(self, values: np.ndarray, factor: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         scaled = (values * factor).astype(values.dtype)
