@@ -12,6 +12,8 @@ from hts.data.frequency import Frequency
 from hts.options.reading import ReadOptions
 from hts.structure import Hierarchy
 
+_CELLS_AT_ONCE = 2**16
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Demand:
@@ -54,7 +56,8 @@ class Demand:
     def is_counts(self, periods: slice = slice(None)) -> bool:
         """Whether every value of those periods is whole, and none may be negative."""
         values = self.values[:, periods]
-        return not self.signed and not (values > np.floor(values)).any()
+        blocks = np.array_split(values, 1 + values.size // _CELLS_AT_ONCE)
+        return not self.signed and not any((block > np.floor(block)).any() for block in blocks)
 
     def part(self, periods: slice) -> "Demand":
         """These periods alone, sharing their values."""

@@ -10,6 +10,7 @@ from hts.engine.fitting import Member
 from hts.engine.splitting import split_paths
 from hts.execution.progress import Stopwatch
 from hts.models.history import History
+from hts.numerics.rows import sum_upward
 from hts.reconciliation.repair import make_non_negative, round_systematically
 
 
@@ -46,7 +47,10 @@ class PathStream:
                 for columns, stream in zip(self.columns.values(), streams, strict=True):
                     paths = next(stream)
                     with self.stopwatch.timing("sum"):
-                        pooled[:, columns] = paths if method == "base" else hierarchy.aggregate(paths)
+                        if method == "base":
+                            pooled[:, columns] = paths
+                        else:
+                            sum_upward(paths, hierarchy.parts.indptr, hierarchy.parts.indices, pooled, columns.start)
                 yield step, method, pooled
 
     def _simulated(self, member: Member) -> Iterator[np.ndarray]:

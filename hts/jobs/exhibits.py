@@ -30,7 +30,8 @@ def data_exhibits(demand: Demand, context: Context, future: pd.DatetimeIndex) ->
     """Recent history, holidays, profiles and strengths, for the series that a report shows."""
     hierarchy, freq = demand.hierarchy, demand.freq
     if freq.hours:
-        by_day = data_exhibits(summed_by_day(demand)[0], context, freq.first_days(future).unique())
+        recent_years = demand.part(slice(-round(_DESCRIBED_YEARS * freq.per_year), None))
+        by_day = data_exhibits(summed_by_day(recent_years)[0], context, freq.first_days(future).unique())
         return by_day | {"report/hours.parquet": _recent_hours(demand)}
     rows = upper_series(hierarchy, MOST_SERIES)
     keys, summing = hierarchy.keys.iloc[rows].reset_index(drop=True), hierarchy.summing[rows]

@@ -85,6 +85,22 @@ class Hierarchy:
         return sparse.csr_array((ones, (rows, columns)), shape=(self.size, self.bottom.size))
 
     @cached_property
+    def parts(self) -> sparse.csr_array:
+        """(upper series, series) for each, its parts in the smallest later level that splits it further.
+
+        Summing these from the last row to the first takes a fraction of the additions of S.
+        """
+        wholes, parts = [np.zeros(0, int)], [np.zeros(0, int)]
+        for at, level in enumerate(self.levels[:-1]):
+            finer = [each for each in self.levels[at + 1 :] if set(level.columns) <= set(each.columns)]
+            nearest = min(finer, key=lambda each: each.size)
+            members = np.unique(nearest.group, return_index=True)[1]
+            wholes.append(level.rows.start + level.group[members])
+            parts.append(np.arange(nearest.rows.start, nearest.rows.stop))
+        links = np.concatenate(wholes), np.concatenate(parts)
+        return sparse.csr_array((np.ones(len(links[0]), bool), links), shape=(self.bottom.rows.start, self.size))
+
+    @cached_property
     def site_level(self) -> Level:
         """The foot of the formula's first nested chain, above the bottom: the health boards in Wales.
 

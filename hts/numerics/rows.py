@@ -1,0 +1,52 @@
+"""Kernels for (series, paths) arrays, which a forecast by the hour passes over thousands of times."""
+
+import numpy as np
+from numba import njit
+
+_MOST_VALUES = 32
+"""Counting this many values of a row costs about as much as sorting it."""
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def sum_upward(bottom: np.ndarray, starts: np.ndarray, parts: np.ndarray, out: np.ndarray, first: int) -> None:
+    """Put `bottom` in the last rows of `out`, from column `first`, and make each earlier row the sum of its `parts`.
+
+    Those of row i are `parts[starts[i]:starts[i + 1]]`, and all stand after it.
+    """
+    upper, width = len(out) - len(bottom), bottom.shape[1]
+    for row in range(len(bottom)):
+        total, values = out[upper + row, first:], bottom[row]
+        for i in range(width):
+            total[i] = values[i]
+    for row in range(upper - 1, -1, -1):
+        total = out[row, first:]
+        total[:width] = 0
+        for part in parts[starts[row] : starts[row + 1]]:
+            values = out[part, first:]
+            for i in range(width):
+                total[i] += values[i]
+
+
+@njit(cache=True, nogil=True)
+def tally(paths: np.ndarray, ranks: np.ndarray, out: np.ndarray) -> np.ndarray:
+    """For rows of small counts, put the mean and then the values of these `ranks`, from 0, in `out`.
+
+    Gives a mask of the other rows, whose figures are still to be found.
+    """
+    left, width = np.ones(len(paths), np.bool_), paths.shape[1]
+    for row in range(len(paths)):
+        values, reached, total = paths[row], 0, 0
+        if not (0 <= values[0] < _MOST_VALUES / 2 and values[0] == np.floor(values[0])):
+            continue
+        for value in range(_MOST_VALUES):
+            wanted, found = paths.dtype.type(value), np.int32(0)
+            for i in range(width):
+                found = np.int32(found + np.int32(values[i] == wanted))
+            for at in range(len(ranks)):
+                if reached <= ranks[at]:
+                    out[row, 1 + at] = value
+            reached, total = reached + int(found), total + value * int(found)
+            if reached == width:
+                out[row, 0], left[row] = total / width, False
+                break
+    return left
