@@ -9,6 +9,7 @@ from hts.data.demand import Demand
 from hts.options.declare import Source
 from hts.options.reading import ReadOptions
 from hts.reading import read_demand
+from hts.reading.disregard import disregard
 
 
 class _Call(ReadOptions, kw_only=False):
@@ -25,4 +26,6 @@ def read(call: _Call) -> Demand:
     `config` names a job file; its other options apply to later calls on the result.
     """
     demand = read_demand(call.source, ReadOptions.of(call))
+    if call.disregard is not None:
+        demand = disregard(demand, call.disregard)
     return replace(demand, job=None if call.config is None else str(call.config))
