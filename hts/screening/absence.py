@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hts.data.absence import absent_but_busy
 from hts.data.demand import Demand
 from hts.screening.finding import Finding
 from hts.screening.panel import Panel, runs
@@ -17,7 +18,7 @@ def settle_absences(demand: Demand, holiday: np.ndarray) -> tuple[Demand, list[s
     """The reader guessed from the whole file. This decides from `demand` alone, and knows the holidays."""
     if demand.absent is None or not demand.absent.any():
         return demand, []
-    missing = demand.absent & np.isnan(demand.values).all(axis=0)
+    missing = absent_but_busy(demand.values.sum(axis=0), ~demand.absent, demand.freq)
     shut = missing & _shut_holidays(demand, demand.absent, holiday)
     values = demand.values.copy()
     values[:, demand.absent & (shut | ~missing) & np.isnan(values).all(axis=0)] = 0

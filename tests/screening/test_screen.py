@@ -34,6 +34,23 @@ def test_a_late_feed():
     assert problems["expected"].item() == pytest.approx(2200, rel=0.05)
 
 
+def test_as_recorded_warns_and_mends_nothing():
+    rows = extract({"Ash": 200, "Birch": 200}, 90).query("site != 'Ash' or date <= '2025-06-18'")
+    result = forecast(rows, as_recorded=True, models="persistence")
+    assert means(result)[1] < 20
+    assert "used as recorded" in warnings(result)[0]
+
+
+def test_a_renamed_site_keeps_its_history():
+    rows = extract({"Ash": 900, "Birch": 900, "Cedar": 900}, 24, "MS")
+    rows.loc[(rows["site"] == "Cedar") & (rows["date"] >= "2025-05"), "site"] = "Cedar Park"
+    result = forecast(rows, horizon=3)
+    assert means(result) == pytest.approx([2700, 900, 900, 0, 900], rel=0.04)
+    (warning,) = warnings(result)
+    assert "--rename 'site:Cedar=Cedar Park'" in warning
+    assert not warnings(hts.forecast(hts.read(rows, structure="site", rename="site:Cedar=Cedar Park"), horizon=3))
+
+
 def test_one_bad_value():
     rows = extract({"Ash": 20, "Birch": 30})
     rows.loc[(rows["site"] == "Birch") & (rows["date"] == "2025-05-10"), "calls"] = 9999
@@ -48,6 +65,15 @@ def test_a_week_loaded_twice():
     result = forecast(pd.concat([rows, rows.query("date >= '2025-06-23'")]))
     pd.testing.assert_frame_equal(result.summary(), forecast(rows).summary())
     assert "from 2025-06-23 to 2025-06-29" in warnings(result)[0]
+
+
+def test_a_reporting_lag():
+    rows = extract({"Ash": 40})
+    rows.loc[rows.index[-5:], "calls"] = [9, 4, 2, 1, 0]
+    result = forecast(rows, None)
+    assert means(result)[0] == pytest.approx(40, rel=0.04)
+    (warning,) = warnings(result)
+    assert all(words in warning for words in ("5 days", "from 2025-06-25 to 2025-06-29", "--until 2025-06-24"))
 
 
 def test_a_service_with_no_rows_on_holidays_is_shut_on_them():
