@@ -25,7 +25,8 @@ def hourly_timeline(ledger: Ledger, days: Days, options: ReadOptions) -> Timelin
     if days.times is None:
         raise InputError(
             f"{table.name} has no times of day, which --freq {freq.name} needs. If they have a column of their own, "
-            "name it after the date, as in --date Date,Time; otherwise leave out --freq."
+            "name it after the date, as in --date Date,Time; otherwise leave out --freq. Daily data give "
+            "forecasts, but no crews by the hour."
         )
     if options.blanks != "unknown":
         mend = "Fill in the times, leave out --freq, or pass --blanks unknown to do without those rows."

@@ -5,12 +5,15 @@ import pandas as pd
 
 from hts.data.demand import Demand
 from hts.errors import InputError
+from hts.options.reading import ReadOptions
 from hts.options.staffing import LONGEST_JOB_MINUTES
-from hts.reading import Table
+from hts.reading import Table, read_table
 from hts.reading.cells import fold
-from hts.reading.columns import read_days
 from hts.reading.filters import apply_filters
+from hts.reading.labels import rename_columns, renames_by_column
 from hts.reading.ledger import Ledger
+from hts.reading.lookup import Lookup
+from hts.reading.periods import read_days
 from hts.structure import Hierarchy
 
 _FEWEST_JOBS = 30
@@ -25,6 +28,7 @@ def estimate_job_times(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the spread, each (bottom, 24). The mean is the overall one times a factor for each key and hour."""
     minutes, began = _minutes_and_starts(table, columns, demand)
+    _relabel(table, demand.options)
     ledger = Ledger(table)
     if all(table.find(each.partition("=")[0].strip()) for each in (*demand.options.where, *demand.options.exclude)):
         apply_filters(ledger, demand.options)
@@ -64,15 +68,28 @@ def _minutes_and_starts(
         raise InputError("--job-columns takes one column of minutes, or two of times: a job's start and its end.")
     found = [table.require(name, " Check --job-columns.") for name in columns]
     if len(found) == 2:
-        start, end = (table.days(name, timed=True) for name in found)
+        start, end = (read_days(table, [name], demand.options, timed=True) for name in found)
         for name, days in zip(found, (start, end), strict=True):
             if days.times is None:
                 raise InputError(f"{table.name}: '{name}' has no times of day. Name two that do in --job-columns.")
         elapsed = end.moments(table.dialect.timezone) - start.moments(table.dialect.timezone)
         return np.asarray(elapsed / pd.Timedelta(minutes=1)), start.clock
     dated = [table.find(name) or "" for name in (demand.options.date or "date").split(",")]
-    came = read_days(table, dated, timed=True) if all(dated) else None
+    came = read_days(table, dated, demand.options, timed=True) if all(dated) else None
     return table.numbers(found[0]), None if came is None or came.times is None else came.clock
+
+
+def _relabel(table: Table, options: ReadOptions) -> None:
+    """As the demand's labels were, wherever the log has the same ones."""
+    renames = renames_by_column(options.rename)
+    for column, changes in renames.items():
+        labels = set(map(fold, table.labels(found).categories)) if (found := table.find(column)) else set()
+        renames[column] = [change for change in changes if fold(change.partition("=")[0]) in labels]
+    rename_columns(table, renames)
+    if options.lookup is not None:
+        lookup = read_table(options.lookup, "lookup", table.dialect)
+        if 0 < sum(table.find(name) is not None for name in lookup.written_columns) < len(lookup.written_columns):
+            Lookup.of(lookup, table, wide=False).join(table)
 
 
 def _key_groups(table: Table, hierarchy: Hierarchy, kept: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:

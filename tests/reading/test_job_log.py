@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import hts
 from hts.errors import InputError
 from hts.options.staffing import StaffingOptions
 from hts.reading.job_times import read_job_times
@@ -43,6 +44,15 @@ def test_jobs_after_the_origin_change_nothing(log):
     origin = pd.Timestamp("2025-02-01")
     changed = log.assign(took=log["took"].where(log["date"] < origin, 500))
     np.testing.assert_array_equal(times_of(log, "took", origin).minutes, times_of(changed, "took", origin).minutes)
+
+
+def test_a_log_is_renamed_and_joined_as_its_demand_is(log):
+    stations = log.rename(columns={"area": "station"}).replace({"station": {"East": "e1", "West": "old"}})
+    lookup = pd.DataFrame({"station": ["e1", "w1"], "area": ["East", "West"]})
+    reading = {"date": "date", "count_rows": True, "rename": "station:old=w1", "lookup": lookup}
+    demand = hts.read(stations, structure="area", freq="hour", **reading)
+    times = read_job_times(StaffingOptions(job_minutes=stations, job_columns="took"), demand)
+    np.testing.assert_allclose(times.minutes[:, 12], [60, 90], rtol=0.04)
 
 
 def test_an_end_before_the_start_is_refused(log):
