@@ -1,7 +1,7 @@
 """Paths of the pooled model: shocks at every level move the bottom series' rates, and counts follow."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numba import njit
@@ -11,9 +11,15 @@ from hts.models.base import Shocks
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.effects import SiteEffect
 from hts.models.pooled.factors import Factor
+from hts.numerics.matching import match_means, match_total
 
 _NORMALS = 2**18
 """Shocks are runs cut at random from this many normal draws, which costs far less than drawing each."""
+_PILOT = 32_000
+"""The total alone is drawn about this often, which is cheap, and the paths are matched to its quantiles."""
+_PILOT_PER_PATH = (4, 100)
+_LEAST_MATCHED = 30
+"""Below this many events, a quantile's whole steps are larger than its sampling noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +52,9 @@ class Deviations:
             centring=[_centring(tiers, bottom_sizes, which) for which in groupings],
             reach=sparse.csr_array(sparse.vstack([tier.summing for tier in tiers]).T),
         )
+
+    def of_total(self) -> "Deviations":
+        return replace(self, roots=self.roots[:1], sizes=self.sizes[:1], kept=self.kept[:1])
 
     def at_bottom(self, drawn: np.ndarray) -> np.ndarray:
         """(factors, paths) to (bottom, paths). Siblings' means are taken out, since parents have their own."""
@@ -85,25 +94,53 @@ class Simulator:
     summing: sparse.csr_array
 
     def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
-        rng, paths, deviations = shocks.rng(), shocks.paths, self.deviations
+        pilot = replace(shocks, key=(*shocks.key, _PILOT))
+        repeats = int(np.clip(_PILOT // shocks.paths, *_PILOT_PER_PATH))
+        of_all = self._wander(self.deviations, shocks, shocks.paths)
+        of_total = self._wander(self.deviations.of_total(), pilot, repeats * shocks.paths)
+        for step, (drawn, rng), (many, pilot_rng) in zip(shocks.steps, of_all, of_total, strict=True):
+            rates = self._rates(self.deviations.at_bottom(drawn), step)
+            rates[self.constant] = 0
+            counts = self._counts(rates, rng)
+            for tier, share in self.calming:
+                counts *= _calming(counts, rates, tier, share)
+            means = rates.mean(axis=1, dtype=float)
+            match_means(counts, means)
+            if means.sum() >= _LEAST_MATCHED:
+                match_total(counts, self._pilot(rates.sum(axis=0), means, drawn[0], many[0], pilot_rng))
+            counts[self.constant] = self.mean[self.constant, step, None]
+            yield self.summing @ (counts * self.unit)
+
+    def _wander(
+        self, deviations: Deviations, shocks: Shocks, paths: int
+    ) -> Iterator[tuple[np.ndarray, np.random.Generator]]:
+        """For each of the steps, the (factors, paths) log deviations, and that step's generator."""
+        rng = shocks.rng()
         normals = rng.standard_normal(_NORMALS + paths, np.float32)
         runs = np.lib.stride_tricks.sliding_window_view(normals, paths)
         states = deviations.roots @ runs[rng.integers(_NORMALS, size=deviations.roots.shape[:2])]
-        effect_errors = rng.standard_normal((self.calendar_error.shape[1], paths))
+        effect_errors = rng.standard_normal((self.calendar_error.shape[1], paths), np.float32)
         drawn = np.empty((len(states), paths), np.float32)
         for step in range(shocks.steps.stop):
             rng = shocks.rng(step)
             starts = rng.integers(_NORMALS, size=deviations.sizes.shape)
             _advance(states, deviations.sizes, deviations.kept, normals, starts, drawn)
-            if step not in shocks.steps:
-                continue
-            drawn[0] += self.calendar_error[step] @ effect_errors
-            rates = self._rates(deviations.at_bottom(drawn), step)
-            counts = self._counts(rates, rng)
-            for tier, share in self.calming:
-                counts *= _calming(counts, rates, tier, share)
-            counts[self.constant] = self.mean[self.constant, step, None]
-            yield self.summing @ (counts * self.unit)
+            if step in shocks.steps:
+                drawn[0] += self.calendar_error[step].astype(np.float32) @ effect_errors
+                yield drawn, rng
+
+    def _pilot(
+        self, total: np.ndarray, means: np.ndarray, own: np.ndarray, many: np.ndarray, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Many more draws of the total: the paths' `total` rates, with `many` deviations in place of their `own`."""
+        rate = np.tile(total / np.exp(np.clip(own, -8, 8)), len(many) // len(own)) * np.exp(
+            np.clip(many, -8, 8), dtype=float
+        )
+        rate *= means.sum() / rate.mean()
+        binomial = 1 - means / _trials(means, np.minimum(self.noise, 1 - 1e-9))
+        spread = np.sqrt(np.average(binomial, weights=means))
+        spread *= np.prod([1 - share[0] for tier, share in self.calming if tier.is_total])
+        return rate + spread * (rng.poisson(rate) - rate)
 
     def _rates(self, log_deviations: np.ndarray, step: int) -> np.ndarray:
         """(bottom, paths), which average to `mean` before the site terms act."""
@@ -116,9 +153,14 @@ class Simulator:
     def _counts(self, rates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         counts, steady = np.empty_like(rates), self.noise < 1
         counts[~steady] = rng.poisson(rates[~steady])
-        trials = np.maximum(np.ceil(rates[steady] / (1 - self.noise[steady, None])), 1)
+        trials = _trials(rates[steady], self.noise[steady, None])
         counts[steady] = rng.binomial(trials.astype(np.int64), rates[steady] / trials)
         return counts
+
+
+def _trials(rates: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """The size of the binomial with that mean, and about that variance over its mean."""
+    return np.maximum(np.ceil(rates / (1 - noise)), 1)
 
 
 def _calming(counts: np.ndarray, rates: np.ndarray, tier: Tier, share: np.ndarray) -> np.ndarray:
