@@ -17,6 +17,7 @@ def backtest(
     from hts.cli.terminal import progress_bars, results, show_notes, show_table
     from hts.execution.checkpoints import discard_checkpoints
     from hts.output.folder import require_replaceable
+    from hts.output.repeats import distinct_variants
 
     require_replaceable(out)
     imply_crew_options(data, config, options)
@@ -30,6 +31,7 @@ def backtest(
     show_notes(result.notes)
     settings, scores = result.record["settings"], result.scores
     wide = scores.pivot_table("value", ["model", "method"], ["level", "metric"], sort=False, dropna=False)
+    wide = wide.loc[distinct_variants(scores, settings["models"], settings["reconcile"][0])]
     shown = wide[[("total", "crps"), ("overall", "crps"), ("overall", "mase"), ("overall", "coverage_90")]]
     results().print(
         f"Scored {demand.hierarchy.size:,} series over {settings['folds']} folds, "

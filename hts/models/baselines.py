@@ -1,7 +1,8 @@
-"""What hospitals do without a model: repeat last week, or average the last six."""
+"""What hospitals do without a model: repeat last week or last year, or average the last six weeks."""
 
 import numpy as np
 
+from hts.errors import InputError
 from hts.models.base import Fit, Model
 from hts.models.bootstrap import Bootstrap
 from hts.models.history import History
@@ -16,8 +17,11 @@ class MovingAverage(Model):
     within_day = True
     cycles = 6
 
+    def lag(self, history: History) -> int:
+        return history.freq.season if history.freq.days <= 1 else 1
+
     def fit(self, history: History) -> Fit:
-        lag, periods = history.freq.season if history.freq.days <= 1 else 1, history.periods
+        lag, periods = self.lag(history), history.periods
         cycles, steps = max(min(self.cycles, periods // lag // 2), 1), np.arange(history.horizon)
         earlier = week_before(history) if history.freq.hours else np.maximum(np.arange(periods + len(steps)) - lag, -1)
         source = earlier
@@ -44,3 +48,20 @@ class Persistence(MovingAverage):
 
     name = "persistence"
     cycles = 1
+
+
+class LastYear(MovingAverage):
+    """The same month or quarter last year; for weeks and days, 52 weeks before."""
+
+    name = "last-year"
+    within_day = False
+    cycles = 1
+
+    def lag(self, history: History) -> int:
+        lag = 364 if history.freq.name == "day" else history.freq.season
+        if history.periods <= lag:
+            raise InputError(
+                f"The model last-year needs over a year of history, and has {history.freq.count(history.periods)}. "
+                "Give more, or use moving-average."
+            )
+        return lag

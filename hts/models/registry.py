@@ -15,6 +15,7 @@ _MODELS = {
     "temperature": "temperature:Temperature",
     "persistence": "baselines:Persistence",
     "moving-average": "baselines:MovingAverage",
+    "last-year": "baselines:LastYear",
     "pooled": "pooled:Pooled",
     "boosted": "boosted:Boosted",
     "best-univariate": "univariate:BestUnivariate",

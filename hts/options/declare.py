@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar, dat
 
 from hts.errors import InputError, unknown_name
 
-Kind = Literal["text", "switch", "integer", "number", "date", "moment", "file", "list", "repeated", "mapping"]
+Kind = Literal["text", "switch", "integer", "number", "date", "moment", "file", "source", "list", "repeated", "mapping"]
 Given = TypeVar("Given")
 Value = TypeVar("Value")
 
@@ -31,7 +31,7 @@ class Option(Generic[Given, Value]):
 
     A `list` is comma-separated on the command line, and a `repeated` flag is given once per item.
     A `moment` is a date, or a date and time. A `file` may be a frame in Python.
-    A `mapping` is a table in a job file and has no flag.
+    A `source` is a name or a file. A `mapping` is a table in a job file and has no flag.
     """
 
     default: Value

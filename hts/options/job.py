@@ -51,7 +51,8 @@ def read_job(config: str | Path) -> dict[str, Any]:
             raise InputError(f"{path}: {unknown_name('key', key, declared)}")
         if name in job:
             raise InputError(f"{path} sets '{name}' twice. Remove one of the lines.")
-        is_file = declared[name].kind == "file" and isinstance(value, str)
+        kind = declared[name].kind
+        is_file = isinstance(value, str) and (kind == "file" or (kind == "source" and bool(Path(value).suffix)))
         job[name] = path.parent / value if is_file else value
     try:
         for name, value in job.items():

@@ -1,56 +1,47 @@
 """Each model and method against a baseline, and against each other."""
 
+from collections.abc import Collection, Iterable
+
 import numpy as np
 import pandas as pd
 
-from hts.errors import unknown_name
-from hts.execution.checkpoints import Fold
-from hts.jobs.backtest.score_tables import levels_and_overall, variants
+from hts.jobs.backtest.score_tables import Variant, levels_and_overall
 from hts.scoring.points import mean_of_present
 from hts.structure import Hierarchy
 
 _METRICS = ("crps", "mase", "msse")
 
 
-def choose_baseline(given: str | None, models: list[str], methods: list[str]) -> str:
-    """`MODEL/METHOD`. A bare model is unreconciled; with none, it is naive if that was run, or the first."""
-    model = given or ("naive" if "naive" in models else models[0])
-    baseline = model if "/" in model else f"{model}/base"
-    known = [f"{model}/{method}" for model in [*models, "ensemble"] for method in methods]
-    if baseline not in known:
-        raise unknown_name("--baseline", model, known)
-    return baseline
-
-
 def comparison_tables(
     hierarchy: Hierarchy,
-    folds: list[Fold],
-    names: tuple[list[str], list[str]],
-    baseline: str,
+    scored_variants: Iterable[Variant],
+    baseline: Variant,
+    unranked: Collection[str],
     scored: range,
     step: int,
 ) -> dict[str, pd.DataFrame]:
-    """`skill.csv` and `ranks.csv`. `names` are the models and methods, and `scored` the steps that count."""
+    """`skill.csv` and `ranks.csv`, over the `scored` steps. Skill is taken only where the baseline has a forecast."""
     from hts.scoring.comparison import mean_ranks, paired_test
 
-    losses = {}
-    for variant in variants(folds, *names):
+    def by_fold(variant: Variant, lacking: np.ndarray | bool = False) -> np.ndarray:
         each = variant.losses()
-        by_fold = [mean_of_present(each[metric][:, scored.start :], axis=1) for metric in _METRICS]
-        losses[variant.model, variant.method] = np.array(by_fold)
-    model, _, method = baseline.rpartition("/")
-    reference, overlap = losses[model, method], (len(scored) - 1) // step
-    # The ensemble of one model is that model again, and would only crowd the ranks.
-    ranked = [key for key in losses if key[0] != "ensemble" or len(names[0]) > 1]
+        kept = (np.where(lacking, np.nan, each[metric])[:, scored.start :] for metric in _METRICS)
+        return np.array([mean_of_present(loss, axis=1) for loss in kept])
+
+    losses, paired, lacking = {}, {}, np.isnan(baseline.measures["mean"])
+    for variant in scored_variants:
+        key = variant.model, variant.method
+        losses[key] = by_fold(variant)
+        paired[key] = by_fold(variant, lacking) if lacking.any() else losses[key]
+    reference, overlap = by_fold(baseline), (len(scored) - 1) // step
+    ranked = [key for key in losses if key[0] not in unranked]
 
     skill, ranks = [], []
     for level, rows in levels_and_overall(hierarchy).items():
         for index, metric in enumerate(_METRICS):
             theirs = mean_of_present(reference[index, rows], axis=0)
             known = ~np.isnan(theirs)
-            if not known.any():
-                continue
-            for key, loss in losses.items():
+            for key, loss in paired.items() if known.any() else ():
                 differences = (mean_of_present(loss[index, rows], axis=0) - theirs)[known]
                 gain = -differences.sum() / theirs[known].sum() if theirs[known].any() else np.nan
                 skill.append(
@@ -58,7 +49,7 @@ def comparison_tables(
                         *key,
                         level,
                         metric,
-                        baseline,
+                        f"{baseline.model}/{baseline.method}",
                         gain,
                         differences.mean(),
                         *paired_test(differences, overlap),
@@ -66,6 +57,8 @@ def comparison_tables(
                 )
             scores = np.array([mean_of_present(losses[key][index, rows], axis=1) for key in ranked])
             scores = scores[:, ~np.isnan(scores).any(axis=0)]
+            if not scores.size:
+                continue
             mean, half = mean_ranks(scores)
             for key, rank in zip(ranked, mean, strict=True):
                 ranks.append(

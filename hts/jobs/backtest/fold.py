@@ -1,6 +1,6 @@
 """One fold of a backtest: forecast from an origin, and measure the paths against what happened."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -13,7 +13,7 @@ from hts.engine.origin import forecast_origin
 from hts.engine.paths import PathStream
 from hts.engine.plan import Plan
 from hts.engine.totals import RunningTotals
-from hts.engine.training import training_at
+from hts.engine.training import Training, training_at
 from hts.engine.windows import Window, windows_over
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
@@ -37,7 +37,13 @@ def methods_of(plan: Plan) -> list[str]:
 
 
 def run_fold(
-    executor: Executor, demand: Demand, context: Context, plan: Plan, periods: range, replays: Sequence[Replay] = ()
+    executor: Executor,
+    demand: Demand,
+    context: Context,
+    plan: Plan,
+    periods: range,
+    replays: Sequence[Replay] = (),
+    references: Sequence[Plan] = (),
 ) -> Fold:
     """The fold's arrays are:
 
@@ -46,6 +52,7 @@ def run_fold(
     - `actual` (series, horizon), and `scales` (2, series) for MASE and MSSE;
     - for each period of totals, the ensemble's `{period}_measures` (methods, MEASURES, series, windows),
       `{period}_actual`, and `{period}_first`, the horizon at which each window starts;
+    - `reference_measures` and `reference_joint`, with one row for each of the `references` and its methods;
     - those of the `replays`, which plan from the ensemble under the first method.
     """
     stopwatch, hierarchy = Stopwatch(), demand.hierarchy
@@ -70,9 +77,28 @@ def run_fold(
             arrays |= replay.arrays(executor, demand, periods.stop, kept, actual)
     stopwatch.add(outcome.seconds)
     notes = outcome.notes
+    if references:
+        # By the hour, what is cut depends on the models.
+        cuts = (training_at(demand, context, each, periods) if demand.freq.hours else training for each in references)
+        measured, remarks = _measure_references(executor, zip(references, cuts, strict=True), actual, stopwatch)
+        arrays, notes = arrays | measured, list(dict.fromkeys(notes + remarks))
     if lag != demand.freq.season:
         notes.append("There is no full season of history, so MASE and MSSE are scaled at lag 1.")
     return Fold(arrays, notes, outcome.tables | {FINDINGS: findings_table(training.findings)}, stopwatch.seconds)
+
+
+def _measure_references(
+    executor: Executor, references: Iterable[tuple[Plan, Training]], actual: np.ndarray, stopwatch: Stopwatch
+) -> tuple[dict[str, np.ndarray], list[str]]:
+    measures, joint, notes = [], [], []
+    for plan, training in references:
+        wanted = _Wanted(methods_of(plan), [], actual, ())
+        outcome = forecast_origin(executor, plan, training, wanted.methods, partial(_measure_span, wanted))
+        measures.append(np.concatenate([span.measures[-1] for span in outcome.spans], axis=-1))
+        joint.append(np.concatenate([span.joint[-1] for span in outcome.spans], axis=-1))
+        notes += outcome.notes
+        stopwatch.add({"reference": sum(outcome.seconds.values())})
+    return {"reference_measures": np.concatenate(measures), "reference_joint": np.concatenate(joint)}, notes
 
 
 def _scales(hierarchy: Hierarchy, bottom: np.ndarray, lag: int) -> np.ndarray:
@@ -144,7 +170,7 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
     running = {method: RunningTotals(wanted.windows) for method in wanted.methods}
     span = _Span(np.empty(shape, history.values.dtype), joint, running)
     for step, method, paths in stream:
-        if method == wanted.methods[1]:
+        if wanted.replays and method == wanted.methods[1]:
             span.kept.append([replay.keep(paths) for replay in wanted.replays])
         with stream.stopwatch.timing("score"):
             actual = np.ascontiguousarray(wanted.actual[:, step])

@@ -23,10 +23,10 @@ from hts.execution.memory import require_memory
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.backtest.capacity_replay import CapacityReplay
-from hts.jobs.backtest.comparisons import choose_baseline
 from hts.jobs.backtest.crew_replay import CrewReplay
-from hts.jobs.backtest.fold import MEASURES, methods_of, run_fold
+from hts.jobs.backtest.fold import MEASURES, run_fold
 from hts.jobs.backtest.problems import FINDINGS, backtest_findings
+from hts.jobs.backtest.references import choose_references, read_own_forecasts
 from hts.jobs.backtest.replays import Replay
 from hts.jobs.backtest.resuming import fingerprint
 from hts.jobs.backtest.tables import tabulate
@@ -47,15 +47,19 @@ class _Job:
     context: Context
     plan: Plan
     replays: list[Replay]
+    references: list[Plan]
 
     def fold(self, executor: Executor, periods: range) -> Fold:
-        return run_fold(executor, self.demand, self.context, self.plan, periods, self.replays)
+        return run_fold(executor, self.demand, self.context, self.plan, periods, self.replays, self.references)
 
 
 def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, checkpoints: Path | None) -> Run:
     inputs, stopwatch = read_inputs(request, demand), Stopwatch()
     context, plan = inputs.context, Plan.resolve(request, demand, inputs.covariance, inputs.shifts)
     windows = _training_windows(demand, plan, request)
+    own = read_own_forecasts(request.baseline, demand, [range(each.stop, each.stop + plan.horizon) for each in windows])
+    if own:
+        inputs = replace(inputs, sources=inputs.sources | own.sources)
     crews = CrewReplay.of(request, plan.shifts, demand, windows[0].stop)
     replays: list[Replay] = [each for each in (crews, CapacityReplay.of(request)) if each]
     if crews:
@@ -68,19 +72,21 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
         plan = plan.with_models_for(training_at(demand, context, plan, windows[0]).history)
         _require_memory(plan, last, request, 0 if request.scheduler else executor.workers)
         del last
-        baseline = choose_baseline(request.baseline, [model.name for model in plan.models], methods_of(plan))
+        references = choose_references(request.baseline, own, plan, demand, len(windows[0]))
         request = replace(
-            request, baseline=baseline, step=periods_in(request.step or plan.horizon, demand.freq, "--step")
+            request, baseline=references.baseline, step=periods_in(request.step or plan.horizon, demand.freq, "--step")
         )
+        fitted = replace(plan, models=[*plan.models, *(each.models[0] for each in references.plans)])
         store = (
             None
             if checkpoints is None
-            else Checkpoints(checkpoints, fingerprint(demand, request, inputs, plan, windows))
+            else Checkpoints(checkpoints, fingerprint(demand, request, inputs, fitted, windows))
         )
-        folds, resumed = _finish_folds(executor, _Job(demand, context, plan, replays), windows, store, progress)
+        job = _Job(demand, context, plan, replays, references.plans)
+        folds, resumed = _finish_folds(executor, job, windows, store, progress)
         with stopwatch.timing("tabulate"):
             periods = np.add.outer(np.arange(-1, plan.horizon), [window.stop for window in windows])
-            tables, unscored = tabulate(demand, plan, request, folds, periods)
+            tables, unscored = tabulate(demand, plan, request, references, folds, periods)
             for replay in replays:
                 tables |= replay.tables(demand, folds, [window.stop for window in windows], request.score_from)
             findings = backtest_findings(demand, context, folds, windows[0].stop)
@@ -89,7 +95,7 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
 
     for fold in folds:
         stopwatch.add(fold.seconds)
-    notes = [*inputs.notes, *plan.unused_inputs(context), *_fold_notes(folds), *resumed, *unscored]
+    notes = [*inputs.notes, *plan.unused_inputs(context), *_fold_notes(folds), *resumed, *unscored, *references.notes]
     notes = warnings_of(findings, demand.hierarchy, demand.freq) + notes
     notes += crews.staffing.notes if crews else []
     record = demand_record("backtest", demand, request.settings() | plan.settings(), inputs.sources, notes, stopwatch)
@@ -175,7 +181,7 @@ def _fold_notes(folds: list[Fold]) -> list[str]:
 
 def _require_memory(plan: Plan, history: History, options: BacktestOptions, local_workers: int) -> None:
     series, width = history.hierarchy.size, history.values.itemsize
-    variants = (len(plan.models) + 1) * (len(plan.reconcilers) + 1)
+    variants = (len(plan.models) + 1) * (len(plan.reconcilers) + 1) + 1
     forecasts = series * plan.horizon * options.folds
     needs = {
         "lower --folds, or compare fewer models and methods": forecasts * (variants * len(MEASURES) * width + 200.0)

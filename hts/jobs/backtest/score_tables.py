@@ -1,6 +1,6 @@
 """From the folds' measures to scores by level, by horizon and by series."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +25,8 @@ class Variant:
     actual: np.ndarray
     scales: np.ndarray | None
     """(2, series, 1, folds) for MASE and MSSE."""
+    joint: np.ndarray | None = None
+    """(JOINT, levels + 1, horizon, folds)"""
 
     def losses(self) -> dict[str, np.ndarray]:
         """Each forecast's contribution to each metric."""
@@ -40,34 +42,45 @@ class Variant:
         return losses | {name: measures[name] for name in ("pinball", "winkler_90")}
 
 
-def variants(folds: list[Fold], models: list[str], methods: list[str]) -> Iterator[Variant]:
-    """One at a time, since each is a copy."""
-    actual = np.stack([fold.arrays["actual"] for fold in folds], axis=-1)
-    scales = np.stack([fold.arrays["scales"] for fold in folds], axis=-1)[:, :, None]
+def by_fold(folds: list[Fold], name: str, place: tuple[int, ...] = ()) -> np.ndarray:
+    """One of the folds' arrays, or a part of it, with the folds along a new last axis."""
+    return np.stack([fold.arrays[name][place] for fold in folds], axis=-1)
+
+
+def variants(
+    folds: list[Fold], models: list[str], methods: list[str], references: Sequence[tuple[str, str]] = ()
+) -> Iterator[Variant]:
+    """The models, their ensemble, and then the `references`. One at a time, since each is a copy."""
+    actual, scales = by_fold(folds, "actual"), by_fold(folds, "scales")[:, :, None]
+
+    def variant(model: str, method: str, prefix: str, *place: int) -> Variant:
+        measures = dict(zip(MEASURES, by_fold(folds, f"{prefix}measures", place), strict=True))
+        return Variant(model, method, measures, actual, scales, by_fold(folds, f"{prefix}joint", place))
+
     for row, model in enumerate([*models, "ensemble"]):
         for column, method in enumerate(methods):
-            stacked = np.stack([fold.arrays["measures"][row, column] for fold in folds], axis=-1)
-            yield Variant(model, method, dict(zip(MEASURES, stacked, strict=True)), actual, scales)
+            yield variant(model, method, "", row, column)
+    for row, (model, method) in enumerate(references):
+        yield variant(model, method, "reference_", row)
 
 
 def levels_and_overall(hierarchy: Hierarchy) -> dict[str, slice]:
     return hierarchy.level_rows | {"overall": slice(None)}
 
 
-def score_tables(
-    hierarchy: Hierarchy, folds: list[Fold], models: list[str], methods: list[str], score_from: int
-) -> dict[str, pd.DataFrame]:
+def score_tables(hierarchy: Hierarchy, scored_variants: Iterable[Variant], score_from: int) -> dict[str, pd.DataFrame]:
     def scored(values: np.ndarray) -> np.ndarray:
         """(..., horizon, folds) with the scored horizons of all folds pooled as one."""
         return values[..., score_from - 1 :, :].reshape(*values.shape[:-2], 1, -1)
 
     overall, by_horizon, by_series = [], [], []
-    joints = np.stack([fold.arrays["joint"] for fold in folds], axis=-1)
-    for variant, joint in zip(variants(folds, models, methods), joints.reshape(-1, *joints.shape[2:]), strict=True):
+    for variant in scored_variants:
+        joint = variant.joint
         losses, names = variant.losses(), {"model": variant.model, "method": variant.method}
         by_horizon.append(_labelled(_by_level(hierarchy, *_over_forecasts(losses, variant.actual), joint), names))
         scores, size = _over_forecasts({name: scored(loss) for name, loss in losses.items()}, scored(variant.actual))
-        overall.append(_labelled(_by_level(hierarchy, scores, size, scored(joint)).drop(columns="horizon"), names))
+        pooled = None if joint is None else scored(joint)
+        overall.append(_labelled(_by_level(hierarchy, scores, size, pooled).drop(columns="horizon"), names))
         own = {name: _finished(name, values, size)[:, 0] for name, values in scores.items()}
         by_series.append(_labelled(hierarchy.keys.join(pd.DataFrame(own), rsuffix="_"), names))
     tables = {"scores.csv": overall, "scores_by_horizon.csv": by_horizon, "scores_by_series.csv": by_series}
@@ -95,32 +108,27 @@ def totals_scores(
 
 
 def errors_table(
-    hierarchy: Hierarchy,
-    folds: list[Fold],
-    models: list[str],
-    methods: list[str],
-    dates: pd.DatetimeIndex,
-    periods: np.ndarray,
+    hierarchy: Hierarchy, scored_variants: Iterable[Variant], dates: pd.DatetimeIndex, periods: np.ndarray
 ) -> pd.DataFrame:
     """`periods` is (horizon + 1, folds) among `dates`: each fold's origin, then those that it forecasts."""
-    shape = (hierarchy.size, len(periods) - 1, len(folds))
+    shape = (hierarchy.size, len(periods) - 1, periods.shape[1])
     keys = hierarchy.keys.iloc[np.arange(shape[0]).repeat(shape[1] * shape[2])].reset_index(drop=True)
     places = (periods[0], np.arange(1, len(periods), dtype=np.int32)[:, None], periods[1:])
     origin, horizon, date = (np.broadcast_to(each, shape).ravel() for each in places)
     frame = keys.assign(origin=dates[origin], horizon=horizon, date=dates[date])
-    parts = []
-    for variant in variants(folds, models, methods):
-        names = {
-            "model": pd.Categorical([variant.model], [*models, "ensemble"]).repeat(len(frame)),
-            "method": pd.Categorical([variant.method], methods).repeat(len(frame)),
-        }
+    parts, names = [], []
+    for variant in scored_variants:
+        names.append((variant.model, variant.method))
         values = {
             "mean": variant.measures["mean"],
             "actual": variant.actual,
             "crps": variant.measures["crps"],
         }
-        parts.append(_labelled(frame.assign(**{name: each.ravel() for name, each in values.items()}), names))
-    return pd.concat(parts, ignore_index=True)
+        parts.append(frame.assign(**{name: each.ravel() for name, each in values.items()}))
+    models, methods = (
+        pd.Categorical(each, list(dict.fromkeys(each))).repeat(len(frame)) for each in zip(*names, strict=True)
+    )
+    return _labelled(pd.concat(parts, ignore_index=True), {"model": models, "method": methods})
 
 
 def _over_forecasts(losses: dict[str, np.ndarray], actual: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:

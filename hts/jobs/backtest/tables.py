@@ -1,5 +1,8 @@
 """A backtest's tables, from its folds."""
 
+from collections.abc import Iterator
+from itertools import chain
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +13,8 @@ from hts.execution.checkpoints import Fold
 from hts.jobs.backtest.clinic_tables import clinic_tables
 from hts.jobs.backtest.comparisons import comparison_tables
 from hts.jobs.backtest.fold import MEASURES, methods_of
-from hts.jobs.backtest.score_tables import errors_table, score_tables, totals_scores
+from hts.jobs.backtest.references import OWN, References, own_variant
+from hts.jobs.backtest.score_tables import Variant, errors_table, score_tables, totals_scores, variants
 from hts.jobs.exhibits import MOST_SERIES, upper_series
 from hts.options.forecasting import BacktestOptions
 
@@ -18,16 +22,22 @@ _MOST_FOLD_FORECASTS = 400_000
 
 
 def tabulate(
-    demand: Demand, plan: Plan, options: BacktestOptions, folds: list[Fold], periods: np.ndarray
+    demand: Demand, plan: Plan, options: BacktestOptions, references: References, folds: list[Fold], periods: np.ndarray
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """The tables, and a note for each that could not be made. `periods` is (horizon + 1, folds), the origins first."""
     hierarchy, models, methods = demand.hierarchy, [model.name for model in plan.models], methods_of(plan)
-    tables, notes = score_tables(hierarchy, folds, models, methods, options.score_from), []
-    scored, step = (
-        range(options.score_from - 1, plan.horizon),
-        periods_in(options.step or plan.horizon, demand.freq, "--step"),
-    )
-    tables |= comparison_tables(hierarchy, folds, (models, methods), str(options.baseline), scored, step)
+    own = [] if references.own is None else [own_variant(references.own, hierarchy, folds, periods)]
+
+    def every_variant() -> Iterator[Variant]:
+        return chain(variants(folds, models, methods, references.scored), own)
+
+    tables, notes = score_tables(hierarchy, every_variant(), options.score_from), []
+    scored = range(options.score_from - 1, plan.horizon)
+    step = periods_in(options.step or plan.horizon, demand.freq, "--step")
+    baseline = next(each for each in every_variant() if f"{each.model}/{each.method}" == references.baseline)
+    # The ensemble of one model is that model again, and would only crowd the ranks.
+    unranked = {OWN, *["ensemble"] * (len(models) == 1)}
+    tables |= comparison_tables(hierarchy, every_variant(), baseline, unranked, scored, step)
     tables |= clinic_tables(hierarchy, tables["scores_by_series.csv"], folds)
     tables |= _fold_exhibits(demand, folds, periods)
     for period in plan.totals:
@@ -36,7 +46,7 @@ def tabulate(
         else:
             tables[f"scores_{period}.csv"] = table
     if options.save_errors:
-        tables["errors.parquet"] = errors_table(hierarchy, folds, models, methods, demand.dates, periods)
+        tables["errors.parquet"] = errors_table(hierarchy, every_variant(), demand.dates, periods)
     return tables, notes
 
 

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import long_frame
-from hts.execution.checkpoints import Fold
-from hts.jobs.backtest.fold import JOINT, MEASURES
-from hts.jobs.backtest.score_tables import score_tables
+from hts.jobs.backtest.fold import MEASURES
+from hts.jobs.backtest.score_tables import Variant, score_tables
 from hts.jobs.exhibits import MOST_SERIES, upper_series
 from hts.jobs.review.outcome import SHOWN, Outcome
 from hts.jobs.stored import positions
@@ -88,24 +87,19 @@ def _side_by_side(
 def _scores(aligned: Aligned) -> dict[str, pd.DataFrame]:
     """In a backtest's layout. CRPS needs the paths, so it is given only if every run saved them."""
     outcomes = aligned.outcomes
-    measures = np.array([aligned.stacked(each.measures[name] for each in outcomes) for name in MEASURES])
-    actual = aligned.stacked(each.actual for each in outcomes)
-    joint = np.full((1, 1, len(JOINT), len(aligned.hierarchy.levels) + 1, actual.shape[1]), np.nan)
-    folds = [
-        Fold(
-            {"measures": measures[None, None, ..., at], "actual": actual[..., at], "scales": scales.T, "joint": joint},
-            [],
-            {},
-            {},
-        )
-        for at, scales in enumerate(aligned.widened(each.scales.T for each in outcomes))
-    ]
-    method = "+".join(dict.fromkeys(each.method for each in outcomes))
-    tables = score_tables(aligned.hierarchy, folds, [], [method], score_from=1)
-    unknown = [*JOINT, *["crps"] * any(np.isnan(each.measures["crps"]).all() for each in outcomes)]
-    for name in ("scores.csv", "scores_by_horizon.csv"):
-        tables[name] = tables[name][~tables[name]["metric"].isin(unknown)].reset_index(drop=True)
-    return tables | {"scores_by_series.csv": tables["scores_by_series.csv"].drop(columns=unknown[len(JOINT) :])}
+    variant = Variant(
+        model="ensemble",
+        method="+".join(dict.fromkeys(each.method for each in outcomes)),
+        measures={name: aligned.stacked(each.measures[name] for each in outcomes) for name in MEASURES},
+        actual=aligned.stacked(each.actual for each in outcomes),
+        scales=aligned.stacked(each.scales.T for each in outcomes).swapaxes(0, 1)[:, :, None],
+    )
+    tables = score_tables(aligned.hierarchy, [variant], score_from=1)
+    if any(np.isnan(each.measures["crps"]).all() for each in outcomes):
+        tables["scores_by_series.csv"] = tables["scores_by_series.csv"].drop(columns="crps")
+        for name in ("scores.csv", "scores_by_horizon.csv"):
+            tables[name] = tables[name][tables[name]["metric"] != "crps"].reset_index(drop=True)
+    return tables
 
 
 def _out_of_range(aligned: Aligned, periods: list[dict[str, np.ndarray]]) -> pd.DataFrame:

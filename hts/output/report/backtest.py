@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hts.data.frequency import Frequency
+from hts.jobs.backtest.references import OWN
 from hts.jobs.backtest.score_tables import COVERAGES
 from hts.jobs.run import Run
+from hts.output.repeats import distinct_variants
 from hts.output.report.packing import Section, distinct_series, labels, panel, plain
 from hts.output.wording import lead_steps
 
@@ -28,15 +30,19 @@ def backtest_section(run: Run) -> Section:
     final = scores[(scores["model"] == "ensemble") & (scores["method"] == method)].set_index(["level", "metric"])[
         "value"
     ]
-    skill = tables["skill.csv"].query("metric == 'crps' and method == @method").astype({"model": str, "level": str})
-    overall = skill[(skill["model"] == "ensemble") & (skill["level"] == "total")]
+    distinct = distinct_variants(scores, settings["models"], method)
+    # One line for each model: reconciled if it is in the mixture, and as it was scored if it is a reference.
+    lines = {model: method if (model, method) in distinct else own for model, own in distinct}
+    baseline = settings["baseline"]
+    metric = "mase" if baseline.startswith(f"{OWN}/") else "crps"
+    skill = _indexed(tables["skill.csv"], metric)["skill"]
+    judged = next((level for level in levels if (level, "ensemble", method) in skill), "total")
 
-    by_horizon = tables["scores_by_horizon.csv"].query("metric == 'crps' and method == @method")
     lead_unit, width = lead_steps(Frequency(described["freq"]), settings["horizon"])
-    by_horizon = by_horizon.groupby(["level", "model", (by_horizon["horizon"] - 1) // width], observed=True)[
+    by_horizon = _indexed(tables["scores_by_horizon.csv"], "crps")
+    by_lead = by_horizon.groupby([*by_horizon.index.names, (by_horizon["horizon"].to_numpy() - 1) // width])[
         "value"
     ].mean()
-    models = [*settings["models"], "ensemble"] if len(settings["models"]) > 1 else ["ensemble"]
 
     folds = tables["report/folds.parquet"]
     series = distinct_series(folds, described["keys"])
@@ -45,11 +51,10 @@ def backtest_section(run: Run) -> Section:
         "folds": panel(folds, len(series), ["mean", "q05", "q95", "actual"]),
         "horizonUnit": lead_unit,
         "horizon": settings["horizon"],
-        "models": models,
-        "accuracy": {level: [plain(by_horizon[level, model]) for model in models] for level in levels},
-        "skill": {
-            level: plain(skill[skill["level"] == level].set_index("model")["skill"].reindex(models)) for level in levels
-        },
+        "models": list(lines),
+        "final": "ensemble" if "ensemble" in lines else settings["models"][0],
+        "accuracy": {level: [plain(by_lead[level, *each]) for each in lines.items()] for level in levels},
+        "skill": {level: plain(skill.get((level, *each), np.nan) for each in lines.items()) for level in levels},
         "nominal": COVERAGES,
         "calibration": [
             [_short(level, levels), plain(final[level][[f"coverage_{each}" for each in COVERAGES]])] for level in main
@@ -57,12 +62,30 @@ def backtest_section(run: Run) -> Section:
     }
     words = {
         "total": final["total"],
-        "skill": overall["skill"].iloc[0] if len(overall) else np.nan,
+        "skill": skill.get((judged, "ensemble", method), np.nan),
+        "judged": judged,
+        "baseline": _baseline_in_words(baseline, described["freq"]),
+        "references": [model for model in lines if model not in (*settings["models"], "ensemble")],
         "levels": levels,
         "shown": len(series),
-        "tables": [_study_table(scores, metric, main) for metric in _METRICS],
+        "tables": [_study_table(scores, each, main, distinct) for each in _METRICS],
     }
     return words, data
+
+
+def _indexed(table: pd.DataFrame, metric: str) -> pd.DataFrame:
+    keys = ["level", "model", "method"]
+    return table[table["metric"] == metric].astype(dict.fromkeys(keys, str)).set_index(keys).sort_index()
+
+
+def _baseline_in_words(baseline: str, freq: str) -> str:
+    period = freq if freq in ("month", "quarter") else "week"
+    said = {
+        "moving-average/base": f"the six-{period} average",
+        "last-year/base": f"the same {period} last year",
+        f"{OWN}/base": "your own past forecasts",
+    }
+    return said.get(baseline, baseline)
 
 
 def _short(level: str, levels: list[str]) -> str:
@@ -70,14 +93,13 @@ def _short(level: str, levels: list[str]) -> str:
     return "bottom" if level == levels[-1] != "total" else level.rpartition("/")[2]
 
 
-def _study_table(scores: pd.DataFrame, metric: str, levels: list[str]) -> dict[str, Any]:
+def _study_table(
+    scores: pd.DataFrame, metric: str, levels: list[str], distinct: list[tuple[str, str]]
+) -> dict[str, Any]:
     """Method and model by level, with the best of each level marked."""
     chosen = scores[scores["metric"] == metric]
-    order = chosen[["method", "model"]].drop_duplicates()
-    order = order.iloc[np.argsort(pd.factorize(order["method"])[0], kind="stable")]
-    wide = chosen.pivot(index=["method", "model"], columns="level", values="value").loc[
-        pd.MultiIndex.from_frame(order), levels
-    ]
+    order = [(method, model) for model, method in distinct]
+    wide = chosen.pivot(index=["method", "model"], columns="level", values="value").loc[order, levels]
     loss = (wide - 0.9).abs() if metric == "coverage_90" else wide
     best = loss == loss.min()
     rows = [(*name, list(zip(wide.loc[name], best.loc[name], strict=True))) for name in wide.index]

@@ -4,10 +4,10 @@ const DASHES = ["solid", "dash", "dot", "dashdot"];
 
 function showLevel(data) {
   const level = byId("level").value, names = data.models.map(literal);
-  const colour = (at) => (data.models[at] === "ensemble" ? BLUE : PALETTE[at % PALETTE.length]);
+  const colour = (at) => (data.models[at] === data.final ? BLUE : PALETTE[at % PALETTE.length]);
   draw("accuracy", data.accuracy[level].map((errors, at) =>
     line(names[at], errors.map((_, step) => step + 1), errors, colour(at),
-      data.models[at] === "ensemble" ? { width: 3.5 } : { dash: DASHES[at % DASHES.length] })),
+      data.models[at] === data.final ? { width: 3.5 } : { dash: DASHES[at % DASHES.length] })),
   { xaxis: { title: { text: `${data.horizonUnit}s ahead` } }, yaxis: { rangemode: "tozero" } });
   draw("skill", [{ type: "bar", orientation: "h", name: "", x: data.skill[level], y: names, marker: { color: names.map((_, at) => colour(at)) } }],
     { xaxis: { tickformat: "+.0%", hoverformat: "+.1%" }, yaxis: { type: "category", autorange: "reversed" } });

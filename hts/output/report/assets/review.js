@@ -27,7 +27,7 @@ function showSettling({ settling, origins }, series) {
   return draw("settling", [
     { ...line("Expected, with its 90% range", made, mean, BLUE), mode: "lines+markers", error_y: range },
     { ...line("Actual", made, actual, INK, { width: 1.3, dash: "dash" }), mode: "lines+markers", marker: { color: INK, symbol: "x" } },
-  ], { xaxis: { type: "category", title: { text: "forecast made on" }, showgrid: false }, yaxis: { hoverformat: ",.4~r" } });
+  ], { xaxis: { type: "category", title: { text: "forecast made on" }, showgrid: false }, yaxis: { hoverformat: ",.4~r", separatethousands: true } });
 }
 
 function showLeads({ byLead, leadUnit }) {
@@ -51,6 +51,8 @@ start((data) => {
   if (data.settling) {
     const weeks = [...new Set(data.settling.dates)].sort().reverse();
     byId("week").append(...weeks.map((date) => element("option", day(date.slice(0, 10)), { value: date })));
+    const forecasts = (week) => data.settling.dates.filter((date) => date === week).length;
+    byId("week").value = weeks.reduce((best, week) => (forecasts(week) > forecasts(best) ? week : best));
   }
   for (const id of ["run", "week"]) byId(id)?.addEventListener("change", () => choose(current));
   byId("level").addEventListener("change", () => showLeads(data));
