@@ -27,6 +27,16 @@ class Forecast(Result):
         """The demand, and the crews or sessions, that the service level calls for."""
         return self._table("capacity", "service_level=0.9")
 
+    @property
+    def components(self) -> pd.DataFrame:
+        """`level`, keys, `date`, `component` and `amount`. A series' amounts on a date add up to its mean."""
+        return self._table("components", "this version of hts")
+
+    @property
+    def scenarios(self) -> pd.DataFrame:
+        """`scenario`, then the columns of `summary`, which stays the plain forecast."""
+        return self._table("scenarios", "scenario=FILE")
+
     def totals(self, period: str = "week") -> pd.DataFrame:
         """The mean and quantiles of totals by `week`, by `month` or over the `horizon`, summed along each path."""
         if period == "horizon":

@@ -53,4 +53,10 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
         [f"{data['name']} in all", "expected", "90% from", "to"],
         zip(names, shown["mean"], shown["q05"], shown["q95"], strict=True),
     )
+    if "scenarios" in result.tables:
+        means = result.scenarios.query("level == 'total'").groupby("scenario", observed=True)["mean"].sum()
+        console.print()
+        show_table(
+            ["scenario", "expected", "change"], zip(means.index, means, means - totals["mean"].iloc[0], strict=True)
+        )
     console.print(f"\nOpen {out / 'report.html'}. The figures are in {out / 'forecasts.csv'}.", soft_wrap=True)

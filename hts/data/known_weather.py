@@ -31,6 +31,8 @@ class KnownWeather:
     actual: np.ndarray | None
     """(sites, 2, days ahead) only in a run that is marked as looking ahead."""
     notes: tuple[str, ...]
+    assumed: np.ndarray | None = None
+    """(sites, days ahead) a scenario's mean temperatures, and NaN where it sets none."""
 
 
 def known_weather(weather: Weather, training: pd.DatetimeIndex, ahead: int, future: str) -> KnownWeather:

@@ -11,4 +11,4 @@ class Overrides:
     sources: dict[str, str]
     notes: tuple[str, ...]
     rules: pd.DataFrame
-    """One row for each series and step: its `row` in the file, `series`, `step`, and `value` or `percent`."""
+    """One row for each series and step: its `row` in the file, `series`, `step`, `note`, and `value` or `percent`."""

@@ -13,7 +13,7 @@ from hts.engine.plan import Plan
 from hts.errors import InputError
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
-from hts.models.base import Fit, Model, Shocks, Simulator
+from hts.models.base import Components, Fit, Model, Shocks, Simulator
 from hts.models.bootstrap import draw_days, draw_whole_days
 from hts.models.history import History
 from hts.models.within_day.model import WithinDay, fit_within_day
@@ -41,6 +41,8 @@ class Member:
     key: tuple[int, ...]
     maps: dict[str, BottomMap]
     remarks: Remarks
+    components: list[tuple[int, Components | None]]
+    """Each block's size, and what explains it."""
     within_day: WithinDay | None = None
     """What splits its days, if it forecasts those in a run by the hour."""
 
@@ -144,7 +146,8 @@ def _assemble(
     else:
         days = draw_days(pool, history.horizon, paths, rng)
     remarks = Remarks(_notes(name, fits, source, history), _tables(name, fits, source, history), stopwatch.seconds)
-    return Member(name, [fit.simulate for fit in fits], source, days, history.key(name), maps, remarks)
+    components = [(len(fit.residuals), fit.components) for fit in fits]
+    return Member(name, [fit.simulate for fit in fits], source, days, history.key(name), maps, remarks, components)
 
 
 def _notes(name: str, fits: list[Fit], source: np.ndarray, history: History) -> list[str]:

@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+import numpy as np
 import pandas as pd
 
+from hts.engine.explaining import Amounts, stated_components
 from hts.engine.fitting import Member, Remarks, submit_members
 from hts.engine.paths import PathStream, failure_notes, split_horizon
 from hts.engine.plan import Plan
@@ -25,6 +27,8 @@ class Outcome(Generic[Kept]):
     tables: dict[str, pd.DataFrame]
     """The models' own, by file name."""
     seconds: dict[str, float]
+    components: dict[str, Amounts]
+    """What each model says of the series that were to be explained."""
 
 
 def forecast_origin(
@@ -34,6 +38,7 @@ def forecast_origin(
     methods: Sequence[str],
     keep: Callable[[PathStream], Kept],
     progress: Progress = no_progress,
+    explained: np.ndarray | None = None,
 ) -> Outcome[Kept]:
     """`keep` runs on the workers, once for each span of the horizon, so paths never travel."""
     history, stopwatch = executor.share(training.history), Stopwatch()
@@ -43,14 +48,17 @@ def forecast_origin(
         executor.submit(_stream_span, members, history, methods, steps, keep)
         for steps in split_horizon(plan.horizon, executor.workers)
     ]
-    del members
+    asked = [] if explained is None else members
+    stated = [executor.submit(stated_components, each, history, explained) for each in asked]
+    del members, asked
     spans, failed, seconds = zip(*gather(executor, tasks, "Simulating", progress), strict=True)
     for part in [*(each.seconds for each in remarks), *seconds]:
         stopwatch.add(part)
     notes = [*training.notes, *(note for each in remarks for note in each.notes)]
     notes += failure_notes(failed, training.history)
     tables = {name: table for each in remarks for name, table in each.tables.items()}
-    return Outcome(list(spans), notes, tables, stopwatch.seconds)
+    components = {model.name: each.result() for model, each in zip(plan.models, stated, strict=False)}
+    return Outcome(list(spans), notes, tables, stopwatch.seconds, components)
 
 
 def _remarks_of(member: Member) -> Remarks:

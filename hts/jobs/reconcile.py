@@ -34,7 +34,7 @@ def run_reconcile(source: Any, options: ReconcileRequest) -> Run:
     overrides = None
     if options.overrides is not None:
         overrides = read_overrides(options.overrides, hierarchy, base.dates, signed)
-        notes, sources = notes + override_notes(overrides), sources | overrides.sources
+        sources = sources | overrides.sources
     stopwatch = Stopwatch()
 
     with stopwatch.timing("elapsed"):
@@ -59,6 +59,7 @@ def run_reconcile(source: Any, options: ReconcileRequest) -> Run:
                 bottom[..., 0] = nearest_non_negative(bottom[..., 0], bottom_map, reconciler.covariance(evidence))
         if whole:
             notes.append("The data are counts, so the paths are rounded to whole numbers.")
+        squeezed = []
         for step in range(len(base.dates)):
             paths = np.ascontiguousarray(bottom[:, step])
             if not signed and paths.min() < 0:
@@ -66,8 +67,10 @@ def run_reconcile(source: Any, options: ReconcileRequest) -> Run:
             if whole:
                 round_systematically(paths, rng)
             if overrides is not None:
-                impose(overrides, hierarchy, step, paths, signed, rng if whole else None)
+                squeezed.append(impose(overrides, hierarchy, step, paths, signed, rng if whole else None))
             bottom[:, step] = paths
+        if overrides is not None:
+            notes += override_notes(overrides, hierarchy, squeezed)
 
         if base.sampled:
             columns = np.stack([describe(hierarchy.aggregate(each)).T for each in bottom.swapaxes(0, 1)], axis=-1)

@@ -35,6 +35,8 @@ class Shocks:
 
 Simulator = Callable[[Shocks], Iterator[np.ndarray]]
 """Yields (series, paths) for each of `shocks.steps`. It may run on several threads at once."""
+Components = Callable[[np.ndarray], Mapping[str, np.ndarray]]
+"""Takes positions in the block, and gives named (positions, horizon) amounts that add up to the model's means."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,8 @@ class Fit:
     """Remarks and fallbacks, each with a mask of the series it concerns, or None if it is general."""
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     """Written to the run folder. An index named `series`, of positions in the block, becomes keys."""
+    components: Components | None = None
+    """Why it expects what it does, with `level` first. Whatever they leave unexplained is listed beside them."""
 
 
 class Model(ABC):

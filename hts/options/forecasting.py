@@ -1,5 +1,7 @@
 """Options of a forecast and of a backtest."""
 
+from typing import Any
+
 from hts.errors import InputError
 from hts.options.declare import File, Items, Names, Option, Options, Plain, flag
 from hts.options.reconciling import METHODS, OVERRIDES_HELP
@@ -76,6 +78,8 @@ class CapacityOptions(Options):
 class PlanningOptions(CapacityOptions):
     save_paths: Plain[bool] = Option(False, "switch", "Keep the sample paths, as paths.parquet.")
     overrides: File = Option(None, "file", OVERRIDES_HELP)
+    scenario: File = Option(None, "file", "What-ifs: scenario, keys, date, end, and a percent, add or temperature.")
+    all_components: Plain[bool] = Option(False, "switch", "List every series in components.csv, even in a large job.")
 
 
 class BacktestOptions(Options):
@@ -85,10 +89,11 @@ class BacktestOptions(Options):
     step: Length = Span(None, "text", "Periods between origins, or a span such as 7d; the horizon if omitted.", "N")
     score_from: Plain[int] = Option(1, "integer", "The first horizon that counts in scores.csv.", "H", minimum=1)
     window: Length = Span(None, "text", "Train on the last N periods, or a span such as 52w, not on all.", "N")
-    baseline: Plain[str | None] = Option(
+    baseline: Plain[Any] = Option(
         None,
-        "text",
-        "What skill is measured against; naive, or else the first model, if omitted.",
-        "MODEL[/METHOD]",
+        "source",
+        "What skill is measured against: any model, or a file of your own past forecasts. If omitted, the six-week "
+        "average, or last year's month or quarter.",
+        "MODEL[/METHOD]|FILE",
     )
     save_errors: Plain[bool] = Option(False, "switch", "Keep every forecast error, as errors.parquet.")

@@ -20,8 +20,10 @@ def banners(record: dict[str, Any]) -> list[str]:
     said = {
         "made_up": "These data are made up. They describe no real service.",
         "look_ahead": "This run looked ahead: its models were told the weather that followed, as no real forecast is.",
+        "overrides": "This forecast was changed by hand with --overrides, so it is not the models' alone.",
     }
-    return [text for mark, text in said.items() if record.get(mark)] + list(filter(is_warning, record["notes"]))
+    marks = record | record["settings"]
+    return [text for mark, text in said.items() if marks.get(mark)] + list(filter(is_warning, record["notes"]))
 
 
 def series_names(table: pd.DataFrame, keys: list[str]) -> list[str]:

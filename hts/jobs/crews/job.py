@@ -32,7 +32,7 @@ def run_crews(demand: Demand, request: CrewsRequest, progress: Progress) -> Run:
         {"choose a higher --pool, or lower --paths or --horizon": sums.shape[0] * len(hours) * request.paths}
     )
 
-    forecast, kept = compute_forecast(job, progress, partial(keep_hour, sums))
+    forecast, kept, _ = compute_forecast(job, progress, partial(keep_hour, sums))
     with stopwatch.timing("crews"), open_executor(request) as executor:
         workloads = Workloads.of(staffing, demand, len(demand.dates), kept)
         plans = plan_pools(executor, workloads, hours, request.seed, progress)

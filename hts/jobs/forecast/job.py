@@ -13,6 +13,7 @@ from hts.engine.footprint import fitting_bytes, streaming_bytes
 from hts.engine.origin import forecast_origin
 from hts.engine.overriding import override_notes
 from hts.engine.plan import Plan
+from hts.engine.scenarios import scenario_runs
 from hts.engine.training import training_at
 from hts.engine.windows import windows_over
 from hts.errors import InputError
@@ -20,15 +21,19 @@ from hts.execution.memory import require_memory
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.exhibits import data_exhibits
-from hts.jobs.forecast.spans import Wanted, summarise_span
+from hts.jobs.forecast.components import components_table, explained_series
+from hts.jobs.forecast.spans import Span, Wanted, summarise_span
 from hts.jobs.forecast.tables import reported, tabulate
+from hts.jobs.forecast.what_ifs import by_scenario, scenario_spans, what_if_tables
 from hts.jobs.inputs import Inputs, read_inputs
 from hts.jobs.run import Run, demand_record
 from hts.jobs.summaries import COLUMNS
 from hts.models.history import History
 from hts.options.forecasting import PlanningOptions
+from hts.options.reading import DialectOptions
 from hts.options.requests import ForecastRequest
 from hts.reading.overrides import read_overrides
+from hts.reading.scenarios import read_scenarios
 from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
 
@@ -42,6 +47,9 @@ class ForecastJob:
     plan: Plan
     future: pd.DatetimeIndex
     wanted: Wanted
+    notes: list[str]
+    sources: dict[str, str]
+    """Of the planner's own files."""
 
 
 def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -> Run:
@@ -56,16 +64,22 @@ def prepare_forecast(demand: Demand, request: ForecastRequest) -> ForecastJob:
     request.require_service_level()
     plan.require_history(demand, len(demand.dates), "Lower --horizon, or give more history.")
     future, overrides = demand.freq.following(demand.dates[-1], plan.horizon), None
+    scenarios = read_scenarios(request.scenario, demand, inputs.context, future)
+    sources = dict(scenarios.sources)
     if request.overrides is not None:
-        overrides = read_overrides(request.overrides, demand.hierarchy, future, demand.signed)
+        dialect = DialectOptions.of(demand.options)
+        overrides = read_overrides(request.overrides, demand.hierarchy, future, demand.signed, dialect)
+        sources |= overrides.sources
+    explained, notes = explained_series(demand.hierarchy, plan.horizon, request.all_components)
     windows = windows_over(future, demand.freq, dict.fromkeys((*plan.totals, *reported(demand.freq))), plan.shifts)
-    return ForecastJob(demand, request, inputs, plan, future, Wanted(windows, PlanningOptions.of(request), overrides))
+    wanted = Wanted(windows, PlanningOptions.of(request), overrides, explained, scenarios.each)
+    return ForecastJob(demand, request, inputs, plan, future, wanted, [*scenarios.notes, *notes], sources)
 
 
 def compute_forecast(
     job: ForecastJob, progress: Progress, keep: Callable[[np.ndarray], Any] | None = None
-) -> tuple[Run, list[Any]]:
-    """The run, and what `keep` made of each step's (series, paths), for a job that builds on the forecast."""
+) -> tuple[Run, list[Any], dict[str, list[Any]]]:
+    """The run, and what `keep` made of each step's (series, paths): the plain ones, and then each scenario's."""
     demand, request, inputs, plan, future = job.demand, job.request, job.inputs, job.plan, job.future
     context, wanted, overrides, stopwatch = (
         inputs.context,
@@ -77,32 +91,50 @@ def compute_forecast(
         with stopwatch.timing("prepare"):
             training = training_at(demand, context, plan, range(len(demand.dates)))
         history, plan = training.history, plan.with_models_for(training.history)
-        _require_memory(plan, history, request, 0 if request.scheduler else executor.workers)
+        _require_memory(plan, history, wanted, 0 if request.scheduler else executor.workers)
+        (_, on_plain_paths), *with_own_weather = scenario_runs(plan, training, wanted.scenarios)
+        summarise = partial(summarise_span, replace(wanted, scenarios=on_plain_paths))
         methods = [plan.reconcilers[0].name]
-        outcome = forecast_origin(executor, plan, training, methods, partial(summarise_span, wanted), progress)
+        outcome = forecast_origin(executor, plan, training, methods, summarise, progress, wanted.explained)
+        what_ifs = by_scenario(outcome.spans) | scenario_spans(executor, plan, with_own_weather, wanted, progress)
         with stopwatch.timing("tabulate"):
             tables = tabulate(outcome.spans, history, plan, wanted)
+            tables["components.csv"] = components_table(outcome, history, plan, wanted.explained)
+            tables |= what_if_tables(what_ifs, history, plan, wanted)
         with stopwatch.timing("exhibits"):
             tables[PROBLEMS] = problems_table(training.findings, demand.hierarchy, demand.dates)
             tables |= data_exhibits(demand, context, future)
 
     stopwatch.add(outcome.seconds)
-    notes, sources = [*inputs.notes, *plan.unused_inputs(context), *outcome.notes], inputs.sources
+    notes, sources = (
+        [*inputs.notes, *plan.unused_inputs(context), *outcome.notes, *job.notes],
+        inputs.sources | job.sources,
+    )
     notes = warnings_of(training.findings, demand.hierarchy, demand.freq) + notes
     if overrides is not None:
-        notes, sources = notes + override_notes(overrides), sources | overrides.sources
+        notes += override_notes(overrides, demand.hierarchy, [rows for span in outcome.spans for rows in span.squeezed])
     record = demand_record("forecast", demand, request.settings() | plan.settings(), sources, notes, stopwatch)
     record |= {"ensemble": plan.ensemble_record(), "counts": history.counts, "look_ahead": context.looks_ahead}
-    return Run(record, tables | outcome.tables), [each for span in outcome.spans for each in span.kept]
+    kept = {each.name: _kept(what_ifs[each.name]) for each in wanted.scenarios}
+    return Run(record, tables | outcome.tables), _kept(outcome.spans), kept
 
 
-def _require_memory(plan: Plan, history: History, planning: PlanningOptions, local_workers: int) -> None:
+def _kept(spans: list[Span]) -> list[Any]:
+    return [each for span in spans for each in span.kept]
+
+
+def _require_memory(plan: Plan, history: History, wanted: Wanted, local_workers: int) -> None:
     series, width = history.hierarchy.size, history.values.itemsize
-    needs = {"lower --horizon": 3 * series * plan.horizon * len(COLUMNS) * 8.0}
+    table = 3 * series * plan.horizon * len(COLUMNS) * 8.0
+    needs = {"lower --horizon": table}
+    if wanted.scenarios:
+        needs["use fewer scenarios"] = len(wanted.scenarios) * table
+    if wanted.planning.all_components:
+        needs["leave out --all-components"] = 3 * table
     if local_workers:
         needs["use fewer --models, or less history (--since)"] = fitting_bytes(plan, history)
         needs["lower --paths or --jobs"] = local_workers * streaming_bytes(plan, history)
-    if planning.save_paths:
+    if wanted.planning.save_paths:
         saved = 2 * history.hierarchy.bottom.size * plan.horizon * plan.paths * width
         needs["lower --paths, or leave out --save-paths"] = saved
     require_memory(needs)

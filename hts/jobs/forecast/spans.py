@@ -1,14 +1,16 @@
 """What a forecast keeps of its paths as they stream by."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from hts.data.overrides import Overrides
+from hts.data.scenarios import Scenario
 from hts.engine.overriding import impose
 from hts.engine.paths import PathStream
+from hts.engine.scenarios import under_scenario
 from hts.engine.totals import RunningTotals
 from hts.engine.windows import Window
 from hts.jobs.summaries import describe
@@ -21,6 +23,9 @@ class Wanted:
     windows: list[Window]
     planning: PlanningOptions
     overrides: Overrides | None
+    explained: np.ndarray
+    """The series whose components are listed."""
+    scenarios: Sequence[Scenario] = ()
     keep: Callable[[np.ndarray], Any] | None = None
     """What another job wants of each step's (series, paths)."""
 
@@ -34,26 +39,40 @@ class Span:
     totals: dict[Window, np.ndarray] = field(default_factory=dict)
     draws: list[np.ndarray] = field(default_factory=list)
     kept: list[Any] = field(default_factory=list)
+    model_means: list[list[np.ndarray]] = field(default_factory=list)
+    """For each step and model, the explained series' means before any override."""
+    squeezed: list[np.ndarray] = field(default_factory=list)
+    scenarios: dict[str, "Span"] = field(default_factory=dict)
+
+    def add(self, wanted: Wanted, hierarchy: Hierarchy, step: int, paths: np.ndarray) -> None:
+        """It sorts (series, paths) `paths` in place."""
+        bottom, service_level = paths[hierarchy.bottom.rows], wanted.planning.service_level
+        for window, total in self.running.add(step, bottom):
+            self.totals[window] = describe_total(hierarchy, total)
+        if wanted.keep is not None:
+            self.kept.append(wanted.keep(paths))
+        self.summaries.append(describe(paths, *[] if service_level is None else [service_level]))
 
 
 def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
-    history, planning = stream.history, wanted.planning
-    hierarchy, span = history.hierarchy, Span(RunningTotals(wanted.windows))
-    extra = [] if planning.service_level is None else [planning.service_level]
+    history, hierarchy = stream.history, stream.history.hierarchy
+    span = Span(RunningTotals(wanted.windows))
+    span.scenarios = {each.name: Span(RunningTotals(wanted.windows)) for each in wanted.scenarios}
     for step, _, paths in stream:
-        bottom = paths[hierarchy.bottom.rows]
+        bottom, explained = paths[hierarchy.bottom.rows], paths[wanted.explained]
+        span.model_means.append([explained[:, own].mean(axis=1, dtype=float) for own in stream.columns.values()])
         if wanted.overrides is not None:
             rng = np.random.default_rng((*history.key("overrides"), step)) if history.counts else None
-            if impose(wanted.overrides, hierarchy, step, bottom, history.signed, rng):
+            if (squeezed := impose(wanted.overrides, hierarchy, step, bottom, history.signed, rng)) is not None:
                 paths[:] = hierarchy.aggregate(bottom)
+                span.squeezed.append(squeezed)
         with stream.stopwatch.timing("summarise"):
-            for window, total in span.running.add(step, bottom):
-                span.totals[window] = describe_total(hierarchy, total)
-            if planning.save_paths:
+            for each in wanted.scenarios:
+                changed = hierarchy.aggregate(under_scenario(each, history, step, bottom))
+                span.scenarios[each.name].add(wanted, hierarchy, step, changed)
+            if wanted.planning.save_paths:
                 span.draws.append(bottom.copy())
-            if wanted.keep is not None:
-                span.kept.append(wanted.keep(paths))
-            span.summaries.append(describe(paths, *extra))
+            span.add(wanted, hierarchy, step, paths)
     return span
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from hts.models.base import Fit, Model
 from hts.models.history import History
 from hts.models.pooled.cascade import cascade
+from hts.models.pooled.components import Components, effect_tables
 from hts.models.pooled.counts import Counts
 from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.effects import fit_effects
@@ -45,6 +46,8 @@ class Pooled(Model):
 
         constant, dtype = recorded.constant, history.values.dtype
         fitted[constant] = mean[constant] = recorded.y[constant].max(axis=1, keepdims=True)
+        summing = history.hierarchy.summing
+        components = Components(effects, mean, counts.open[:, periods:], constant, summing * counts.unit)
         fitted, mean = fitted * counts.open[:, :periods], mean * counts.open[:, periods:]
         simulator = Simulator(
             mean=mean.astype(dtype),
@@ -55,7 +58,7 @@ class Pooled(Model):
             local=effects.of_sites,
             calming=[(factor.tier, factor.calming) for factor in factors if np.any(factor.calming)],
             constant=constant,
-            summing=history.hierarchy.summing,
+            summing=summing,
         )
         residuals = history.residuals(history.hierarchy.aggregate(fitted.astype(dtype, copy=False) * counts.unit))
-        return Fit(residuals, simulator, tables={"effects": effects.table()})
+        return Fit(residuals, simulator, tables=effect_tables(effects, history), components=components)

@@ -39,7 +39,8 @@ class Outlook:
         """(sites, 2, days ahead, paths). Each path has its own a, b and τ, drawn from their posterior."""
         known = self.known
         if known.actual is not None:
-            return np.repeat(known.actual[..., None], paths, axis=-1)
+            moved = 0 if known.assumed is None else np.nan_to_num(known.assumed - known.actual[:, 0])[:, None]
+            return np.repeat((known.actual + moved)[..., None], paths, axis=-1)
         climate = self.climate
         normal = climate.normal(known.days[-1:].append(self.days))[..., None]
         anomaly = known.observed[:, 0, -1:] - normal[:, 0, 0]
@@ -53,6 +54,9 @@ class Outlook:
             for site in np.flatnonzero(known.lead[:, day]).tolist():
                 a, b, variance = self.errors[site, known.lead[site, day]].draws[:, draws]
                 anomaly[site] = a + b * known.forecast[site, day] + np.sqrt(variance) * noise[site] - usual_mean[site]
+            if known.assumed is not None:
+                assumed = known.assumed[:, day, None]
+                anomaly = np.where(np.isnan(assumed), anomaly, assumed - usual_mean)
             temperatures[:, 0, day] = usual_mean + anomaly
             temperatures[:, 1, day] = (
                 usual_minimum

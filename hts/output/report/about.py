@@ -43,6 +43,11 @@ def _effects(run: Run) -> list[dict[str, Any]]:
             total = table[
                 (table["level"] == "total") & ~table["term"].astype(str).str.match(r"intercept|(spline|sin|cos|lag)_\d")
             ]
+            if (holidays := run.tables.get(f"{model}_holidays.csv")) is not None:
+                # Several terms share each holiday, and only their sum means anything.
+                total = pd.concat(
+                    [total[total["component"] != "holidays"], holidays.rename(columns={"holiday": "term"})]
+                )
             against = "an average day" if model == "pooled" else "a Sunday"
             found.append(
                 {"model": model, "rows": [_multiplying(row, against) for row in total.head(_MOST_EFFECTS).itertuples()]}

@@ -8,6 +8,7 @@ import pandas as pd
 from hts.jobs.run import Run
 from hts.output.report.hours import hours_section
 from hts.output.report.packing import Section, labels, panel
+from hts.output.report.why import why_section
 from hts.output.wording import series_names
 
 _BANDS = ["mean", "q05", "q25", "q75", "q95"]
@@ -53,7 +54,8 @@ def forecast_section(run: Run) -> Section:
         "has_heat": bool(data["heat"]),
         "capacity": None if capacity is None else _capacity_rows(capacity, described, places),
     }
-    return words, data | hour_data
+    why_words, why_data = why_section(run)
+    return words | why_words, data | hour_data | why_data
 
 
 def _year_before(past: pd.DatetimeIndex, future: pd.DatetimeIndex, freq: str) -> np.ndarray:

@@ -74,14 +74,14 @@ function band(name, x, low, high, opacity) {
 }
 
 // A chart over time, with the public holidays among `dates` marked along its foot.
-function drawTimeChart(data, traces, dates) {
+function drawTimeChart(data, traces, dates, id = "fan") {
   const marked = Object.keys(data.holidays).filter((date) => date >= dates[0].slice(0, 10) && date <= dates.at(-1));
   const holidays = {
     name: "Holiday", x: marked, y: marked.map(() => 0.02), yaxis: "y2", mode: "markers",
     marker: { symbol: "triangle-up", size: 9, color: PALETTE[0] },
     text: marked.map((date) => literal(data.holidays[date])), hovertemplate: "%{text}<extra></extra>",
   };
-  return draw("fan", data.unit === "day" && marked.length ? [...traces, holidays] : traces, {
+  return draw(id, data.unit === "day" && marked.length ? [...traces, holidays] : traces, {
     hovermode: "x unified",
     xaxis: { type: "date", hoverformat: `%a %-d %b %Y${dates[0].includes("T") ? " %H:%M" : ""}`, showgrid: false, range: dates.length > 1 ? [dates[0], dates.at(-1)] : undefined },
     yaxis: { hoverformat: ",.4~r", rangemode: "normal", separatethousands: true },

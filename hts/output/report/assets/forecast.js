@@ -74,6 +74,7 @@ function showForecast(data, series) {
     ...band("50% range", x, drawn(q25), drawn(q75), 0.28),
     ...(yearBefore[1].every(Number.isNaN) ? [] : [line("Last year", ...yearBefore, PALETTE[5], { width: 1, dash: "dot" })]),
     line("Expected", x, drawn(mean), BLUE),
+    ...overrideMarks(data, series, x, drawn(mean), weekly),
   ], [...past, ...x]);
 }
 
@@ -95,9 +96,10 @@ function showHeat(data, choose) {
 
 start((data) => {
   let current = 0;
+  const explain = makeExplainer(data);
   const choose = makePicker(data, (series) => {
     showCards(data, (current = series));
-    return showForecast(data, series);
+    return Promise.all([showForecast(data, series), explain(series)]);
   });
   for (const radio of document.getElementsByName("view")) radio.addEventListener("change", () => choose(current));
   if (data.hours) listWeeks(data);

@@ -31,6 +31,7 @@ function showHours(data, row) {
     ...band("90% range", dates, q05, q95, 0.15),
     ...band("50% range", dates, q25, q75, 0.28),
     line("Expected", dates, mean, BLUE),
+    ...overrideMarks(data, data.hours.series[row], dates, mean),
   ], [...past, ...dates]);
 }
 

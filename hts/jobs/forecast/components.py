@@ -1,0 +1,53 @@
+"""`components.csv`: why each number is what it is."""
+
+import numpy as np
+import pandas as pd
+
+from hts.engine.explaining import Amounts, explain
+from hts.engine.origin import Outcome
+from hts.engine.plan import Plan
+from hts.jobs.exhibits import upper_series
+from hts.jobs.forecast.spans import Span
+from hts.models.history import History
+from hts.structure import Hierarchy
+
+_MOST_FORECASTS = 200_000
+_COUNT_DECIMALS = 3
+_NEGLIGIBLE = 1e-9
+
+
+def explained_series(hierarchy: Hierarchy, horizon: int, every: bool) -> tuple[np.ndarray, list[str]]:
+    """A forecast has several components, so a large job lists its upper levels' unless `every` is asked for."""
+    rows = upper_series(hierarchy, hierarchy.size if every else _MOST_FORECASTS // horizon)
+    note = f"components.csv holds the upper levels: {len(rows):,} of {hierarchy.size:,} series. "
+    return rows, [note + "--all-components lists every series."] * (len(rows) < hierarchy.size)
+
+
+def components_table(outcome: Outcome[Span], history: History, plan: Plan, rows: np.ndarray) -> pd.DataFrame:
+    names = [model.name for model in plan.models]
+    by_model = np.stack([step for span in outcome.spans for step in span.model_means], axis=-1)
+    mean = np.column_stack([summary[rows, 0] for span in outcome.spans for summary in span.summaries])
+    paths = dict(zip(names, plan.path_counts, strict=True))
+    amounts = explain(history, rows, outcome.components, dict(zip(names, by_model, strict=True)), paths)
+    amounts["override"] = mean - sum(amounts.values())
+    return _long(history.hierarchy.keys.iloc[rows], history.future, amounts, mean, history.counts)
+
+
+def _long(
+    keys: pd.DataFrame, dates: pd.DatetimeIndex, amounts: Amounts, mean: np.ndarray, counts: bool
+) -> pd.DataFrame:
+    """An amount of nothing has no row. The first takes up what rounding the others leaves, so they add up to `mean`."""
+    stacked = np.stack(np.broadcast_arrays(*amounts.values()), axis=-1, dtype=float)
+    if counts:
+        stacked = stacked.round(_COUNT_DECIMALS)
+    stacked[np.abs(stacked) <= _NEGLIGIBLE * np.abs(stacked).max(axis=-1, keepdims=True)] = 0
+    stacked[..., 0] += mean - stacked.sum(axis=-1)
+    if counts:
+        stacked[..., 0] = stacked[..., 0].round(9)
+    series, step, component = np.nonzero((stacked != 0) | (np.arange(len(amounts)) == 0))
+    columns = {
+        "date": dates[step],
+        "component": pd.Categorical.from_codes(component, list(amounts)),
+        "amount": stacked[series, step, component],
+    }
+    return pd.concat([keys.iloc[series].reset_index(drop=True), pd.DataFrame(columns)], axis=1)
