@@ -98,7 +98,8 @@ def typed_if_iso(column: pa.ChunkedArray, *, zoned: bool, timed: bool) -> pa.Chu
     """Timestamps, if the column is text that Arrow's own parser takes. It is by far the fastest."""
     if not is_text(column):
         return column
-    blanked = pc.if_else(pc.equal(column, ""), None, column)
+    empty = pc.equal(column, "")
+    blanked = pc.if_else(empty, None, column) if pc.any(empty).as_py() else column
     if timed and pc.any(pc.less_equal(pc.binary_length(blanked), len("2024-01-01"))).as_py():
         return column
     for kind in (pa.timestamp("us"), *([pa.timestamp("us", "UTC")] if zoned else [])):

@@ -5,11 +5,12 @@ cells, so dates and labels are then read, and faults located, just as in a small
 """
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -25,8 +26,9 @@ from hts.reading.repeats import fingerprints, identifies
 from hts.reading.table import Part, Table
 from hts.reading.time_forms import DAY, HOUR, read_time
 
-_PENDING_ROWS = 2**21
+_PENDING_ROWS = 2**20
 _BUCKETS = 64
+Batch = TypeVar("Batch")
 Keyed = tuple[np.ndarray, np.ndarray]
 """Each row's code within a batch, and for each code 64 bits that mean the same in every batch."""
 
@@ -43,25 +45,35 @@ def gather(table: Table, date: list[str], named: set[str], options: ReadOptions)
     compared = [name for name in table.columns if table.in_every_part(name)] if identifies(table, set(names)) else []
     vocabularies, tally = {name: _Vocabulary() for name in names}, _Tally(len(names) + 1)
 
+    def keyed() -> Iterator[tuple[int, np.ndarray, Table, dict[str, Keyed]]]:
+        for number, rows, batch in _batches(table):
+            yield number, rows, batch, {name: keys[name](batch.raw(name)) for name in names}
+
     with ExitStack() as stack:
         twins = _Twins(stack, len(names) + 1) if compared else None
-        worker = stack.enter_context(ThreadPoolExecutor(1))
-        for number, rows, batch in _ahead(worker, _batches(table)):
+        for number, rows, batch, found in _ahead(stack.enter_context(ThreadPoolExecutor(1)), keyed()):
             codes = [np.full(len(rows), number, np.int32)]
-            codes += [vocabularies[name].codes(*keys[name](batch.raw(name)), batch.raw(name)) for name in names]
-            tally.add(codes, rows, weight=1)
+            codes += [vocabularies[name].codes(*found[name], batch.raw(name)) for name in names]
+            tally.add(codes, rows)
             if twins:
-                twins.add(fingerprints([batch.raw(name) for name in compared]), codes)
-        for codes in twins.repeats() if twins else []:
-            tally.add(codes, np.full(len(codes[0]), np.iinfo(np.int64).max), weight=0)
+                # The codes of labels already stand for their text.
+                exact = [
+                    pa.chunked_array([each])
+                    for name, each in zip(names, codes[1:], strict=True)
+                    if keys[name] is _exact
+                ]
+                twins.add(
+                    fingerprints([*exact, *(batch.raw(name) for name in compared if keys.get(name) is not _exact)]),
+                    codes,
+                )
+        tally.settle()
+        tally.count_repeats(twins.repeats() if twins else [])
 
-    counted = tally.result().sort_by([("0", "ascending"), ("row", "ascending")])
-    cells = [one_type(vocabularies[name].cells).combine_chunks() for name in names]
-    edges, parts = np.searchsorted(counted["0"].to_numpy(), np.arange(len(table.parts) + 1)), []
-    for part, start, stop in zip(table.parts, edges[:-1], edges[1:], strict=True):
-        own = counted[start:stop]
-        columns = [pa.chunked_array([each]).take(own[str(index)]) for index, each in enumerate(cells, 1)]
-        rows, weights, repeats = (own[name].to_numpy() for name in ("row", "weight", "repeats"))
+    cells = [pa.chunked_array([one_type(vocabularies[name].cells).combine_chunks()]) for name in names]
+    edges, parts = np.searchsorted(tally.codes[0], np.arange(len(table.parts) + 1)), []
+    for part, own in zip(table.parts, map(slice, edges[:-1], edges[1:]), strict=True):
+        columns = [each.take(code[own]) for each, code in zip(cells, tally.codes[1:], strict=True)]
+        rows, weights, repeats = tally.rows[own], tally.weights[own], tally.repeats[own]
         whole = replace(part, columns=names, rows=rows, cells=columns.__getitem__, batches=None)
         parts.append(replace(whole, weights=weights, repeats=repeats if twins else None))
     notes = [*table.notes, *(note for part in parts for note in part.notes)]
@@ -79,9 +91,7 @@ def _batches(table: Table) -> Iterator[tuple[int, np.ndarray, Table]]:
                 yield number, np.arange(rows.start, rows.stop), Table([batch], table.dialect)
 
 
-def _ahead(
-    worker: ThreadPoolExecutor, batches: Iterator[tuple[int, np.ndarray, Table]]
-) -> Iterator[tuple[int, np.ndarray, Table]]:
+def _ahead(worker: ThreadPoolExecutor, batches: Iterator[Batch]) -> Iterator[Batch]:
     """The next batch is parsed while this one is counted."""
     coming = worker.submit(next, batches, None)
     while batch := coming.result():
@@ -99,11 +109,9 @@ class _Vocabulary:
     def codes(self, local: np.ndarray, keys: np.ndarray, cells: pa.ChunkedArray) -> np.ndarray:
         codes = self.keys.get_indexer(keys)
         if len(new := np.flatnonzero(codes < 0)):
-            first = np.zeros(len(keys), int)
-            first[local[::-1]] = np.arange(len(local))[::-1]
             new = new[~pd.Index(keys[new]).duplicated()]
             self.keys = self.keys.append(pd.Index(keys[new]))
-            self.cells.append(cells.take(first[new]))
+            self.cells.append(cells.take(_first_of_each(local)[new]))
             codes = self.keys.get_indexer(keys)
         return codes.astype(np.int32)[local]
 
@@ -112,21 +120,45 @@ class _Tally:
     """For each combination of codes: its first row, how many rows it has, and how many of them are repeats."""
 
     def __init__(self, width: int) -> None:
-        self.names = [str(index) for index in range(width)]
-        self.tables: list[pa.Table] = []
+        self.codes = [np.empty(0, np.int32)] * width
+        self.rows, self.weights, self.repeats = np.empty(0, int), np.empty(0, int), np.empty(0, int)
+        self._pending: list[tuple[list[np.ndarray], np.ndarray]] = []
 
-    def add(self, codes: list[np.ndarray], rows: np.ndarray, weight: int) -> None:
-        counts = np.full(len(rows), weight), np.full(len(rows), 1 - weight)
-        self.tables.append(pa.table([*codes, rows, *counts], [*self.names, "row", "weight", "repeats"]))
-        if sum(map(len, self.tables[1:])) > max(_PENDING_ROWS, len(self.tables[0]) // 2):
-            self.tables = [self.result()]
+    def add(self, codes: list[np.ndarray], rows: np.ndarray) -> None:
+        self._pending.append((codes, rows))
+        if sum(len(rows) for _, rows in self._pending) > max(_PENDING_ROWS, len(self.rows) // 2):
+            self.settle()
 
-    def result(self) -> pa.Table:
-        groups = pa.concat_tables(self.tables).group_by(self.names, use_threads=False)
-        summed = groups.aggregate([("row", "min"), ("weight", "sum"), ("repeats", "sum")])
-        return summed.select([*self.names, "row_min", "weight_sum", "repeats_sum"]).rename_columns(
-            self.tables[0].column_names
-        )
+    def settle(self) -> None:
+        """Merge in what has been added. Combinations stay in the order in which they first occur."""
+        codes = [np.concatenate(each) for each in zip(self.codes, *(codes for codes, _ in self._pending), strict=True)]
+        rows, self._pending = np.concatenate([self.rows, *(rows for _, rows in self._pending)]), []
+        group, known = _groups(codes), len(self.rows)
+        weights = np.bincount(group[known:], minlength=group.max() + 1)
+        weights[group[:known]] += self.weights
+        first = np.sort(_first_of_each(group)[weights > 0])
+        self.codes, self.rows, self.weights = [each[first] for each in codes], rows[first], weights[group[first]]
+
+    def count_repeats(self, repeated: Iterable[list[np.ndarray]]) -> None:
+        group = _groups([np.concatenate(each) for each in zip(self.codes, *repeated, strict=True)])
+        self.repeats = np.bincount(group[len(self.rows) :], minlength=group.max() + 1)[group[: len(self.rows)]]
+
+
+def _groups(codes: list[np.ndarray]) -> np.ndarray:
+    """A number for each combination. They are renumbered, which is slow, only if most would go unused."""
+    group = np.zeros(len(codes[0]), int)
+    for each in codes:
+        group *= each.max() + 1
+        group += each
+        if group.max() > 2 * len(group):
+            group = pd.factorize(group)[0]
+    return group
+
+
+def _first_of_each(codes: np.ndarray) -> np.ndarray:
+    first = np.zeros(codes.max() + 1, int)
+    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    return first
 
 
 class _Twins:
@@ -187,9 +219,10 @@ def _moments(cells: pa.ChunkedArray, options: ReadOptions, hourly: bool) -> Keye
     if pa.types.is_timestamp(stamps.type):
         index = pd.DatetimeIndex(stamps.to_pandas(coerce_temporal_nanoseconds=False))
         index = index.tz_convert(zone) if index.tz and zone else index
-        clock = index.tz_localize(None).as_unit("s").asi8
+        ticks = np.timedelta64(1, "s") // np.timedelta64(1, index.unit)
+        clock = index.tz_localize(None).asi8 // ticks
         # The offset tells apart the two hours when the clocks go back.
-        offset = (clock - index.as_unit("s").asi8) // 900 if index.tz and hourly else 0
+        offset = (clock - index.asi8 // ticks) // 900 if index.tz and hourly else 0
         keys = 256 * _slots(clock, length) + offset
         if stamps.null_count:
             keys = np.where(index.isna(), fingerprints([cells]).view(np.int64) * ~is_empty(cells) | 2**62, keys)

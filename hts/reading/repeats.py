@@ -51,7 +51,7 @@ def fingerprints(columns: list[pa.ChunkedArray]) -> np.ndarray:
     """64 bits for each row, which differ between rows that differ, but for a chance of about one in 10^19."""
     state = np.zeros(len(columns[0]), np.uint64)
     for column in columns:
-        if not is_text(column) and not pa.types.is_timestamp(column.type):
+        if not is_text(column) and not pa.types.is_timestamp(column.type) and column.type != pa.int32():
             column = flat(column).cast(pa.string())
         start = 0
         for chunk in filter(len, column.chunks):
@@ -65,7 +65,8 @@ def fingerprints(columns: list[pa.ChunkedArray]) -> np.ndarray:
 
 
 def _stirred(state: np.ndarray, word: np.ndarray) -> np.ndarray:
-    mixed = (state ^ word) * _MULTIPLIER
+    mixed = state ^ word
+    mixed *= _MULTIPLIER
     mixed ^= mixed >> np.uint64(32)
     return mixed
 
@@ -79,6 +80,11 @@ def _stir_text(state: np.ndarray, texts: pa.Array) -> None:
     word_at = np.ndarray(len(padded) - 7, np.uint64, padded, strides=(1,))
     at, left = edges[:-1] - edges[0], np.diff(edges)
     state[:] = _stirred(state + _MULTIPLIER, left.astype(np.uint64))
+    if not np.ptp(left) and (length := left[0]):
+        # Texts of one length, as timestamps are, lie at even steps.
+        for start in range(0, length, 8):
+            state[:] = _stirred(state, word_at[start::length][: len(state)] & _FIRST_BYTES[min(length - start, 8)])
+        return
     while (shortest := left.min()) > 0:
         state[:] = _stirred(state, word_at[at] if shortest >= 8 else word_at[at] & _FIRST_BYTES[np.minimum(left, 8)])
         at, left = at + 8, left - 8

@@ -42,3 +42,5 @@ def test_fingerprints_agree_with_equality():
     frame = pd.DataFrame({"one": texts, "other": RNG.choice(["", "a", "ab"], 3000)})
     columns = [pa.chunked_array([cells[:7], cells[7:]]) for cells in map(pa.array, (texts, frame["other"]))]
     np.testing.assert_array_equal(pd.Index(fingerprints(columns)).duplicated(), frame.duplicated())
+    even = ["a" * 19, "a" * 18 + "b"]
+    assert set(fingerprints([pa.chunked_array([even])])) == set(fingerprints([pa.chunked_array([[*even, ""]])])[:2])
