@@ -84,7 +84,7 @@ class _Sheet:
         if blank.any() and not incidents and self._confirmed_by_child(name, blank):
             return "above"
         if name in self.date:
-            restarts = np.logical_or.reduce([self.changes[each] for each in (name, *left)])
+            restarts = np.logical_or.reduce([self.changes[each] for each in (name, *left) if each in self.date])
         else:
             # A label may be written again for each date, unless each row has a date of its own.
             dated = np.logical_or.reduce([self.changes[each] for each in self.date])
@@ -97,7 +97,7 @@ class _Sheet:
             if timed or blank.sum() < max(10, 0.3 * len(blank)):
                 return "unknown"
             return "above" if name in self.date else "either"
-        finer = [each for each in self.names if each != name and (each not in left or each in self.date)]
+        finer = [each for each in self.names if each != name and (each not in left or {each, name} & set(self.date))]
         apart = np.logical_or.reduce([np.zeros(len(blank), bool), *(~self.blank[each] for each in finer)])
         twins = pd.DataFrame(self.filled)[self.used].duplicated().to_numpy()[blank[self.used]]
         if not apart[blank].all() or twins.mean() > _FEW:

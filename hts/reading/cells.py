@@ -50,6 +50,11 @@ def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text.strip()))
 
 
+def whole(text: str) -> str:
+    """A year or an hour without the `.0` that a column of floats gives it."""
+    return re.sub(r"(?<=\d)[.,]0+$", "", text.strip()) if is_number(text) else text.strip()
+
+
 def as_text(cell: Any) -> str:
     """A typed cell as a person would write it: 7.0 is 7, and nothing is blank."""
     if cell is None or cell != cell:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hts.reading.cells import BLANKS, TOTAL_WORDS, CellError, encode, fold
+from hts.reading.cells import BLANKS, TOTAL_WORDS, CellError, encode, fold, whole
 from hts.reading.time_forms import DAY, HOUR, read_time
 
 # One zone for each rule by which clocks are, or lately were, changed.
@@ -21,11 +21,15 @@ _WEEKS_AROUND = np.array([-4, -3, -2, -1, 1, 2, 3, 4])
 def parse_times(column: pa.ChunkedArray) -> tuple[np.ndarray, list[str]]:
     """timedelta64[s] since midnight, with NaT for a blank or the word Total, and remarks."""
     codes, texts = encode(column)
-    # Where some times are numbers such as 1430, 5 is five past midnight.
-    packed = any(text.strip().isdecimal() and len(text.strip()) > 2 for text in texts)
-    width = 6 if any(text.strip().isdecimal() and len(text.strip()) > 4 for text in texts) else 4
-    written = [text.strip().zfill(width)[:4] if packed and text.strip().isdecimal() else text for text in texts]
-    seconds = [read_time(text) for text in written]
+    texts = list(map(whole, texts))
+    digits = np.array([len(text) * text.isdecimal() for text in texts])
+    # Where most times are numbers such as 1430, 5 is five past midnight. Among hours, one such number is a slip.
+    packed = 2 * (digits[codes] > 2).sum() > (digits[codes] > 0).sum()
+    width = 6 if 2 * (digits[codes] > 4).sum() > (digits[codes] > 0).sum() else 4
+    seconds = [
+        read_time(text.zfill(width)[:4] if packed and count else text) if count <= (width if packed else 2) else None
+        for text, count in zip(texts, digits, strict=True)
+    ]
     for code, text in enumerate(texts):
         if seconds[code] is None and fold(text) not in BLANKS | TOTAL_WORDS:
             fault = f"'{text[:40]}' is not a time of day. Write it as 14:00, 2 PM or 14"

@@ -8,11 +8,10 @@ from fnmatch import fnmatchcase
 from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
-from hts.reading.cells import TOTAL_WORDS, fold, is_number, words
+from hts.reading.cells import TOTAL_WORDS, fold, is_number, whole, words
 from hts.reading.date_forms import read_date, without_affixes
 from hts.reading.months import month_number
 from hts.reading.periods import ends_in_time, holds_periods, parse_formatted, unit_of
-from hts.reading.periods import read_days as read_days
 from hts.reading.table import Table
 from hts.reading.time_forms import read_time
 
@@ -133,7 +132,7 @@ def _time_column(table: Table, date: list[str], free: list[str]) -> list[str]:
     found = []
     for name in free:
         sample = table.sample(name)
-        timed = [text for text in sample if read_time(text) is not None]
+        timed = [text for text in sample if read_time(whole(text)) is not None]
         plainly = _TIME_WORDS & set(words(name)) or not any(map(is_number, timed))
         if plainly and len(timed) > 0.6 * len(sample):
             found.append(name)
@@ -249,8 +248,14 @@ def _header_keys(values: list[str], absent: list[str], tiers: Mapping[str, tuple
         return {absent[0]: values}
     if not absent:
         raise InputError("With --wide, --structure must also name what the columns are, as in --structure 'site*age'.")
-    splits = [[list(tiers.get(name, ())) for name in values]]
-    for split in splits + [[name.split(separator) for name in values] for separator in _HEADER_SEPARATORS]:
+    splits = [[name.split(separator) for name in values] for separator in _HEADER_SEPARATORS]
+    if len({tiers[name][0] for name in values if name in tiers}) > 1:
+        # Under a header of several rows, a space or an underscore is part of a label.
+        splits = [
+            splits[0],
+            [[label for tier in tiers.get(name, (name,)) for label in tier.split("|")] for name in values],
+        ]
+    for split in splits:
         parts = [
             [name] * len(absent) if fold(name) in TOTAL_WORDS and len(each) != len(absent) else each
             for name, each in zip(values, split, strict=True)
@@ -258,5 +263,6 @@ def _header_keys(values: list[str], absent: list[str], tiers: Mapping[str, tuple
         if all(len(each) == len(absent) for each in parts):
             return {key: [each[index].strip() for each in parts] for index, key in enumerate(absent)}
     raise InputError(
-        f"The wide columns' names do not split into {', '.join(absent)}. Join the labels with |, as in North|Red."
+        f"The wide columns' names do not split into {', '.join(absent)}. Join the labels with |, as in North|Red, "
+        "or write each group's label above its first column."
     )

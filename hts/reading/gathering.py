@@ -19,7 +19,7 @@ import pyarrow.compute as pc
 
 from hts.data.frequency import HOURS
 from hts.options.reading import ReadOptions
-from hts.reading.cells import encode, is_empty, is_text, one_type
+from hts.reading.cells import encode, is_empty, is_text, one_type, whole
 from hts.reading.dates import split_stamps, typed_if_iso
 from hts.reading.periods import ends_in_time, parse_formatted
 from hts.reading.repeats import fingerprints, identifies
@@ -74,8 +74,8 @@ def gather(table: Table, date: list[str], named: set[str], options: ReadOptions)
     for part, own in zip(table.parts, map(slice, edges[:-1], edges[1:]), strict=True):
         columns = [each.take(code[own]) for each, code in zip(cells, tally.codes[1:], strict=True)]
         rows, weights, repeats = tally.rows[own], tally.weights[own], tally.repeats[own]
-        whole = replace(part, columns=names, rows=rows, cells=columns.__getitem__, batches=None)
-        parts.append(replace(whole, weights=weights, repeats=repeats if twins else None))
+        counted = replace(part, columns=names, rows=rows, cells=columns.__getitem__, batches=None)
+        parts.append(replace(counted, weights=weights, repeats=repeats if twins else None))
     notes = [*table.notes, *(note for part in parts for note in part.notes)]
     return Table(parts, table.dialect, list(dict.fromkeys(notes)))
 
@@ -191,15 +191,15 @@ def _exact(cells: pa.ChunkedArray) -> Keyed:
 
 def _slots(seconds: np.ndarray, length: int) -> np.ndarray:
     """Times exactly at a slot's start stay apart from the rest of it, so that piles at midnight still show."""
-    whole = seconds // length
-    return 2 * whole + (seconds > whole * length)
+    slot = seconds // length
+    return 2 * slot + (seconds > slot * length)
 
 
 def _hours(cells: pa.ChunkedArray) -> Keyed:
     """For a column of times. Bare numbers keep their length, which shows whether they hold minutes."""
     codes, texts = encode(cells)
     slots = []
-    for text in map(str.strip, texts):
+    for text in map(whole, texts):
         digits = 4 if len(text) > 4 else 2
         if text.isdecimal() and len(text) > 2:
             slots.append(f"{text[:-digits]} {digits} {int(text[-digits:]) > 0}")

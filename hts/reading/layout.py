@@ -1,5 +1,6 @@
 """Find the table in a grid of cells: title rows and the header above it, footnotes below."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from hts.reading.formula_guard import unguard
 from hts.reading.months import month_number
 
 HEAD_ROWS = 200
+_LONGEST_STEP = {4: 1, 5: 92, 6: 100, 8: 9000}
+"""Between headings of so many digits: years, serial dates, and months or days such as 202412 and 20241231."""
 Row = Sequence[str]
 
 
@@ -54,10 +57,10 @@ def find_header(name: str, rows: Sequence[Row], given: int | None) -> Header:
 
 
 def period_of_heading(cell: str) -> str | None:
-    """`date`, `month` or `year`, if a column's heading is one. Five digits are more likely a count or a code."""
+    """`date`, `month` or `year`, if a column's heading is one."""
     if cell.isdecimal() and len(cell) == 4:
         return "year" if 1900 < int(cell) < 2100 else None
-    if read_date(cell) and not (is_number(cell) and len(cell.partition(".")[0]) == 5):
+    if read_date(cell):
         return "date"
     return "month" if month_number(cell) else None
 
@@ -76,8 +79,10 @@ def _row_of_periods(rows: Sequence[Row]) -> int | None:
                 Counter(_kind(each[at]) for at in periods if at < len(each)) for each in rows[index + 1 : index + 9]
             ]
             # Counts can look like years or dates, but do not follow one another or stand under a header.
-            figures = [int(row[each]) for each in periods if row[each].isdecimal()]
-            rising = all(0 < after - before <= (1 if after < 9999 else 9000) for before, after in pairwise(figures))
+            figures = [int(re.split(r"\D", row[each])[0] or 0) for each in periods if _kind(row[each]) == "number"]
+            rising = all(
+                0 < after - before <= _LONGEST_STEP.get(len(str(after)), 0) for before, after in pairwise(figures)
+            )
             headed = figures and any(sum(map(bool, each)) >= len(periods) + 1 for each in rows[:index])
             if (
                 rising

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
-from hts.reading.cells import NO_DATE, encode, fold, unaccented, words
+from hts.reading.cells import NO_DATE, encode, fold, unaccented, whole, words
 from hts.reading.date_forms import read_date, week_of
 from hts.reading.dates import Days
 from hts.reading.months import ENGLISH, month_number
@@ -36,12 +36,11 @@ _NUMBERED = [
 ]
 
 
-def read_days(table: Table, columns: list[str], options: ReadOptions | None = None, *, timed: bool = False) -> Days:
+def read_days(table: Table, columns: list[str], options: ReadOptions, *, timed: bool = False) -> Days:
     """From one column, or from a year with a month and day, a quarter or a week. A time may follow the day."""
-    options = options or ReadOptions()
     if ends_in_time(table, columns, options):
         days = read_days(table, columns[:-1], options)
-        return replace(days, times=table.times(columns[-1])) if timed else days
+        return replace(days, times=table.times(columns[-1], ~np.isnat(days.values))) if timed else days
     name = ",".join(columns)
     if len(columns) == 1 and not options.date_format and not _needs_rewriting(table, name, options):
         return table.days(name, timed=timed)
@@ -133,7 +132,7 @@ def _distinct_rows(table: Table, columns: list[str]) -> tuple[np.ndarray, list[l
     """Each row's code, and the cells of each code in the order in which they first occur."""
     encoded = [encode(table.raw(column)) for column in columns]
     codes, distinct = pd.MultiIndex.from_arrays([codes for codes, _ in encoded]).factorize()
-    return codes, [[texts[code].strip() for code, (_, texts) in zip(row, encoded, strict=True)] for row in distinct]
+    return codes, [[whole(texts[code]) for code, (_, texts) in zip(row, encoded, strict=True)] for row in distinct]
 
 
 def _rewritten(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from hts.errors import InputError, unknown_name
 from hts.options.reading import DialectOptions
@@ -184,10 +185,14 @@ class Table:
             days = replace(days, times=np.where(np.isnat(days.times), np.timedelta64(0, "s"), days.times))
         return days.moments(self.dialect.timezone).as_unit("ns")
 
-    def times(self, column: str) -> np.ndarray:
-        """Times of day such as `07:30`, `7 PM` or `7`, as timedelta64[s] since midnight, with NaT for blanks."""
+    def times(self, column: str, wanted: np.ndarray | None = None) -> np.ndarray:
+        """Times of day such as `07:30`, `7 PM` or `7`, as timedelta64[s] since midnight, with NaT for blanks.
+
+        Only the rows of the mask `wanted` are read, if it is given.
+        """
+        cells = self.raw(column) if wanted is None else pc.if_else(wanted, self.raw(column), None)
         with self._located(column):
-            times, remarks = parse_times(self.raw(column))
+            times, remarks = parse_times(cells)
         self._remark(column, remarks)
         return times
 

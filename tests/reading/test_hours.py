@@ -31,6 +31,10 @@ LAYOUTS = {
         {},
     ),
     "hour column": (pd.DataFrame({"date": HOURS.date, "Hour": HOURS.hour, "n": COUNTS}), {}),
+    "floats and a total": (
+        pd.DataFrame({"date": [*HOURS.date, "Total"], "Hour": [*HOURS.hour, 828.0], "n": [*COUNTS, 1]}),
+        {},
+    ),
     "hour ending": (pd.DataFrame({"d": HOURS.date, "HE": HOURS.hour + 1, "n": COUNTS}), {"date": "d,HE"}),
     "in parts": (pd.DataFrame({"year": 2024, "month": 1, "day": HOURS.day, "hour": HOURS.hour, "n": COUNTS}), {}),
     "across": (grid(range(24), Total=COUNTS.reshape(3, 24).sum(axis=1)), {}),

@@ -11,6 +11,7 @@ ACROSS = pd.DataFrame(VALUES, pd.Index(["Leeds", "Ynys Môn"], name="site"), DAT
 def test_dates_across_the_columns(read):
     assert_clean(read(ACROSS.assign(Total=VALUES.sum(axis=1)).to_csv(), structure="site"))
     assert_clean(read(ACROSS.set_axis(DATES.strftime("%Y%m%d"), axis=1).to_csv(), structure="site"))
+    assert_clean(read(ACROSS.set_axis(range(45301, 45307), axis=1).to_csv(), structure="site"))
     assert "2024-01-16*" in warnings_of(read(ACROSS.assign(**{"2024-01-16*": 3}).to_csv(), structure="site"))[0]
     with pytest.raises(hts.InputError, match=r"row 3 under '2024-01-12'.*'x'"):
         read(ACROSS.replace(9, "x").to_csv(), structure="site")

@@ -17,6 +17,7 @@ def read(columns, **options):
     ("columns", "options"),
     [
         ({"Year": MONTHS.year, "Month": MONTHS.strftime("%B")}, {"date": "Year,Month"}),
+        ({"Year": MONTHS.year.astype(str) + ".0", "Month": MONTHS.month.astype(str) + ".0"}, {}),
         ({"m": MONTHS.month, "y": MONTHS.year}, {"date": "m,y"}),
         ({"Month": MONTHS.strftime("%Y %b")}, {}),
         ({"Period": MONTHS.strftime("Return-%B-%Y").str.upper()}, {"date": "Period"}),
