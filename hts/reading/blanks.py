@@ -67,9 +67,7 @@ class _Sheet:
 
     def fillable(self, name: str, *, anywhere: bool = False) -> np.ndarray:
         """A blank does not reach up past a new label on its left."""
-        left = [
-            each for each in self.names[: self.names.index(name)] if each not in self.date and name not in self.date
-        ]
+        left = [each for each in self._coarser(name) if each not in self.date and name not in self.date]
         block = np.cumsum(
             np.logical_or.reduce([np.zeros(len(self.used), bool), *(self.changes[each] for each in left)])
         )
@@ -80,7 +78,7 @@ class _Sheet:
     def verdict(self, name: str, incidents: bool) -> str:
         """`above`, `unknown` or `either`."""
         blank, written = self.fillable(name) & ~self.totals, ~self.blank[name]
-        left = self.names[: self.names.index(name)]
+        left = self._coarser(name)
         if blank.any() and not incidents and self._confirmed_by_child(name, blank):
             return "above"
         if name in self.date:
@@ -105,6 +103,15 @@ class _Sheet:
         followed = np.unique(self.filled[name][blank])
         plain = len(followed) > 1 or blank.sum() > 2 * written.sum()
         return "above" if plain and blank.sum() >= _FEW * written.sum() else "either"
+
+    def _coarser(self, name: str) -> list[str]:
+        """The columns on its left, but for any that has more labels and a new one in nearly every row."""
+        labels = len(np.unique(self.filled[name]))
+        return [
+            each
+            for each in self.names[: self.names.index(name)]
+            if self.changes[each].mean() < 0.95 or len(np.unique(self.filled[each])) <= labels
+        ]
 
     def _confirmed_by_child(self, name: str, blank: np.ndarray) -> bool:
         """Whether other rows put each blank row's site under the region above it, and under no other."""

@@ -12,6 +12,12 @@ def test_a_year_written_only_on_january():
     assert hts.read(pd.DataFrame({"Year": years, "Month": months.strftime("%B"), "n": 5})).dates.equals(months)
 
 
+def test_labels_written_once_may_stand_on_the_right():
+    rows = [(site, region, day) for day in DAYS for site, region in zip("ABCD", ("N", "", "S", ""), strict=True)]
+    demand = hts.read(pd.DataFrame(rows, columns=["site", "region", "date"]).assign(n=5), structure="region/site")
+    assert keys_of(demand) == [["N", "A"], ["N", "B"], ["S", "C"], ["S", "D"]]
+
+
 def test_a_blank_label_that_would_repeat_a_row_is_unknown(parts):
     frame = sites(**parts, **{"": 4})
     for laid_out in (frame, frame.sort_values("date", kind="stable")):
