@@ -46,7 +46,7 @@ def imply_crew_options(data: list[Path], config: str | None, options: dict[str, 
 
 def finish_crews(result: "Crews", out: Path) -> None:
     from hts.cli.terminal import results, show_notes, show_table
-    from hts.output.crew_wording import pool_names, target_sentence
+    from hts.output.crew_wording import pool_names, scenario_rows, target_sentence
     from hts.output.wording import percent
 
     out = result.save(out)
@@ -67,6 +67,10 @@ def finish_crews(result: "Crews", out: Path) -> None:
     if "gap" in pools:
         gap = result.pools["gap"].max()
         console.print(f"\nThese shifts cost at most {gap:.2%} more than the best." if gap else "\nNo shifts cost less.")
+    if what_ifs := scenario_rows(result._run.tables):
+        console.print()
+        rows = [(row["name"], row["hours"], row["more"], percent(row["on_time"])) for row in what_ifs]
+        show_table(["scenario", f"{one} hours needed", "change", f"on time with {many} unchanged"], rows)
     files = [str(out / f"{name}.csv") for name in ("crews", "shifts", "shortfalls") if name in result.tables]
     console.print(f"\nOpen {out / 'report.html'}. The figures are in {', '.join(files)}.", soft_wrap=True)
 

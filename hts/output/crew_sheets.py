@@ -15,6 +15,7 @@ _HEADINGS = {
     "periods": "Hours in the week",
     "on_time": "On time, %",
     "worst_on_time": "On time in the worst hour, %",
+    "usual_on_time": "On time with the plain plan, %",
     "utilisation": "Utilisation, %",
     "wait_minutes": "Mean wait, minutes",
     "hours_short": "Hours short",
@@ -38,6 +39,7 @@ def crew_sheets(run: Run) -> dict[str, pd.DataFrame]:
         "Shifts": run.tables.get("shifts.csv"),
         "Shortfalls": run.tables.get("shortfalls.csv"),
         f"{one} hours by week": run.tables["crew_hours.csv"],
+        "What if": run.tables.get("scenario_pools.csv"),
         _TRADE_OFF: run.tables["trade_off.csv"],
     }
     sheets = {}

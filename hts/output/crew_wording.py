@@ -1,5 +1,6 @@
 """Words that a crew plan's report, workbook and terminal output share."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -31,3 +32,16 @@ def assumptions(record: dict[str, Any]) -> str:
         f"Each pool is one queue, any of whose {many} can take any job, and pools do not help one another. Travel is "
         f"inside the job time. A wait ends when the {one} is assigned, so it is not a response time."
     )
+
+
+def scenario_rows(tables: Mapping[str, pd.DataFrame]) -> list[dict[str, Any]]:
+    """The whole service under each scenario, with the crew hours that it needs beyond the plain plan's."""
+    if "scenario_pools.csv" not in tables:
+        return []
+    rows = []
+    for name, pools in tables["scenario_pools.csv"].groupby("scenario", observed=True, sort=False):
+        jobs, hours = pools["mean"].sum(), pools["needed_hours"].sum()
+        on_time = (pools["usual_on_time"] * pools["mean"]).sum() / jobs if jobs else float("nan")
+        more = hours - tables["pools.csv"]["needed_hours"].sum()
+        rows.append({"name": name, "jobs": jobs, "hours": hours, "more": f"{more:+,}", "on_time": on_time})
+    return rows

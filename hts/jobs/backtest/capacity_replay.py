@@ -9,6 +9,7 @@ from hts.data.demand import Demand
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
 from hts.jobs.forecast.tables import units_to_cover
+from hts.models.history import History
 from hts.options.requests import BacktestRequest
 from hts.scoring.samples import quantiles
 
@@ -30,7 +31,7 @@ class CapacityReplay:
         return quantiles(np.sort(paths, axis=1), np.array([self.service_level]))[:, 0]
 
     def arrays(
-        self, executor: Executor, demand: Demand, origin: int, kept: list[np.ndarray], actual: np.ndarray
+        self, executor: Executor, demand: Demand, history: History, kept: list[np.ndarray], actual: np.ndarray
     ) -> dict[str, np.ndarray]:
         return {"units": units_to_cover(np.column_stack(kept).astype(float), self.per_unit)}
 

@@ -17,6 +17,7 @@ from hts.jobs.crews.inputs import Staffing, read_staffing
 from hts.jobs.crews.planning import plan_pool, random_key, target_of
 from hts.jobs.crews.tables import fewest_rostered, queue_keys
 from hts.jobs.crews.workloads import Hour, Workloads, keep_hour, queue_sums
+from hts.models.history import History
 from hts.options.requests import BacktestRequest
 from hts.options.staffing import StaffingOptions
 from hts.staffing.simulation import simulate
@@ -50,11 +51,11 @@ class CrewReplay:
         return keep_hour(self._sums, paths)
 
     def arrays(
-        self, executor: Executor, demand: Demand, origin: int, kept: list[Hour], actual: np.ndarray
+        self, executor: Executor, demand: Demand, history: History, kept: list[Hour], actual: np.ndarray
     ) -> dict[str, np.ndarray]:
         """For a fold, each (queues, hours). `actual` is (series, hours)."""
-        workloads = executor.share(Workloads.of(self.staffing, demand, origin, kept))
-        hours, jobs = demand.dates[origin : origin + len(kept)], actual[demand.hierarchy.bottom.rows]
+        workloads = executor.share(Workloads.of(self.staffing, demand, history, kept))
+        hours, jobs = history.future, actual[demand.hierarchy.bottom.rows]
         pools = range(self.staffing.level.size)
         tasks = [executor.submit(_replay_pool, workloads, hours, self.seed, pool, jobs) for pool in pools]
         pieces = gather(executor, tasks, "Crews", no_progress)

@@ -74,7 +74,7 @@ def run_fold(
     for index, replay in enumerate(replays):
         with stopwatch.timing("replay"):
             kept = [step[index] for span in spans for step in span.kept]
-            arrays |= replay.arrays(executor, demand, periods.stop, kept, actual)
+            arrays |= replay.arrays(executor, demand, history, kept, actual)
     stopwatch.add(outcome.seconds)
     notes = outcome.notes
     if references:

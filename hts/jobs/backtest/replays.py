@@ -8,6 +8,7 @@ import pandas as pd
 from hts.data.demand import Demand
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
+from hts.models.history import History
 
 
 class Replay(Protocol):
@@ -15,9 +16,9 @@ class Replay(Protocol):
         """What it needs of one step's (series, paths), which it leaves as they are."""
 
     def arrays(
-        self, executor: Executor, demand: Demand, origin: int, kept: list[Any], actual: np.ndarray
+        self, executor: Executor, demand: Demand, history: History, kept: list[Any], actual: np.ndarray
     ) -> dict[str, np.ndarray]:
-        """What the fold stores. `origin` is the number of periods known, and `actual` is (series, horizon)."""
+        """What the fold stores. `actual` is (series, horizon)."""
 
     def tables(self, demand: Demand, folds: list[Fold], stops: list[int], score_from: int) -> dict[str, pd.DataFrame]:
-        """By file name. `stops` holds each fold's `origin`."""
+        """By file name. `stops` holds the number of periods known at each origin."""

@@ -1,5 +1,6 @@
 """An hourly forecast, and the crews and shifts that its paths call for."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,8 +13,8 @@ from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.crews.inputs import Staffing, read_staffing, require_hourly_counts
 from hts.jobs.crews.planning import PoolPlan, plan_pools
-from hts.jobs.crews.tables import tabulate
-from hts.jobs.crews.workloads import Workloads, keep_hour, queue_sums
+from hts.jobs.crews.tables import scenario_tables, tabulate
+from hts.jobs.crews.workloads import Hour, Workloads, keep_hour, queue_sums
 from hts.jobs.forecast.job import compute_forecast, prepare_forecast
 from hts.jobs.run import Run
 from hts.options.requests import CrewsRequest, ForecastRequest
@@ -28,17 +29,21 @@ def run_crews(demand: Demand, request: CrewsRequest, progress: Progress) -> Run:
     job = prepare_forecast(demand, replace(ForecastRequest.of(request), service_level=capacity))
     staffing, hours = read_staffing(options, service_level, job.plan.shifts, demand, job.future), job.future
     sums, stopwatch = queue_sums(staffing), Stopwatch()
-    require_memory(
-        {"choose a higher --pool, or lower --paths or --horizon": sums.shape[0] * len(hours) * request.paths}
-    )
+    kept_bytes = sums.shape[0] * len(hours) * request.paths * (1 + len(job.wanted.scenarios))
+    require_memory({"choose a higher --pool, or lower --paths or --horizon": kept_bytes})
 
-    forecast, kept, _ = compute_forecast(job, progress, partial(keep_hour, sums))
+    computed = compute_forecast(job, progress, partial(keep_hour, sums))
     with stopwatch.timing("crews"), open_executor(request) as executor:
-        workloads = Workloads.of(staffing, demand, len(demand.dates), kept)
-        plans = plan_pools(executor, workloads, hours, request.seed, progress)
-        tables = tabulate(staffing, plans, hours)
 
-    record, seconds = forecast.record, round(stopwatch.seconds["crews"], 3)
+        def plan(kept: list[Hour], usual: Sequence[PoolPlan] = ()) -> list[PoolPlan]:
+            workloads = Workloads.of(staffing, demand, computed.history, kept)
+            return plan_pools(executor, workloads, hours, request.seed, progress, usual)
+
+        plans = plan(computed.kept)
+        what_ifs = {name: plan(kept, plans) for name, kept in computed.kept_by_scenario.items()}
+        tables = tabulate(staffing, plans, hours) | scenario_tables(staffing, what_ifs, hours)
+
+    record, seconds = computed.run.record, round(stopwatch.seconds["crews"], 3)
     record = record | {
         "kind": "crews",
         "settings": record["settings"] | options.settings() | {"service_level": service_level},
@@ -47,7 +52,7 @@ def run_crews(demand: Demand, request: CrewsRequest, progress: Progress) -> Run:
         "notes": list(dict.fromkeys([*_warnings(staffing, plans, hours), *record["notes"], *staffing.notes])),
         "crews": staffing.record(),
     }
-    return Run(record, tables | forecast.tables)
+    return Run(record, tables | computed.run.tables)
 
 
 def _warnings(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIndex) -> list[str]:

@@ -1,6 +1,7 @@
 """Plan each pool: the crews that it needs, its shifts, and what they will deliver."""
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,18 +35,29 @@ class PoolPlan:
     """What `on_duty` delivers."""
     trade_off: tuple[np.ndarray, np.ndarray]
     """The crew hours that other targets need, and their jobs on time."""
+    usual_on_time: np.ndarray | None = None
+    """(priorities, hours) under a scenario, if the crews stay as they were planned without it."""
 
 
 def plan_pools(
-    executor: Executor, workloads: Workloads, hours: pd.DatetimeIndex, seed: int, progress: Progress
+    executor: Executor,
+    workloads: Workloads,
+    hours: pd.DatetimeIndex,
+    seed: int,
+    progress: Progress,
+    usual: Sequence[PoolPlan] = (),
 ) -> list[PoolPlan]:
+    """For a scenario, `usual` holds the plans that were made without it."""
     shared, pools = executor.share(workloads), range(workloads.staffing.level.size)
-    return gather(
-        executor, [executor.submit(plan_pool, shared, hours, seed, pool) for pool in pools], "Crews", progress
-    )
+    tasks = [
+        executor.submit(plan_pool, shared, hours, seed, pool, usual[pool].on_duty if usual else None) for pool in pools
+    ]
+    return gather(executor, tasks, "Crews", progress)
 
 
-def plan_pool(workloads: Workloads, hours: pd.DatetimeIndex, seed: int, index: int) -> PoolPlan:
+def plan_pool(
+    workloads: Workloads, hours: pd.DatetimeIndex, seed: int, index: int, usual: Duty | None = None
+) -> PoolPlan:
     staffing, workload = workloads.staffing, workloads.forecast(index)
     options, name = staffing.options, staffing.describe(index)
     _require_reachable(workload, name)
@@ -53,14 +65,18 @@ def plan_pool(workloads: Workloads, hours: pd.DatetimeIndex, seed: int, index: i
     needed, service = pool.need()
     trade_off, available = pool.trade_off(needed, service), 1 - options.allowance
     to_roster = np.ceil(needed / available - 1e-9).astype(int)
+    rota, on_duty = None, Duty.hourly(needed)
     if staffing.roster is not None:
         rota = Rota.given(staffing.roster.rows[staffing.roster.rows["pool"] == index], hours)
     elif staffing.shifts is not None:
         rota = Rota.cheapest(staffing.shifts, to_roster, hours, options.repeat_weekly, name)
-    else:
-        return PoolPlan(pool.load, needed, to_roster, None, Duty.hourly(needed), service, trade_off)
-    on_duty = Duty(rota.rostered.crews * available, rota.rostered.offsets)
-    return PoolPlan(pool.load, needed, to_roster, rota, on_duty, pool.judge(on_duty, (needed, service)), trade_off)
+    if rota is not None:
+        on_duty = Duty(rota.rostered.crews * available, rota.rostered.offsets)
+        service = pool.judge(on_duty, (needed, service))
+    usual_on_time = None
+    if usual is not None:
+        usual_on_time = (service if np.array_equal(usual.crews, on_duty.crews) else pool.judge(usual)).on_time
+    return PoolPlan(pool.load, needed, to_roster, rota, on_duty, service, trade_off, usual_on_time)
 
 
 def target_of(staffing: Staffing) -> Target:

@@ -32,6 +32,24 @@ def tabulate(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIndex)
     return tables
 
 
+def scenario_tables(
+    staffing: Staffing, plans: dict[str, list[PoolPlan]], hours: pd.DatetimeIndex
+) -> dict[str, pd.DataFrame]:
+    """`scenario`, and then the columns of the plain table."""
+    makers: dict[str, Callable[[list[PoolPlan]], pd.DataFrame]] = {
+        "crews": lambda each: hourly_table(staffing, each, hours),
+        "pools": lambda each: pools_table(staffing, each),
+    }
+    if staffing.has_shifts and staffing.roster is None:
+        makers["shifts"] = lambda each: shifts_table(staffing, each)
+    tables = {}
+    for name, make in makers.items() if plans else ():
+        parts = list(map(make, plans.values()))
+        table = tables[f"scenario_{name}.csv"] = pd.concat(parts, ignore_index=True)
+        table.insert(0, "scenario", pd.Categorical(np.repeat(list(plans), list(map(len, parts))), list(plans)))
+    return tables
+
+
 def hourly_table(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIndex) -> pd.DataFrame:
     columns: dict[str, Callable[[PoolPlan], np.ndarray]] = {
         "mean": lambda plan: plan.load.jobs.sum(axis=0).round(6),
@@ -73,6 +91,8 @@ def pools_table(staffing: Staffing, plans: list[PoolPlan]) -> pd.DataFrame:
         if plan.rota:
             row |= {"rostered_hours": plan.rota.rostered.mean.sum(), "hours_short": (_short(plan) > 0).sum()}
             row |= {} if staffing.roster else {"cost": plan.rota.cost, "gap": plan.rota.gap}
+        if plan.usual_on_time is not None:
+            row["usual_on_time"] = share_of(plan.usual_on_time, jobs)
         rows.append(row)
     return pd.concat([staffing.keys, pd.DataFrame(rows).round(6)], axis=1)
 

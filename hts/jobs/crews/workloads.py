@@ -9,6 +9,7 @@ from scipy import sparse
 
 from hts.data.demand import Demand
 from hts.jobs.crews.inputs import Staffing
+from hts.models.history import History
 from hts.staffing.durations import reach
 from hts.staffing.workload import Workload
 
@@ -45,15 +46,17 @@ class Workloads:
     """(lead + hours,)."""
 
     @classmethod
-    def of(cls, staffing: Staffing, demand: Demand, origin: int, hours: Sequence[Hour]) -> "Workloads":
-        """`origin` is the number of periods of `demand` that are known."""
+    def of(cls, staffing: Staffing, demand: Demand, history: History, hours: Sequence[Hour]) -> "Workloads":
+        """The last hours are taken as screening left them in `history`, and any earlier ones as they were recorded."""
+        origin = demand.dates.get_loc(history.dates[-1]) + 1
         times = staffing.job_times
         known = slice(max(origin - reach(times.minutes / 60, times.spread), 0), origin)
-        dates = demand.dates[known].append(demand.freq.following(demand.dates[origin - 1], len(hours)))
+        dates = demand.dates[known].append(history.future)
         hour_of_day, ahead = dates.hour.to_numpy(), np.column_stack([expected for _, expected in hours])
         lead = len(dates) - len(hours)
         usual = pd.DataFrame(ahead.T).groupby(hour_of_day[lead:]).mean().reindex(hour_of_day[:lead]).to_numpy().T
-        past = demand.values[:, known]
+        screened = history.values[demand.hierarchy.bottom.rows, -lead:]
+        past = np.hstack([demand.values[:, known][:, : lead - screened.shape[1]], screened])
         past = np.where(np.isnan(past), np.where(np.isnan(usual), ahead[:, :1], usual), past)
         return cls(staffing, past, hours, np.hstack([past, ahead]), hour_of_day)
 

@@ -52,8 +52,18 @@ class ForecastJob:
     """Of the planner's own files."""
 
 
+@dataclass(frozen=True, eq=False)
+class Computed:
+    run: Run
+    history: History
+    """What the models saw."""
+    kept: list[Any]
+    """What `keep` made of each step's (series, paths)."""
+    kept_by_scenario: dict[str, list[Any]]
+
+
 def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -> Run:
-    return compute_forecast(prepare_forecast(demand, request), progress)[0]
+    return compute_forecast(prepare_forecast(demand, request), progress).run
 
 
 def prepare_forecast(demand: Demand, request: ForecastRequest) -> ForecastJob:
@@ -76,10 +86,8 @@ def prepare_forecast(demand: Demand, request: ForecastRequest) -> ForecastJob:
     return ForecastJob(demand, request, inputs, plan, future, wanted, [*scenarios.notes, *notes], sources)
 
 
-def compute_forecast(
-    job: ForecastJob, progress: Progress, keep: Callable[[np.ndarray], Any] | None = None
-) -> tuple[Run, list[Any], dict[str, list[Any]]]:
-    """The run, and what `keep` made of each step's (series, paths): the plain ones, and then each scenario's."""
+def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.ndarray], Any] | None = None) -> Computed:
+    """`keep` is for a job that builds on the forecast."""
     demand, request, inputs, plan, future = job.demand, job.request, job.inputs, job.plan, job.future
     context, wanted, overrides, stopwatch = (
         inputs.context,
@@ -116,7 +124,7 @@ def compute_forecast(
     record = demand_record("forecast", demand, request.settings() | plan.settings(), sources, notes, stopwatch)
     record |= {"ensemble": plan.ensemble_record(), "counts": history.counts, "look_ahead": context.looks_ahead}
     kept = {each.name: _kept(what_ifs[each.name]) for each in wanted.scenarios}
-    return Run(record, tables | outcome.tables), _kept(outcome.spans), kept
+    return Computed(Run(record, tables | outcome.tables), history, _kept(outcome.spans), kept)
 
 
 def _kept(spans: list[Span]) -> list[Any]:

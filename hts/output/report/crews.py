@@ -7,7 +7,7 @@ import pandas as pd
 
 from hts.data.frequency import on_the_clock
 from hts.jobs.run import Run
-from hts.output.crew_wording import WEEKDAYS, assumptions, pool_names, target_sentence
+from hts.output.crew_wording import WEEKDAYS, assumptions, pool_names, scenario_rows, target_sentence
 from hts.output.report.packing import Section, labels, packed
 from hts.structure import ALL
 
@@ -63,6 +63,7 @@ def crews_section(run: Run) -> Section:
         "pools": named.to_dict("records") if summed else [],
         "pool_count": len(pools),
         "priorities": _priorities(tables["waits.csv"], record),
+        "what_ifs": scenario_rows(tables),
         "shortfalls": _worst(tables["shortfalls.csv"], record) if "shortfalls.csv" in tables else [],
     }
     return words, data

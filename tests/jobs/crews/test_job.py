@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -79,6 +81,27 @@ def test_urgent_jobs_go_first_and_each_priority_meets_its_own_target(demand):
     assert (waits["on_time"].min() >= [0.95, 0.8]).all()
     assert waits["wait_minutes"].mean()["red"] < waits["wait_minutes"].mean()["green"]
     assert ordered.crews["needed"].sum() < alike.crews["needed"].sum()
+
+
+def test_a_scenario_changes_the_crews_of_its_own_pool_alone(plan, demand, tmp_path):
+    surge = pd.DataFrame({"scenario": ["surge"], "area": "East", "date": None, "percent": 30})
+    found = hts.crews(demand, job_minutes=75, pool="area", shifts=TWELVES, horizon="7d", scenario=surge, **QUICK)
+    pd.testing.assert_frame_equal(found.crews, plan.crews)
+    pools = hts.load(found.save(tmp_path / "plan")).tables["scenario_pools"]
+    east, west = pools["needed_hours"] / plan.pools["needed_hours"]
+    assert 1.2 < east < 1.3 and west == 1
+    assert pools["usual_on_time"][0] < 0.9 < pools["on_time"][0]
+    assert "What if" in (tmp_path / "plan/report.html").read_text(encoding="utf-8")
+
+
+def test_the_jobs_of_the_last_hours_are_carried_in_unless_they_are_suspect(demand):
+    def busy(last):
+        values = demand.values.copy()
+        values[0, -1] = last
+        return hts.crews(replace(demand, values=values), job_minutes=75, horizon=3, **QUICK).crews["busy"][0]
+
+    assert busy(12) - busy(2) == pytest.approx(10 * 0.62, abs=1)
+    assert busy(9999) < busy(12)
 
 
 def test_job_times_by_key_weigh_by_each_series_jobs(demand):
