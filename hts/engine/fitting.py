@@ -144,7 +144,7 @@ def _assemble(
     if history.freq.hours:
         days = draw_whole_days(pool, Clock.of(history.timeline, history.freq), history.periods, paths, rng)
     else:
-        days = draw_days(pool, history.horizon, paths, rng)
+        days = draw_days(pool[np.argsort(residuals[0, pool], kind="stable")], history.horizon, paths, rng)
     remarks = Remarks(_notes(name, fits, source, history), _tables(name, fits, source, history), stopwatch.seconds)
     components = [(len(fit.residuals), fit.components) for fit in fits]
     return Member(name, [fit.simulate for fit in fits], source, days, history.key(name), maps, remarks, components)

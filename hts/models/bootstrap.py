@@ -67,11 +67,11 @@ def without_gaps(residuals: np.ndarray) -> np.ndarray:
 def draw_days(pool: np.ndarray, horizon: int, paths: int, rng: np.random.Generator) -> np.ndarray:
     """(horizon, paths) periods from `pool`, independent between steps.
 
-    Within a step the pool is dealt out evenly, which takes simulation noise out of means and quantiles.
+    Within a step the pool is dealt out evenly along its order. If that is the order of the total's shocks, it takes
+    the simulation noise out of the total's mean and quantiles.
     """
-    rounds, rest = divmod(paths, len(pool))
-    hands = [np.append(np.tile(pool, rounds), rng.choice(pool, rest, replace=False)) for _ in range(horizon)]
-    return rng.permuted(np.array(hands), axis=1)
+    places = (np.arange(paths) * len(pool) + rng.integers(len(pool), size=(horizon, 1))) // paths
+    return rng.permuted(pool[places], axis=1)
 
 
 def draw_whole_days(pool: np.ndarray, clock: Clock, periods: int, paths: int, rng: np.random.Generator) -> np.ndarray:

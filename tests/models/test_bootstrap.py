@@ -25,3 +25,10 @@ def test_each_step_deals_the_pool_out_evenly():
 
 def test_the_widths_of_a_random_walk_give_a_memory_that_never_fades():
     np.testing.assert_allclose(memory_of_widths(3 * np.sqrt(np.arange(1, 9))), 1)
+
+
+def test_fewer_paths_than_days_still_span_the_pool_evenly():
+    days = draw_days(np.arange(1000), 2000, 100, np.random.default_rng(0))
+    assert (np.sort(days, axis=1) // 10 == np.arange(100)).all()
+    assert np.bincount(days.ravel()).min() > 150
+    assert abs(np.corrcoef(days[:-1].ravel(), days[1:].ravel())[0, 1]) < 0.01
