@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from hts.cli.flags import Config, Out, read_data, with_flags
+from hts.cli.flags import Config, FailOnWarning, Out, exit_if_warned, read_data, with_flags
 from hts.options.job import read_job
 from hts.options.reading import ReadOptions
 
@@ -15,7 +15,9 @@ _MOST_ROWS = 8
 
 
 @with_flags(ReadOptions)
-def review(runs: Runs, data: NewData, out: Out, config: Config = None, **options: Any) -> None:
+def review(
+    runs: Runs, data: NewData, out: Out, config: Config = None, fail_on_warning: FailOnWarning = False, **options: Any
+) -> None:
     """Score stored forecasts against what happened. The data are read with the latest run's options."""
     import hts
     from hts.api.review import reading_options
@@ -39,5 +41,6 @@ def review(runs: Runs, data: NewData, out: Out, config: Config = None, **options
         zip(shown.index, shown["mae"], 100 * shown["relative_bias"], 100 * shown["coverage_90"], strict=True),
     )
     named = "; ".join(series_names(strays.head(3), described["keys"])) + "; …" * (len(strays) > 3)
-    console.print(f"\n{len(strays):,} series left their ranges more than chance allows{named and ': '}{named}.")
+    console.print(f"\n{len(strays):,} series left their ranges more often than chance allows{named and ': '}{named}.")
     console.print(f"Open {out / 'report.html'}. The figures are in {out / 'review.csv'}.", soft_wrap=True)
+    exit_if_warned(result.notes, fail_on_warning)

@@ -1,24 +1,30 @@
 """Stored forecasts against what has happened since."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
+from hts.data.context import Context
 from hts.data.demand import Demand
+from hts.engine.cleaning import clean_whole
 from hts.errors import InputError
 from hts.execution.progress import Stopwatch
 from hts.jobs.review.outcome import Outcome, outcome_of
 from hts.jobs.review.tables import Aligned, tabulate
 from hts.jobs.run import Run, demand_record, describe_structure
 from hts.jobs.stored import StoredForecast
+from hts.reading.calendar import read_calendar
+from hts.screening.finding import PROBLEMS, Finding, problems_table, warnings_of
 
 
 def run_review(forecasts: Iterable[StoredForecast], demand: Demand) -> Run:
     """`forecasts` are taken one at a time, so only one's paths are ever in memory."""
     stopwatch, write = Stopwatch(), demand.freq.write
-    outcomes, unscored, marks = [], [], dict[str, bool]()
+    outcomes, unscored, marks, holidays = [], [], dict[str, bool](), None
     with stopwatch.timing("elapsed"):
         for stored in forecasts:
             if outcome := outcome_of(stored, demand, demand.values):
                 outcomes.append(outcome)
+                holidays = stored.run.record["settings"]["holidays"] or holidays
                 marks |= {mark: True for mark in ("made_up", "look_ahead") if stored.run.record.get(mark)}
             else:
                 unscored.append(f"{stored.name} forecasts {write(stored.dates[0])} to {write(stored.dates[-1])}")
@@ -29,16 +35,30 @@ def run_review(forecasts: Iterable[StoredForecast], demand: Demand) -> Run:
             )
         _require_one_series_of_runs(outcomes)
         aligned = Aligned(outcomes)
-        tables = tabulate(aligned)
+        findings = _suspect(demand, holidays, aligned.outcomes)
+        tables = tabulate(aligned) | {PROBLEMS: problems_table(findings, demand.hierarchy, demand.dates)}
 
     outcomes = aligned.outcomes
-    notes = [note for each in outcomes for note in each.notes]
+    notes = warnings_of(findings, demand.hierarchy, demand.freq) + [note for each in outcomes for note in each.notes]
     notes += [f"{each}, which the data do not reach, so it is left out." for each in unscored]
     settings = {"runs": [each.name for each in outcomes], "horizon": max(len(each.dates) for each in outcomes)}
     record = demand_record("review", demand, settings, {}, notes, stopwatch)
     shape = describe_structure(aligned.hierarchy, demand.dates)
     record["data"] |= {name: value for name, value in shape.items() if name not in ("start", "end")}
     return Run(record | marks | {"origins": [write(each.origin) for each in outcomes]}, tables)
+
+
+def _suspect(demand: Demand, holidays: str | None, outcomes: list[Outcome]) -> list[Finding]:
+    """What screening finds among the reviewed dates. They are scored as they stand, as in a backtest."""
+    first, last = outcomes[0].dates[0].date(), max(each.dates[-1] for each in outcomes).date()
+    found = clean_whole(demand, Context(read_calendar(holidays, None))).findings
+    return [
+        replace(
+            each, action="scored as recorded", advice="If it is wrong, correct it or leave it out with --disregard."
+        )
+        for each in found
+        if each.last.date() >= first and each.first.date() <= last
+    ]
 
 
 def _require_one_series_of_runs(outcomes: list[Outcome]) -> None:

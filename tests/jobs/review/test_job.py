@@ -92,3 +92,12 @@ def test_what_cannot_be_reviewed_is_named():
     ]:
         with pytest.raises(hts.InputError, match=message):
             hts.review(runs, demand)
+
+
+def test_a_lost_feed_among_the_reviewed_dates_is_scored_with_a_warning():
+    values = np.random.default_rng(0).poisson(80, (3, 150))
+    values[0, 60:65] = values[1, -4:] = 0
+    review = hts.review(forecast_from(136, demand_of(values), models="naive"), demand_of(values))
+    assert review.tables["data_problems"]["site"].tolist() == ["s01"]
+    assert review.notes[0].startswith("Warning: site=s01") and "scored as recorded" in review.notes[0]
+    assert review.summary().query("site == 's01'")["actual"].iloc[-1] == 0
