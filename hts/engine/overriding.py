@@ -62,10 +62,11 @@ def override_notes(overrides: Overrides, hierarchy: Hierarchy, squeezed: Iterabl
     """`squeezed` is what `impose` gave at each step."""
     rules, notes = overrides.rules, list(overrides.notes)
     if lowered := sorted({row for rows in squeezed if rows is not None for row in rows.tolist()}):
-        named = hierarchy.describe_some(hierarchy.bottom.rows.start + np.array(lowered))
+        places = hierarchy.site_level if hierarchy.site_level.columns else hierarchy.bottom
+        named = hierarchy.describe_some(places.rows.start + np.unique(places.group[lowered]))
         notes.append(
-            f"Warning: to keep a parent where {overrides.name} holds it, {len(lowered):,} other series were lowered "
-            f"({named}). If the extra demand is new, remove the parent's row, or use --scenario."
+            f"Warning: to keep a parent where {overrides.name} holds it, {len(lowered):,} other series were lowered, "
+            f"in {named}. If the extra demand is new, remove the parent's row, or use --scenario."
         )
     notes.append(f"{rules['row'].nunique():,} overrides from {overrides.name} hold {len(rules):,} means.")
     noted = rules[rules["note"] != ""].drop_duplicates("row").head(_MOST_NOTES)
