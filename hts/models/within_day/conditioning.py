@@ -1,16 +1,19 @@
 """What the hours already seen say about those to come.
 
-A series' surprise in slot h is z[h] = count / expected - 1 = a + (u[h] - ū) + noise, where a is the surprise in
-its day's rate, u its shock and ū the shock's mean over the day. Each estimate here is a Gaussian conditional mean.
+A series' surprise in slot h is z[h] = count / expected - 1 = a + u[h] + noise, where a lasts all day and u is
+its shock. Each estimate here is a conditional mean under a mixture of Gaussians.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 
 from hts.models.within_day.shocks import Shock
 
 _LEAST_RATE = 0.05
+_UNHEARD_VARIANCE, _UNHEARD_CORRELATION, _UNHEARD_CHANCE = 0.5**2, 0.8, 1e-3
+"""However calm the past year was, about one day in a thousand has a surge that takes hours to fade."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +28,32 @@ class Gains:
     """(series, 1, seen) for u in the day's last slot."""
 
     @classmethod
-    def of(cls, shock: Shock, shares: np.ndarray, expected: np.ndarray, day_variance: np.ndarray) -> "Gains":
-        """`shares` is (series, slots), `expected` (series, seen) and 0 where unknown, and `day_variance` that of a."""
+    def of(
+        cls, shock: Shock, shares: np.ndarray, expected: np.ndarray, actual: np.ndarray, day_variance: np.ndarray
+    ) -> "Gains":
+        """Averaged over how wild the day may be, by the chance of that given the `actual` surprises.
+
+        `shares` is (series, slots). `expected` and `actual` are (series, seen), and 0 where unknown. `day_variance`
+        is that of the whole day's rate, to which the usual shocks contribute.
+        """
         slots, seen = shares.shape[1], expected.shape[1]
-        centring = np.eye(slots) - shares[:, None]
-        with_shock = shock.covariance(slots) @ centring.mT
-        covariance = centring @ with_shock + day_variance[:, None, None]
+        usual = shock.covariance(slots)
+        level = np.maximum(day_variance - np.einsum("nh,hk,nk->n", shares, usual, shares), 0)[:, None, None]
+        unheard_of = Shock(_UNHEARD_VARIANCE, _UNHEARD_CORRELATION ** (24 / slots), 0).covariance(slots)
+        of_shock = np.array([*(multiple * usual for multiple in shock.multiples), usual + unheard_of])[:, None]
+        of_rate = of_shock + level
+
         # (C + φ / expected)⁻¹, in a form that allows an expectation of zero.
         precision = np.eye(seen) * expected[:, None] / shock.noise
-        inverse = np.linalg.solve(np.eye(seen) + precision @ covariance[:, :seen, :seen], precision)
+        spread = np.eye(seen) + precision @ of_rate[..., :seen, :seen]
+        inverse = np.linalg.solve(spread, precision[None])
+        misfit = np.einsum("nh,mnhk,nk->mn", actual, inverse, actual) + np.linalg.slogdet(spread)[1]
+        prior = np.log(np.maximum([*shock.chances, _UNHEARD_CHANCE], 1e-12))
+        inverse *= softmax(prior[:, None] - misfit / 2, axis=0)[..., None, None]
         return cls(
-            covariance[..., :seen] @ inverse, inverse.sum(axis=1, keepdims=True), with_shock[:, -1:, :seen] @ inverse
+            slots=(of_rate[..., :seen] @ inverse).sum(axis=0),
+            day=inverse.sum(axis=(0, 2))[:, None],
+            shock=(of_shock[..., -1:, :seen] @ inverse).sum(axis=0),
         )
 
 

@@ -77,8 +77,9 @@ def fit_within_day(history: History) -> WithinDay:
 def _tier(summing: sparse.csr_array, counts: np.ndarray, expected: np.ndarray, usual_noise: float) -> Tier:
     shock, last = fit_shock(counts, expected, usual_noise), expected[:, -1]
     shares = last / np.maximum(last.sum(axis=1, keepdims=True), 1e-30)
-    gain = Gains.of(shock, shares, last, np.zeros(len(last))).shock[:, 0]
-    linear = (gain * surprise(counts[:, -1], last)).sum(axis=1)
+    # The daily model has answered for yesterday's total, so its level is left free here.
+    actual = surprise(counts[:, -1], last)
+    linear = (Gains.of(shock, shares, last, actual, np.ones(len(last))).shock[:, 0] * actual).sum(axis=1)
     return Tier(summing, shock, np.log1p(np.maximum(linear, -0.9)))
 
 

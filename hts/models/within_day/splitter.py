@@ -86,18 +86,12 @@ class Splitter:
         today, means = self.model.today, totals.mean(axis=1, dtype=float)[:, None] * shares
         known = ~np.isnan(today)
         expected = tier.summing @ (means[:, : today.shape[1]] * known)
-        actual = tier.summing @ np.where(known, today, 0)
+        actual = _surprise_in(tier.summing @ np.where(known, today, 0), expected)
         own = summed(tier.summing, drawn.transpose(1, 0, 2) * known[..., None])
         whole_day, size = self._day_surprise(tier, totals), np.maximum((tier.summing @ means).sum(axis=1), 1e-30)
         variance = np.maximum(whole_day.var(axis=1) - tier.shock.noise / size, 0)
-        gains = Gains.of(tier.shock, tier.summing @ means / size[:, None], expected, variance)
-        return _Lesson(
-            gains,
-            _surprise_in(actual[..., None], expected[..., None]),
-            _surprise_in(own, expected[..., None]),
-            whole_day,
-            variance,
-        )
+        gains = Gains.of(tier.shock, tier.summing @ means / size[:, None], expected, actual, variance)
+        return _Lesson(gains, actual[..., None], _surprise_in(own, expected[..., None]), whole_day, variance)
 
     def _later_correction(self, totals: np.ndarray) -> np.ndarray:
         """(bottom, paths) today's hours bear on a later day as far as the two days' paths move together."""

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import hts
-from tests.hours import SHAPE, hours_of
-from tests.panels import draws_of
+from tests.hours import SHAPE, hours_of, steady_hours
+from tests.panels import column_of, draws_of
 
 
 def afternoon(morning):
@@ -20,3 +20,11 @@ def test_the_morning_updates_each_areas_afternoon_as_the_gamma_posterior_does():
     mean = usual * shape / rate
     assert draws.mean(axis=1) == pytest.approx(mean, rel=0.025)
     assert draws.std(axis=1) == pytest.approx(np.sqrt(mean + mean**2 / shape), rel=0.25)
+
+
+def test_a_surge_without_precedent_lifts_the_next_hours_and_fades():
+    demand = steady_hours(days=100, extra=10)
+    demand.values[:, -4:] *= 3
+    ratio = column_of(hts.forecast(demand, horizon=48))[0] / (25 * np.resize(np.roll(SHAPE, -10), 48))
+    assert ratio[0] > 1.8
+    assert ratio[24:].mean() == pytest.approx(1, abs=0.05)
