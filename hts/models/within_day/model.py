@@ -14,7 +14,7 @@ from hts.models.within_day.shares import Shares, fit_shares
 from hts.models.within_day.shocks import Shock, area_level, counting_units, fit_shock, given_total, summed
 from hts.models.within_day.terms import Days
 
-_MOST_PART = 0.8
+_LEAST_SHOWN = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,20 +62,17 @@ def fit_within_day(history: History) -> WithinDay:
     expected = shares.on(recent) * counts.sum(axis=2, keepdims=True)
 
     level, everything = area_level(hierarchy), hierarchy.summing[:1]
-    tiers = [_tier(everything, summed(everything, counts), summed(everything, expected), float(history.counts))]
+    tiers = [_tier(everything, summed(everything, counts), summed(everything, expected), history.counts)]
     if level.size > 1:
-        summing = hierarchy.summing[level.rows]
-        own, usual = summed(summing, counts), summed(summing, expected)
-        sizes = own.sum(axis=(1, 2), dtype=float)
-        part = min(float(((sizes / max(sizes.sum(), 1e-30)) ** 2).sum()), _MOST_PART)
-        areas = _tier(summing, usual + own - given_total(usual, own), usual, history.counts * (1 - part))
-        tiers = _parted(tiers[0], areas, part)
+        tiers = _with_areas(tiers[0], hierarchy.summing[level.rows], counts, expected, history.counts)
     unit = counting_units(counts, expected, [tier.shock for tier in tiers], history.counts)
     return WithinDay(shares, past, tiers, level.group, unit, record.ahead, record.today, history.counts)
 
 
-def _tier(summing: sparse.csr_array, counts: np.ndarray, expected: np.ndarray, usual_noise: float) -> Tier:
-    shock, last = fit_shock(counts, expected, usual_noise), expected[:, -1]
+def _tier(
+    summing: sparse.csr_array, counts: np.ndarray, expected: np.ndarray, whole: bool, reach: np.ndarray | float = 1.0
+) -> Tier:
+    shock, last = fit_shock(counts, expected, whole, reach), expected[:, -1]
     shares = last / np.maximum(last.sum(axis=1, keepdims=True), 1e-30)
     # The daily model has answered for yesterday's total, so its level is left free here.
     actual = surprise(counts[:, -1], last)
@@ -83,8 +80,18 @@ def _tier(summing: sparse.csr_array, counts: np.ndarray, expected: np.ndarray, u
     return Tier(summing, shock, np.log1p(np.maximum(linear, -0.9)))
 
 
-def _parted(total: Tier, areas: Tier, part: float) -> list[Tier]:
-    """The areas' shocks do not quite cancel: a `part`, Σ share², of their variance was measured in the total's."""
-    own = replace(areas.shock, variance=areas.shock.variance / (1 - part), noise=areas.shock.noise / (1 - part))
-    common = replace(total.shock, variance=max(total.shock.variance - part * own.variance, 0.0))
-    return [replace(total, shock=common), replace(areas, shock=own)]
+def _with_areas(
+    total: Tier, summing: sparse.csr_array, counts: np.ndarray, expected: np.ndarray, whole: bool
+) -> list[Tier]:
+    """Given the total, an area of share s shows 1 - s of its noise and 1 - 2s + Σs² of its shock's variance.
+
+    The areas' shocks do not quite cancel either: Σs² of their variance was measured in the total's.
+    """
+    own, usual = summed(summing, counts), summed(summing, expected)
+    sizes = own.sum(axis=(1, 2), dtype=float)
+    share = sizes / max(sizes.sum(), 1e-30)
+    shown, overlap = np.maximum(1 - share, _LEAST_SHOWN), share @ share
+    errors = (own - given_total(usual, own)) / np.sqrt(shown)[:, None, None]
+    areas = _tier(summing, usual + errors, usual, whole, (1 - 2 * share + overlap) / shown)
+    common = replace(total.shock, variance=max(total.shock.variance - overlap * areas.shock.variance, 0.0))
+    return [replace(total, shock=common), areas]

@@ -19,6 +19,8 @@ _OUTLIER = 6.0
 """Residuals are held within this many of their standard deviations, so that one disaster does not widen every day."""
 _MULTIPLES = 2.0 ** np.arange(-4, 6)
 _LEANING = 0.1
+_DOUBT = 2.5**2
+"""A variance within 2.5 standard errors of zero is taken for zero."""
 _BUSY = 2
 """Days with fewer events in a slot cannot show whether they were calm or wild."""
 _PRIOR_DAYS, _EM_STEPS = 3, 100
@@ -66,30 +68,35 @@ def given_total(expected: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return expected * (counts.sum(axis=0) / np.maximum(expected.sum(axis=0), 1e-30))
 
 
-def fit_shock(counts: np.ndarray, expected: np.ndarray, usual_noise: float = 1.0) -> Shock:
+def fit_shock(counts: np.ndarray, expected: np.ndarray, whole: bool = True, reach: np.ndarray | float = 1.0) -> Shock:
     """Match the covariance of (series, days, slots) Pearson residuals r, pooled over the series.
 
     With p a series' shares, q = √p, n its day's total and M = I - qq': cov r = M (φ I + n q Σ q) M.
-    A few slots cannot tell shocks from noise, so φ leans to `usual_noise`. If that is 0, Σ leans to zero.
+    A few slots cannot tell shocks from noise, so φ leans to 1 for `whole` counts, and Σ to zero otherwise.
+    `reach` is how much of Σ each series shows.
     """
     slots, events = counts.shape[2], expected.sum(axis=2, dtype=float)
-    if not events.any():
-        return Shock(0.0, 0.0, 1.0)
     residuals = (counts - expected) / np.sqrt(np.maximum(expected, 0.05 * events[..., None] / slots + 1e-30))
     spread = np.sqrt((residuals**2).sum(axis=(1, 2)) / np.maximum(slots * (events > 0).sum(axis=1), 1))
     bound = _OUTLIER * spread[:, None, None]
     # A day tells of the shocks in proportion to its events.
+    events = events * np.reshape(reach, (-1, 1))
+    if not events.any():
+        return Shock(0.0, 0.0, 1.0)
     weighted = (np.clip(residuals, -bound, bound) * np.sqrt(events[..., None])).reshape(-1, slots)
     found, size = weighted.T @ weighted / events.sum(), (events**2).sum() / events.sum()
-    q = np.sqrt(expected.sum(axis=(0, 1), dtype=float) / events.sum())
+    q = np.sqrt(expected.sum(axis=(0, 1), dtype=float) / expected.sum(dtype=float))
     centring, is_open = np.eye(slots) - np.outer(q, q), q > 0.1 / slots
-    fits = []
+    fits, days = [], events.sum() / size
     for hourly in _HOURLY_CORRELATIONS:
         correlation = hourly ** (24 / slots)
         moved = centring @ (np.outer(q, q) * Shock(1, correlation, 0).covariance(slots)) @ centring
         terms = np.column_stack([size * moved.ravel(), (centring * np.outer(is_open, is_open)).ravel()])
-        lean = [0, _LEANING] if usual_noise else [_LEANING * size / slots, 0]
-        (variance, noise), misfit = nnls(np.vstack([terms, lean]), np.append(found, _LEANING * usual_noise))
+        lean = [0, _LEANING] if whole else [_LEANING * size / slots, 0]
+        (variance, noise), misfit = nnls(np.vstack([terms, lean]), np.append(found, _LEANING * whole))
+        # What chance alone could have shown is taken off.
+        error = noise**2 * 2 / days * np.linalg.pinv(terms.T @ terms + np.outer(lean, lean))[0, 0]
+        variance = max(variance - _DOUBT * error / max(variance, 1e-30), 0.0)
         fits.append((misfit, Shock(float(np.log1p(variance)), correlation, float(max(noise, 1e-6))), moved))
     _, shock, moved = min(fits, key=lambda fit: fit[0])
     busy = events >= _BUSY * slots * shock.noise
