@@ -30,8 +30,9 @@ def run_compare(before: StoredForecast, after: StoredForecast) -> Run:
             return np.where(rows[side][:, None] >= 0, values[rows[side]], 0)
 
         old, new = on_shared(0, "mean"), on_shared(1, "mean")
-        changes = long_frame(keys, dates, before=old, after=new, change=new - old)
-        sums = pd.DataFrame({"before": old.sum(axis=1), "after": new.sum(axis=1), "change": (new - old).sum(axis=1)})
+        change = (new - old).round(9) if after.run.record["counts"] else new - old
+        changes = long_frame(keys, dates, before=old, after=new, change=change)
+        sums = pd.DataFrame({"before": old.sum(axis=1), "after": new.sum(axis=1), "change": change.sum(axis=1)})
         sums["percent"] = 100 * sums["change"] / sums["before"].abs().where(sums["before"] != 0)
         drawn = after.hierarchy.keys["level"][
             upper_series(after.hierarchy, min(MOST_SERIES, _MOST_DRAWN // len(dates)))
@@ -39,7 +40,7 @@ def run_compare(before: StoredForecast, after: StoredForecast) -> Run:
         shown = keys["level"].isin(drawn.unique()).to_numpy()
         means = {"before": old[shown], "after": new[shown]}
         tables = {
-            "changes.csv": _largest_first(changes, new - old),
+            "changes.csv": _largest_first(changes, change),
             "changes_by_series.csv": _largest_first(keys.join(sums, rsuffix="_"), sums["change"].to_numpy()),
             "differences.csv": _differences(before, after),
             "report/changes.parquet": long_frame(

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-_ALIKE = 0.003
-"""Rounding to whole counts alone moves a score by about this share."""
+_ALIKE = 0.005
+"""Rounding to whole counts alone moves a score by up to this share."""
 
 
 def distinct_variants(scores: pd.DataFrame, models: list[str], final_method: str) -> list[tuple[str, str]]:
     """(model, method) in the order of `scores`, less a lone model's ensemble and any method that changed nothing."""
-    errors = scores[scores["metric"].isin(["crps", "mae"])].astype({"model": str, "method": str})
+    errors = scores[scores["metric"] == "crps"].astype({"model": str, "method": str})
     by_variant = {key: rows["value"].to_numpy() for key, rows in errors.groupby(["model", "method"], sort=False)}
 
     def repeats_the_final(model: str, method: str) -> bool:

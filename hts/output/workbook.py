@@ -56,6 +56,11 @@ def _tables(run: Run) -> dict[str, pd.DataFrame]:
     if (weeks := run.tables.get("report/totals_week.parquet")) is not None:
         headings = {"date": "From", "last_date": "To", "periods": "Days", **_RANGES}
         tables["Weekly totals"] = weeks[["level", *keys, *headings]].rename(columns=headings)
+    if (scenarios := run.tables.get("report/scenarios_horizon.parquet")) is not None:
+        plain = run.tables["report/totals_horizon.parquet"]["mean"]
+        change = (scenarios["mean"] - np.resize(plain, len(scenarios))).rename("Against the plain forecast")
+        in_all = scenarios[list(_RANGES)].rename(columns=_RANGES)
+        tables["Scenarios in all"] = pd.concat([scenarios[["scenario", "level", *keys]], in_all, change], axis=1)
     return tables
 
 

@@ -25,9 +25,9 @@ def review_section(run: Run) -> Section:
 
     lead_unit, width = lead_steps(Frequency(described["freq"]), run.record["settings"]["horizon"])
     by_horizon = tables["scores_by_horizon.csv"]
-    by_lead = by_horizon.groupby(["level", "metric", (by_horizon["horizon"] - 1) // width], observed=True)[
-        "value"
-    ].mean()
+    # A few periods left over, as by a change of the clocks, would make a bar of mere chance.
+    lead = ((by_horizon["horizon"] - 1) // width).clip(upper=max(round(by_horizon["horizon"].max() / width) - 1, 0))
+    by_lead = by_horizon.groupby(["level", "metric", lead], observed=True)["value"].mean()
 
     def by_run(table: pd.DataFrame) -> dict[str, Any]:
         return panel(table, len(series), _COLUMNS) | {"run": table["run"][: len(table) // len(series)].tolist()}
@@ -39,7 +39,7 @@ def review_section(run: Run) -> Section:
 
     data = {
         "series": series,
-        "origins": run.record["origins"],
+        "origins": [origin[:16].replace(" ", "T") for origin in run.record["origins"]],
         "reviewed": by_run(drawn),
         "settling": by_run(weeks) if len(weeks) else None,
         "leadUnit": lead_unit,
@@ -52,6 +52,7 @@ def review_section(run: Run) -> Section:
         "strays": listed(tables["out_of_range.csv"].head(_MOST_STRAYS)),
         "stray_count": len(tables["out_of_range.csv"]),
         "misses": listed(_furthest_outside(tables["review.csv"], keys)),
+        "by_the_hour": bool(Frequency(described["freq"]).hours),
         "has_settling": len(weeks) > 0,
         "settles_by": "week" if Frequency(described["freq"]).days < 7 else described["freq"],
     }

@@ -101,3 +101,16 @@ def test_a_lost_feed_among_the_reviewed_dates_is_scored_with_a_warning():
     assert review.tables["data_problems"]["site"].tolist() == ["s01"]
     assert review.notes[0].startswith("Warning: site=s01") and "scored as recorded" in review.notes[0]
     assert review.summary().query("site == 's01'")["actual"].iloc[-1] == 0
+
+
+def test_by_the_hour_across_a_change_of_the_clocks_it_matches_a_backtest(tmp_path):
+    hours = pd.date_range("2025-09-01", "2025-10-27 09:00", freq="h", tz="Europe/London")
+    rows = pd.DataFrame({"date": hours, "calls": np.random.default_rng(0).poisson(20, len(hours))})
+    demand, options = hts.read(rows, freq="hour", timezone="Europe/London"), {"horizon": 60, "paths": 20}
+    run = hts.forecast(demand.part(slice(0, -60)), **options).save(tmp_path / "{origin}")
+    review = hts.load(hts.review(run, demand).save(tmp_path / "review")).summary()
+    errors = hts.backtest(demand, folds=1, save_errors=True, **options).errors.query(
+        "model == 'ensemble' and method == 'mint'"
+    )
+    assert review["date"].tolist() == errors["date"].tolist() == hours[-60:].tolist()
+    np.testing.assert_allclose(review[["mean", "actual"]], errors[["mean", "actual"]], rtol=1e-6)

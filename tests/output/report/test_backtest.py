@@ -1,7 +1,7 @@
 import numpy as np
 
 import hts
-from tests.output.pages import plotted
+from tests.output.pages import overflowing, plotted
 
 
 def test_the_backtest_report_shows_any_fold_and_marks_the_best(open_report, demand):
@@ -19,3 +19,14 @@ def test_the_backtest_report_shows_any_fold_and_marks_the_best(open_report, dema
         "model == 'glm' and method == 'mint' and level == 'area' and metric == 'crps'"
     )
     np.testing.assert_allclose(plotted(page, "glm", "accuracy"), weekly["value"].to_numpy().reshape(3, 7).mean(axis=1))
+
+
+def test_a_lone_model_is_one_row_beside_the_six_week_average(open_report, demand):
+    result = hts.backtest(demand, horizon=7, folds=1, paths=400)
+    page = open_report(result)
+    assert overflowing(page) == []
+    assert page.locator("#table-crps tbody th").all_inner_texts() == ["pooled, mint", "moving-average, base"]
+    assert set(result.scores["model"]) == {"pooled", "ensemble", "moving-average"}
+    skill = result.tables["skill"].query("model == 'ensemble' and method == 'mint' and metric == 'crps'")["skill"]
+    assert f"{abs(skill.iloc[0]):.1%}" in page.inner_text(".cards")
+    assert "error than the six-week average" in page.inner_text(".cards")
