@@ -15,7 +15,7 @@ from hts.cli import main
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"^    (hts .*?)$|^```python\n(.*?)^```|^```sh\n(.*?)^```", re.MULTILINE | re.DOTALL)
 DEMO = "hts demo --out demo"
-PAGES = ("getting-started", "hospital", "input", "monitoring", "report", "research", "screening", "week")
+PAGES = ("getting-started", "hospital", "hourly", "input", "monitoring", "report", "research", "screening", "week")
 
 
 @pytest.fixture(scope="module")

@@ -82,7 +82,8 @@ def _seen_by(history: History, by_day: bool) -> History:
 
 def _with_splitting(member: Member, within_day: WithinDay, period: str) -> Member:
     note = f"{member.name}: forecasts days, which are then split into {period}s by their pooled shares."
-    return replace(member, within_day=within_day, remarks=replace(member.remarks, notes=[note, *member.remarks.notes]))
+    remarks = replace(member.remarks, notes=[note, *within_day.notes, *member.remarks.notes])
+    return replace(member, within_day=within_day, remarks=remarks)
 
 
 def blocks_for(model: Model, twin: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:

@@ -42,8 +42,9 @@ def percent(share: float) -> str:
 
 
 def day(date: Any) -> str:
+    """With its time, unless that is midnight."""
     stamp = pd.Timestamp(date)
-    return f"{stamp.day} {stamp:%b %Y}"
+    return f"{stamp.day} {stamp:%b %Y %H:%M}".removesuffix(" 00:00")
 
 
 def change(ratio: float) -> str:

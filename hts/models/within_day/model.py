@@ -40,6 +40,7 @@ class WithinDay:
     ahead: Clock
     today: np.ndarray
     counts: bool
+    notes: list[str]
 
     def shares_on(self, day: int) -> np.ndarray:
         """(bottom, periods) of that day ahead. They add up to more or less than 1 when the clocks change."""
@@ -66,7 +67,11 @@ def fit_within_day(history: History) -> WithinDay:
     if level.size > 1:
         tiers = _with_areas(tiers[0], hierarchy.summing[level.rows], counts, expected, history.counts)
     unit = counting_units(counts, expected, [tier.shock for tier in tiers], history.counts)
-    return WithinDay(shares, past, tiers, level.group, unit, record.ahead, record.today, history.counts)
+    notes = []
+    if len(closed := np.flatnonzero(~shares.open.all(axis=(1, 2)))):
+        named = hierarchy.describe_some(hierarchy.bottom.rows.start + closed)
+        notes.append(f"Some times of day have had no demand, or no known value, so they are forecast as zero: {named}.")
+    return WithinDay(shares, past, tiers, level.group, unit, record.ahead, record.today, history.counts, notes)
 
 
 def _tier(

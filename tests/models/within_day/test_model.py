@@ -3,7 +3,7 @@ import pytest
 
 from hts.models.within_day.model import fit_within_day
 from hts.models.within_day.shocks import Shock
-from tests.hours import SHAPE, hours_of
+from tests.hours import SHAPE, hours_of, steady_hours
 from tests.panels import history_of
 
 
@@ -17,3 +17,9 @@ def test_shared_shocks_are_told_from_each_areas_own(sizes, common, own):
     assert [tier.shock.variance for tier in tiers] == pytest.approx(
         [common**2, own**2], rel=0.25, abs=0.003 + 0.1 * own**2
     )
+
+
+def test_hours_that_are_never_known_are_named_in_a_note():
+    demand = steady_hours()
+    demand.values[1, demand.dates.hour < 6] = np.nan
+    assert fit_within_day(history_of(demand)).notes[0].endswith("forecast as zero: site=s1.")
