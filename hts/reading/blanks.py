@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from hts.data.frequency import on_the_clock
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.reading.cells import BLANKS, TOTAL_LIKE, encode, fold, is_empty, is_text
 from hts.reading.columns import Columns
+from hts.reading.dates import Days
 from hts.reading.ledger import Ledger
 from hts.reading.table import Table
 
@@ -79,7 +81,14 @@ class _Sheet:
         """`above`, `unknown` or `either`."""
         blank, written = self.fillable(name) & ~self.totals, ~self.blank[name]
         left = self._coarser(name)
-        if blank.any() and not incidents and self._confirmed_by_child(name, blank):
+        if not blank.any():
+            return "unknown"
+        # A row that only heads a section has no twin of its own.
+        rows = self.used & ~(self.blank[self.names[-1]] & (name != self.names[-1]))
+        twins = pd.DataFrame(self.filled)[rows].duplicated(keep=False).to_numpy()[blank[rows]].sum()
+        if not incidents and twins > _FEW * blank.sum():
+            return "unknown"
+        if not incidents and self._confirmed_by_child(name, blank):
             return "above"
         if name in self.date:
             restarts = np.logical_or.reduce([self.changes[each] for each in (name, *left) if each in self.date])
@@ -88,7 +97,7 @@ class _Sheet:
             dated = np.logical_or.reduce([self.changes[each] for each in self.date])
             restarts = np.logical_or.reduce([self.changes[each] for each in (name, *left) if each not in self.date])
             restarts |= dated & (dated.mean() < 0.6)
-        if not blank.any() or not written[self.used.argmax()] or (written & ~restarts).sum() > _FEW * written.sum():
+        if not written[self.used.argmax()] or (written & ~restarts).sum() > _FEW * written.sum():
             return "unknown"
         if incidents:
             timed = any(":" in text for text in self.table.sample(name))
@@ -97,8 +106,7 @@ class _Sheet:
             return "above" if name in self.date else "either"
         finer = [each for each in self.names if each != name and (each not in left or {each, name} & set(self.date))]
         apart = np.logical_or.reduce([np.zeros(len(blank), bool), *(~self.blank[each] for each in finer)])
-        twins = pd.DataFrame(self.filled)[self.used].duplicated().to_numpy()[blank[self.used]]
-        if not apart[blank].all() or twins.mean() > _FEW:
+        if not apart[blank].all():
             return "unknown"
         followed = np.unique(self.filled[name][blank])
         plain = len(followed) > 1 or blank.sum() > 2 * written.sum()
@@ -119,14 +127,15 @@ class _Sheet:
             if not {name, child} & set(self.date) and not self.blank[child][blank].any():
                 pairs = pd.DataFrame({"parent": self.filled[name], "child": self.filled[child]})
                 written = pairs[~self.blank[name] & ~self.blank[child] & ~self.totals].drop_duplicates()
-                if written["child"].is_unique and len(pairs[blank].merge(written)) == blank.sum():
+                nested = written["child"].is_unique and written["parent"].nunique() > 1
+                if nested and len(pairs[blank].merge(written)) == blank.sum():
                     return True
         return False
 
 
-def set_aside_empty(ledger: Ledger, columns: Columns, days: np.ndarray, options: ReadOptions) -> None:
+def set_aside_empty(ledger: Ledger, columns: Columns, read: Days, options: ReadOptions) -> None:
     """Rows with no date, headings with no count, and periods at the end that are still to be filled in."""
-    table, undated = ledger.table, np.isnat(days)
+    table, undated = ledger.table, np.isnat(read.values)
     if undated.any() and options.blanks != "unknown":
         lost = undated & np.logical_or.reduce([_marked(table.raw(name), BLANKS) for name in columns.date])
         if columns.values:
@@ -144,9 +153,18 @@ def set_aside_empty(ledger: Ledger, columns: Columns, days: np.ndarray, options:
         return
     unlabelled = np.logical_or.reduce([undated, *(is_empty(table.raw(name)) for name in columns.keys.values())])
     ledger.set_aside((blank == 1) & unlabelled, "they have neither a label nor a count")
+    days = read.values if read.times is None else read.clock.to_numpy()
+    if read.times is not None and options.timezone:
+        skipped = on_the_clock(read.moments(options.timezone)) != read.clock
+        ledger.set_aside((blank == 1) & skipped & ~np.isnat(days), "they are blank, in an hour that the clocks skip")
+    if all(part.headings for part in table.parts):
+        across = np.split(blank == 1, np.cumsum([len(part.rows) for part in table.parts])[:-1])
+        widths = [len(part.headings) for part in table.parts]
+        headings = [np.tile(each.reshape(n, -1).all(axis=0), n) for each, n in zip(across, widths, strict=True)]
+        ledger.set_aside(np.concatenate(headings), "their row has no count at all")
     # A formula that totals blanks gives 0.
     counted = ~np.logical_and.reduce([_marked(table.raw(name), marks | {"0"}) for name in columns.values]) & ~undated
-    if counted.any():
+    if (counted := counted & ~np.isnat(days)).any():
         later = pd.Series(blank[days > days[counted].max()]).groupby(days[days > days[counted].max()]).mean()
         end = later.index[later < 0.5].to_numpy().astype(days.dtype).max(initial=days[counted].max())
         ledger.set_aside(days > end, f"the counts after {end} are blank")

@@ -151,19 +151,20 @@ def _date_columns(table: Table, options: ReadOptions, free: list[str]) -> list[s
         return [table.require(name.strip()) for name in ([given] if table.find(given) else given.split(","))]
     written: list[str] = []
     numeric: list[str] = []
+    numbered: list[str] = []
     for name in free:
         sample = table.sample(name)
         if options.date_format:
             written += [name] * int(parse_formatted(sample, options.date_format).notna().sum() > 0.6 * len(sample))
         elif unit_of(name) and holds_periods(name, sample):
-            written.append(name)
+            numbered.append(name)
         elif sum(read_date(text) is not None for text in sample) > 0.6 * len(sample):
             # A count can look like 43500 or 201902, so a number is a date only in a column that says so.
             bare = all(is_number(text) and text.count(".") < 2 for text in sample)
             eight_digits = all(len(text) == 8 for text in sample)
             (numeric if bare and not eight_digits and not _DATE_WORDS & set(words(name)) else written).append(name)
     written = [name for name in written if name not in table.parts[0].folders] or written
-    candidates = [name for name in written if fold(name) in ("date", "ds")] or written
+    candidates = [name for name in written if fold(name) in ("date", "ds")] or written or numbered
     if len(candidates) > 1:
         raise InputError(f"{table.name} has several date columns: {', '.join(candidates)}. Choose one with --date.")
     candidates = (
@@ -207,6 +208,7 @@ def _guess_value(table: Table, free: list[str], date: list[str]) -> str:
     candidates = [
         name for name in free if table.is_numeric(name) and not re.fullmatch(r"column \d+|Unnamed: \d+", name)
     ]
+    candidates = [name for name in candidates if fold(name) not in _TIME_WORDS - {"hours"}] or candidates
     mend = "Name the counts with --value, or pass --count-rows if each row is one incident"
     if len(candidates) > 1:
         listed = ", ".join(f"'{name}'" for name in candidates[:20]) + (" and more" if len(candidates) > 20 else "")

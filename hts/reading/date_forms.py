@@ -15,6 +15,7 @@ TIME = (
     r"\s*(?P<zone>[Zz]|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_FOOTNOTE = re.compile(r" ?(?:\((?:[pre]|provisional|revised)\)|\[[\w ]+\]|[*†]+)$")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _SEPARATOR = r"[-/.,_' ]+"
 _WEEK = r"(?:w|wk|week|kw|cw|ew|se?|woche|semana|semaine)\.?[- ]?(?P<week>\d\d?)"
@@ -54,6 +55,7 @@ def read_date(text: str) -> Reading | None:
     if len(text) > 60:
         return None
     text = _WEEKDAY.sub("", unaccented(fold(re.sub(TIME + r"\s*$", "", text))).removeprefix("'"))
+    text = _FOOTNOTE.sub("", text)
     text = re.sub(r" (?:del?|of) |[年月]", " ", text).removesuffix("日").strip()
     for grain, pattern in _FORMS:
         if match := pattern.fullmatch(text):

@@ -31,7 +31,7 @@ def read_demand(source: Any, given: ReadOptions) -> Demand:
     extract, hourly = open_extract(source, given), given.freq in HOURS
     table, columns, options = extract.table, extract.columns, extract.options
     ledger, days = Ledger(table), read_days(table, columns.date, options, timed=hourly)
-    set_aside_empty(ledger, columns, days.values, options)
+    set_aside_empty(ledger, columns, days, options)
     # The whole file sets the span and shows which periods were recorded, whatever the filters keep of them.
     if hourly:
         line = hours.hourly_timeline(ledger, days, options)

@@ -55,7 +55,7 @@ def renamed(table: Table, column: str, labels: list[str], changes: list[str]) ->
         old, new = next((each for each in splits if fold(each[0]) in spelled), splits[0])
         if fold(old) not in spelled:
             raise InputError(f"--rename {column}:{change}: {unknown_name('label', old, sorted(set(labels))[:200])}")
-        others = sorted(set(labels) - {spelled[fold(old)]})
+        others = sorted(each for each in set(labels) - {spelled[fold(old)]} if _digits(each) == _digits(new))
         if fold(new) not in spelled and difflib.get_close_matches(new, others, cutoff=0.85):
             raise InputError(f"--rename {column}:{change}: {unknown_name('label', new, others[:200])}")
         joins = fold(new) in spelled and fold(new) != fold(old)
@@ -68,6 +68,10 @@ def renamed(table: Table, column: str, labels: list[str], changes: list[str]) ->
     if circle := [label for label in labels if successors.get(label, label) != label]:
         raise InputError(f"--rename leads from '{circle[0]}' back to itself. Leave one of the steps out.")
     return labels
+
+
+def _digits(label: str) -> list[str]:
+    return re.findall(r"\d+", label)
 
 
 def slip_warnings(column: str, labels: pd.Categorical, weights: np.ndarray) -> list[str]:

@@ -13,7 +13,7 @@ from hts.options.reading import ReadOptions
 from hts.reading.cells import TOTAL_LIKE, fold, one_type
 from hts.reading.date_forms import read_date, without_affixes
 from hts.reading.layout import period_of_heading
-from hts.reading.periods import parse_formatted
+from hts.reading.periods import holds_periods, parse_formatted
 from hts.reading.table import Part, Table
 from hts.reading.time_forms import DAY, HOUR, read_time
 from hts.structure import parse_formula
@@ -27,7 +27,9 @@ def one_row_a_period(table: Table, options: ReadOptions) -> tuple[Table, ReadOpt
     if options.count_rows or (options.value and table.find(options.value)):
         return table, options
     absent = [name for name in parse_formula(options.structure).columns if not table.find(name)]
-    across = [_hours(part.columns) if options.freq in HOURS else {} for part in table.parts]
+    across = [_hours(part.columns) for part in table.parts]
+    if all(across) and not _are_times(table, across[0], options):
+        across = [{}]
     if not all(across):
         across = [_periods(part, absent, options) for part in table.parts]
     if not all(across):
@@ -56,6 +58,14 @@ def one_row_a_period(table: Table, options: ReadOptions) -> tuple[Table, ReadOpt
         )
     date = unit if unit == "date" else f"{options.date},{unit}" if options.date else None
     return Table(parts, table.dialect, notes), replace(options, date=date, value=count, wide=())
+
+
+def _are_times(table: Table, hours: Across, options: ReadOptions) -> bool:
+    """Numbered columns are series if the rows have times of their own, or if nothing asks for hours."""
+    cells = [text for name in table.columns if name not in hours for text in table.sample(name)]
+    if len({match[0] for text in cells if (match := re.search(r"\d:\d\d", text))}) > 1:
+        return False
+    return options.freq in HOURS or (not options.wide and all(":" in name for name in hours))
 
 
 def _mostly_dates(sample: list[str]) -> bool:
@@ -92,9 +102,9 @@ def _periods(part: Part, absent: list[str], options: ReadOptions) -> Across:
             found["date"][name] = {"date": name}
         elif unit := period_of_heading(name):
             found[unit][name] = {unit: name}
-    if not any(found.values()):
-        alike = [name for name in part.columns if re.search(r"\d\d", name)]
-        found["date"] = {name: {"date": name} for name in alike} if without_affixes(alike)[1] else {}
+    figured = [name for name in part.columns if re.search(r"\d\d", name)]
+    if holds_periods("", figured) or (not any(found.values()) and without_affixes(figured)[1]):
+        found["date"] = {name: {"date": name} for name in figured}
     across = max(found.values(), key=len)
     if len({len(added) for added in across.values()}) > 1 or len(set(part.columns)) < len(part.columns):
         return {}

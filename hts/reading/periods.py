@@ -221,11 +221,12 @@ def _in_years(
         if match and number
     }
     known = {index: (year + 2000 * (year < 100), number) for index, (year, number) in known.items()}
+    listed = sorted(known.values(), key=lambda each: each[0])
     spans = any(match and match["span"] for match in matches)
     # Months that run on from December to January within one year are in fiscal order.
-    wraps = [after[0] == before[0] for before, after in pairwise(known.values()) if (before[1], after[1]) == (12, 1)]
+    wraps = [after[0] == before[0] for before, after in pairwise(listed) if (before[1], after[1]) == (12, 1)]
     marked = spans or any(match and match["mark"] for match in matches) or _FISCAL_WORDS & set(words(of_year))
-    in_order = sum(after[1] == before[1] % 12 + 1 for before, after in pairwise(known.values())) > 0.8 * len(known)
+    in_order = sum(after[1] == before[1] % 12 + 1 for before, after in pairwise(listed)) > 0.8 * len(known)
     fiscal = bool(marked or (wraps and all(wraps) and in_order))
     start, back = _fiscal_calendar(table, of_year, options, fiscal=fiscal, spans=spans)
 

@@ -22,6 +22,7 @@ from hts.reading.cells import (
     fold,
     is_empty,
     is_number,
+    is_text,
     one_type,
     plain_name,
 )
@@ -166,8 +167,12 @@ class Table:
 
     def days(self, column: str, cells: pa.ChunkedArray | None = None, *, timed: bool = False) -> Days:
         """`cells` stands in for the column's own, where a date is put together from several."""
+        cells = self.raw(column) if cells is None else cells
+        # Files that were joined end to end repeat their header.
+        if is_text(cells) and pc.any(headers := pc.equal(cells, column)).as_py():
+            cells = pc.if_else(headers, "", cells)
         with self._located(column):
-            days = parse_days(self.raw(column) if cells is None else cells, self.dialect, timed=timed)
+            days = parse_days(cells, self.dialect, timed=timed)
         self._remark(column, days.remarks)
         return days
 

@@ -19,7 +19,7 @@ def test_labels_written_once_may_stand_on_the_right():
 
 
 def test_a_blank_label_that_would_repeat_a_row_is_unknown(parts):
-    frame = sites(**parts, **{"": 4})
+    frame = sites(**parts, **{"": 4}).assign(service="ambulance")
     for laid_out in (frame, frame.sort_values("date", kind="stable")):
         assert keys_of(hts.read(laid_out, structure="site"))[0] == ["(missing)"]
 
@@ -31,6 +31,17 @@ def test_where_the_layout_does_not_decide_the_option_does():
         hts.read(frame, structure="region/site")
     for blanks, region in (("above", "S"), ("unknown", "(missing)")):
         assert [region, "Cedar"] in keys_of(hts.read(frame, structure="region/site", blanks=blanks))
+
+
+def test_a_date_may_head_its_rows_and_a_header_may_recur(read):
+    days = [f"{day:%F},,\n,Ash,5\n,Birch,6\n" for day in DAYS]
+    assert read("date,site,n\n".join(["", *days]), structure="site").values.tolist() == [[5] * 56, [6] * 56]
+
+
+def test_a_grid_of_hours_is_blank_in_the_skipped_hour_and_in_those_to_come():
+    grid = pd.DataFrame(9.0, pd.date_range("2024-03-30", periods=3), range(24))
+    grid.iloc[1, 1], grid.iloc[2, 14:] = np.nan, np.nan
+    assert hts.read(grid, freq="hour", timezone="Europe/London").values.tolist() == [[9] * (24 + 23 + 14)]
 
 
 def test_many_rows_with_no_date_are_never_just_a_note():

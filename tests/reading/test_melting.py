@@ -12,9 +12,25 @@ def test_dates_across_the_columns(read):
     assert_clean(read(ACROSS.assign(Total=VALUES.sum(axis=1)).to_csv(), structure="site"))
     assert_clean(read(ACROSS.set_axis(DATES.strftime("%Y%m%d"), axis=1).to_csv(), structure="site"))
     assert_clean(read(ACROSS.set_axis(range(45301, 45307), axis=1).to_csv(), structure="site"))
-    assert "2024-01-16*" in warnings_of(read(ACROSS.assign(**{"2024-01-16*": 3}).to_csv(), structure="site"))[0]
+    assert "2024-01-61" in warnings_of(read(ACROSS.assign(**{"2024-01-61": 3}).to_csv(), structure="site"))[0]
     with pytest.raises(hts.InputError, match=r"row 3 under '2024-01-12'.*'x'"):
         read(ACROSS.replace(9, "x").to_csv(), structure="site")
+
+
+def test_section_headings_are_no_series(read):
+    assert_clean(read(ACROSS.reindex(["England", "Leeds", "Wales", "Ynys Môn"]).to_csv(), structure="site"))
+
+
+def test_fiscal_periods_across(read):
+    quarters = "site,2021/22 Q3,2021/22 Q4,2022/23 Q1\nAsh,1,2,3\n"
+    assert read(quarters, structure="site", fiscal_start=4).dates.month.tolist() == [10, 1, 4]
+    with pytest.raises(hts.InputError, match="--fiscal-start"):
+        read("Year,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Jan,Feb,Mar\n2021" + ",5" * 12 + "\n2022" + ",5" * 12)
+
+
+def test_numbered_wards_beside_timestamps_are_not_hours():
+    wards = pd.DataFrame(1, pd.date_range("2024-01-01", periods=50, freq="h"), [f"Ward {at}" for at in range(24)])
+    assert hts.read(wards, wide="*", freq="hour").values.shape == (24, 50)
 
 
 def test_dates_above_a_second_key(read):
