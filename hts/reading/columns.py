@@ -208,7 +208,8 @@ def _guess_value(table: Table, free: list[str], date: list[str]) -> str:
     candidates = [
         name for name in free if table.is_numeric(name) and not re.fullmatch(r"column \d+|Unnamed: \d+", name)
     ]
-    candidates = [name for name in candidates if fold(name) not in _TIME_WORDS - {"hours"}] or candidates
+    if any(_COUNT_WORDS & set(words(name)) for name in candidates):
+        candidates = [name for name in candidates if fold(name) not in _TIME_WORDS - {"hours"}]
     mend = "Name the counts with --value, or pass --count-rows if each row is one incident"
     if len(candidates) > 1:
         listed = ", ".join(f"'{name}'" for name in candidates[:20]) + (" and more" if len(candidates) > 20 else "")
