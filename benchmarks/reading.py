@@ -1,6 +1,7 @@
 """Reading ten million incident rows, beside `pandas.read_csv` on the same columns.
 
 Run it with: python -m benchmarks.reading
+`--narrow` keeps only the time and one key, and `--against FOLDER` compares with another checkout of hts.
 """
 
 import argparse
@@ -14,17 +15,12 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-_REPEATS = 3
 _BLOCK = 500_000
 _SECONDS = 4 * 365 * 86_400
 _LABELS = {
     "board": [f"Board {letter}" for letter in "ABCDEFG"],
     "priority": ["Red", "Amber", "Green"],
     "nature": [f"Nature {number}" for number in range(35)],
-}
-_READERS = {
-    "pandas.read_csv": f"len(pandas.read_csv(path, usecols={['received', *_LABELS]}))",
-    "hts.read": f"read(path, structure={'*'.join(_LABELS)!r}, date='received', count_rows=True).values.sum()",
 }
 # A new process each time, so that the peak memory is that reader's own. Imports are not timed.
 _MEASURE = """
@@ -45,18 +41,18 @@ def incidents(first: int, rows: int, random: np.random.Generator) -> pa.Table:
     return pa.table({"incident_id": np.arange(first, first + rows), "received": received, **keys})
 
 
-def write_incidents(path: Path, rows: int) -> None:
+def write_incidents(path: Path, rows: int, columns: list[str]) -> None:
     random = np.random.default_rng(0)
     with path.open("wb") as file:
         for first in range(0, rows, _BLOCK):
             options = csv.WriteOptions(include_header=first == 0, quoting_style="none")
-            csv.write_csv(incidents(first, min(_BLOCK, rows - first), random), file, options)
+            csv.write_csv(incidents(first, min(_BLOCK, rows - first), random).select(columns), file, options)
 
 
-def measure(name: str, path: Path, rows: int) -> tuple[float, float]:
-    """Seconds, and peak bytes."""
-    command = [sys.executable, "-c", _MEASURE.format(reader=_READERS[name]), str(path)]
-    counted, seconds, peak = map(float, subprocess.check_output(command, text=True).split())
+def measure(name: str, reader: str, folder: Path, path: Path, rows: int) -> tuple[float, float]:
+    """Seconds, and peak bytes, with the hts that is in `folder`."""
+    command = [sys.executable, "-c", _MEASURE.format(reader=reader), str(path)]
+    counted, seconds, peak = map(float, subprocess.check_output(command, text=True, cwd=folder).split())
     if counted != rows:
         raise SystemExit(f"{name} counted {counted:,.0f} of {rows:,} rows.")
     return seconds, peak
@@ -65,17 +61,25 @@ def measure(name: str, path: Path, rows: int) -> tuple[float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000)
-    rows = parser.parse_args().rows
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--narrow", action="store_true")
+    parser.add_argument("--against", type=Path)
+    given = parser.parse_args()
+    rows, keys = given.rows, ["nature"] if given.narrow else list(_LABELS)
+    ours = f"read(path, structure={'*'.join(keys)!r}, date='received', count_rows=True).values.sum()"
+    peer = str(given.against or "pandas.read_csv")
+    theirs = ours if given.against else f"len(pandas.read_csv(path, usecols={['received', *keys]}))"
+    readers = {peer: (theirs, given.against or Path.cwd()), "hts.read": (ours, Path.cwd())}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "incidents.csv"
-        write_incidents(path, rows)
-        print(f"{rows:,} rows, {path.stat().st_size / 1e6:,.0f} MB; the median of {_REPEATS} runs")
+        write_incidents(path, rows, ["incident_id"] * (not given.narrow) + ["received", *keys])
+        print(f"{rows:,} rows, {path.stat().st_size / 1e6:,.0f} MB; the median of {given.repeats} runs")
         # The readers take turns, so that a busy spell slows both.
-        rounds = [{name: measure(name, path, rows) for name in _READERS} for _ in range(_REPEATS)]
-    seconds = {name: median(each[name][0] for each in rounds) for name in _READERS}
-    for name in _READERS:
+        rounds = [{name: measure(name, *readers[name], path, rows) for name in readers} for _ in range(given.repeats)]
+    seconds = {name: median(each[name][0] for each in rounds) for name in readers}
+    for name in readers:
         print(f"{name:16} {seconds[name]:6.2f} s, peak {max(each[name][1] for each in rounds) / 1e9:.2f} GB")
-    print(f"hts.read takes {seconds['hts.read'] / seconds['pandas.read_csv']:.2f} times as long as pandas.read_csv")
+    print(f"hts.read takes {seconds['hts.read'] / seconds[peer]:.2f} times as long as {peer}")
 
 
 if __name__ == "__main__":
