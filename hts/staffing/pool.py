@@ -9,6 +9,7 @@ from hts.staffing.blending import blend, formula_bias, log_odds
 from hts.staffing.duty import Duty
 from hts.staffing.erlang import late_shares
 from hts.staffing.load import Load, offered_load
+from hts.staffing.sampling import spread_evenly
 from hts.staffing.simulation import Simulated, simulate
 from hts.staffing.workload import Target, Workload
 
@@ -16,7 +17,7 @@ _JOBS = 3_000_000
 """A full simulation has about this many jobs, unless that would take too few paths or repeat them too often."""
 _FEWEST_RUNS = 64
 _MOST_REPEATS = 2
-_TRIALS = (0.1, 0.3)
+_TRIALS = (0.15, 1.0)
 """The effort of each simulation that corrects the formula, as a share of a full one."""
 _MOST_CHECKS = 8
 _NEAR = 0.025
@@ -41,12 +42,11 @@ class Pool:
         self.load = offered_load(workload)
         self._late = late_shares(workload, self.load, target)
         self._open = _open_hours(workload, self.load)
-        self._by_size = np.argsort(workload.counts.sum(axis=(0, 1), dtype=float), kind="stable")
 
     def need(self) -> tuple[np.ndarray, Service]:
         """The fewest crews in each hour that meet the target, and what they deliver.
 
-        Short simulations correct the formula for each hour of the day. Full ones then check every hour, and those that
+        Two simulations correct the formula for each hour of the day. Further ones then check every hour, and those that
         fall short get more. A further crew never makes another hour worse, so the rest stay good.
         """
         hour_of_day, allowed = self.workload.hour_of_day, 1 - self.target.share[:, None]
@@ -94,11 +94,9 @@ class Pool:
         return (np.maximum(enough, self.load.mean.astype(int) + 1) * self._open).max(axis=0)
 
     def _simulate(self, duty: Duty, effort: float = 1, trial: int = 0) -> Simulated:
-        """On paths spread evenly from the quietest to the busiest."""
-        paths, events = len(self._by_size), self.load.jobs.sum() + 4 * self.workload.hours
+        paths, events = self.workload.counts.shape[2], self.load.jobs.sum() + 4 * self.workload.hours
         runs = int(min(effort * max(_JOBS / events, _FEWEST_RUNS), _MOST_REPEATS * paths))
-        chosen = self._by_size[((np.arange(runs) + 0.5) * paths / runs).astype(int)]
-        return simulate(self.workload, duty, self.target.wait, chosen, self.key + trial)
+        return simulate(spread_evenly(self.workload, runs), duty, self.target.wait, np.arange(runs), self.key + trial)
 
     def _utilisation(self, simulated: Simulated, on_duty: np.ndarray) -> np.ndarray:
         busy = np.clip(self.load.mean + simulated.put_off, 0, on_duty)
