@@ -16,6 +16,8 @@ _MOST_SOLVED = 300
 class Subtotals:
     sums: np.ndarray
     """(rows,) whether each is the sum of others."""
+    rough: np.ndarray
+    """(rows,) whether it is only nearly so."""
     overall: int | None = None
     """The row that the remaining details add up to several times over, as with a breakdown by age and one by sex."""
 
@@ -31,22 +33,24 @@ def find_subtotals(values: np.ndarray, labels: np.ndarray, named: np.ndarray) ->
     is_parent = np.isin(labels[:, -1], labels[:, :-1])
     order = np.lexsort((is_parent | named, size))
     order, solved = order[size[order] > 0], _solved(values, order)
-    seen = np.ones(len(values), bool)
+    seen, rough = np.ones(len(values), bool), np.zeros(len(values), bool)
     seen[order[-_MOST_TRIED:]] = False
     for row in order[-_MOST_TRIED:]:
         details = seen & ~sums
         for kind, parts in _candidates(row, size, labels, details, solved):
             loose = kind in ("all", "siblings") and len(parts) > 1
-            tolerance = _NEAR if loose or (named[row] and len(parts) > 1) else _EXACT
+            tolerance = _NEAR if loose else _EXACT
             vouched = kind == "children" or named[row]
             if len(parts) < 2 - vouched or abs(size[parts].sum() - size[row]) > _NEAR * size[row]:
                 continue
             if _agree(values[row], values[parts].sum(axis=0), tolerance, least=1 if named[row] else 3):
-                sums[row], trusted[row] = True, vouched or loose or _varied(values[parts[0]], values[row])
+                sums[row], rough[row] = True, not _agree(values[row], values[parts].sum(axis=0), _EXACT, least=1)
+                telling = _beyond_chance(values[row], len(values)) and (loose or _varied(values[parts[0]], values[row]))
+                trusted[row] = vouched or telling
                 break
         seen[row] = True
     if not len(order):
-        return Subtotals(sums)
+        return Subtotals(sums, rough)
 
     top = order[-1]
     # Beside other subtotals, a row that equals another is the subtotal of a group of one.
@@ -55,12 +59,14 @@ def find_subtotals(values: np.ndarray, labels: np.ndarray, named: np.ndarray) ->
         rest = ~found & (np.arange(len(values)) != top)
         grand = rest.sum() > 1 and found.any() and _agree(values[top], values[rest].sum(axis=0), _EXACT)
         if grand and (trusted.any() or found.sum() > 2 or named[top]):
-            return Subtotals(~rest)
-    sums = trusted | (twins & (trusted.sum() > 0) & np.array([len(set(each)) > 3 for each in values]))
+            return Subtotals(~rest, rough)
+    sums = trusted | (
+        twins & trusted.any() & np.array([len(set(each)) > 3 and _beyond_chance(each, len(values)) for each in values])
+    )
     rest = ~sums & (np.arange(len(values)) != top)
     times = round(size[rest].sum() / size[top])
     repeated = times > 1 and _agree(times * values[top], values[rest].sum(axis=0), _EXACT)
-    return Subtotals(sums, int(top) if repeated and _varied(values[order[0]], values[top]) else None)
+    return Subtotals(sums, rough, int(top) if repeated and _varied(values[order[0]], values[top]) else None)
 
 
 def _candidates(
@@ -107,6 +113,11 @@ def _agree(claimed: np.ndarray, summed: np.ndarray, tolerance: float, least: int
     compared = (claimed != 0) | (summed != 0)
     close = np.abs(claimed - summed) <= tolerance * np.abs(claimed)
     return bool(compared.sum() >= least and close[compared].mean() >= _AGREEING)
+
+
+def _beyond_chance(total: np.ndarray, rows: int) -> bool:
+    """Two Poisson counts of mean m are equal about once in sqrt(4 pi m) times. Each of the `rows` has a few tries."""
+    return bool(np.log(4 * np.pi * total[total >= 1]).sum() / 2 > np.log(1000 * rows) or (total % 1).any())
 
 
 def _varied(part: np.ndarray, whole: np.ndarray) -> bool:

@@ -140,7 +140,7 @@ def _totals_by_numbers(records: Records, family: list[str], totals: np.ndarray, 
     larger = named & ~found.sums & details.any() & ((values >= details).mean(axis=1) >= _AGREEING)
     labels = _telling(records, names, found.sums | larger)
     # Rows that no --exclude could single out are set aside too.
-    aside = found.sums & (named | ~np.isin(np.arange(len(names)), list(labels)))
+    aside = found.sums & ~found.rough & (named | ~np.isin(np.arange(len(names)), list(labels)))
     totals[entries[aside[member]]] = True
     gone = [
         "=".join(labels[row]) if row in labels else "/".join(names.iloc[row]) for row in np.flatnonzero(aside).tolist()

@@ -76,6 +76,17 @@ def test_ordinary_sites_get_no_warning():
     assert not warnings_of(hts.read(sites(a=10, b=20, c=30, d=45, e=45), structure="site"))
 
 
+def test_many_small_series_do_not_add_up_by_chance():
+    counts = np.random.default_rng(0).poisson(np.linspace(0.3, 4, 900), (4, 900))
+    assert not warnings_of(hts.read(pd.DataFrame(counts, DAYS[:4]).add_prefix("site "), wide="*"))
+
+
+def test_a_remainder_that_is_nearly_the_sum_of_the_rest_is_kept(parts):
+    large = {name: 100 * counts for name, counts in parts.items()}
+    frame = sites(**large, **{"All other": sum(large.values()) + 200})
+    assert hts.read(frame, structure="site").values.sum() == frame["calls"].sum()
+
+
 def test_england_s_ambulance_incidents(shared_data):
     demand = followed(shared_data / "nhs_england/AmbSYS.csv", structure="Region/Org Code", value="A7")
     assert (np.nansum(demand.values), len(demand.values)) == (28_328_710, 11)
