@@ -17,7 +17,7 @@ DAYS = 364
 _HOURLY_CORRELATIONS = (0.4, 0.6, 0.7, 0.8, 0.87, 0.93)
 _OUTLIER = 6.0
 """Residuals are held within this many of their standard deviations, so that one disaster does not widen every day."""
-_MULTIPLES = 2.0 ** np.arange(-4, 6)
+_MULTIPLES = 2.0 ** np.arange(-6, 6)
 _LEANING = 0.1
 _DOUBT = 2.5**2
 """A variance within 2.5 standard errors of zero is taken for zero."""
