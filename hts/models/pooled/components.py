@@ -12,12 +12,27 @@ from scipy import sparse
 
 from hts.models.history import History
 from hts.models.pooled.effects import Effects, SiteEffect
-from hts.models.pooled.terms import COVARIATE, HOLIDAY, LENGTH, NEAR_HOLIDAY, WEATHER, WEEKDAY, YEARLY, Family
+from hts.models.pooled.families import (
+    COVARIATE,
+    HOLIDAY,
+    LENGTH,
+    MONTHLY,
+    NEAR_HOLIDAY,
+    WEATHER,
+    WEEKDAY,
+    WEEKDAY_BY_SEASON,
+    WEEKDAY_LATELY,
+    YEARLY,
+    Family,
+)
 
 _COMPONENTS = {
     YEARLY: "season",
     LENGTH: "period length",
     WEEKDAY: "weekday",
+    WEEKDAY_LATELY: "weekday",
+    WEEKDAY_BY_SEASON: "weekday",
+    MONTHLY: "day of month",
     HOLIDAY: "holidays",
     NEAR_HOLIDAY: "holidays",
     WEATHER: "weather",
@@ -103,7 +118,9 @@ def effect_tables(effects: Effects, history: History) -> dict[str, pd.DataFrame]
 def _occasions(values: np.ndarray, names: np.ndarray, history: History) -> pd.Series:
     """One name for each period that has (periods, terms) `values`: its public holiday's, or else its rarest term's."""
     on, timeline, holidays = values != 0, history.timeline, history.holidays
-    rarity = np.where(np.char.endswith(names, " on a working day"), 1e-9, 1 / on.sum(axis=0))
+    rarity = np.where(
+        np.char.endswith(names, " on a working day") | (names == "festive weekend"), 1e-9, 1 / on.sum(axis=0)
+    )
     occasions = pd.Series(names[(on * rarity).argmax(axis=1)], dtype=object)
     period = history.freq.first_days(timeline).searchsorted(holidays.index, side="right") - 1
     occasions.update(holidays.groupby(period).first())

@@ -14,11 +14,15 @@ from hts.data.frequency import Frequency
 from hts.models.pooled.filter import Filtered, Runs, observations, run_filter
 from hts.models.pooled.hindsight import NO_HINDSIGHT, look_back
 from hts.models.pooled.noise import dispersion, without_spikes
+from hts.models.pooled.roughness import Roughness, roughness, seasonal_spread
 from hts.models.pooled.settings import Settings, prior_settings, response
 
 _RUNS_PER_LEVEL = 4096
 _INDEPENDENCE = 8
 """The fixed prior counts as this many peers."""
+_SHIFTS = 1
+_LEAST_JUDGED = 5
+"""Smaller counts' errors are too far from normal to judge a spread by."""
 _JURIES = np.array([[0.5, 0.0], [0.1, 0.5]])
 """What one-step and hindsight evidence count for in two sets of weights, which are averaged. Both are
 discounted: one-step errors say only so much about months ahead, and hindsight's windows overlap."""
@@ -36,10 +40,14 @@ class Dynamics:
     """(series, 4) the share of each state that is left after a period."""
     white: np.ndarray
     """(series,) the variance of the shock that lasts one period."""
+    feed: np.ndarray
+    """(series,) the share of the fast shock that is added to the slow one in a period."""
+    scale: np.ndarray
+    """(series, horizon) how much wider than the states say its deviations are, at that time of year."""
 
     @classmethod
     def still(cls, series: int, horizon: int) -> "Dynamics":
-        return cls(*(np.zeros((series, *shape)) for shape in ((horizon,), (4, 4), (4,), (4,), ())))
+        return cls(*(np.zeros((series, *shape)) for shape in ((horizon,), (4, 4), (4,), (4,), (), (), (horizon,))))
 
     def among(self, series: int, rows: np.ndarray) -> "Dynamics":
         """These as the `rows` of a larger set, whose others are still."""
@@ -62,19 +70,22 @@ def fit_dynamics(
     y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Frequency, horizon: int, budget: int = _RUNS_PER_LEVEL
 ) -> tuple[Dynamics, Track]:
     """Filter (series, time) counts whose variance at a known rate is `noise` times their mean."""
-    data, series = observations(y, expected), np.arange(len(y))
+    rough = roughness(y, expected, freq)
+    data, series = observations(y, expected, rough), np.arange(len(y))
     settings = prior_settings(_settings_count(budget / len(y)), freq)
     spread = dispersion(y, expected, noise)
     white = _white_variance(spread - noise, expected, settings)
-    hindsight = look_back(without_spikes(y, expected, spread), expected, noise, freq)
+    hindsight = look_back(without_spikes(y, expected, spread), expected, noise, rough.say, freq)
 
     def runs(series: np.ndarray, setting: np.ndarray) -> Runs:
         return Runs(series, setting, white[series, setting], noise[series])
 
     filtered = run_filter(data, settings, runs(*np.indices(white.shape).reshape(2, -1)), hindsight, False)
-    weights = _weights(filtered.evidence.reshape(2, *white.shape), bool(hindsight.noise.any()))
-    likeliest = run_filter(data, settings, runs(series, weights.argmax(axis=1)), NO_HINDSIGHT, True)
-    return _mixture(weights, filtered, settings, white, horizon), Track(*np.exp(likeliest.trace, out=likeliest.trace))
+    weights = _weights(filtered.evidence.reshape(2, *white.shape), bool(hindsight.say.any()))
+    trace = run_filter(data, settings, runs(series, weights.argmax(axis=1)), NO_HINDSIGHT, True).trace
+    scale = seasonal_spread(trace[2], rough.say * (expected > _LEAST_JUDGED), freq, horizon)
+    unrest = _unrest(weights, filtered, rough)
+    return _mixture(weights, filtered, settings, white, unrest, scale), Track(*np.exp(trace[:2], out=trace[:2]))
 
 
 def _settings_count(runs_each: float) -> int:
@@ -85,7 +96,7 @@ def _white_variance(overdispersion: np.ndarray, expected: np.ndarray, settings: 
     """(series, settings) what neither counting noise nor the states explain of the jitter between periods."""
     typical = np.einsum("nt,nt->n", expected, expected, dtype=float) / expected.sum(axis=1, dtype=float)
     excess = np.maximum(overdispersion, 0) / typical
-    return np.maximum(excess[:, None] - settings.jitter, 0)
+    return np.maximum(excess[:, None] - settings.jitter, 0) * settings.white_share
 
 
 def _weights(evidence: np.ndarray, with_hindsight: bool) -> np.ndarray:
@@ -103,18 +114,34 @@ def _pooled_posterior(likelihood: np.ndarray) -> np.ndarray:
     return weights
 
 
-def _mixture(weights: np.ndarray, filtered: Filtered, settings: Settings, white: np.ndarray, horizon: int) -> Dynamics:
+def _unrest(weights: np.ndarray, filtered: Filtered, rough: Roughness) -> np.ndarray:
+    """(series,) the level's further variance per period: from shifts that recur, and from any roughness now."""
+    shifts = (weights * filtered.shifts.reshape(weights.shape)).sum(axis=1)
+    return _SHIFTS * shifts / rough.say.sum(axis=1) + rough.ahead
+
+
+def _mixture(
+    weights: np.ndarray,
+    filtered: Filtered,
+    settings: Settings,
+    white: np.ndarray,
+    unrest: np.ndarray,
+    scale: np.ndarray,
+) -> Dynamics:
     """One process for each series, with the mean and the variances of its weighted settings."""
     states = filtered.state.reshape(*weights.shape, 4)
     apart = states - np.einsum("nk,nki->ni", weights, states)[:, None]
     within = np.einsum("nk,nkij->nij", weights, filtered.covariance.reshape(*weights.shape, 4, 4))
     between = np.einsum("nk,nki,nkj->nij", weights, apart, apart)
+    reach, fast = response(settings.kept, settings.feed, scale.shape[1])[..., 1:], weights * settings.innovations[:, 3]
     return Dynamics(
-        forecast=np.tensordot(weights[..., None] * states, response(settings.kept, horizon)[..., 1:], axes=2),
+        forecast=np.tensordot(weights[..., None] * states, reach, axes=2),
         covariance=within + between,
-        innovations=weights @ settings.innovations,
+        innovations=weights @ settings.innovations + np.outer(unrest, [1, 0, 0, 0]),
         kept=_typical_kept(weights, settings),
         white=(weights * white).sum(axis=1),
+        feed=fast @ settings.feed / fast.sum(axis=1),
+        scale=scale,
     )
 
 

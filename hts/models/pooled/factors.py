@@ -30,9 +30,13 @@ class Factor:
     """(series,) the periods since a series was last seen. The staler its share, the more it gives in raking."""
 
     def growth(self, mean: np.ndarray) -> np.ndarray:
-        """(bottom, horizon) the forecast factors, raked to keep every parent's sum of the bottom series' `mean`."""
+        """(bottom, horizon) the forecast factors, raked to keep every parent's sum of the bottom series' `mean`.
+
+        The sums are those of the first period. A parent's factor says nothing of a part whose season is yet to come.
+        """
         tier, growth = self.tier, np.exp(self.dynamics.forecast)
-        return tier.keeping_parents(growth, tier.summing @ mean, 1 + self.unseen[:, None] / 7)[tier.group]
+        sizes = tier.summing @ mean[:, :1]
+        return tier.keeping_parents(growth, sizes, 1 + self.unseen[:, None] / 7)[tier.group]
 
 
 def fit_factor(

@@ -2,8 +2,9 @@
 
     y ~ Poisson(expected · exp(level + slow + fast + white)),   level ← level + slope + noise,
 
-where the slope and the slow and fast shocks decay toward zero. The update treats the rate as gamma
-distributed, so the forecast is negative binomial and the filter is unbiased for sparse counts too.
+where the slope and the slow and fast shocks decay toward zero. In a wave the fast shock feeds the slow one,
+so that a rise or a fall carries on. The update treats the rate as gamma distributed,
+ so the forecast is negative binomial and the filter is unbiased for sparse counts too.
 
 A lone outlier, such as a storm, is given little weight. A run of errors on one side is a level shift:
 the level's variance is opened up so that it jumps, and no noise variance has to grow to explain it.
@@ -15,6 +16,7 @@ import numpy as np
 from numba import njit
 
 from hts.models.pooled.hindsight import Hindsight
+from hts.models.pooled.roughness import Roughness
 from hts.models.pooled.settings import Settings
 from hts.numerics.lanes import FASTMATH, LANES, exp, lane_record, log
 
@@ -33,6 +35,7 @@ _STATE = lane_record(
     *("level", "slope", "slow", "fast", "ll", "lb", "ls", "lf", "bb", "bs", "bf", "ss", "sf", "ff"),
     *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "patience", "b", "s", "f"),
     *("w_slope", "w_slow", "w_fast", "unforeseen", "outcome", "outcome_noise", "foresight"),
+    *("feed", "say", "window_say", "error", "jumps", "largest_jump"),
 )
 
 
@@ -54,13 +57,16 @@ class Filtered(NamedTuple):
     """(runs, 4) at the origin."""
     covariance: np.ndarray
     """(runs, 4, 4)"""
+    shifts: np.ndarray
+    """(runs,) the sum of the squares of the level's shifts, less the largest."""
     trace: np.ndarray
-    """(2, runs, time) the log rate before and after each observation, if it was asked for."""
+    """(3, runs, time) the log rate before and after each observation, and its standardised error, if asked for."""
 
 
-def observations(y: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """(series, time, 3) as the filter reads them: y, expected, and log(y / expected) or 0."""
-    return np.stack([y, expected, np.log(np.divide(y, expected, out=np.ones_like(y), where=y > 0))], axis=-1)
+def observations(y: np.ndarray, expected: np.ndarray, rough: Roughness) -> np.ndarray:
+    """(series, time, 5) as the filter reads them: y, expected, log(y / expected) or 0, and the roughness."""
+    log_ratio = np.log(np.divide(y, expected, out=np.ones_like(y), where=y > 0))
+    return np.stack([y, expected, log_ratio, rough.say, rough.extra], axis=-1)
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
@@ -68,7 +74,8 @@ def run_filter(data: np.ndarray, settings: Settings, runs: Runs, hindsight: Hind
     """`data` comes from `observations`."""
     count, periods = len(runs.series), data.shape[1]
     likelihood, state, covariance = np.empty((2, count)), np.empty((count, 4)), np.empty((count, 4, 4))
-    trace = np.empty((2, count if traced else 0, periods), np.float32)
+    shifts = np.empty(count)
+    trace = np.empty((3, count if traced else 0, periods), np.float32)
     for first in range(0, count, LANES):
         lane = np.minimum(np.arange(first, first + LANES), count - 1)
         row, used = runs.series[lane].astype(np.uint32), min(LANES, count - first)
@@ -81,55 +88,62 @@ def run_filter(data: np.ndarray, settings: Settings, runs: Runs, hindsight: Hind
             _, x.w_slope[i], x.w_slow[i], x.w_fast[i] = settings.window_weights[k]
             x.ll[i] = _FIRST_LEVEL_VARIANCE
             x.bb[i], x.ss[i], x.ff[i] = settings.innovations[k, 1:] / (1 - settings.kept[k, 1:] ** 2)
+            x.feed[i] = settings.feed[k]
+            x.sf[i] = x.f[i] * x.feed[i] * x.ff[i] / (1 - x.s[i] * x.f[i])
+            x.ss[i] += (2 * x.s[i] * x.feed[i] * x.sf[i] + x.feed[i] ** 2 * x.ff[i]) / (1 - x.s[i] ** 2)
             x.white[i], x.per_noise[i] = runs.white[lane[i]], 1 / runs.noise[lane[i]]
             x.patience[i], x.unforeseen[i] = settings.patience[k], settings.unforeseen[k] + x.white[i] / hindsight.width
         window = 0
         for t in range(periods):
             for i in range(LANES):
-                x.y[i], x.expected[i], x.log_ratio[i] = (
-                    data[row[i], t, 0],
-                    data[row[i], t, 1],
-                    data[row[i], t, 2],
-                )
+                n = row[i]
+                x.y[i], x.expected[i], x.log_ratio[i] = data[n, t, 0], data[n, t, 1], data[n, t, 2]
+                x.say[i] = data[n, t, 3]
+                # In a rough spell a wave's speed may change, and otherwise the level.
+                x.ll[i] += data[n, t, 4] if x.feed[i] == 0 else 0.0
+                x.ff[i] += data[n, t, 4] * (1 - x.f[i]) if x.feed[i] > 0 else 0.0
             _predict(x)
             _update(x)
             if window < len(hindsight.origins) and t == hindsight.origins[window]:
                 for i in range(LANES):
                     x.outcome[i] = hindsight.outcome[row[i], window]
                     x.outcome_noise[i] = hindsight.noise[row[i], window]
+                    x.window_say[i] = hindsight.say[row[i], window]
                 _score_window(x)
                 window += 1
             if traced:
                 for i in range(used):
                     trace[0, first + i, t], trace[1, first + i, t] = x.prior[i], x.posterior[i]
+                    trace[2, first + i, t] = x.error[i]
         for i in range(used):
             likelihood[:, first + i] = lanes[0].likelihood[i], x.foresight[i]
+            shifts[first + i] = x.jumps[i] - x.largest_jump[i]
             state[first + i] = x.level[i], x.slope[i], x.slow[i], x.fast[i]
             covariance[first + i, 0] = x.ll[i], x.lb[i], x.ls[i], x.lf[i]
             covariance[first + i, 1] = x.lb[i], x.bb[i], x.bs[i], x.bf[i]
             covariance[first + i, 2] = x.ls[i], x.bs[i], x.ss[i], x.sf[i]
             covariance[first + i, 3] = x.lf[i], x.bf[i], x.sf[i], lanes[0].ff[i]
-    return Filtered(likelihood, state, covariance, trace)
+    return Filtered(likelihood, state, covariance, shifts, trace)
 
 
 @njit(inline="always")
 def _predict(x: np.record) -> None:
     """Covariances are named by their states: l level, b slope, s slow, f fast."""
     for i in range(LANES):
-        b, s, f = x.b[i], x.s[i], x.f[i]
+        b, s, f, feed = x.b[i], x.s[i], x.f[i], x.feed[i]
         x.level[i] += x.slope[i]
         x.slope[i] *= b
-        x.slow[i] *= s
+        x.slow[i] = s * x.slow[i] + feed * x.fast[i]
         x.fast[i] *= f
         x.ll[i] += 2 * x.lb[i] + x.bb[i] + x.q_level[i]
         x.lb[i] = b * (x.lb[i] + x.bb[i])
-        x.ls[i] = s * (x.ls[i] + x.bs[i])
+        x.ls[i] = s * (x.ls[i] + x.bs[i]) + feed * (x.lf[i] + x.bf[i])
         x.lf[i] = f * (x.lf[i] + x.bf[i])
         x.bb[i] = b * b * x.bb[i] + x.q_slope[i]
-        x.bs[i] *= b * s
+        x.bs[i] = b * (s * x.bs[i] + feed * x.bf[i])
         x.bf[i] *= b * f
-        x.ss[i] = s * s * x.ss[i] + x.q_slow[i]
-        x.sf[i] *= s * f
+        x.ss[i] = s * s * x.ss[i] + 2 * s * feed * x.sf[i] + feed * feed * x.ff[i] + x.q_slow[i]
+        x.sf[i] = f * (s * x.sf[i] + feed * x.ff[i])
         x.ff[i] = f * f * x.ff[i] + x.q_fast[i]
 
 
@@ -149,16 +163,19 @@ def _update(x: np.record) -> None:
         width = log((1 + v * y) / (1 + (x.white[i] + 1e-3) * y))
         cost = half_deviance + 0.5 * width
         outlier_cost = _OUTLIER + 2
-        x.likelihood[i] -= cost if cost < outlier_cost else outlier_cost
+        x.likelihood[i] -= x.say[i] * (cost if cost < outlier_cost else outlier_cost)
 
-        z = _within((y - mu) / np.sqrt(mu * (1 + v * mu)), 2.0)
+        x.error[i] = (y - mu) / np.sqrt(mu * (1 + v * mu))
+        z = _within(x.error[i], 2.0)
         allowance = 0.5 if x.expected[i] > 0 else 0.0
         rising, falling = x.rising[i] + z - allowance, x.falling[i] - z - allowance
         shifted = (rising > x.patience[i]) | (falling > x.patience[i])
         x.rising[i] = rising if (rising > 0) & (not shifted) else 0.0
         x.falling[i] = falling if (falling > 0) & (not shifted) else 0.0
         jump = _within((y - mu) / mu, 1.0) ** 2 if shifted else 0.0
-        x.likelihood[i] -= _SHIFT_COST if shifted else 0.0
+        x.likelihood[i] -= x.say[i] * _SHIFT_COST if shifted else 0.0
+        x.jumps[i] += x.say[i] * jump
+        x.largest_jump[i] = max(x.largest_jump[i], x.say[i] * jump)
         with_level, lasting, v = with_level + jump, lasting + jump, v + jump
 
         trust = _OUTLIER / half_deviance if (half_deviance > _OUTLIER) & (not shifted) else 1.0
@@ -193,7 +210,7 @@ def _score_window(x: np.record) -> None:
         shared = b * x.lb[i] + s * x.ls[i] + f * x.lf[i] + b * s * x.bs[i] + b * f * x.bf[i] + s * f * x.sf[i]
         v = own + 2 * shared + x.unforeseen[i] + x.outcome_noise[i]
         cost = log(v) + (_TAIL_DEGREES + 1) * log(1 + _OPTIMISM * error * error / (_TAIL_DEGREES * v))
-        x.foresight[i] -= 0.5 * cost if x.outcome_noise[i] > 0 else 0.0
+        x.foresight[i] -= 0.5 * x.window_say[i] * cost
 
 
 @njit(inline="always")

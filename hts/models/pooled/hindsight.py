@@ -24,12 +24,14 @@ class Hindsight(NamedTuple):
     outcome: np.ndarray
     """(series, origins) the log of each window's count over its expected count."""
     noise: np.ndarray
-    """(series, origins) the variance of `outcome` at a known rate, or 0 if the window is not scored."""
+    """(series, origins) the variance of `outcome` at a known rate."""
+    say: np.ndarray
+    """(series, origins) how much each window counts: the least say of its origin, middle and end, or 0."""
     width: int
     """The periods in a window."""
 
 
-NO_HINDSIGHT = Hindsight(np.zeros(0, int), np.zeros((0, 0)), np.zeros((0, 0)), 1)
+NO_HINDSIGHT = Hindsight(np.zeros(0, int), np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 0)), 1)
 
 
 def window_of(freq: Frequency) -> range:
@@ -37,7 +39,7 @@ def window_of(freq: Frequency) -> range:
     return range(_WINDOW[0] * _stride(freq) + 1, _WINDOW[1] * _stride(freq) + 1)
 
 
-def look_back(y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Frequency) -> Hindsight:
+def look_back(y: np.ndarray, expected: np.ndarray, noise: np.ndarray, say: np.ndarray, freq: Frequency) -> Hindsight:
     """The last window ends with the data, and the first origin has a horizon's history behind it."""
     if freq.days > _STRIDE_DAYS:
         return NO_HINDSIGHT
@@ -47,9 +49,10 @@ def look_back(y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Freq
         sums[:, origins + leads[-1]] - sums[:, origins + leads[0] - 1]
         for sums in (values.cumsum(axis=1, dtype=float) for values in (y, expected))
     )
-    variance = np.where(exposure >= _LEAST_EVENTS, noise[:, None] / (counts + 0.5), 0)
-    outcome = np.log((counts + 0.5) / (exposure + 0.5))
-    return Hindsight(origins, np.ascontiguousarray(outcome), np.ascontiguousarray(variance), len(leads))
+    outcome, variance = np.log((counts + 0.5) / (exposure + 0.5)), noise[:, None] / (counts + 0.5)
+    least_say = np.min([say[:, origins + lead] for lead in (0, leads[-1] // 2, leads[-1])], axis=0)
+    outcome, variance, say = map(np.ascontiguousarray, (outcome, variance, least_say * (exposure >= _LEAST_EVENTS)))
+    return Hindsight(origins, outcome, variance, say.astype(float), len(leads))
 
 
 def window_weights(response: np.ndarray, leads: range) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ from hts.models.history import History
 from hts.models.pooled.cascade import cascade
 from hts.models.pooled.counts import Counts
 from hts.models.pooled.effects import fit_effects
-from hts.models.pooled.terms import Design, baseline_terms, calendar_terms, period_lengths
+from hts.models.pooled.terms import Design
 
 _WHEN_SHUT = 1e-3
 
@@ -15,7 +15,7 @@ def calendar_profile(history: History) -> tuple[np.ndarray, float]:
     """Every series' positive (series, time + horizon) profile, and the unit in which its data are counts."""
     hierarchy, tiers = history.hierarchy, cascade(history.hierarchy)
     counts = Counts.of(history, tiers)
-    design = Design(baseline_terms(history), calendar_terms(history), [], period_lengths(history))
+    design = Design.of(history, with_sites=False)
     pattern = np.exp(fit_effects(counts, tiers, design).of_calendar @ design.calendar.values.T) * design.lengths
     recent = counts.y[:, -round(history.freq.per_year) :].mean(axis=1, dtype=float) + 1e-6
     profile = hierarchy.aggregate(recent[:, None] * pattern * np.where(counts.open, 1, _WHEN_SHUT))

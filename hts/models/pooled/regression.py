@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hts.models.pooled.terms import Design, Family
+from hts.models.pooled.families import Family
+from hts.models.pooled.roughness import roughness, say_among_years
+from hts.models.pooled.terms import Design
 
 _TAIL_DEGREES = 2
 _ANCHOR = 0.25
@@ -19,6 +21,8 @@ _ANCHOR = 0.25
 _OUTLIER = 3.5
 _MOST_PERSISTENCE = 0.8
 _LEARNING_ROUNDS = 8
+_JUDGING_ROUNDS = (1, 3, 6)
+"""Those in which rough spells are sought, against the effects so far."""
 _MOST_ROUNDS = 16
 _SETTLED = 0.05
 
@@ -80,12 +84,16 @@ def regress(sample: Sample, prior: Prior, learn: bool = False) -> tuple[Estimate
     beta[:, 0] = np.log(sample.y.sum(axis=1) / sample.expected.sum(axis=1, dtype=float))
     variance = np.tile(prior.variance, (series, 1))
     dispersion, spent = np.full((series, 1), np.inf), np.ones((series, 1))
+    say = np.ones_like(sample.y)
     rows, learning_rounds = np.arange(series), _LEARNING_ROUNDS if learn else 1
     for round_ in range(_MOST_ROUNDS):
         part = sample.take(rows)
         mean = part.expected * np.exp(part.link(beta[rows]))
         weights, dispersion[rows] = _weights(part, mean, beta[rows], dispersion[rows], spent[rows])
-        step, covariance[rows] = _newton_step(part, mean, weights, beta[rows], variance[rows])
+        if round_ in _JUDGING_ROUNDS:
+            rough = roughness(part.y, mean / np.exp(part.design.drift(beta[rows])), part.design.freq)
+            say[rows] = say_among_years(rough.say, part.design.freq)
+        step, covariance[rows] = _newton_step(part, mean, weights * say[rows], beta[rows], variance[rows])
         largest = np.abs(part.link(step)).max(axis=1)
         beta[rows] += step / np.maximum(largest, 1)[:, None]
 

@@ -16,12 +16,16 @@ class LogUniform(NamedTuple):
         return self.low * (self.high / self.low) ** chance
 
 
-_LEVEL_SD_IN_A_YEAR = LogUniform(0.004, 0.6)
-_SLOPE_SD_PER_YEAR = LogUniform(0.004, 0.25)
+_LEVEL_SD_IN_A_YEAR = LogUniform(0.004, 0.3)
+_SLOPE_SD_PER_YEAR = LogUniform(0.004, 0.1)
 _SHOCK_SD = LogUniform(0.004, 0.3)
-_SLOW_HALF_LIFE_DAYS = LogUniform(12, 240)
+_SLOW_HALF_LIFE_DAYS = LogUniform(7, 120)
 _SLOPE_HALF_LIFE_YEARS = 3
 _FAST_HALF_LIFE_DAYS = 2.5
+_WAVE_HALF_LIFE_DAYS = LogUniform(3, 40)
+_WHITE_IN_A_WAVE = LogUniform(0.03, 1)
+_ONE_WAVE_IN = 4
+_GOLDEN = (5**0.5 - 1) / 2
 _ROBERTS = 1.1347241384015194
 """The root of x⁶ = x + 1, whose powers spread points evenly over five dimensions."""
 
@@ -33,6 +37,10 @@ class Settings(NamedTuple):
     """(settings, 4) q, the variance that each state gains in a period."""
     kept: np.ndarray
     """(settings, 4) ρ, the share of each state that is left after a period."""
+    feed: np.ndarray
+    """(settings,) κ, the share of the fast shock that is added to the slow one in a period."""
+    white_share: np.ndarray
+    """(settings,) how much of the jitter that the states leave is a shock of one period. A steep wave mimics one."""
     patience: np.ndarray
     """(settings,) the CUSUM of errors at which the level is taken to have shifted."""
     window_weights: np.ndarray
@@ -47,8 +55,9 @@ class Settings(NamedTuple):
     @property
     def jitter(self) -> np.ndarray:
         """(settings,) half the variance of the log rate's change from one period to the next."""
-        level, _, slow, fast = (self.innovations / (1 + self.kept)).T
-        return slow + fast + level
+        level, _, slow, _ = (self.innovations / (1 + self.kept)).T
+        fast, kept = self.innovations[:, 3], self.kept[:, 3]
+        return level + slow + fast * (1 + (kept - 1 + self.feed) ** 2 / (1 - kept**2)) / 2
 
 
 def prior_settings(count: int, freq: Frequency) -> Settings:
@@ -56,8 +65,12 @@ def prior_settings(count: int, freq: Frequency) -> Settings:
         0.5 + np.outer(_ROBERTS ** -np.arange(1.0, 6), range(count))
     ) % 1
     slope_kept = 0.5 ** (1 / (_SLOPE_HALF_LIFE_YEARS * freq.per_year))
-    slow_kept = 0.5 ** (min(freq.days, _SLOW_HALF_LIFE_DAYS.low) / _SLOW_HALF_LIFE_DAYS.quantile(for_life))
-    fast_kept = 0.5 ** min(freq.days / _FAST_HALF_LIFE_DAYS, 1)
+    slow_kept = 0.5 ** (min(freq.days, 7) / _SLOW_HALF_LIFE_DAYS.quantile(for_life))
+    wave = np.arange(count) // 2 % _ONE_WAVE_IN == 0
+    wave_life = _WAVE_HALF_LIFE_DAYS.quantile(np.arange(count) * _GOLDEN % 1)
+    fast_kept = np.where(wave, 0.5 ** (min(freq.days, 7) / wave_life), 0.5 ** min(freq.days / _FAST_HALF_LIFE_DAYS, 1))
+    feed = wave * slow_kept
+    white_share = np.where(wave, _WHITE_IN_A_WAVE.quantile(np.arange(count) * 2**0.5 % 1), 1)
     kept = np.column_stack(np.broadcast_arrays(1.0, slope_kept, slow_kept, fast_kept))
     innovations = np.column_stack(
         [
@@ -70,12 +83,13 @@ def prior_settings(count: int, freq: Frequency) -> Settings:
     # Half look for level shifts, which takes a week of large errors, or four longer periods.
     patience = np.resize([10.0 if freq.name == "day" else 5.5, np.inf], count)
     leads = window_of(freq)
-    of_states, of_innovations = window_weights(response(kept, leads[-1]), leads)
+    of_states, of_innovations = window_weights(response(kept, feed, leads[-1]), leads)
     unforeseen = (innovations * of_innovations).sum(axis=1)
-    return Settings(innovations, kept, patience, np.ascontiguousarray(of_states), unforeseen)
+    return Settings(innovations, kept, feed, white_share, patience, np.ascontiguousarray(of_states), unforeseen)
 
 
-def response(kept: np.ndarray, horizon: int) -> np.ndarray:
+def response(kept: np.ndarray, feed: np.ndarray, horizon: int) -> np.ndarray:
     """(settings, 4, horizon + 1) each state's effect on the log rate, from lead 0 on."""
     level, slope, slow, fast = kept.T[..., None] ** np.arange(horizon + 1)
-    return np.stack([level, (1 - slope) / (1 - kept[:, 1, None]), slow, fast], axis=1)
+    fed = (slow - fast) * (feed / (kept[:, 2] - kept[:, 3] + 1e-12))[:, None]
+    return np.stack([level, (1 - slope) / (1 - kept[:, 1, None]), slow, fast + fed], axis=1)

@@ -32,6 +32,10 @@ class Deviations:
     """(factors, 5) the standard deviations of the states' innovations, and of the white shock."""
     kept: np.ndarray
     """(factors, 4)"""
+    feed: np.ndarray
+    """(factors,)"""
+    scale: np.ndarray
+    """(factors, horizon)"""
     centring: list[tuple[sparse.csr_array, sparse.csr_array]]
     """For each way of grouping factors under parents: to siblings' weighted means, and back to the siblings."""
     reach: sparse.csr_array
@@ -49,12 +53,14 @@ class Deviations:
             roots=_symmetric_root(covariance).astype(np.float32),
             sizes=np.sqrt(variances * widening[:, None]).astype(np.float32),
             kept=np.concatenate([each.kept for each in dynamics], dtype=np.float32),
+            feed=np.concatenate([each.feed for each in dynamics], dtype=np.float32),
+            scale=np.concatenate([each.scale for each in dynamics], dtype=np.float32),
             centring=[_centring(tiers, bottom_sizes, which) for which in groupings],
             reach=sparse.csr_array(sparse.vstack([tier.summing for tier in tiers]).T),
         )
 
     def of_total(self) -> "Deviations":
-        return replace(self, roots=self.roots[:1], sizes=self.sizes[:1], kept=self.kept[:1])
+        return replace(self, **{name: getattr(self, name)[:1] for name in ("roots", "sizes", "kept", "feed", "scale")})
 
     def at_bottom(self, drawn: np.ndarray) -> np.ndarray:
         """(factors, paths) to (bottom, paths). Siblings' means are taken out, since parents have their own."""
@@ -124,7 +130,16 @@ class Simulator:
         for step in range(shocks.steps.stop):
             rng = shocks.rng(step)
             starts = rng.integers(_NORMALS, size=deviations.sizes.shape)
-            _advance(states, deviations.sizes, deviations.kept, normals, starts, drawn)
+            _advance(
+                states,
+                deviations.sizes,
+                deviations.kept,
+                deviations.feed,
+                deviations.scale[:, step].copy(),
+                normals,
+                starts,
+                drawn,
+            )
             if step in shocks.steps:
                 drawn[0] += self.calendar_error[step].astype(np.float32) @ effect_errors
                 yield drawn, rng
@@ -176,6 +191,8 @@ def _advance(
     states: np.ndarray,
     sizes: np.ndarray,
     decay: np.ndarray,
+    feed: np.ndarray,
+    scale: np.ndarray,
     normals: np.ndarray,
     starts: np.ndarray,
     out: np.ndarray,
@@ -184,12 +201,12 @@ def _advance(
     paths = states.shape[2]
     for n in range(len(states)):
         level, slope, slow, fast, rate = states[n, 0], states[n, 1], states[n, 2], states[n, 3], out[n]
-        for i in range(paths):
-            level[i] += slope[i]
         for k in range(4):
+            # The slope feeds the level, and the fast shock the slow one, before either moves itself.
+            source, share = (slope, np.float32(1)) if k == 0 else (fast, feed[n] if k == 2 else np.float32(0))
             state, noise, kept, size = states[n, k], normals[starts[n, k] :], decay[n, k], sizes[n, k]
             for i in range(paths):
-                state[i] = kept * state[i] + size * noise[i]
+                state[i] = kept * state[i] + share * source[i] + size * noise[i]
         white, size = normals[starts[n, 4] :], sizes[n, 4]
         for i in range(paths):
-            rate[i] = level[i] + slow[i] + fast[i] + size * white[i]
+            rate[i] = scale[n] * (level[i] + slow[i] + fast[i] + size * white[i])

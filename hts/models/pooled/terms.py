@@ -1,64 +1,22 @@
-"""The pooled model's regressors, each with a family that shares one learned prior size."""
+"""The pooled model's design: a baseline, the calendar, and terms that differ by site."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hts.models.design import fourier_terms
+from hts.data.frequency import Frequency
 from hts.models.history import History
+from hts.models.pooled.calendar_terms import calendar_terms, period_lengths
+from hts.models.pooled.families import COVARIATE, DRIFT, FREE, TREND, WEATHER, Family, Terms
 from hts.models.weather import Outlook
 
-_FESTIVE_DAYS = {
-    "24 December": [1224],
-    "25 December": [1225],
-    "26 December": [1226],
-    "27-30 December": [1227, 1228, 1229, 1230],
-    "31 December": [1231],
-    "1 January": [101],
-    "2-4 January": [102, 103, 104],
-}
-_RARE = 0.1
-"""An indicator that is on less often than this marks single days, which have days before and after."""
 _MOST_RAMPS = 48
 _LAG_DAYS = 7
 _HOT = 0.85
 _WEATHER_SCENARIOS = 500
-
-
-class Family(NamedTuple):
-    name: str
-    size: float
-    """The prior standard deviation of a log effect, before the data have spoken."""
-    learned: bool = True
-
-
-FREE = Family("free", 10.0, learned=False)
-TREND = Family("trend", 0.2, learned=False)
-DRIFT = Family("drift", 0.02)
-WEEKDAY = Family("weekday", 0.1)
-YEARLY = Family("yearly", 0.08)
-HOLIDAY = Family("holiday", 0.1)
-NEAR_HOLIDAY = Family("near holiday", 0.03)
-LENGTH = Family("length", 0.3)
-WEATHER = Family("weather", 0.02)
-COVARIATE = Family("covariate", 0.3)
-
-
-@dataclass(frozen=True, eq=False)
-class Terms:
-    names: list[str]
-    families: list[Family]
-    values: np.ndarray
-    """(time + horizon, terms)"""
-
-    @classmethod
-    def of(cls, named: dict[str, tuple[Family, np.ndarray]], length: int) -> "Terms":
-        columns = np.array([values for _, values in named.values()], float).reshape(len(named), length).T
-        return cls(list(named), [family for family, _ in named.values()], columns)
 
 
 def baseline_terms(history: History) -> Terms:
@@ -71,70 +29,6 @@ def baseline_terms(history: History) -> Terms:
         ramp = np.clip((time - start) / width, 0, 1)
         terms[f"ramp {start}"] = (DRIFT, (ramp - ramp.mean()) * np.sqrt(width * days / 28))
     return Terms.of(terms, periods)
-
-
-def period_lengths(history: History) -> np.ndarray:
-    timeline, freq = history.timeline, history.freq
-    return (((freq.last_days(timeline) - freq.first_days(timeline)).days.to_numpy() + 1) / freq.days).astype(np.float32)
-
-
-def festive_days(days: pd.DatetimeIndex) -> dict[str, np.ndarray]:
-    return {name: np.isin(100 * days.month + days.day, dates) for name, dates in _FESTIVE_DAYS.items()}
-
-
-def calendar_terms(history: History) -> Terms:
-    timeline, freq = history.timeline, history.freq
-    terms: dict[str, tuple[Family, np.ndarray]] = {}
-    if freq.name == "day":
-        for name in timeline[:7].sort_values(key=lambda days: days.dayofweek).day_name():
-            terms[name] = (WEEKDAY, (timeline.day_name() == name) - 1 / 7)
-    if history.periods >= int(freq.per_year):
-        # Smaller faster waves make the yearly pattern smooth unless the data insist.
-        for name, wave in fourier_terms(len(timeline), freq.per_year, pairs=10).items():
-            terms[name] = (YEARLY, wave / int(name.split("_")[1]) ** 2)
-    for name, column in history.calendar.items():
-        terms[str(name)] = (HOLIDAY, column.to_numpy(float) / max(column.abs().max(), 1))
-    if freq.name in ("day", "week"):
-        for name, values in _holiday_terms(history).items():
-            terms.setdefault(name, values)
-    else:
-        terms |= _length_terms(history)
-    seen = {name: term for name, term in terms.items() if np.ptp(term[1][: history.periods]) > 0}
-    return Terms.of(seen, len(timeline))
-
-
-def _length_terms(history: History) -> dict[str, tuple[Family, np.ndarray]]:
-    """Demand is first taken to grow with a period's days. A stock does not, and a clinic's grows with its weekdays."""
-    timeline, freq = history.timeline, history.freq
-    first, last = (days.to_numpy("datetime64[D]") for days in (freq.first_days(timeline), freq.last_days(timeline)))
-    lengths = period_lengths(history)
-    weekdays = np.busday_count(first, last + 1) / (lengths * freq.days * 5 / 7)
-    return {"length": (LENGTH, np.log(lengths)), "share of weekdays": (LENGTH, np.log(weekdays))}
-
-
-def _holiday_terms(history: History) -> dict[str, tuple[Family, np.ndarray]]:
-    timeline, freq = history.timeline, history.freq
-    days = pd.date_range(freq.first_days(timeline)[0], freq.last_days(timeline)[-1])
-
-    def by_period(marked: np.ndarray) -> np.ndarray:
-        return np.asarray(marked).reshape(len(timeline), -1).mean(axis=1)
-
-    terms = {name: (HOLIDAY, by_period(marked)) for name, marked in festive_days(days).items()}
-    for name, dates in history.holidays.groupby(history.holidays).groups.items():
-        terms[str(name)] = (NEAR_HOLIDAY, by_period(days.isin(dates)))
-    working_day = np.asarray(timeline.dayofweek < 5)
-    for name, column in history.calendar.items():
-        on = column.to_numpy(float)
-        if (
-            name in ("christmas_day", "new_years_day")
-            or not 0 <= on[: history.periods].min() <= on[: history.periods].mean() < _RARE
-        ):
-            continue
-        for when, lag in (("before", -1), ("after", 1), ("two after", 2)):
-            terms[f"{when} {name}"] = (NEAR_HOLIDAY, history.shifted(str(name), lag) * (on == 0))
-        if freq.name == "day":
-            terms[f"{name} on a working day"] = (NEAR_HOLIDAY, on * working_day)
-    return terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,11 +61,12 @@ class Design:
     local: list[SiteTerms]
     lengths: np.ndarray
     """(time + horizon,) each period's days over the mean, which is an offset."""
+    freq: Frequency
 
     @classmethod
-    def of(cls, history: History) -> "Design":
-        local = site_terms(history, _WEATHER_SCENARIOS)
-        return cls(baseline_terms(history), calendar_terms(history), local, period_lengths(history))
+    def of(cls, history: History, with_sites: bool = True) -> "Design":
+        local = site_terms(history, _WEATHER_SCENARIOS) if with_sites else []
+        return cls(baseline_terms(history), calendar_terms(history), local, period_lengths(history), history.freq)
 
     @property
     def periods(self) -> int:
@@ -196,6 +91,10 @@ class Design:
         """
         ramps = self.baseline.values.T * np.array([family == DRIFT for family in self.baseline.families])[:, None]
         return (np.gradient(ramps, axis=1) != 0) * np.ptp(ramps, axis=1, keepdims=True) ** 2 / 3
+
+    def drift(self, coefficients: np.ndarray) -> np.ndarray:
+        """(series, time) the baseline's part of xᵀβ."""
+        return coefficients[:, : len(self.baseline.names)] @ self.baseline.values.T
 
     def own(self, weights: sparse.csr_array) -> np.ndarray:
         """(series, site terms, time) for series that weigh the bottom ones by (series, bottom) `weights`."""

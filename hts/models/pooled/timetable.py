@@ -1,11 +1,12 @@
-"""The weekdays and holidays on which a series is shut. Those are exact zeros, and take no part in the fit."""
+"""The seasons, weekdays and holidays on which a series is shut. Those are exact zeros, and take no part in the fit."""
 
 import numpy as np
 from scipy.special import bdtrc
 
 from hts.models.history import History
+from hts.models.pooled.calendar_terms import festive_days
 from hts.models.pooled.cascade import Tier
-from hts.models.pooled.terms import festive_days
+from hts.models.pooled.off_season import off_season
 
 _EVIDENCE = 14.0
 """Minus the log of the chance below which zeros are a timetable: about one in a million."""
@@ -22,9 +23,7 @@ _SERIES_AT_ONCE = 2048
 def opening_days(history: History, y: np.ndarray, observed: np.ndarray, tiers: list[Tier]) -> np.ndarray:
     """(bottom, time + horizon) False where shut. Every tier is judged, so a rare series shuts with its site."""
     open_ = np.ones((len(y), history.periods + history.horizon), bool)
-    if history.freq.name != "day":
-        return open_
-    kinds, named = _kinds_of_day(history)
+    kinds = _kinds_of_day(history) if history.freq.name == "day" else None
     # A series with a count on fewer days than this can show no timetable of its own.
     least_days = _EVIDENCE / np.log(7) / 2
     for tier in tiers:
@@ -33,8 +32,10 @@ def opening_days(history: History, y: np.ndarray, observed: np.ndarray, tiers: l
             counts, seen = summing @ y, summing @ (observed & open_[:, : history.periods]) > 0
             judged = ((counts == 0) & seen).any(axis=1) & (np.count_nonzero(counts, axis=1) > least_days)
             counts, seen, rows = counts[judged], seen[judged], rows[judged]
-            shut = _shut_weekdays(counts, seen, history.horizon)
-            shut |= _shut_holidays(counts, seen & ~shut[:, : history.periods], kinds, named)
+            shut = off_season(counts, seen, history.freq, history.horizon)
+            if kinds is not None:
+                shut |= _shut_weekdays(counts, seen & ~shut[:, : history.periods], history.horizon)
+                shut |= _shut_holidays(counts, seen & ~shut[:, : history.periods], *kinds)
             for row, days in zip(rows[shut.any(axis=1)], shut[shut.any(axis=1)], strict=True):
                 open_[tier.group == row] &= ~days
     return open_

@@ -8,5 +8,8 @@ def test_a_pandemic_and_storms_in_the_history_do_not_come_back():
     pattern = 1 - 0.4 * np.clip(np.minimum((TIME - 700) / 10, (850 - TIME) / 60), 0, 1)
     pattern[[330, 331, 1090, PERIODS - 9, PERIODS - 8]] *= 1.8
     result, truth = against_truth(pattern)
-    np.testing.assert_allclose(column_of(result)[0], truth[0], rtol=0.04)
+    error = np.abs(column_of(result)[0] / truth[0] - 1)
+    # One storm fell on 31 December, which has terms of its own.
+    assert error.max() < 0.06
+    assert error.mean() < 0.01
     assert relative_width(result) < 0.25

@@ -1,24 +1,30 @@
 import numpy as np
+import pytest
+from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 from hts.models.pooled.filter import Runs, observations, run_filter
 from hts.models.pooled.hindsight import NO_HINDSIGHT
+from hts.models.pooled.roughness import Roughness
 from hts.models.pooled.settings import Settings
 
 
-def test_the_filter_is_the_kalman_filter_when_counts_are_large():
+@pytest.mark.parametrize("feed", [0.0, 0.95])
+def test_the_filter_is_the_kalman_filter_when_counts_are_large(feed):
     rng, size = np.random.default_rng(0), 1e6
     y = size * np.exp(0.002 * rng.normal(size=60).cumsum() + 0.003 * rng.normal(size=60))
     y[0] = size
     variances, decay = np.array([4e-6, 1e-7, 4e-6, 4e-6, 9e-6]), np.array([1, 0.99, 0.95, 0.6])
     innovations = variances[:4] * np.r_[1, 1 - decay[1:] ** 2]
-    settings = Settings(innovations[None], decay[None], np.full(1, np.inf), np.zeros((1, 4)), np.zeros(1))
+    settings = Settings(
+        innovations[None], decay[None], np.full(1, feed), np.ones(1), np.full(1, np.inf), np.zeros((1, 4)), np.zeros(1)
+    )
     runs = Runs(np.zeros(1, int), np.zeros(1, int), variances[4:], np.ones(1))
-    data = observations(y[None], np.full((1, 60), size))
-    _, state, covariance, _ = run_filter(data, settings, runs, NO_HINDSIGHT, False)
+    data = observations(y[None], np.full((1, 60), size), Roughness(np.ones((1, 60)), np.zeros((1, 60)), np.zeros(1)))
+    _, state, covariance, *_ = run_filter(data, settings, runs, NO_HINDSIGHT, False)
 
     move, seen = np.diag(decay), np.array([1.0, 0, 1, 1])
-    move[0, 1] = 1
-    x, p = np.zeros(4), np.diag([0.25, *variances[1:4]])
+    move[0, 1], move[2, 3] = 1, feed
+    x, p = np.zeros(4), block_diag(0.25, solve_discrete_lyapunov(move[1:, 1:], np.diag(innovations[1:])))
     for value in np.log(y / size):
         x, p = move @ x, move @ p @ move.T + np.diag(innovations)
         gain = p @ seen / (seen @ p @ seen + variances[4] + 1 / size)

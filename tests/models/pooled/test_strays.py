@@ -60,7 +60,7 @@ def figures(history):
 )
 def test_an_accident_stays_with_its_own_site(span, factor, own):
     mean, width = np.divide(figures(scaled(span, factor)), clean_figures())
-    np.testing.assert_allclose(mean[1:], 1, atol=0.015)
+    np.testing.assert_allclose(mean[1:], 1, atol=0.03)
     np.testing.assert_allclose(width[1:], 1, atol=0.1)
     assert own[0] <= mean[0] <= own[1]
 

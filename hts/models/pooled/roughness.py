@@ -1,0 +1,86 @@
+"""Rough spells, such as a pandemic, and rough seasons. Neither should set the ranges of calm times."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from hts.data.frequency import Frequency
+
+_STEP_DAYS, _SPELL_DAYS = 28, 140
+_LEAST_STEPS = 12
+_ROUGH = 2.0
+"""A spell is rough when its steps have over this many times their usual variance."""
+_MEDIAN_SQUARE = 0.455
+"""That of a standard normal."""
+_SEASON_DAYS = 21
+_SEASON_PRIOR = {"day": 20.0, "week": 5.0}
+"""An ordinary spread counts as this many periods."""
+_LARGEST_ERROR = 4.0
+
+
+class Roughness(NamedTuple):
+    say: np.ndarray
+    """(series, time) how much each period counts as evidence: 1 when calm, and the square of usual over actual variance when not."""
+    extra: np.ndarray
+    """(series, time) the variance that the level gains in that period, beyond the usual."""
+    ahead: np.ndarray
+    """(series,) the same for the horizon. It is from the latest spell's median step, which one shift does not move."""
+
+
+def roughness(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> Roughness:
+    """From the steps d between neighbouring 28-day log rates: their mean square nearby, against its usual size."""
+    width, periods = max(round(_STEP_DAYS / freq.days), 1), y.shape[1]
+    if periods < _LEAST_STEPS * width:
+        return Roughness(np.ones_like(y), np.zeros_like(y), np.zeros(len(y)))
+    counts, exposure = (width * uniform_filter1d(each, width, output=float) for each in (y, expected))
+    log_rate = np.log((counts + 0.5) / (exposure + 0.5))
+    known = (exposure[:, width:] > 0.01) & (exposure[:, :-width] > 0.01)
+    squares = np.where(known, (log_rate[:, width:] - log_rate[:, :-width]) ** 2, np.nan)
+    usual = _median(squares[:, :: max(width // 4, 1)])[:, None] / _MEDIAN_SQUARE + 1e-6
+    spell = max(round(_SPELL_DAYS / freq.days), 3)
+    latest = _median(squares[:, -spell:]) / _MEDIAN_SQUARE
+    squares = np.pad(np.nan_to_num(squares), ((0, 0), (width // 2, width - width // 2)), mode="reflect")
+    nearby = uniform_filter1d(squares, spell)
+    limit = _ROUGH * np.maximum(usual, _usual_for_season(nearby, round(freq.per_year)))
+    excess, ahead = np.maximum(nearby - limit, 0), np.maximum(latest - limit[:, -1], 0) / width / 2
+    return Roughness(((limit / (limit + excess)) ** 2).astype(y.dtype), (excess / width).astype(y.dtype), ahead)
+
+
+def say_among_years(say: np.ndarray, freq: Frequency) -> np.ndarray:
+    """Relative to the calmest year at that time of year. A season that was only ever rough is still learned."""
+    by_year = _by_year(say, round(freq.per_year))
+    return say / np.tile(np.nan_to_num(np.fmax.reduce(by_year, axis=1)), by_year.shape[1])[:, -say.shape[1] :]
+
+
+def _by_year(values: np.ndarray, year: int) -> np.ndarray:
+    """(series, years, year), with NaN before the start."""
+    padded = np.pad(values, ((0, 0), (-values.shape[1] % year, 0)), constant_values=np.nan)
+    return padded.reshape(len(values), -1, year)
+
+
+def _usual_for_season(values: np.ndarray, year: int) -> np.ndarray:
+    """The median over the years at each time of year, since what comes every winter is not abnormal."""
+    by_year = _by_year(values, year)
+    if (years := by_year.shape[1]) < 3:
+        return np.zeros(1)
+    return np.tile(_median(by_year.swapaxes(1, 2)), years)[:, -values.shape[1] :]
+
+
+def _median(values: np.ndarray) -> np.ndarray:
+    """Along the last axis, passing over NaN; 0 if there is nothing else. numpy's own loops over rows."""
+    ordered, count = np.sort(values), np.count_nonzero(~np.isnan(values), axis=-1, keepdims=True)
+    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
+    return np.nan_to_num(np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1))
+
+
+def seasonal_spread(errors: np.ndarray, say: np.ndarray, freq: Frequency, horizon: int) -> np.ndarray:
+    """(series, horizon) the size of standardised one-step `errors` at that time of year, over their due size.
+
+    Sizes are absolute values, since CRPS is in those units, and √(2/π) is a standard normal's.
+    """
+    periods = errors.shape[1]
+    days_apart = (np.arange(periods, periods + horizon) - np.arange(periods)[:, None]) * freq.days
+    nearness = np.exp(-0.5 * (((days_apart + 365.25 / 2) % 365.25 - 365.25 / 2) / _SEASON_DAYS) ** 2).astype(np.float32)
+    sizes, prior = np.minimum(np.abs(errors), _LARGEST_ERROR) / (2 / np.pi) ** 0.5, _SEASON_PRIOR.get(freq.name, 10.0)
+    return ((say * sizes) @ nearness + prior) / (say @ nearness + prior)
