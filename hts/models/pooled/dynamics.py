@@ -20,7 +20,6 @@ from hts.models.pooled.settings import Settings, prior_settings, response
 _RUNS_PER_LEVEL = 4096
 _INDEPENDENCE = 8
 """The fixed prior counts as this many peers."""
-_SHIFTS = 1
 _LEAST_JUDGED = 5
 """Smaller counts' errors are too far from normal to judge a spread by."""
 _JURIES = np.array([[0.5, 0.0], [0.1, 0.5]])
@@ -117,7 +116,7 @@ def _pooled_posterior(likelihood: np.ndarray) -> np.ndarray:
 def _unrest(weights: np.ndarray, filtered: Filtered, rough: Roughness) -> np.ndarray:
     """(series,) the level's further variance per period: from shifts that recur, and from any roughness now."""
     shifts = (weights * filtered.shifts.reshape(weights.shape)).sum(axis=1)
-    return _SHIFTS * shifts / rough.say.sum(axis=1) + rough.ahead
+    return shifts / rough.say.sum(axis=1) + rough.ahead
 
 
 def _mixture(

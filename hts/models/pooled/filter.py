@@ -100,7 +100,7 @@ def run_filter(data: np.ndarray, settings: Settings, runs: Runs, hindsight: Hind
                 x.y[i], x.expected[i], x.log_ratio[i] = data[n, t, 0], data[n, t, 1], data[n, t, 2]
                 x.say[i] = data[n, t, 3]
                 # In a rough spell a wave's speed may change, and otherwise the level.
-                x.ll[i] += data[n, t, 4] if x.feed[i] == 0 else 0.0
+                x.ll[i] += data[n, t, 4] * (1 - x.say[i]) if x.feed[i] == 0 else 0.0
                 x.ff[i] += data[n, t, 4] * (1 - x.f[i]) if x.feed[i] > 0 else 0.0
             _predict(x)
             _update(x)

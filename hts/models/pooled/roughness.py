@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from hts.data.frequency import Frequency
 
@@ -11,6 +11,8 @@ _STEP_DAYS, _SPELL_DAYS = 28, 140
 _LEAST_STEPS = 12
 _ROUGH = 2.0
 """A spell is rough when its steps have over this many times their usual variance."""
+_SURE = 3.0
+"""It starts to count if its peak is this many times that limit, and counts in full at twice as much."""
 _MEDIAN_SQUARE = 0.455
 """That of a standard normal."""
 _SEASON_DAYS = 21
@@ -21,9 +23,9 @@ _LARGEST_ERROR = 4.0
 
 class Roughness(NamedTuple):
     say: np.ndarray
-    """(series, time) how much each period counts as evidence: 1 when calm, and the square of usual over actual variance when not."""
+    """(series, time) how much each period counts as evidence: 1 when calm, else (usual / actual variance)²."""
     extra: np.ndarray
-    """(series, time) the variance that the level gains in that period, beyond the usual."""
+    """(series, time) the variance of the log rate's change in that period, beyond the usual."""
     ahead: np.ndarray
     """(series,) the same for the horizon. It is from the latest spell's median step, which one shift does not move."""
 
@@ -43,8 +45,9 @@ def roughness(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> Roughness
     squares = np.pad(np.nan_to_num(squares), ((0, 0), (width // 2, width - width // 2)), mode="reflect")
     nearby = uniform_filter1d(squares, spell)
     limit = _ROUGH * np.maximum(usual, _usual_for_season(nearby, round(freq.per_year)))
+    sure = np.clip(maximum_filter1d(nearby / limit, 2 * spell) / _SURE - 1, 0, 1)
     excess, ahead = np.maximum(nearby - limit, 0), np.maximum(latest - limit[:, -1], 0) / width / 2
-    return Roughness(((limit / (limit + excess)) ** 2).astype(y.dtype), (excess / width).astype(y.dtype), ahead)
+    return Roughness(((limit / (limit + sure * excess)) ** 2).astype(y.dtype), (excess / width).astype(y.dtype), ahead)
 
 
 def say_among_years(say: np.ndarray, freq: Frequency) -> np.ndarray:

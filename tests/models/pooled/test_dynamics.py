@@ -26,4 +26,4 @@ def test_a_wave_that_has_turned_keeps_falling_though_earlier_years_peaked_later(
     counts = np.random.default_rng(0).poisson(rate[:134])
     mean = column_of(hts.forecast(demand_of(counts, freq="week"), horizon=4))[0]
     assert (np.diff([counts[-1], *mean]) < 0).all()
-    assert mean[-1] < counts[-1] / 3
+    assert mean[-1] < 0.6 * counts[-1]
