@@ -14,8 +14,9 @@ from hts.models.pooled.families import COVARIATE, DRIFT, FREE, TREND, WEATHER, F
 from hts.models.weather import Outlook
 
 _MOST_RAMPS = 48
-_LAG_DAYS = 7
-_HOT = 0.85
+_LONGEST_LAG = 21
+_KNOTS = (0.15, 0.5, 0.85, 0.97)
+"""The quantiles of a site's own temperatures at which the slope may change."""
 _WEATHER_SCENARIOS = 500
 
 
@@ -128,32 +129,46 @@ def site_terms(history: History, scenarios: int) -> list[SiteTerms]:
 
 
 def _weather_terms(history: History, scenarios: int) -> SiteTerms:
-    """Today's temperature, its excess on hot days, and last week's, since cold acts slowly."""
+    """Heat acts steeply, and over a few days. Cold acts slowly, and people get used to a warm month."""
     outlook, freq = Outlook(history), history.freq
     starts = freq.first_days(history.timeline)
     days = pd.date_range(starts[0], outlook.days[-1])
     edges = days.get_indexer(starts)
     before = days[: edges[history.periods]]
-    # Before the record starts, the climate stands in, and the yearly terms explain the same.
-    daily = outlook.past(before)[:, 0]
-    daily = np.where(np.isnan(daily), outlook.climate.normal(before)[:, 0], daily)
+    daily = outlook.past(before)[:, 0, :, None]
+    known = daily[:, ~np.isnan(daily[0, :, 0])] if np.isfinite(daily).any() else outlook.known.observed[:, 0, :, None]
+    centre, spread = known.mean(axis=1, keepdims=True), np.maximum(known.std(axis=1, keepdims=True), 0.1)
+    cold, warm, hot, extreme = np.quantile((known - centre) / spread, _KNOTS, axis=1, keepdims=True)
+    # Where there is no record the climate stands in, and the yearly terms explain the same.
+    past = (np.where(np.isnan(daily), outlook.climate.normal(before)[:, 0, :, None], daily) - centre) / spread
+    ahead = (outlook.sample(scenarios, history.rng("pooled", "weather"))[:, 0] - centre) / spread
 
-    def by_period(values: np.ndarray, firsts: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(values, firsts, axis=1) / np.diff(firsts, append=values.shape[1])[:, None]
+    def terms(values: np.ndarray, earlier: np.ndarray, firsts: np.ndarray) -> dict[str, np.ndarray]:
+        """Each (sites, periods, scenarios), from daily `values` and the `_LONGEST_LAG` days before them."""
+        joined = np.concatenate([earlier + 0 * values[:, :1], values], axis=1)
+        heat = 2 * np.maximum(joined - hot, 0)
+        named = {
+            "temperature": values,
+            "cold": 2 * np.maximum(cold - values, 0),
+            "warmth": np.maximum(values - warm, 0),
+            "heat": heat[:, _LONGEST_LAG:],
+            "extreme heat": 2 * np.maximum(values - extreme, 0),
+            "temperature yesterday": _lagged_mean(joined, 1),
+            "heat before": _lagged_mean(heat, 3),
+            "temperature before": _lagged_mean(joined, 7),
+            "temperature over weeks before": _lagged_mean(joined, _LONGEST_LAG),
+        }
+        lengths = np.diff(firsts, append=values.shape[1])[:, None]
+        return {name: np.add.reduceat(each, firsts, axis=1) / lengths for name, each in named.items()}
 
-    past = by_period(daily[..., None], edges[: history.periods])
-    ahead = outlook.sample(scenarios, history.rng("pooled", "weather"))[:, 0]
-    ahead = by_period(ahead, edges[history.periods :] - len(before))
-    centre, spread = past.mean(axis=1, keepdims=True), np.maximum(past.std(axis=1, keepdims=True), 0.1)
-    past, ahead = (past - centre) / spread, (ahead - centre) / spread
-    hot = np.quantile(past, _HOT, axis=1, keepdims=True)
-    lags = max(1, round(_LAG_DAYS / history.freq.days))
+    lead_in = np.concatenate([past[:, :1].repeat(_LONGEST_LAG, axis=1), past], axis=1)
+    of_past = terms(past, lead_in[:, :_LONGEST_LAG], edges[: history.periods])
+    of_ahead = terms(ahead, lead_in[:, -_LONGEST_LAG:], edges[history.periods :] - len(before))
+    past_terms, future_terms = (np.stack(list(each.values()), axis=1) for each in (of_past, of_ahead))
+    return SiteTerms(list(of_past), WEATHER, outlook.known.site, past_terms[..., 0], future_terms)
 
-    def terms(values: np.ndarray, before: np.ndarray) -> np.ndarray:
-        joined = np.concatenate([before + 0 * values[:, :1], values[:, :-1]], axis=1)
-        earlier = np.lib.stride_tricks.sliding_window_view(joined, lags, axis=1).mean(axis=-1)
-        return np.stack([values, 3 * np.maximum(values - hot, 0), earlier], axis=1)
 
-    names = ["temperature", "heat", "temperature before"]
-    first = past[:, :1].repeat(lags, axis=1)
-    return SiteTerms(names, WEATHER, outlook.known.site, terms(past, first)[..., 0], terms(ahead, past[:, -lags:]))
+def _lagged_mean(joined: np.ndarray, days: int) -> np.ndarray:
+    """For each day after the first `_LONGEST_LAG`, the mean of the `days` before it."""
+    sums = np.pad(joined.cumsum(axis=1), ((0, 0), (1, 0), (0, 0)))
+    return (sums[:, _LONGEST_LAG:-1] - sums[:, _LONGEST_LAG - days : -1 - days]) / days

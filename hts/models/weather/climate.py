@@ -21,9 +21,14 @@ class Climate:
     """(sites, sites) a square root of the correlation between sites' innovations."""
 
     @classmethod
-    def fit(cls, observed: np.ndarray, days: pd.DatetimeIndex) -> "Climate":
-        """`observed` is (sites, 2, days). Under a year of it gives no wave, and wider anomalies instead."""
-        terms = _waves(days)[: 5 if len(days) >= 365 else 1]
+    def fit(cls, observed: np.ndarray, days: pd.DatetimeIndex, recorded: np.ndarray) -> "Climate":
+        """`observed` is (sites, 2, days), of which only the `recorded` days are used.
+
+        Under a year of it gives no wave, and wider anomalies instead. A part of each year gives a simple wave.
+        """
+        whole_year = days[recorded].month.nunique() == 12
+        terms = _waves(days[recorded])[: 1 if len(days) < 365 else 5 if whole_year else 3]
+        observed = observed[..., recorded]
         waves = observed @ np.linalg.pinv(terms)
         mean, minimum = (observed - waves @ terms).swapaxes(0, 1)
         persistence = np.clip(_slope(mean[:, 1:], mean[:, :-1]), 0, 0.99)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hts.data.known_weather import LEAST_PAIRS, default_error
 from hts.models.history import History
 from hts.models.weather.climate import Climate
 from hts.numerics.gibbs import DRAWS, Posterior, sample_regression
@@ -22,18 +23,20 @@ class Outlook:
             for lead in np.unique(leads[leads > 0]):
                 forecast = self.known.issued[site, lead - 1]
                 made = ~np.isnan(forecast)
+                if made.sum() < LEAST_PAIRS:
+                    continue
                 design = np.column_stack([np.ones(made.sum()), forecast[made]])
                 rng = history.rng("weather", f"{site} {lead}")
                 self.errors[site, int(lead)] = sample_regression(design, self.known.observed[site, 0, made], rng)
 
     @cached_property
     def climate(self) -> Climate:
-        return Climate.fit(self.known.observed, self.known.days)
+        return Climate.fit(self.known.observed, self.known.days, self.known.recorded)
 
     def past(self, days: pd.DatetimeIndex) -> np.ndarray:
-        """(sites, 2, days), NaN before the record starts."""
+        """(sites, 2, days), NaN before the record starts and in its long gaps."""
         at = self.known.days.get_indexer(days)
-        return np.where(at >= 0, self.known.observed[..., at], np.nan)
+        return np.where((at >= 0) & self.known.recorded[at], self.known.observed[..., at], np.nan)
 
     def sample(self, paths: int, rng: np.random.Generator) -> np.ndarray:
         """(sites, 2, days ahead, paths). Each path has its own a, b and τ, drawn from their posterior."""
@@ -43,7 +46,7 @@ class Outlook:
             return np.repeat((known.actual + moved)[..., None], paths, axis=-1)
         climate = self.climate
         normal = climate.normal(known.days[-1:].append(self.days))[..., None]
-        anomaly = known.observed[:, 0, -1:] - normal[:, 0, 0]
+        anomaly = (known.observed[:, 0, -1:] - normal[:, 0, 0]) * known.recorded[-1]
         temperatures = np.empty((len(anomaly), 2, len(self.days), paths))
         draws = rng.integers(DRAWS, size=paths)
         for day in range(len(self.days)):
@@ -52,7 +55,7 @@ class Outlook:
             usual_mean, usual_minimum = normal[:, :, day + 1].swapaxes(0, 1)
             anomaly = climate.persistence[:, None] * anomaly + climate.innovation[:, None] * noise
             for site in np.flatnonzero(known.lead[:, day]).tolist():
-                a, b, variance = self.errors[site, known.lead[site, day]].draws[:, draws]
+                a, b, variance = self._calibration(site, int(known.lead[site, day]), draws)
                 anomaly[site] = a + b * known.forecast[site, day] + np.sqrt(variance) * noise[site] - usual_mean[site]
             if known.assumed is not None:
                 assumed = known.assumed[:, day, None]
@@ -64,6 +67,12 @@ class Outlook:
                 + climate.minimum_noise[:, None] * minimum_noise
             )
         return temperatures
+
+    def _calibration(self, site: int, lead: int, draws: np.ndarray) -> np.ndarray:
+        """a, b and τ². A forecast with no record is taken at its word, with a default error."""
+        if (site, lead) in self.errors:
+            return self.errors[site, lead].draws[:, draws]
+        return np.array([0, 1, default_error(lead) ** 2])
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The posterior of a, b and τ² for each site and lead in use."""

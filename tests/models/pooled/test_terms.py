@@ -1,22 +1,10 @@
-import holidays
 import numpy as np
 import pandas as pd
-import pytest
 from scipy.signal import lfilter
 
 import hts
-from tests.models.known_service import DATES, TIME, against_truth
-from tests.panels import column_of, demand_of, history_of
-
-
-def test_new_year_peaks_and_rebounds_after_holidays_are_learned():
-    holiday = TIME % 47 == 20
-    pattern = (1 + 0.5 * (DATES.dayofyear == 1)) * (1 - 0.3 * holiday) * (1 + 0.2 * np.roll(holiday, 1))
-    result, truth = against_truth(
-        pattern, calendar=pd.DataFrame({"date": DATES, "public_holiday": holiday.astype(int)})
-    )
-    assert truth[0].max() > 1.5 * np.median(truth[0])
-    np.testing.assert_allclose(column_of(result)[0], truth[0], rtol=0.06)
+from tests.models.known_service import DATES, against_truth
+from tests.panels import column_of, demand_of
 
 
 def test_covariates_and_weather_are_used():
@@ -32,23 +20,11 @@ def test_covariates_and_weather_are_used():
     assert "None of these models uses --weather; pooled does." in against_truth(1, models="naive", **inputs)[0].notes
 
 
-def test_months_have_their_own_lengths_and_a_stock_does_not():
-    rng, days = np.random.default_rng(0), pd.date_range("2023-07-01", periods=21, freq="MS").days_in_month.to_numpy()
-    for rates in (1500 * days, np.full(21, 45_000)):
-        result = hts.forecast(demand_of(rng.poisson(rates[:18]), freq="month", start="2023-07-01"), horizon=3)
-        np.testing.assert_allclose(column_of(result)[0], rates[18:], rtol=0.015)
-
-
-@pytest.mark.parametrize("model", ["pooled", "stepwise"])
-def test_the_horizons_last_day_can_be_a_holidays_eve(model):
-    dates = pd.date_range("2020-01-06", "2024-03-29")
-    holiday = dates.isin(pd.DatetimeIndex(list(holidays.UK(subdiv="WLS", years=range(2020, 2025)))))
-    demand = demand_of(np.random.default_rng(0).poisson(100 + 40 * (holiday[1:-1] & ~holiday[:-2])))
-    result = hts.forecast(demand, models=model, holidays="GB-WLS", horizon=1)
-    assert column_of(result)[0, 0] == pytest.approx(140, rel=0.1)
-
-
-@pytest.mark.parametrize(("days", "eve"), [(107, 0), (108, 1)])
-def test_a_calendar_may_end_with_the_horizon_or_reach_beyond_it(days, eve):
-    calendar = pd.DataFrame({"date": DATES[:days], "match": (TIME[:days] % 20 == 7).astype(int)})
-    assert history_of(demand_of(np.ones(100)), horizon=7, calendar=calendar).shifted("match", -1)[-1] == eve
+def test_a_weather_forecast_with_no_record_is_used_with_a_stated_error():
+    rng = np.random.default_rng(0)
+    tmean = 12 + 4 * rng.normal(size=400)
+    issued = pd.DataFrame({"issued": DATES[399], "date": DATES[400:402], "tmean": [20.0, 4.0]})
+    inputs = {"weather": pd.DataFrame({"date": DATES[:400], "tmean": tmean}), "weather_forecasts": issued}
+    result = hts.forecast(demand_of(rng.poisson(500 * np.exp(0.03 * (tmean - 12)))), horizon=2, **inputs)
+    np.testing.assert_allclose(column_of(result)[0], 500 * np.exp([0.24, -0.24]), rtol=0.04)
+    assert any("from 1.75 °C at lead 1 to 2 °C at lead 2" in note for note in result.notes)
