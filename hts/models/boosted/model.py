@@ -19,10 +19,12 @@ _EXAMPLES = 100_000
 _ROWS_AT_ONCE = 250_000
 _RESIDUAL_DAYS = 365
 _LEAST_RESIDUALS = 60
+_SHUT = 0.01
+"""A ratio to a smaller profile than this is all noise."""
 
 
 class Boosted(Model):
-    """Learns each value's ratio to its series' recent level, from examples drawn across the hierarchy.
+    """Learns each value's ratio to a stable baseline, from examples drawn across the hierarchy.
 
     The default is gradient boosting with Poisson loss. Give any scikit-learn `regressor` in its place,
     with a `name` for the results.
@@ -70,24 +72,32 @@ class Boosted(Model):
         # Squaring favours short horizons, where the most recent values matter.
         lead = 1 + (rng.random(count) ** 2 * min(history.horizon, periods // 2)).astype(int)
         known = rng.integers(max(min(history.freq.season, periods // 4), 1), periods - lead + 1)
-        usable = history.observed[series, known + lead - 1]
+        target = known + lead - 1
+        usable = history.observed[series, target] & (features.profile[series, target] > _SHUT)
         series, known, lead = series[usable], known[usable], lead[usable]
 
-        table, level = features.at(series, known, lead)
-        ratio = history.values[series, known + lead - 1] / level
+        table, baseline = features.at(series, known, lead)
+        ratio = history.values[series, target[usable]] / baseline
         if not ratio.any():
             return None
         default = HistGradientBoostingRegressor(
             loss="poisson",
-            learning_rate=0.12,
-            max_iter=70,
-            max_leaf_nodes=24,
-            min_samples_leaf=max(count // 200, 20),
+            learning_rate=0.08,
+            max_iter=40,
+            max_leaf_nodes=12,
+            min_samples_leaf=max(count // 50, 20),
             early_stopping=False,
             random_state=int(rng.integers(2**31)),
         )
-        regressor = default if self.regressor is None else clone(self.regressor)
+        regressor = default if self.regressor is None else _seeded(self.regressor, rng)
         return regressor.fit(table, ratio)
+
+
+def _seeded(regressor: Any, rng: np.random.Generator) -> Any:
+    """A copy in which every `random_state` that was left unset follows the run's seed."""
+    copy = clone(regressor)
+    unset = [name for name, value in copy.get_params().items() if name.endswith("random_state") and value is None]
+    return copy.set_params(**{name: int(rng.integers(2**31)) for name in unset})
 
 
 def _predict(regressor: Any, features: Features, known: np.ndarray, lead: np.ndarray) -> np.ndarray:
@@ -97,20 +107,30 @@ def _predict(regressor: Any, features: Features, known: np.ndarray, lead: np.nda
     rows = np.flatnonzero(features.size > 0)
     if regressor is not None:
         for block in np.array_split(rows, -(-len(rows) * len(known) // _ROWS_AT_ONCE)):
-            table, level = features.at(block.repeat(len(known)), np.tile(known, len(block)), np.tile(lead, len(block)))
-            mean[block] = (np.maximum(regressor.predict(table), 0) * level).reshape(len(block), -1)
+            table, baseline = features.at(
+                block.repeat(len(known)), np.tile(known, len(block)), np.tile(lead, len(block))
+            )
+            if (ratio := np.asarray(regressor.predict(table))).shape not in {(len(table),), (len(table), 1)}:
+                raise InputError(
+                    f"The regressor predicted an array of shape {ratio.shape} for {len(table)} rows. "
+                    "Give one that predicts one number for each row."
+                )
+            mean[block] = (np.maximum(ratio.ravel(), 0) * baseline).reshape(len(block), -1)
     return mean
 
 
 def _persistence(features: Features, history: History) -> np.ndarray:
-    """(series,) the share α of a shock that lasts, from error variance ∝ 1 + (h - 1)·α² for the recent level."""
+    """(series,) the share α of a shock that lasts, from error variance ∝ 1 + (h - 1)·α² for the baseline."""
     lead = min(history.horizon, history.periods // 3)
     lead -= (lead - 1) % history.freq.season if history.freq.name == "day" else 0
     if lead < 2:
         return np.zeros(len(features.size))
     known = np.arange(lead, history.periods - lead + 1)
-    level = features.level(np.arange(len(features.size))[:, None], known)
-    near, far = (((history.values[:, known + each - 1] - level) ** 2).mean(axis=1) for each in (1, lead))
+    series = np.arange(len(features.size))[:, None]
+    near, far = (
+        ((history.values[:, known + each - 1] - features.baseline(series, known, each)) ** 2).mean(axis=1)
+        for each in (1, lead)
+    )
     return np.sqrt(np.clip((far / np.where(near > 0, near, np.inf) - 1) / (lead - 1), 0, 1))
 
 
