@@ -11,6 +11,7 @@ _TAIL_POINTS = 20
 _PRIOR_POINTS = 20
 _OUTBREAK_ODDS = 5000
 _LONGEST_FLUKE = 7
+_MOST_LEFT_OUT = 0.07
 
 
 def thresholds(
@@ -43,7 +44,8 @@ def _without_outbreaks(past: np.ndarray, longest_fluke: int) -> np.ndarray:
     """Real outbreaks are not false alarms, and would raise the threshold for years.
 
     A Gumbel fit to the lower half of the scores says what a quiet service gives. A spell of high scores is
-    left out if its peak is far beyond that, or if it outlasts every window.
+    left out if its peak is far beyond that, or if it outlasts every window. Outbreaks are rare, so only the
+    largest are left out: bursts that keep coming are how the series behaves.
     """
     quiet = past
     for _ in range(3):
@@ -52,5 +54,7 @@ def _without_outbreaks(past: np.ndarray, longest_fluke: int) -> np.ndarray:
         spell, spells = label(past > median + 2 * scale)
         extreme = np.bincount(spell, past > median + scale * (np.log(_OUTBREAK_ODDS) - 0.367), spells + 1) > 0
         real = extreme | (np.bincount(spell) > longest_fluke)
-        quiet = past[(spell == 0) | ~real[spell]]
+        ranked = 1 + np.argsort(-np.bincount(spell, past)[1:], kind="stable")
+        ranked = ranked[real[ranked]]
+        quiet = past[~np.isin(spell, ranked[np.bincount(spell)[ranked].cumsum() <= _MOST_LEFT_OUT * len(past)])]
     return quiet
