@@ -1,0 +1,1 @@
+"""The league of real services."""
