@@ -2,6 +2,8 @@
 
 import inspect
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from statsforecast import models as library
 from hts.errors import InputError, unknown_name
 from hts.models.base import Fit, Model
 from hts.models.bootstrap import Bootstrap, WanderingBootstrap, memory_of_widths
+from hts.models.design import independent_columns
 from hts.models.history import History
 from hts.models.naive import observed_mean
 
@@ -22,7 +25,6 @@ class StatsForecast(Model):
 
     block_size = 8
     holds_gil = True
-    uses = frozenset()
 
     def __init__(self, class_name: str) -> None:
         offered = [
@@ -33,6 +35,8 @@ class StatsForecast(Model):
         if class_name not in offered:
             raise unknown_name("statsforecast model", class_name, offered)
         self.class_name, self.within_day = class_name, class_name in _SEVERAL_SEASONS
+        self.takes_regressors = bool(getattr(getattr(library, class_name), "uses_exog", False))
+        self.uses = frozenset({"covariates"} if self.takes_regressors else ())
         self.parameters = inspect.signature(getattr(library, class_name)).parameters
         needed = [
             name
@@ -68,12 +72,14 @@ class StatsForecast(Model):
 
         if chosen := {name: value for name, value in arguments.items() if name != "season_length"}:
             notes[f"used the conventional settings {chosen}"] = np.ones(len(level), bool)
-        for row in np.flatnonzero(np.ptp(history.values, axis=1) > 0).tolist():
-            model = getattr(library, self.class_name)(**arguments)
+        for row in np.flatnonzero(history.values.any(axis=1)).tolist():
+            model, values = getattr(library, self.class_name)(**arguments), history.values[row].astype(float)
+            regressors = _regressors(history, row) if self.takes_regressors and np.ptp(values) else {}
             try:
-                forecast = _fullest_forecast(model, history.values[row].astype(float), history.horizon)
+                forecast = _fullest_forecast(partial(model.forecast, values, history.horizon, **regressors))
             except Exception as error:
-                note(f"fell back to naive after {type(error).__name__} ({str(error)[:80]})", row)
+                if np.ptp(values):
+                    note(f"fell back to naive after {type(error).__name__} ({str(error)[:80]})", row)
                 continue
             mean[row] = forecast["mean"]
             if np.isfinite(forecast.get("fitted", np.nan)).any():
@@ -84,22 +90,39 @@ class StatsForecast(Model):
                 memory[row] = memory_of_widths(forecast["hi-80"] - forecast["lo-80"])
         residuals = history.residuals(fitted)
         simulator = WanderingBootstrap if history.freq.hours else Bootstrap
-        return Fit(residuals, simulator(mean, residuals, memory), notes)
+        # Residuals need not average zero, as Naive's do not on a trend, and the paths' mean must be the library's.
+        return Fit(residuals, simulator(mean, _centred(residuals), memory), notes)
+
+
+def _centred(residuals: np.ndarray) -> np.ndarray:
+    present = np.maximum(np.isfinite(residuals).sum(axis=1, keepdims=True), 1)
+    return residuals - (np.nansum(residuals, axis=1, keepdims=True, dtype=float) / present).astype(residuals.dtype)
+
+
+def _regressors(history: History, row: int) -> dict[str, np.ndarray]:
+    """The calendar and the covariates, as the library's arguments. An upper series takes its parts' mean covariates."""
+    columns = [np.ones(history.periods + history.horizon), *history.calendar.to_numpy(float).T]
+    if (covariates := history.covariates) is not None:
+        parts = history.hierarchy.summing[[history.rows[row]]].indices
+        columns += list(covariates.values[covariates.site[parts]].mean(axis=0))
+    design = np.column_stack(columns)
+    design = design[:, independent_columns(design[: history.periods])][:, 1:]
+    return {"X": design[: history.periods], "X_future": design[history.periods :]} if design.size else {}
 
 
 def _conventional_arguments(season: int | list[int]) -> dict[str, Any]:
     return {"season_length": season, "window_size": 6, "alpha": 0.1, "alpha_d": 0.1, "alpha_p": 0.1}
 
 
-def _fullest_forecast(model: Any, values: np.ndarray, horizon: int) -> dict[str, np.ndarray]:
+def _fullest_forecast(forecast: Callable[..., dict[str, Any]]) -> dict[str, np.ndarray]:
     """Some models refuse to give intervals or fitted values, each with an error of its own."""
     with warnings.catch_warnings(action="ignore"):
         for extras in ({"fitted": True, "level": [80]}, {"fitted": True}):
             try:
-                return _finite(model.forecast(values, horizon, **extras))
+                return _finite(forecast(**extras))
             except Exception:
                 continue
-        return _finite(model.forecast(values, horizon))
+        return _finite(forecast())
 
 
 def _finite(forecast: dict[str, Any]) -> dict[str, np.ndarray]:

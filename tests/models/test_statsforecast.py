@@ -1,5 +1,7 @@
 import numpy as np
+import pandas as pd
 import pytest
+from statsforecast import models as library
 from statsforecast.models import AutoETS
 
 import hts
@@ -36,3 +38,21 @@ def test_a_series_that_cannot_be_fitted_falls_back_with_a_note(monkeypatch):
 def test_an_unknown_name_gets_the_nearest():
     with pytest.raises(hts.InputError, match="Did you mean 'AutoARIMA'"):
         hts.forecast(service(), models="sf:AutoArima")
+
+
+@pytest.mark.parametrize("name", ["Naive", "SeasonalNaive", "CrostonSBA", "ZeroModel"])
+def test_the_mean_is_the_librarys_on_a_trend(name):
+    rising = 500.5 + 8 * np.arange(72) + np.random.default_rng(0).normal(0, 9, 72)
+    result = hts.forecast(demand_of(rising, freq="month"), models=f"sf:{name}", horizon=12, paths=4000)
+    peer = getattr(library, name)(*[12] * (name == "SeasonalNaive")).forecast(rising, 12)
+    np.testing.assert_allclose(column_of(result)[0], peer["mean"], atol=1.5)
+
+
+def test_a_model_that_takes_regressors_gets_the_calendar_and_covariates():
+    rng, dates = np.random.default_rng(0), pd.date_range("2020-01-06", periods=127)
+    visitors, festival = rng.normal(size=127), np.arange(127) % 11 == 0
+    values = 200 + 9 * visitors + 30 * festival + rng.normal(size=127)
+    files = {"covariates": {"date": dates, "visitors": visitors}, "calendar": {"date": dates, "festival": 1 * festival}}
+    files = {name: pd.DataFrame(columns) for name, columns in files.items()}
+    result = hts.forecast(demand_of(values[:120]), models="sf:AutoARIMA", horizon=7, **files)
+    np.testing.assert_allclose(column_of(result)[0], values[120:], atol=4)
