@@ -7,7 +7,7 @@ import pandas as pd
 
 from hts.api.keywords import takes
 from hts.api.result import Result
-from hts.jobs.reconcile import run_reconcile
+from hts.jobs.reconcile.job import run_reconcile
 from hts.options.declare import Source
 from hts.options.requests import ReconcileRequest
 
@@ -42,6 +42,7 @@ class _Call(ReconcileRequest, kw_only=False):
 def reconcile(call: _Call) -> Reconciled:
     """Reconcile a file or frame of base forecasts for every series: keys, `date`, and `mean` or `draws`.
 
+    A column `periods` marks sums over time. A statsforecast result, with a column for each model, is taken as it is.
     Keywords are the flags of `hts reconcile --help`, such as `structure`, `history` and `reconcile`.
     """
     return Reconciled(run_reconcile(call.base, ReconcileRequest.of(call)))

@@ -24,10 +24,11 @@ def reconcile(base: Base, out: Out, config: Config = None, **options: Any) -> No
     show_notes(result.notes)
     record, moved = result.record, result.adjustments
     results().print(f"Reconciled {record['data']['series']:,} series by {record['settings']['reconcile'][0]}.\n")
+    labels = [name for name in ("model", "periods", "level") if name in moved]
     show_table(
-        ["level", "mean change", "mean move", "as % of forecast"],
+        [*labels, "mean change", "mean move", "as % of forecast"],
         zip(
-            moved["level"],
+            *(moved[name].astype(str) for name in labels),
             moved["mean_change"],
             moved["mean_absolute_change"],
             100 * moved["relative_change"],

@@ -32,6 +32,8 @@ def plot(run: Run, labels: Mapping[str, str]) -> Any:
         raise InputError(
             f"This run holds no series {dict(labels)} to plot. Check the labels, or choose a higher level."
         )
+    if kind == "reconcile":
+        rows = _first_model_by_period(rows, keys)
     columns = ("expected", "lower", "upper") if kind == "monitor" else ("mean", "q05", "q95")
     title = escape(series_names(rows.head(1), keys)[0], quote=False)
     figure = go.Figure(layout={"title": title, "template": "simple_white", "hovermode": "x unified"})
@@ -69,3 +71,9 @@ def _series(table: pd.DataFrame, keys: list[str], labels: Mapping[str, str]) -> 
     if open_keys := [name for name in keys if table[name].nunique() > 1 and table[name].iloc[0] != ALL]:
         raise InputError(f"Several series have the labels {dict(labels)}. Name the {open_keys[0]} too.")
     return table
+
+
+def _first_model_by_period(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    for name in {"model", "periods"}.intersection(rows).difference(keys):
+        rows = rows[rows[name] == rows[name].iloc[0]]
+    return rows

@@ -24,6 +24,10 @@ class Evidence:
     """(series, time)"""
     signed: bool = False
     """Whether values may be negative."""
+    counts: bool = False
+    """Whether values are whole and not negative."""
+    horizon: int = 1
+    """How many periods are forecast."""
 
     def require_residuals(self, method: str) -> np.ndarray:
         if self.residuals is None:
@@ -37,6 +41,11 @@ class Evidence:
     def upper(self) -> int:
         """How many series stand above the bottom."""
         return self.summing.shape[0] - self.summing.shape[1]
+
+    def link(self, upper: str, lower: str) -> sparse.csr_array | None:
+        """(upper's series, lower's series) 1 where one holds the other; None unless each has a single parent."""
+        shared = self.summing[self.levels[upper]] @ self.summing[self.levels[lower]].T
+        return sparse.csr_array(shared > 0, dtype=np.float32) if shared.nnz == shared.shape[1] else None
 
 
 BottomMap = Callable[[np.ndarray], np.ndarray]
@@ -55,3 +64,7 @@ class Reconciler(ABC):
 
     @abstractmethod
     def fit(self, evidence: Evidence) -> BottomMap: ...
+
+    def notes(self, evidence: Evidence) -> list[str]:
+        """What the user should know of this method on this evidence."""
+        return []

@@ -8,6 +8,7 @@ import numpy as np
 from hts.errors import InputError
 from hts.reconciliation.base import BottomMap, Evidence, Reconciler
 from hts.reconciliation.covariance import Covariance, factor_covariance, shrunk_covariance, standardise
+from hts.reconciliation.overfitting import overfitting_warning
 from hts.reconciliation.projection import Projection
 
 
@@ -76,6 +77,9 @@ class MintSample(Projecting):
                 f"({evidence.upper:,}), or its covariance is singular. Use mint, which shrinks it."
             )
         return Covariance.of_factor(x * np.sqrt(variances / x.shape[1])[:, None])
+
+    def notes(self, evidence: Evidence) -> list[str]:
+        return overfitting_warning(self.name, evidence, evidence.upper, "mint")
 
 
 class MintFactor(Projecting):

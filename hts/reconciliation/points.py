@@ -42,3 +42,15 @@ def gaussian_spread(summing: sparse.csr_array, linear_map: BottomMap, errors: Co
         part = np.hstack([roots[:, min(start, series) : stop].toarray(), errors.factor[:, start:stop]])
         variance += ((summing @ linear_map(part)) ** 2).sum(axis=1)
     return np.sqrt(variance)
+
+
+def simulated_spread(summing: sparse.csr_array, linear_map: BottomMap, errors: Covariance, draws: int) -> np.ndarray:
+    """As `gaussian_spread`, from so many `draws` of the errors. Its relative standard error is 1 / √(2 · draws)."""
+    rng, (series, rank) = np.random.default_rng(0), errors.factor.shape
+    variance = np.zeros(series)
+    for start in range(0, draws, _COLUMNS_AT_ONCE):
+        columns = min(_COLUMNS_AT_ONCE, draws - start)
+        part = np.sqrt(errors.diagonal)[:, None] * rng.standard_normal((series, columns))
+        part += errors.factor @ rng.standard_normal((rank, columns))
+        variance += ((summing @ linear_map(part)) ** 2).sum(axis=1)
+    return np.sqrt(variance / draws)

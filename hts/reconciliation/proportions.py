@@ -37,14 +37,13 @@ class SplitDown(Reconciler):
             return _FixedShares(kept, self._past_shares(evidence, kept))
 
         links = []
-        for (upper, parents), (lower, children) in pairwise(evidence.levels.items()):
-            link = sparse.csr_array(evidence.summing[parents] @ evidence.summing[children].T > 0, dtype=np.float32)
-            if link.nnz > link.shape[1]:
+        for upper, lower in pairwise(evidence.levels):
+            if (link := evidence.link(upper, lower)) is None:
                 raise InputError(
                     f"{self.name} needs a strict tree, but '{upper}' and '{lower}' are crossed. Use a structure "
                     f"with only /, fixed shares ({self.name.split(':')[0]}:proportion-averages), or mint."
                 )
-            links.append((children, link))
+            links.append((evidence.levels[lower], link))
         return _ForecastShares(kept, links[names.index(level) :], evidence.signed)
 
     def _past_shares(self, evidence: Evidence, kept: slice) -> sparse.csr_array:

@@ -15,7 +15,7 @@ PAST = pd.DataFrame(
 
 def test_rows_are_matched_by_key_and_absent_history_is_missing():
     found = read_base_forecasts(BASE, PAST, SITES)
-    assert found.values.ravel().tolist() == [9, 1, 2]
+    assert found.models[0].values[1].ravel().tolist() == [9, 1, 2]
     np.testing.assert_array_equal(found.actual, [[7, np.nan], [3, 5], [4, np.nan]])
     assert any("lacks 2 series-dates" in note for note in found.notes)
 

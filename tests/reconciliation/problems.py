@@ -8,6 +8,7 @@ from hts.data.demand import long_frame
 from tests.panels import hierarchy_of
 
 PAIR = hierarchy_of("site", ("a",), ("b",))
+TREE = hierarchy_of("region/site", ("n", "a"), ("n", "b"), ("s", "c"), ("s", "d"))
 
 
 def reconcile(hierarchy, base, method, actual=None, fitted=None, shuffle=None, **options):
@@ -35,3 +36,9 @@ def made_up(hierarchy, seed=0):
     actual = hierarchy.aggregate(rng.gamma(20, 1, (hierarchy.bottom.size, 63)) + rng.gamma(9, 1, 63))
     fitted = actual.mean(axis=1, keepdims=True) * rng.gamma(400, 1 / 400, actual.shape)
     return fitted[:, 60:], actual[:, :60], fitted[:, :60]
+
+
+def drawn(result):
+    """(bottom, dates, paths)"""
+    draws = np.array(result.paths["draws"].tolist())
+    return draws.reshape(-1, result.record["settings"]["horizon"], draws.shape[1])

@@ -1,0 +1,1 @@
+"""`hts reconcile`."""
