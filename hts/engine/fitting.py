@@ -9,15 +9,18 @@ import numpy as np
 import pandas as pd
 
 from hts.data.days import Clock
+from hts.engine.across_time import AcrossTime, SumsForecast, centred, past_cycles, replay
 from hts.engine.plan import Plan
+from hts.engine.summing import summed_history
 from hts.errors import InputError
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
 from hts.models.base import Components, Fit, Model, Shocks, Simulator
-from hts.models.bootstrap import draw_days, draw_whole_days
+from hts.models.bootstrap import Bootstrap, draw_days, draw_whole_days
 from hts.models.history import History
 from hts.models.within_day.model import WithinDay, fit_within_day
 from hts.reconciliation.base import BottomMap, Evidence, Reconciler
+from hts.reconciliation.cycle import Cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,8 @@ class Member:
     """Each block's size, and what explains it."""
     within_day: WithinDay | None = None
     """What splits its days, if it forecasts those in a run by the hour."""
+    across_time: AcrossTime | None = None
+    """What takes the place of `maps`, if it was fitted to sums over time too."""
 
     def base_paths(self, steps: range, dtype: np.dtype) -> Iterator[np.ndarray]:
         """A new (series, paths) array for each step."""
@@ -52,17 +57,42 @@ class Member:
         streams = [iter(simulate(shocks)) for simulate in self.simulators]
         distinct = self.source.max() + 1
         for step in steps:
-            stacked = np.concatenate([next(stream, np.empty((0, shocks.paths))) for stream in streams], dtype=dtype)
-            if stacked.shape != (distinct, shocks.paths):
-                raise InputError(
-                    f"The model {self.name} gave paths of shape {stacked.shape} at step {step}, not "
-                    f"{(int(distinct), shocks.paths)}. Its simulator must yield (series, paths) for each step."
-                )
+            parts = [np.asarray(next(stream, ())) for stream in streams]
+            for part, (series, _) in zip(parts, self.components, strict=True):
+                if part.shape != (series, shocks.paths):
+                    raise InputError(
+                        f"The model {self.name} gave paths of shape {part.shape} at step {step}, not "
+                        f"{(series, shocks.paths)}. Its simulator must yield (series, paths) for each step."
+                    )
+            stacked = np.concatenate(parts, dtype=dtype)
             yield stacked if distinct == len(self.source) else stacked[self.source]
+
+    def replay(self, history: History, blocks: int, cycles: int) -> np.ndarray:
+        def paths_from(days: np.ndarray) -> Iterator[np.ndarray]:
+            return replace(self, days=days).base_paths(range(history.horizon), history.values.dtype)
+
+        return replay(paths_from, history, blocks, cycles)
 
 
 def submit_members(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
     """A future `Member` for each model. `shared` is `history` as the executor shares it."""
+    if plan.cycle is None:
+        return _submit_plain(executor, plan, history, shared)
+    cycle, alone = plan.cycle, replace(plan, reconcilers=[])
+    members, cycles = _submit_plain(executor, alone, history, shared), past_cycles(history, cycle)
+    by_order = []
+    for order in cycle.orders[:-1]:
+        summed = summed_history(history, order)
+        sums = executor.share(summed)
+        fitted = _submit_plain(executor, alone, summed, sums)
+        by_order.append([executor.submit(_sums_forecast, each, sums, cycle.length // order, cycles) for each in fitted])
+    return [
+        executor.submit(_with_sums, member, sums, shared, cycle, plan.reconcilers)
+        for member, *sums in zip(members, *by_order, strict=True)
+    ]
+
+
+def _submit_plain(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
     split = [history.by_day is not None and not model.within_day for model in plan.models]
     twins = {by_day: first_twin(_seen_by(history, by_day)) for by_day in set(split)}
     within_day = executor.submit(fit_within_day, shared) if any(split) else None
@@ -71,9 +101,40 @@ def submit_members(executor: Executor, plan: Plan, history: History, shared: Any
         blocks, source = blocks_for(model, twins[by_day])
         isolated = model.holds_gil and len(blocks) > 1
         fits = [executor.submit(_fit_block, model, shared, by_day, rows, holds_gil=isolated) for rows in blocks]
-        member = executor.submit(_assemble, model.name, fits, source, shared, by_day, plan.reconcilers, paths)
+        luck = "ensemble" if plan.paired else model.name
+        member = executor.submit(_assemble, model.name, fits, source, shared, by_day, plan.reconcilers, paths, luck)
         members.append(executor.submit(_with_splitting, member, within_day, history.freq.noun) if by_day else member)
     return members
+
+
+def _sums_forecast(member: Member, history: History, blocks: int, cycles: int) -> tuple[SumsForecast, Remarks]:
+    stopwatch = Stopwatch()
+    stopwatch.add(member.remarks.seconds)
+    with stopwatch.timing("simulate"):
+        paths = member.base_paths(range(history.horizon), history.values.dtype)
+        forecast = SumsForecast.of(paths, member.replay(history, blocks, cycles))
+    notes = [f"For each {history.freq.noun}, {note}" for note in member.remarks.notes]
+    return forecast, Remarks(notes, {}, stopwatch.seconds)
+
+
+def _with_sums(
+    member: Member, sums: list[tuple[SumsForecast, Remarks]], history: History, cycle: Cycle, methods: list[Reconciler]
+) -> Member:
+    stopwatch, notes = Stopwatch(), list(member.remarks.notes)
+    stopwatch.add(member.remarks.seconds)
+    with stopwatch.timing("simulate"):
+        singles, by_order = member.replay(history, cycle.length, past_cycles(history, cycle)), {}
+    for order, (forecast, remarks) in zip(cycle.orders[:-1], sums, strict=True):
+        by_order[order] = forecast.checked(singles, order, 1.0 if history.counts else 1e-6 * abs(history.values).max())
+        stopwatch.add(remarks.seconds)
+        notes += remarks.notes
+        if len(wild := np.flatnonzero(np.isnan(by_order[order].mean).any(axis=(1, 2)))):
+            notes.append(
+                f"{member.name}: some forecasts of {history.freq.count(order)} lay far outside the single "
+                f"periods' range, and went unused, for {len(wild):,} series ({history.hierarchy.describe_some(wild)})."
+            )
+    remarks = Remarks(notes, member.remarks.tables, stopwatch.seconds)
+    return replace(member, remarks=remarks, across_time=AcrossTime(cycle, methods, centred(singles), by_order))
 
 
 def _seen_by(history: History, by_day: bool) -> History:
@@ -116,6 +177,8 @@ def _fit_block(model: Model, history: History, by_day: bool, rows: np.ndarray) -
             f"The model {model.name} must return an hts.Fit whose residuals have the shape of "
             f"history.values, {block.values.shape}."
         )
+    if isinstance(fit.simulate, Bootstrap) and (fault := fit.simulate.misfit(len(rows), history.horizon)):
+        raise InputError(f"The model {model.name} gave hts.Bootstrap {fault}. Correct its shape.")
     return fit, stopwatch.seconds
 
 
@@ -127,7 +190,9 @@ def _assemble(
     by_day: bool,
     reconcilers: list[Reconciler],
     paths: int,
+    luck: str,
 ) -> Member:
+    """`luck` is the name that its randomness is keyed by."""
     history = _seen_by(history, by_day)
     fits, hierarchy, stopwatch = [fit for fit, _ in blocks], history.hierarchy, Stopwatch()
     for _, seconds in blocks:
@@ -135,20 +200,29 @@ def _assemble(
     residuals = np.concatenate([fit.residuals for fit in fits], dtype=history.values.dtype)[source]
     np.copyto(residuals, np.nan, where=np.isinf(residuals))
 
-    evidence = Evidence(hierarchy.summing, hierarchy.level_rows, residuals, history.values, history.signed)
+    evidence = Evidence(
+        hierarchy.summing,
+        hierarchy.level_rows,
+        residuals,
+        history.values,
+        history.signed,
+        history.counts,
+        history.horizon,
+    )
     with stopwatch.timing("fit reconciliation"):
         maps = {reconciler.name: reconciler.fit(evidence) for reconciler in reconcilers}
 
     # Periods that most series lack would be drawn from stand-ins, which have no joint behaviour.
     present = np.count_nonzero(~np.isnan(residuals[history.values.any(axis=1)]), axis=0)
-    pool, rng = np.flatnonzero(2 * present >= present.max()), history.rng(name)
+    pool, rng = np.flatnonzero(2 * present >= present.max()), history.rng(luck)
     if history.freq.hours:
         days = draw_whole_days(pool, Clock.of(history.timeline, history.freq), history.periods, paths, rng)
     else:
         days = draw_days(pool[np.argsort(residuals[0, pool], kind="stable")], history.horizon, paths, rng)
-    remarks = Remarks(_notes(name, fits, source, history), _tables(name, fits, source, history), stopwatch.seconds)
+    notes = _notes(name, fits, source, history) + [note for each in reconcilers for note in each.notes(evidence)]
+    remarks = Remarks(notes, _tables(name, fits, source, history), stopwatch.seconds)
     components = [(len(fit.residuals), fit.components) for fit in fits]
-    return Member(name, [fit.simulate for fit in fits], source, days, history.key(name), maps, remarks, components)
+    return Member(name, [fit.simulate for fit in fits], source, days, history.key(luck), maps, remarks, components)
 
 
 def _notes(name: str, fits: list[Fit], source: np.ndarray, history: History) -> list[str]:

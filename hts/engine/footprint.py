@@ -15,8 +15,9 @@ def fitting_bytes(plan: Plan, history: History) -> float:
 def streaming_bytes(plan: Plan, history: History, unreconciled: bool = False) -> float:
     """What one worker holds of a period's paths: base and pooled copies, model states and running totals.
 
-    Within a day it also holds the day that it is splitting, for each method.
+    Within a day it also holds the day that it is splitting, for each method; and across time, a whole cycle.
     """
     hierarchy, periods = history.hierarchy, history.hours.ahead.slots + 1 if history.hours else 0
     split = len(plan.reconcilers) * hierarchy.bottom.size + unreconciled * 3 * hierarchy.size
-    return (7 * hierarchy.size + periods * split) * plan.paths * history.values.itemsize
+    cycle = plan.cycle.length * (4 * hierarchy.size + 2 * split) if plan.cycle else 0
+    return (7 * hierarchy.size + periods * split + cycle) * plan.paths * history.values.itemsize

@@ -9,12 +9,14 @@ import pandas as pd
 
 from hts.engine.explaining import Amounts, stated_components
 from hts.engine.fitting import Member, Remarks, submit_members
-from hts.engine.paths import PathStream, failure_notes, split_horizon
+from hts.engine.paths import PathStream, account_notes, failure_notes, split_horizon
 from hts.engine.plan import Plan
+from hts.engine.summing import cycle_notes
 from hts.engine.training import Training
 from hts.execution.executor import Executor, gather
 from hts.execution.progress import Progress, Stopwatch, no_progress
 from hts.models.history import History
+from hts.reconciliation.sampling import Account
 
 Kept = TypeVar("Kept")
 
@@ -42,20 +44,21 @@ def forecast_origin(
 ) -> Outcome[Kept]:
     """`keep` runs on the workers, once for each span of the horizon, so paths never travel."""
     history, stopwatch = executor.share(training.history), Stopwatch()
+    notes = [*training.notes, *(cycle_notes(training.history, plan.cycle) if plan.cycle else ())]
     members = submit_members(executor, plan, training.history, history)
     remarks = gather(executor, [executor.submit(_remarks_of, each) for each in members], "Fitting", progress)
     tasks = [
         executor.submit(_stream_span, members, history, methods, steps, keep)
-        for steps in split_horizon(plan.horizon, executor.workers)
+        for steps in split_horizon(plan.horizon, executor.workers, plan.cycle.length if plan.cycle else 1)
     ]
     asked = [] if explained is None else members
     stated = [executor.submit(stated_components, each, history, explained) for each in asked]
     del members, asked
-    spans, failed, seconds = zip(*gather(executor, tasks, "Simulating", progress), strict=True)
+    spans, failed, accounts, seconds = zip(*gather(executor, tasks, "Simulating", progress), strict=True)
     for part in [*(each.seconds for each in remarks), *seconds]:
         stopwatch.add(part)
-    notes = [*training.notes, *(note for each in remarks for note in each.notes)]
-    notes += failure_notes(failed, training.history)
+    notes += dict.fromkeys(note for each in remarks for note in each.notes)
+    notes += failure_notes(failed, training.history) + account_notes(accounts, training.history)
     tables = {name: table for each in remarks for name, table in each.tables.items()}
     components = {model.name: each.result() for model, each in zip(plan.models, stated, strict=False)}
     return Outcome(list(spans), notes, tables, stopwatch.seconds, components)
@@ -67,6 +70,6 @@ def _remarks_of(member: Member) -> Remarks:
 
 def _stream_span(
     members: list[Member], history: History, methods: Sequence[str], steps: range, keep: Callable[[PathStream], Kept]
-) -> tuple[Kept, dict[str, set[int]], dict[str, float]]:
+) -> tuple[Kept, dict[str, set[int]], dict[tuple[str, str], list[Account]], dict[str, float]]:
     stream = PathStream(members, history, methods, steps)
-    return keep(stream), stream.failed, stream.stopwatch.seconds
+    return keep(stream), stream.failed, stream.accounts, stream.stopwatch.seconds

@@ -1,5 +1,6 @@
 """Paths, one period at a time: simulate, reconcile, repair and pool."""
 
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -8,15 +9,19 @@ import numpy as np
 
 from hts.engine.fitting import Member
 from hts.engine.splitting import split_paths
+from hts.errors import InputError
 from hts.execution.progress import Stopwatch
 from hts.models.history import History
 from hts.numerics.rows import sum_upward
 from hts.reconciliation.repair import make_non_negative, round_systematically
+from hts.reconciliation.sampling import Account, Sampler, sampling_notes
+
+_ROUNDING = zlib.crc32(b"rounding")
 
 
-def split_horizon(horizon: int, workers: int) -> list[range]:
-    """A span of steps for each worker. Randomness is keyed by step, so the split changes no result."""
-    edges = np.linspace(0, horizon, min(workers, horizon) + 1).round().astype(int)
+def split_horizon(horizon: int, workers: int, cycle: int = 1) -> list[range]:
+    """A span of whole cycles for each worker. Randomness is keyed by step, so the split changes no result."""
+    edges = cycle * np.linspace(0, horizon // cycle, min(workers, horizon // cycle) + 1).round().astype(int)
     return [range(start, stop) for start, stop in pairwise(edges)]
 
 
@@ -30,6 +35,8 @@ class PathStream:
         self.members, self.history, self.methods, self.steps = members, history, methods, steps
         self.stopwatch = Stopwatch()
         self.failed: dict[str, set[int]] = {member.name: set() for member in members}
+        self.accounts: dict[tuple[str, str], list[Account]] = {}
+        """By model and method, for the methods that sample."""
 
         edges = np.cumsum([0, *(member.days.shape[1] for member in members)])
         self.columns = {member.name: slice(*edges[i : i + 2]) for i, member in enumerate(members)}
@@ -56,21 +63,43 @@ class PathStream:
     def _simulated(self, member: Member) -> Iterator[np.ndarray]:
         """For each step and then each method, (bottom, paths); but every series for `base`, which need not add up."""
         dtype, timing = self.history.values.dtype, self.stopwatch.timing
-        stream = member.base_paths(self.steps, dtype)
-        for step in self.steps:
-            with timing("simulate"):
-                base = self._finite(next(stream), member, step)
+        if member.across_time:
+            base_paths = self._base_paths(member, member.across_time.covering(self.steps))
+            stream = member.across_time.reconciled(base_paths, self.history, self.steps, self.stopwatch)
+        else:
+            stream = ((base, {}) for base in self._base_paths(member, self.steps))
+        for step, (base, reconciled) in zip(self.steps, stream, strict=True):
             for method in self.methods:
-                rng = np.random.default_rng((*self.history.key(member.name, "rounding"), step))
+                rng = np.random.default_rng((*member.key, _ROUNDING, step))
                 if method == "base":
                     with timing("repair"):
                         paths = self._clipped(base, rng)
                 else:
                     with timing("reconcile"):
-                        paths = np.require(member.maps[method](base), dtype, ["C", "O", "W"])
+                        paths = reconciled[method] if reconciled else self._reconciled(member, method, base, rng)
+                        paths = np.require(paths, dtype, ["C", "O", "W"])
                     with timing("repair"):
                         self._repair(paths, rng)
                 yield paths
+
+    def _base_paths(self, member: Member, steps: range) -> Iterator[np.ndarray]:
+        stream = member.base_paths(steps, self.history.values.dtype)
+        for step in steps:
+            with self.stopwatch.timing("simulate"):
+                base = self._finite(next(stream), member, step)
+            yield base
+
+    def _reconciled(self, member: Member, method: str, base: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        if isinstance(bottom_map := member.maps[method], Sampler):
+            bottom, account = bottom_map.draw(base, rng)
+            self.accounts.setdefault((member.name, method), []).append(account)
+            return bottom
+        bottom, wanted = bottom_map(base), (self.history.hierarchy.bottom.size, base.shape[1])
+        if np.shape(bottom) != wanted:
+            raise InputError(
+                f"The method {method} gave shape {np.shape(bottom)}. It must give (bottom, paths), {wanted}."
+            )
+        return bottom
 
     def _split(self, member: Member) -> Iterator[np.ndarray]:
         """As `_simulated`, from the paths of whole days."""
@@ -78,7 +107,7 @@ class PathStream:
         def day_paths(days: range) -> PathStream:
             assert self.history.by_day
             stream = PathStream([replace(member, within_day=None)], self.history.by_day, self.methods, days)
-            stream.stopwatch, stream.failed = self.stopwatch, self.failed
+            stream.stopwatch, stream.failed, stream.accounts = self.stopwatch, self.failed, self.accounts
             return stream
 
         return split_paths(member, self.history, day_paths, self.methods, self.steps, self.stopwatch)
@@ -115,4 +144,13 @@ def failure_notes(failures: Sequence[dict[str, set[int]]], history: History) -> 
                 f"{name}: fell back to naive where its paths were not finite, for {len(series):,} series "
                 f"({history.hierarchy.describe_some(np.array(series))})."
             )
+    return notes
+
+
+def account_notes(streams: Sequence[dict[tuple[str, str], list[Account]]], history: History) -> list[str]:
+    """Notes on the sampling of one or more streams."""
+    notes = []
+    for model, method in streams[0]:
+        accounts = [each for stream in streams for each in stream[model, method]]
+        notes += sampling_notes(f"{method} of {model}", accounts, history.hierarchy.describe_some)
     return notes

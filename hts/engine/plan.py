@@ -10,6 +10,7 @@ from hts.data.demand import Demand
 from hts.data.frequency import Frequency
 from hts.data.shifts import Shifts
 from hts.data.spans import periods_after, periods_in
+from hts.engine.summing import requested_cycle
 from hts.engine.windows import require_summable
 from hts.errors import InputError
 from hts.models.base import Model
@@ -20,6 +21,7 @@ from hts.options.forecasting import BacktestOptions, ForecastOptions
 from hts.options.models import ModelOptions
 from hts.options.requests import EngineRequest
 from hts.reconciliation.base import Reconciler
+from hts.reconciliation.cycle import Cycle
 from hts.reconciliation.registry import resolve_reconcilers
 
 _DEFAULT_HORIZON = {"day": 84, "week": 12, "month": 12, "quarter": 8}
@@ -43,6 +45,10 @@ class Plan:
     reason: str | None = None
     """Why these models, if the user named none."""
     shifts: Shifts | None = None
+    cycle: Cycle | None = None
+    """The sums over time that the models are fitted to as well."""
+    compared: bool = False
+    """Whether the models' scores are to be compared."""
 
     @classmethod
     def resolve(
@@ -66,6 +72,8 @@ class Plan:
             seed=options.seed,
             model_options=ModelOptions.of(options),
             shifts=shifts,
+            cycle=requested_cycle(options.temporal, freq, horizon, reconcilers),
+            compared=isinstance(options, BacktestOptions),
         )
 
     def with_models_for(self, history: History) -> "Plan":
@@ -80,8 +88,15 @@ class Plan:
         return plan
 
     @property
+    def paired(self) -> bool:
+        """Whether the models get equally many paths and the same random numbers, so that chance favours none."""
+        return self.compared and len(self.models) > 1 and len(set(self.weights)) == 1
+
+    @property
     def path_counts(self) -> list[int]:
         """The paths shared out by weight, with at least one for each model."""
+        if self.paired:
+            return [self.paths // len(self.models)] * len(self.models)
         spare = self.paths - len(self.models)
         return (1 + np.diff(np.round(np.cumsum([0, *self.weights]) * spare))).astype(int).tolist()
 

@@ -1,5 +1,6 @@
 """Paths by the hour from a model that forecasts days. The days are reconciled first, and then split."""
 
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
@@ -22,7 +23,7 @@ def split_paths(
     """For each step and then each method, (bottom, paths); but every series for `base`, which need not add up."""
     assert member.within_day and history.hours
     hierarchy, ahead, seen = history.hierarchy, history.hours.ahead, history.hours.seen
-    paths, key = member.days.shape[1], history.key(member.name, "splitting")
+    paths, key = member.days.shape[1], (*member.key, zlib.crc32(b"splitting"))
     splitters = {method: Splitter(member.within_day, key, paths, round_systematically) for method in methods}
     longest = np.bincount(ahead.day).max()
     hours = {method: np.empty((longest, hierarchy.bottom.size, paths), history.values.dtype) for method in methods}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hts.data.days import Clock
+from hts.errors import InputError
 from hts.models.base import Shocks
 
 
@@ -16,10 +17,19 @@ class Bootstrap:
     """
 
     def __init__(self, mean: np.ndarray, residuals: np.ndarray, memory: np.ndarray | None = None) -> None:
+        if np.ndim(residuals) != 2:
+            raise InputError(f"hts.Bootstrap takes residuals of shape (series, time), not {np.shape(residuals)}.")
         self.residuals = without_gaps(residuals)
-        self.mean = mean.astype(residuals.dtype)
-        self.memory = np.ones((len(mean), 1)) if memory is None else memory
+        self.mean = np.asarray(mean).astype(residuals.dtype)
+        self.memory = np.ones((len(residuals), 1)) if memory is None else memory
         self.memory = self.memory.astype(residuals.dtype)
+
+    def misfit(self, series: int, horizon: int) -> str | None:
+        """What is wrong with its shapes, if anything."""
+        for name, given, least in (("a mean", self.mean, horizon), ("a memory", self.memory, 1)):
+            if given.ndim != 2 or len(given) not in (1, series) or given.shape[1] < least:
+                return f"{name} of shape {given.shape}, where (series, horizon) is {(series, horizon)}"
+        return None
 
     def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
         lags = np.flatnonzero(self.memory.any(axis=0))

@@ -6,7 +6,7 @@ from hts.options.forecasting import BacktestOptions, CapacityOptions, ForecastOp
 from hts.options.models import ModelOptions
 from hts.options.monitoring import MonitorOptions
 from hts.options.reading import ReadOptions
-from hts.options.reconciling import BaseForecastOptions, ReconcileOptions
+from hts.options.reconciling import BaseForecastOptions, ReconcileOptions, TemporalOptions
 from hts.options.staffing import ShiftOptions, StaffingOptions
 
 
@@ -14,7 +14,9 @@ class CheckRequest(ContextOptions):
     pass
 
 
-class EngineRequest(ForecastOptions, ContextOptions, ModelOptions, ReconcileOptions, ShiftOptions, RunOptions):
+class EngineRequest(
+    ForecastOptions, TemporalOptions, ContextOptions, ModelOptions, ReconcileOptions, ShiftOptions, RunOptions
+):
     """What every command that forecasts takes."""
 
 

@@ -64,3 +64,12 @@ def winkler(actual: np.ndarray, lower: np.ndarray, upper: np.ndarray, level: flo
     """An interval's width, plus 2 / (1 - level) times the distance by which it misses."""
     miss = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
     return upper - lower + 2 / (1 - level) * miss
+
+
+def equal_mixture(models: int, paths: int) -> np.ndarray:
+    """(paths,) which of the models' samples, standing side by side, make a mixture that is as large as each.
+
+    Every score of a sample improves with its size, so only equal sizes compare fairly. Sample j comes from model
+    j mod `models`; if they share their random numbers, the mixture of identical models is then that model exactly.
+    """
+    return np.arange(paths) % models * paths + np.arange(paths)

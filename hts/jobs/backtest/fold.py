@@ -1,7 +1,7 @@
 """One fold of a backtest: forecast from an origin, and measure the paths against what happened."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -22,7 +22,7 @@ from hts.jobs.backtest.problems import FINDINGS, findings_table
 from hts.jobs.backtest.replays import Replay
 from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
 from hts.scoring.points import seasonal_scales
-from hts.scoring.samples import QUANTILES, crps, pinball, quantiles, rank_interval, winkler
+from hts.scoring.samples import QUANTILES, crps, equal_mixture, pinball, quantiles, rank_interval, winkler
 from hts.structure import Hierarchy
 
 MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95")
@@ -64,7 +64,7 @@ def run_fold(
         scales = _scales(hierarchy, demand.values[:, periods.start : periods.stop], lag)
     windows = [window for window in windows_over(history.future, demand.freq, plan.totals, plan.shifts) if window.whole]
 
-    wanted = _Wanted(methods_of(plan), windows, actual, replays)
+    wanted = _Wanted(methods_of(plan), windows, actual, replays, plan.paired)
     outcome = forecast_origin(executor, plan, training, wanted.methods, partial(_measure_span, wanted))
     spans = outcome.spans
     measures = np.concatenate([span.measures for span in spans], axis=-1)
@@ -78,6 +78,7 @@ def run_fold(
     stopwatch.add(outcome.seconds)
     notes = outcome.notes
     if references:
+        references = [replace(each, paths=plan.path_counts[0]) if plan.paired else each for each in references]
         # By the hour, what is cut depends on the models.
         cuts = (training_at(demand, context, each, periods) if demand.freq.hours else training for each in references)
         measured, remarks = _measure_references(executor, zip(references, cuts, strict=True), actual, stopwatch)
@@ -149,6 +150,7 @@ class _Wanted:
     windows: list[Window]
     actual: np.ndarray
     replays: Sequence[Replay]
+    paired: bool = False
 
     def actual_over(self, window: Window) -> np.ndarray:
         return self.actual[:, window.steps].sum(axis=1)
@@ -168,6 +170,7 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
     shape = (len(members) + 1, len(wanted.methods), len(MEASURES), len(history.values), len(steps))
     joint = np.empty((*shape[:2], len(JOINT), len(history.hierarchy.levels) + 1, len(steps)))
     running = {method: RunningTotals(wanted.windows) for method in wanted.methods}
+    mixture = equal_mixture(len(members), stream.paths // len(members)) if wanted.paired else slice(None)
     span = _Span(np.empty(shape, history.values.dtype), joint, running)
     for step, method, paths in stream:
         if wanted.replays and method == wanted.methods[1]:
@@ -176,7 +179,7 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
             actual = np.ascontiguousarray(wanted.actual[:, step])
             place = wanted.methods.index(method), ..., step - steps.start
             # The ensemble comes last; of one model, it serves for that model too.
-            parts = [*stream.columns.values(), slice(None)] if len(members) > 1 else [slice(None)]
+            parts = [*stream.columns.values(), mixture] if len(members) > 1 else [mixture]
             samples = [np.ascontiguousarray(paths[:, columns]) for columns in parts]
             span.measures[:, *place] = [measure(actual, each) for each in samples]
             span.joint[:, *place] = [measure_jointly(actual, each, history.hierarchy) for each in samples]

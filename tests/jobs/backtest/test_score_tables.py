@@ -8,7 +8,7 @@ from tests.panels import demand_of, draws_of, score_of, service
 
 
 def test_scores_follow_the_formulas_of_the_slides():
-    demand, options = service(120), {"models": "naive,ets", "horizon": 6, "paths": 60}
+    demand, options = service(120), {"models": "ets", "horizon": 6, "paths": 60}
     result = hts.backtest(demand, folds=2, step=5, score_from=3, save_errors=True, **options)
     assert result.record["origins"] == [f"{demand.dates[end - 1]:%Y-%m-%d}" for end in (109, 114)]
 

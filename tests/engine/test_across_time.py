@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+import hts
+from hts.engine.across_time import centred, replay
+from hts.models.base import Shocks
+from tests.panels import column_of, demand_of, draws_of, history_of, service
+
+
+class TooHighByTheWeek(hts.Model):
+    def fit(self, history):
+        mean = history.values.mean(axis=1, keepdims=True)
+        residuals, excess = history.residuals(mean), 40 * (history.freq.name == "week")
+        return hts.Fit(residuals, hts.Bootstrap(np.repeat(mean + excess, history.horizon, axis=1), residuals))
+
+
+def test_replayed_shocks_are_a_random_walks_errors_at_each_lead():
+    walk = 500.5 + np.random.default_rng(0).normal(size=43).cumsum()
+    history = history_of(demand_of(walk), horizon=7)
+    simulate = hts.Bootstrap(np.zeros((1, 7)), np.diff(walk, prepend=np.nan)[None], np.ones((1, 7)))
+    found = replay(lambda days: simulate(Shocks(days, range(7), ())), history, 7, 6)
+    errors = walk[1:].reshape(6, 7).T - walk[:-1:7]
+    np.testing.assert_allclose(centred(found)[0], errors - errors.mean(axis=1, keepdims=True), atol=1e-9)
+
+
+def test_the_weekly_forecast_moves_the_days_by_the_formula_and_leaves_their_spread():
+    demand = demand_of(np.random.default_rng(0).normal(100, 5, 700))
+    options = {"models": TooHighByTheWeek(), "reconcile": "ols", "horizon": 14, "paths": 2000, "save_paths": True}
+    plain, summed = (draws_of(hts.forecast(demand, temporal=each, **options))[0] for each in ((), 7))
+    np.testing.assert_allclose(summed.mean(axis=1) - plain.mean(axis=1), 40 / 8, atol=0.1)
+    assert summed[:7].sum(axis=0).std() == pytest.approx(5 * 7**0.5, rel=0.15)
+
+
+@pytest.mark.parametrize("model", ["pooled", "study"])
+def test_counts_stay_whole_and_sane_on_any_number_of_workers(model):
+    demand = service(300)
+    options = {"models": model, "temporal": "7,28", "horizon": 56, "paths": 200, "save_paths": True}
+    one, two = (hts.forecast(demand, jobs=jobs, holidays="GB-WLS", **options) for jobs in (1, 2))
+    np.testing.assert_array_equal(draws_of(one), np.abs(draws_of(two).round()))
+    np.testing.assert_allclose(
+        column_of(one).mean(axis=1), demand.hierarchy.aggregate(demand.values).mean(axis=1), 0.1, 0.1
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"temporal": "7,30"}, "do not divide the longest"),
+        ({"temporal": "week"}, "takes whole numbers"),
+        ({"temporal": 7, "horizon": 10}, "Use --horizon 14"),
+        ({"temporal": 84}, "needs at least 3 runs of 84 days"),
+        ({"temporal": 7, "reconcile": "erm"}, "does not reconcile across time"),
+    ],
+)
+def test_what_cannot_be_done_is_refused(options, message):
+    with pytest.raises(hts.InputError, match=message):
+        hts.forecast(service(), models="naive", **options)
