@@ -5,6 +5,7 @@ import pandas as pd
 from hts.api.result import Result
 from hts.api.stored import Stored, stored_forecast
 from hts.jobs.compare import run_compare
+from hts.jobs.key_names import as_shown
 
 _TABLES = ("report/history.parquet",)
 
@@ -31,4 +32,4 @@ class Comparison(Result):
 
 def compare(before: Stored, after: Stored) -> Comparison:
     """What changed between two forecasts, each given as a result or as its folder."""
-    return Comparison(run_compare(stored_forecast(before, _TABLES), stored_forecast(after, _TABLES)))
+    return Comparison(as_shown(run_compare(stored_forecast(before, _TABLES), stored_forecast(after, _TABLES))))

@@ -9,8 +9,10 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast, get_args
 
+from hts.api.result import Result
 from hts.data.demand import Demand
 from hts.errors import InputError, unknown_name
+from hts.jobs.key_names import as_shown, with_stand_ins
 from hts.options.declare import Option, Options
 from hts.options.job import read_job
 
@@ -31,7 +33,12 @@ def takes(call: Callable[Arguments, Call]) -> Callable[[Callable[[Call], Returne
             given = signature.bind(*positional, **keywords).arguments
             chosen = {name: value for name, value in given.items() if value is not None or name not in declared}
             job = {name: value for name, value in _job_of(given).items() if name in declared}
-            return function(cast(Callable[..., Call], call)(**job | chosen))
+            if "demand" in chosen:
+                chosen["demand"] = with_stand_ins(chosen["demand"])
+            returned = function(cast(Callable[..., Call], call)(**job | chosen))
+            if isinstance(returned, Result):
+                returned._run = as_shown(returned._run)
+            return returned
 
         shown = [_as_given(each, declared.get(name)) for name, each in signature.parameters.items()]
         returned = function.__annotations__["return"]

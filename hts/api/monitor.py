@@ -8,6 +8,7 @@ from hts.api.keywords import takes
 from hts.api.result import Result
 from hts.data.demand import Demand, long_frame
 from hts.execution.progress import Progress, no_progress
+from hts.jobs.key_names import own_names
 from hts.jobs.monitor.job import run_monitor, weekday_shares
 from hts.monitoring.availability import sickness
 from hts.options.declare import Source
@@ -55,4 +56,4 @@ def _sickness_availability(call: _Call) -> pd.DataFrame:
     observed = demand.hierarchy.aggregate(demand.values)
     shares = weekday_shares(demand, read_context(call, demand), observed, call.availability_weeks)
     columns = {"observed": observed, "availability": shares, "sickness": sickness(observed, shares)}
-    return long_frame(demand.hierarchy.keys, demand.dates, **columns)
+    return own_names(long_frame(demand.hierarchy.keys, demand.dates, **columns))

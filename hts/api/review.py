@@ -10,6 +10,7 @@ from hts.api.result import Result
 from hts.api.stored import Stored, stored_forecast
 from hts.data.demand import Demand
 from hts.errors import InputError
+from hts.jobs.key_names import as_shown, with_stand_ins
 from hts.jobs.review.job import run_review
 from hts.options.reading import ReadOptions
 from hts.output.folder import RECORD, read_record
@@ -50,7 +51,8 @@ def review(runs: Stored | Iterable[Stored], demand: Demand) -> Review:
     """
     if not isinstance(demand, Demand):
         raise InputError(f"Expected the result of hts.read(), not a {type(demand).__name__}. Read it first.")
-    return Review(run_review((stored_forecast(run, _TABLES) for run in each_run(runs)), demand))
+    forecasts = (stored_forecast(run, _TABLES) for run in each_run(runs))
+    return Review(as_shown(run_review(forecasts, with_stand_ins(demand))))
 
 
 def each_run(runs: Stored | Iterable[Stored]) -> list[Stored]:

@@ -47,7 +47,9 @@ class StoredForecast:
         data = self.run.record["data"]
         series = self.run.tables["forecasts.csv"].iloc[:: len(self.dates)]
         bottom = series.tail([*data["levels"].values()][-1])
-        return Hierarchy.build(parse_formula(data["structure"]), bottom[data["keys"]])[0]
+        formula = parse_formula(data["structure"])
+        hierarchy, _ = Hierarchy.build(formula, bottom[data["keys"]].set_axis(formula.columns, axis=1))
+        return hierarchy.with_columns(dict(zip(formula.columns, data["keys"], strict=True)))
 
     def column(self, name: str, table: str = "forecasts.csv") -> np.ndarray:
         """(series, dates)"""

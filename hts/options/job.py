@@ -43,6 +43,11 @@ def read_job(config: str | Path) -> dict[str, Any]:
             'such as structure = "region/site".'
         ) from None
 
+    if not written:
+        raise InputError(
+            f'The job file {path} sets no option. Add some, such as structure = "region/site", or leave out --config.'
+        )
+
     declared = {name: each for request in JOB for name, each in request.declarations().items()}
     job = {}
     for key, value in written.items():

@@ -3,13 +3,15 @@
 import pandas as pd
 
 from hts.data.frequency import HOURS, on_the_clock
+from hts.jobs.key_names import as_computed
 from hts.jobs.run import Run
 
 _BY_PERIOD = ("forecasts.csv", "capacity.csv")
 
 
 def by_day(run: Run) -> Run:
-    """Day totals stand for the forecasts, whose own tables move under `hours/`. Any other run is left as it is."""
+    """Day totals stand for the forecasts, whose own tables move under `hours/`. Any other run keeps its tables."""
+    run = as_computed(run)
     record, data = run.record, run.record["data"]
     if record["kind"] not in ("forecast", "crews") or data["freq"] not in HOURS:
         return run

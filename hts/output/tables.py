@@ -31,7 +31,7 @@ def load_table(path: Path, label_columns: Iterable[str], zone: str | None = None
         return parquet.read_table(path).to_pandas(
             date_as_object=False, coerce_temporal_nanoseconds=True, types_mapper=_lists_kept_in_arrow
         )
-    types = {guard(name): pa.string() for name in label_columns}
+    types = {guard(name) + ending: pa.string() for name in label_columns for ending in ("", "_")}
     stored = csv.read_csv(
         path,
         parse_options=csv.ParseOptions(newlines_in_values=True),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hts.jobs.key_names import own_names
 from hts.jobs.run import Run
 from hts.output.crew_sheets import add_crew_charts, crew_sheets
 from hts.output.hour_sheets import hour_sheets
@@ -67,7 +68,7 @@ def _tables(run: Run) -> dict[str, pd.DataFrame]:
 def _lay_out(book: Any, sheet: Any, table: pd.DataFrame, head: Any) -> pd.DataFrame:
     """Write the header and one model row, and give the table rounded as its formats show it."""
     columns = {}
-    for index, (name, column) in enumerate(table.items()):
+    for index, (name, column) in enumerate(own_names(table).items()):
         width, pattern = 13, "yyyy-mm-dd ddd"
         if isinstance(column.dtype, pd.CategoricalDtype):
             width, pattern = min(max(column.cat.categories.str.len().max(), len(name)) + 3, 42), "@"

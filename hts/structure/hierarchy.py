@@ -1,6 +1,7 @@
 """Every series of a structure, and the sparse matrix that sums the bottom ones into the rest."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -121,6 +122,19 @@ class Hierarchy:
     @property
     def level_rows(self) -> dict[str, slice]:
         return {level.name: level.rows for level in self.levels}
+
+    def with_columns(self, names: Mapping[str, str]) -> "Hierarchy":
+        """With some key columns renamed. The levels keep their names."""
+
+        def renamed(columns: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(names.get(column, column) for column in columns)
+
+        formula = Formula(
+            tuple(each._replace(columns=renamed(each.columns)) for each in self.formula.groupings),
+            tuple((renamed(parents), names.get(child, child)) for parents, child in self.formula.nestings),
+        )
+        levels = tuple(replace(level, columns=renamed(level.columns)) for level in self.levels)
+        return Hierarchy(formula, levels, self.keys.rename(columns=names))
 
     def aggregate(self, bottom: np.ndarray) -> np.ndarray:
         """(bottom, ...) to (series, ...)."""

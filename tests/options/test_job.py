@@ -26,6 +26,7 @@ def test_a_job_serves_every_call_finds_its_files_and_yields_to_keywords(tmp_path
     [
         ("horizn = 4", "Did you mean 'horizon'"),
         ('horizon = "four"', "--horizon takes a whole number"),
+        ("", "sets no option"),
         ("structure = a/b", "not valid TOML"),
         ('totals = "weak"', "Did you mean 'week'"),
         ("score-from = 1\nscore_from = 2", "twice"),

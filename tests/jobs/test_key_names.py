@@ -1,0 +1,83 @@
+"""Every command is run under ordinary key names and under those of its own columns, and must give the same tables."""
+
+import json
+import re
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import hts
+from hts.jobs.key_names import MARK, stand_in
+from hts.reading.columns import RESERVED
+from tests.calls import TWELVES, calls
+
+KEYS = ("area", "priority")
+QUICK = {"paths": 40, "jobs": 1, "models": "naive"}
+
+
+def run_everything(folder, keys):
+    names = dict(zip(KEYS, keys, strict=True))
+    rows = calls(days=56).to_frame().query("level == 'area*priority'").drop(columns="level").rename(columns=names)
+    rows.loc[rows.index[500], "actual"] = 5000
+    structure, scenario = "*".join(keys), pd.DataFrame({"scenario": "surge", "date": ["2025-03-10"], "percent": 10})
+    whole, days = (hts.read(rows, structure=structure, until=until) for until in (None, "2025-03-09"))
+    hours = hts.read(rows, structure=structure, freq="hour", until="2025-03-09")
+    staffing = {"job_minutes": 60, "pool": keys[0], "shifts": TWELVES, "horizon": 24}
+    planning = {"service_level": 0.9, "totals": "week", "save_paths": True, "scenario": scenario}
+    hts.forecast(days, horizon=7, **planning, **QUICK).save(folder / "forecast")
+    results = {
+        "crews": hts.crews(hours, totals="shift", scenario=scenario, **staffing, **QUICK),
+        "replay": hts.backtest(hours, folds=1, **staffing, **QUICK),
+        "backtest": hts.backtest(days, horizon=3, folds=2, service_level=0.9, **QUICK),
+        "monitor": hts.monitor(whole, from_="2025-03-10", jobs=1),
+        "review": hts.review(folder / "forecast", whole),
+        "compare": hts.compare(folder / "forecast", hts.forecast(days, horizon=7, seed=2, **QUICK)),
+    }
+    for name, result in results.items():
+        result.save(folder / name)
+    return {name: hts.load(folder / name) for name in ("forecast", *results)}
+
+
+@pytest.fixture(scope="module")
+def ordinary(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ordinary")
+    return folder, run_everything(folder, KEYS)
+
+
+def test_every_column_beside_a_key_is_known(ordinary):
+    folder, results = ordinary
+    headers = [list(table) for result in results.values() for table in result._run.tables.values()]
+    for path in folder.glob("*/*.xlsx"):
+        headers += [next(sheet.values) for sheet in openpyxl.load_workbook(path, read_only=True).worksheets[1:]]
+    names = {name for header in headers if "area" in header for name in header if not re.fullmatch(r"\d\d:00", name)}
+    assert {name for name in names - RESERVED - set(KEYS) if stand_in(name) == name} == set()
+
+
+@pytest.mark.parametrize("keys", [("shift", "problem"), ("Expected", "From")])
+def test_no_key_name_changes_a_result(ordinary, tmp_path, keys):
+    results, names = run_everything(tmp_path, keys), dict(zip(KEYS, keys, strict=True))
+    for command, expected in ordinary[1].items():
+        assert results[command].record["data"]["keys"] == list(keys)
+        assert MARK not in json.dumps(results[command].record, ensure_ascii=False)
+        for name, table in expected.tables.items():
+            renamed = {key: new + "_" * (new in table) for key, new in names.items()}
+            table = table.rename(columns=renamed).drop(columns="level", errors="ignore")
+            got = results[command].tables[name].drop(columns="level", errors="ignore")
+            assert list(got) == list(table), f"{command}/{name}"
+            # A pool's random numbers are keyed by its name, and `differences` holds the inputs' digests.
+            if command not in ("crews", "replay") and name != "differences":
+                pd.testing.assert_frame_equal(got.astype(object), table.astype(object), obj=f"{command}/{name}")
+            elif "area" in expected.tables[name] and len(got):
+                assert set(got[renamed["area"]]) <= {"East", "West", "(all)"}, f"{command}/{name}"
+    sheet = openpyxl.load_workbook(tmp_path / "forecast/forecasts.xlsx", read_only=True).worksheets[-1]
+    assert {name.removesuffix("_") for name in next(sheet.values)} >= set(keys)
+    assert results["forecast"].plot(**{keys[0]: "East"}).layout.title.text == "East"
+
+
+def test_check_names_a_key_called_problem(tmp_path, run_hts):
+    frame = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=90), "problem": "Fall", "n": 30})
+    frame.assign(n=frame["n"].mask(frame.index == 50, 3000)).to_csv(tmp_path / "a.csv", index=False)
+    facts = json.loads(run_hts("check", tmp_path / "a.csv", "--structure", "problem", "--json")[1])
+    assert facts["data_problems"][0].keys() >= {"problem", "problem_"}
+    assert MARK not in "".join(facts["notes"])
