@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand
@@ -17,8 +16,6 @@ from hts.reading.job_times import read_job_times
 from hts.reading.priorities import read_priorities
 from hts.reading.roster import read_roster
 from hts.structure import Hierarchy, Level
-
-_RESULT_COLUMNS = ("busy", "needed", "on_time", "utilisation", "rostered", "shift", "start", "hours", "crews", "short")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,11 +86,6 @@ def read_staffing(
         raise InputError(
             f"--pool {level.name} gives each {priorities.column} crews of its own, so --priorities has nothing to "
             "order. Choose a higher --pool."
-        )
-    if taken := np.intersect1d([*level.columns, str(priorities.column)], _RESULT_COLUMNS).tolist():
-        raise InputError(
-            f"The structure's column '{taken[0]}' has the name of a column in the crew plan. Write it in another case, "
-            f"as {taken[0].upper()}, which still matches your file."
         )
     roster = None if options.roster is None else read_roster(options.roster, demand, level, hours)
     return Staffing(options, hierarchy, level, job_times, priorities, shifts, roster)
