@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from hts.data.days import Clock
 from hts.errors import InputError
 from hts.models.base import Fit, Model, Shocks
 from hts.models.bootstrap import without_gaps
-from hts.models.design import study_design
+from hts.models.components import added_in_turn
+from hts.models.design import WEEKDAYS, study_design
 from hts.models.history import History
 from hts.models.weekly_cycle import slot_means
 from hts.numerics.poisson import fit_poisson
@@ -31,7 +33,8 @@ class Glm(Model):
         regression = regress(history, self.name)
         mean = np.minimum(np.exp(regression.future_link), ceiling(history)[:, None])
         simulator = _Simulator(mean.astype(history.values.dtype), regression.pearson)
-        return Fit(regression.residuals, simulator, regression.notes, {"effects": regression.effects})
+        components = partial(_components, regression.coefficients, regression.future_design, mean.any(axis=1))
+        return Fit(regression.residuals, simulator, regression.notes, {"effects": regression.effects}, components)
 
     def _fit_hours(self, history: History, days: History) -> Fit:
         """With a term for each hour of the week, the likelihood parts into the days' and each weekday's shares."""
@@ -71,6 +74,10 @@ class Regression:
     pearson: np.ndarray
     effects: pd.DataFrame
     notes: dict[str, np.ndarray | None]
+    coefficients: np.ndarray
+    """(series, terms)"""
+    future_design: pd.DataFrame
+    """(horizon, terms)"""
 
 
 def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Regression:
@@ -89,7 +96,7 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
 
     sparse = 2 * ((y == 0) & history.observed).sum(axis=1) > history.observed.sum(axis=1)
     short = 2 * (design.shape[1] + lags) > periods
-    link = np.zeros((len(y), history.horizon))
+    link, of_design = np.zeros((len(y), history.horizon)), np.zeros((len(y), design.shape[1]))
     mean, lag_coefficients, effects = np.zeros_like(y), np.zeros((len(y), lags)), []
     for chosen, width in ((~(sparse | short), design.shape[1]), (sparse | short, 1)):
         if not len(rows := np.flatnonzero(chosen)):
@@ -107,6 +114,7 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
             coefficients[wild], mean[rows[wild]] = refit.coefficients, refit.mean
 
         link[rows], lag_coefficients[rows] = coefficients[:, :width] @ shared[periods:].T, own
+        of_design[rows, :width] = coefficients[:, :width]
         terms = [*design.columns[:width], *(f"lag_{lag + 1}" for lag in range(lags))]
         columns = {"term": terms * len(rows), "estimate": coefficients.ravel(), "std_error": errors.ravel()}
         effects.append(pd.DataFrame(columns, index=pd.Index(rows.repeat(len(terms)), name="series")))
@@ -120,7 +128,23 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
     elif periods < int(history.freq.per_year):
         notes["there is less than a year of history, so it has no yearly pattern"] = None
     table = pd.concat(effects)
-    return Regression(link, lag_coefficients, residuals, _pearson(residuals, mean), table, notes)
+    return Regression(
+        link, lag_coefficients, residuals, _pearson(residuals, mean), table, notes, of_design, design[periods:]
+    )
+
+
+def _components(
+    coefficients: np.ndarray, design: pd.DataFrame, active: np.ndarray, rows: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The spline is flat in the future, so it is part of the level. Weekdays count against their average."""
+    beta, terms = coefficients[rows], design.columns
+    level, season = terms.str.fullmatch(r"intercept|spline_\d+"), terms.str.fullmatch(r"(?:sin|cos)_\d+")
+    weekday = terms.isin(WEEKDAYS)
+    x = design.to_numpy() - weekday / 7
+    usual = beta @ (x[0] * level + weekday / 7)
+    kinds = {"season": season, "weekday": weekday, "holidays": ~(level | season | weekday)}
+    effects = {name: beta[:, kind] @ x[:, kind].T for name, kind in kinds.items()}
+    return added_in_turn(usual[:, None], effects, lambda link: np.exp(np.minimum(link, 60)) * active[rows, None])
 
 
 def _pearson(residuals: np.ndarray, mean: np.ndarray) -> np.ndarray:

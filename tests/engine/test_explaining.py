@@ -23,14 +23,14 @@ def amounts_of(result):
     return wide.loc[pd.MultiIndex.from_frame(result.summary()[keys])]
 
 
-@pytest.mark.parametrize("models", ["pooled", "naive", "pooled,glm", [Rising(), "pooled"]])
+@pytest.mark.parametrize("models", ["naive", "pooled,glm,naive", [Rising(), "pooled"]])
 def test_components_add_up_to_every_mean_whatever_the_models(models):
     held = pd.DataFrame({"site": ["s1"], "date": "2020-05-27", "percent": 50})
     result = hts.forecast(service(140), models=models, horizon=7, paths=60, overrides=held)
     assert " ".join(result.components) == "level region site kind date component amount"
     amounts = amounts_of(result)
     np.testing.assert_allclose(amounts.sum(axis=1), result.summary()["mean"], atol=1e-8)
-    assert ("other models" in amounts) == (models == "pooled,glm")
+    assert ("other models" in amounts) == (models == "pooled,glm,naive")
     site = amounts.loc["region/site", "r1", "s1", "(all)"]
     np.testing.assert_allclose(site["override"], site.sum(axis=1) * [0, 0, 1 / 3, 0, 0, 0, 0], atol=0.2)
 

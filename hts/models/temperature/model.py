@@ -9,6 +9,7 @@ the path's σ, so groups and hospitals keep their correlation.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,8 @@ from scipy import sparse
 from hts.errors import InputError
 from hts.models.base import Fit, Model, Shocks
 from hts.models.bootstrap import without_gaps
-from hts.models.design import weekday_terms
+from hts.models.components import added_in_turn
+from hts.models.design import WEEKDAYS, weekday_terms
 from hts.models.history import History
 from hts.models.temperature.design import MINIMUM, Design, hospitals
 from hts.models.temperature.search import bic, search
@@ -27,6 +29,7 @@ from hts.structure.demography import demographic_columns
 
 LAG = 7
 _LEAST_DAYS = 21
+_OUTLOOKS = 1000
 _MOST_KEPT = 3e7
 """Posterior draws are thinned where keeping all would take more numbers than this."""
 
@@ -87,13 +90,14 @@ class Temperature(Model):
             return np.pad(values, ((0, 0), (history.periods - window, 0)), constant_values=np.nan).astype(dtype)
 
         simulator = _Simulator(features, coefficients, scale, without_gaps(over_history(errors)), hierarchy.summing)
+        components = partial(simulator.components, history)
         notes: dict[str, np.ndarray | None] = dict.fromkeys(features.notes)
         notes[f"the sampler has not converged (split R-hat above {CONVERGED})"] = stalled
         notes[f"fell back to group means, with under {_LEAST_DAYS} days of data and weather"] = scant
         tables = {"coefficients": pd.concat(posteriors, ignore_index=True), **outlook.tables()}
         if searches:
             tables["bic_search"] = pd.concat(searches, ignore_index=True)
-        return Fit(history.residuals(hierarchy.aggregate(over_history(fitted))), simulator, notes, tables)
+        return Fit(history.residuals(hierarchy.aggregate(over_history(fitted))), simulator, notes, tables, components)
 
 
 class _Features:
@@ -165,6 +169,29 @@ class _Simulator:
             root = (known[:, :-2].mT @ coefficients[:, :-2])[:, 0] + scale * shocks.draw(self.errors, step)
             root += coefficients[:, -2] * weather[site, 0, step] + coefficients[:, -1] * minimum
             yield self.summing @ root**2
+
+    def components(self, history: History, rows: np.ndarray) -> dict[str, np.ndarray]:
+        """E[y] = root² + σ², at the posterior mean. Weekdays, covariates and weather count against their averages."""
+        features, beta, names = self.features, self.coefficients.mean(axis=-1), pd.Index(self.features.names)
+        past, ahead = np.split(features.of(np.arange(len(beta))), [features.window], axis=-1)
+        weather = features.outlook.sample(_OUTLOOKS, history.rng("components")).mean(axis=-1)[
+            features.outlook.known.site
+        ]
+        ahead[:, -2], ahead[:, -1, LAG:] = weather[:, 0], weather[:, 1, :-LAG]
+        kinds = {
+            "weekday": names.isin(WEEKDAYS),
+            "holidays": names.isin(history.calendar.columns),
+            "weather": np.arange(len(names)) >= len(names) - 2,
+            "covariates": names.isin(features.covariates.names if features.covariates else ()),
+        }
+        usual = np.nanmean(past, axis=-1) * ~kinds["holidays"]
+        departures = np.nan_to_num(ahead - usual[..., None]) * beta[..., None]
+        effects = {name: departures[:, kind].sum(axis=1) for name, kind in kinds.items()}
+        variance = np.mean(self.errors**2, axis=1, keepdims=True)
+        amounts = added_in_turn(
+            np.nansum(usual * beta, axis=1, keepdims=True), effects, lambda root: root**2 + variance
+        )
+        return {name: self.summing[rows] @ values for name, values in amounts.items()}
 
 
 def _require_suitable(history: History) -> None:

@@ -35,5 +35,9 @@ def test_overrides_scenarios_and_components_are_shown_as_text_and_match_the_file
     assert bars["With the scenario"] == pytest.approx(total[2] + 40)
     assert page.locator("img").count() == 0
 
+    area = page.locator("#fan .nsewdrag").first
+    area.click(position={"x": area.bounding_box()["width"] - 1, "y": 50}, force=True)
+    assert page.input_value("#why-date") == "9"
+
     page.select_option("#key-0", "South")
     assert not page.evaluate("byId('fan').data.some((trace) => trace.name === 'Override')")
