@@ -37,7 +37,7 @@ def service(folder: Path, name: str) -> tuple[Demand, str]:
 
 def figures(demand: Demand, holidays: str, **options: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each series' mean and 90% width over the horizon, by its name; and the problems found."""
-    result = hts.forecast(demand, horizon=_HORIZON, holidays=holidays, paths=400, jobs=1, **options)
+    result = hts.forecast(demand, horizon=_HORIZON, holidays=holidays, jobs=1, **options)
     table = result.summary().assign(width=lambda rows: rows["q95"] - rows["q05"])
     means = table[["mean", "width"]].to_numpy().reshape(-1, _HORIZON, 2).mean(axis=1)
     names = [demand.hierarchy.describe(row) for row in range(len(means))]
@@ -46,6 +46,8 @@ def figures(demand: Demand, holidays: str, **options: bool) -> tuple[pd.DataFram
 
 def change(before: pd.DataFrame, after: pd.DataFrame, names: list[str]) -> dict[str, float]:
     """The largest among the named series."""
+    # A series of under one event a day has no steady mean or width to compare.
+    names = [name for name in names if before.loc[name, "mean"] >= 1]
     moved = (after.loc[names] / before.loc[names] - 1).abs().max()
     return {**moved, "held": float(moved["mean"] <= _MEAN and moved["width"] <= _WIDTH)}
 
@@ -68,17 +70,25 @@ def trials(folder: Path) -> Iterator[dict[str, object]]:
                 after, problems = figures(accident.demand, holidays)
                 first, last = demand.dates[[accident.span[0], accident.span[-1]]]
                 found = ((problems["end"] >= first) & (problems["date"] <= last)).any()
-                moved = change(before, after, ["the total", *untouched(demand, accident.touched)])
+                names = ["the total", *untouched(demand, accident.touched)]
+                moved = change(before, after, names)
+                moved["held, or as if told"] = moved["held"]
+                if not moved["held"]:
+                    told = accidents.changed(demand, accident.touched, accident.span, lambda y: np.nan * y).demand
+                    moved["held, or as if told"] = change(figures(told, holidays)[0], after, names)["held"]
                 yield {"service": name, "kind": kind.__name__.replace("_", " "), "found": float(found), **moved}
 
 
 def injected(folder: Path) -> None:
     table = pd.DataFrame(trials(folder))
     summary = {"trials": ("held", "size"), "found": ("found", "mean"), "held": ("held", "mean")}
+    summary["held, or as if told"] = ("held, or as if told", "mean")
     summary |= {"median move": ("mean", "median"), "worst move": ("mean", "max"), "worst width": ("width", "max")}
     for by in ("kind", "service"):
         rows = pd.concat([table, table.assign(**{by: "all"})]).groupby(by, sort=False).agg(**summary)
         show(f"By {by}. Held: means within {_MEAN:.0%} and widths within {_WIDTH:.0%} of the clean forecast's", rows)
+    print("\nAs if told: within the same of a forecast that is given exactly the affected values as unknown.")
+    show("Trials that did not hold", table[table["held"] == 0].set_index(["service", "kind"]))
 
 
 def new_york(folder: Path) -> None:

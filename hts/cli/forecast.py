@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hts.cli.flags import Config, Data, Out, read_data, with_flags
+from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, read_data, with_flags
 from hts.options.reading import ReadOptions
 from hts.options.requests import ForecastRequest
 
@@ -15,7 +15,9 @@ _FEW_SERIES = 30
 
 
 @with_flags(ReadOptions, ForecastRequest)
-def forecast(data: Data, out: Out, config: Config = None, **options: Any) -> None:
+def forecast(
+    data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWarning = False, **options: Any
+) -> None:
     """Forecast every series, and write a run folder."""
     import hts
     from hts.cli.terminal import progress_bars
@@ -27,6 +29,7 @@ def forecast(data: Data, out: Out, config: Config = None, **options: Any) -> Non
     with progress_bars() as progress:
         result = hts.forecast(demand, progress=progress, **options)
     finish_forecast(result, out)
+    exit_if_warned(result.notes, fail_on_warning)
 
 
 def finish_forecast(result: "Forecast", out: Path) -> None:

@@ -11,6 +11,8 @@ from hts.data.holidays import holiday_warnings, public_holidays
 from hts.data.sites import period_means
 from hts.errors import InputError
 
+_SELDOM = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
@@ -44,6 +46,14 @@ class Calendar:
         with suppress(InputError):
             return self.indicators(after, freq).iloc[0].to_dict()
         return replace(self, days=None).indicators(after, freq).iloc[0].to_dict()
+
+    @property
+    def events(self) -> pd.DatetimeIndex:
+        """The days that the file marks as out of the ordinary, by an indicator that is seldom on."""
+        if self.days is None:
+            return pd.DatetimeIndex([])
+        marked = self.days != 0
+        return self.days.index[marked.loc[:, marked.mean() < _SELDOM].any(axis=1)]
 
     def holidays(self, start: pd.Timestamp, end: pd.Timestamp) -> pd.Series:
         """The name of each public holiday from `start` to `end`, by day."""

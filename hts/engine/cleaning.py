@@ -1,5 +1,6 @@
 """The screening stage: a history as the models may learn from it, and what was found on the way."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,7 +26,7 @@ def clean(demand: Demand, context: Context) -> Cleaned:
     holiday = np.zeros(len(demand.dates), bool)
     if demand.freq.days <= 1:
         days: pd.DatetimeIndex = demand.freq.first_days(demand.dates)
-        holiday = days.isin(context.calendar.holidays(days[0], days[-1]).index)
+        holiday = days.isin(context.calendar.holidays(days[0], days[-1]).index.union(context.calendar.events))
     if not demand.freq.hours:
         screened = screen(demand, holiday, context.as_recorded)
         return Cleaned(replace(demand, values=screened.values), screened.findings, screened.notes)
@@ -43,4 +44,12 @@ def clean_whole(demand: Demand, context: Context) -> Cleaned:
     if not demand.freq.hours or len(demand.dates) * demand.freq.days < 2:
         return cleaned
     days = clean(summed_by_day(cleaned.demand)[0], context)
-    return replace(days, findings=(*days.findings, *cleaned.findings))
+    return replace(days, findings=(*in_hours(days.findings, demand), *cleaned.findings))
+
+
+def in_hours(findings: Iterable[Finding], demand: Demand) -> Iterator[Finding]:
+    """Findings of whole days, dated by their first and last period in `demand`."""
+    days = demand.freq.first_days(demand.dates)
+    for each in findings:
+        first, stop = days.searchsorted(each.first), days.searchsorted(each.last, side="right")
+        yield replace(each, first=demand.dates[first], last=demand.dates[stop - 1])

@@ -9,7 +9,7 @@ from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
 from hts.data.known_weather import known_weather
-from hts.engine.cleaning import clean
+from hts.engine.cleaning import clean, in_hours
 from hts.engine.hours import Hours
 from hts.engine.plan import Plan
 from hts.models.history import Covariates, History
@@ -39,7 +39,7 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
         by_day = replace(plan, horizon=len(hours.record.ahead.days))
         daily = training_at(hours.days, context, by_day, range(len(hours.days.dates)))
         history = hours.history(daily.history, any(model.within_day for model in plan.models))
-        return Training(history, daily.notes, (*daily.findings, *cleaned.findings))
+        return Training(history, daily.notes, (*in_hours(daily.findings, demand), *cleaned.findings))
 
     hierarchy, freq, dates, recorded = demand.hierarchy, demand.freq, demand.dates, demand.values
     missing, counts = np.isnan(recorded), demand.is_counts()

@@ -28,7 +28,6 @@ class Finding:
     """What is suspected, to follow the series' name."""
     action: str = UNKNOWN
     advice: str = "If the figures are right, pass --as-recorded."
-    within_day: bool = False
 
 
 def as_recorded(findings: Sequence[Finding]) -> tuple[Finding, ...]:
@@ -41,15 +40,7 @@ def problems_table(findings: Sequence[Finding], hierarchy: Hierarchy, dates: pd.
     """`data_problems.csv`. `dates` gives an empty table its type of date."""
     keys = hierarchy.keys.iloc[[each.series for each in findings]].reset_index(drop=True)
     problem = pd.DataFrame({"problem": pd.Series([each.problem for each in findings], dtype="string")})
-    rows = [
-        (
-            *(_in_zone(date, dates) for date in (each.first, each.last)),
-            each.recorded,
-            round(each.expected, 1),
-            each.action,
-        )
-        for each in findings
-    ]
+    rows = [(each.first, each.last, each.recorded, round(each.expected, 1), each.action) for each in findings]
     types = dict(zip(COLUMNS, (dates.dtype, dates.dtype, float, float, "string"), strict=True))
     return pd.concat([problem, keys, pd.DataFrame(rows, columns=COLUMNS).astype(types)], axis=1)
 
@@ -57,7 +48,7 @@ def problems_table(findings: Sequence[Finding], hierarchy: Hierarchy, dates: pd.
 def warnings_of(findings: Sequence[Finding], hierarchy: Hierarchy, freq: Frequency) -> list[str]:
     """One for each series and problem, the latest first, since those move a forecast most."""
     groups: dict[tuple[int, str, str], list[Finding]] = {}
-    for each in sorted(findings, key=lambda each: each.last.tz_localize(None), reverse=True):
+    for each in sorted(findings, key=lambda each: each.last, reverse=True):
         groups.setdefault((each.series, each.claim, each.action), []).append(each)
     warnings = [_warning(group, hierarchy, freq) for group in list(groups.values())[:_MOST_WARNINGS]]
     if (more := len(groups) - _MOST_WARNINGS) > 0:
@@ -67,22 +58,13 @@ def warnings_of(findings: Sequence[Finding], hierarchy: Hierarchy, freq: Frequen
 
 def _warning(group: list[Finding], hierarchy: Hierarchy, freq: Frequency) -> str:
     def span(each: Finding) -> str:
-        # Hours are also screened as days, whose findings have no time.
-        first, last = ((freq if each.within_day else Frequency("day")).write(date) for date in (each.first, each.last))
+        first, last = freq.write(each.first), freq.write(each.last)
         dates = f"on {first}" if first == last else f"from {first} to {last}"
         return f"{dates} ({_figure(each.recorded)} recorded, about {_figure(each.expected)} expected)"
 
     latest, more = group[0], len(group) - _MOST_SPANS
     spans = ", ".join(map(span, group[:_MOST_SPANS])) + (f" and {more:,} earlier times" if more > 0 else "")
     return f"Warning: {hierarchy.describe(latest.series)} {latest.claim} {spans}: {latest.action}. {latest.advice}"
-
-
-def _in_zone(date: pd.Timestamp, dates: pd.DatetimeIndex) -> pd.Timestamp:
-    return (
-        date.tz_localize(dates.tz, ambiguous=True, nonexistent="shift_forward")
-        if date.tz is None
-        else date.tz_convert(dates.tz)
-    )
 
 
 def _figure(value: float) -> str:

@@ -157,7 +157,6 @@ class Panel:
             float(recorded),
             float(expected),
             claim,
-            within_day=bool(self.freq.hours),
             **said,
         )
 

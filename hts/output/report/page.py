@@ -4,6 +4,7 @@ import json
 from importlib.resources import files
 from pathlib import Path
 
+from hts.data.frequency import Frequency
 from hts.jobs.run import Run
 from hts.output import wording
 from hts.output.report.about import about_section
@@ -12,6 +13,7 @@ from hts.output.report.compare import compare_section
 from hts.output.report.crews import crews_section
 from hts.output.report.forecast import forecast_section
 from hts.output.report.monitor import monitor_section
+from hts.output.report.problems import problem_spans
 from hts.output.report.replay import replay_words
 from hts.output.report.review import review_section
 
@@ -54,11 +56,17 @@ def write_report(run: Run, path: Path) -> None:
         **about_words,
         **replay_words(run),
         record=record,
-        unit=record["data"]["freq"],
+        unit=Frequency(record["data"]["freq"]).noun,
         banners=wording.banners(record),
         adding_up=wording.ADDING_UP,
         details=json.dumps(details, indent=2, ensure_ascii=False, sort_keys=True),
-        data={"keys": record["data"]["keys"], "unit": record["data"]["freq"], **data, **about_data},
+        data={
+            "keys": record["data"]["keys"],
+            "unit": record["data"]["freq"],
+            "problems": problem_spans(run),
+            **data,
+            **about_data,
+        },
         styles=(_ASSETS / "report.css").read_text(encoding="utf-8"),
         scripts=[script.read_text(encoding="utf-8") for script in scripts],
     )

@@ -81,12 +81,28 @@ function drawTimeChart(data, traces, dates, id = "fan") {
     marker: { symbol: "triangle-up", size: 9, color: PALETTE[0] },
     text: marked.map((date) => literal(data.holidays[date])), hovertemplate: "%{text}<extra></extra>",
   };
-  return draw(id, data.unit === "day" && marked.length ? [...traces, holidays] : traces, {
+  const suspect = id === "fan" ? suspectData(data, dates) : { traces: [], shapes: [] };
+  return draw(id, [...traces, ...(data.unit === "day" && marked.length ? [holidays] : []), ...suspect.traces], {
     hovermode: "x unified",
+    shapes: suspect.shapes,
     xaxis: { type: "date", hoverformat: `%a %-d %b %Y${dates[0].includes("T") ? " %H:%M" : ""}`, showgrid: false, range: dates.length > 1 ? [dates[0], dates.at(-1)] : undefined },
     yaxis: { hoverformat: ",.4~r", rangemode: "normal", separatethousands: true },
     yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
   });
+}
+
+// A shaded span, and a mark that names it, for each problem in the chosen series, its parts or its wholes.
+function suspectData(data, dates) {
+  const chosen = data.series[data.shown ?? 0];
+  const spans = data.problems.filter(({ series, first, last }) => last >= dates[0] && first.slice(0, 10) <= dates.at(-1)
+    && series.every((label, at) => label === ALL || chosen[at] === ALL || label === chosen[at]));
+  const marks = {
+    name: "Suspect data", x: spans.map(({ last }) => last), y: spans.map(() => 0.97), yaxis: "y2", mode: "markers",
+    marker: { symbol: "x", size: 9, color: ORANGE }, hovertemplate: "%{text}<extra></extra>",
+    text: spans.map(({ series, problem }) => literal(`${seriesName(series)}: ${problem}`)),
+  };
+  const shade = { type: "rect", yref: "paper", y0: 0, y1: 1, layer: "below", fillcolor: "#fbe3d3", line: { color: "#fbe3d3", width: 6 } };
+  return { traces: spans.length ? [marks] : [], shapes: spans.map(({ first, last }) => ({ ...shade, x0: first, x1: last })) };
 }
 
 function fillTable(table, heads, rows) {

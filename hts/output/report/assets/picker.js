@@ -28,7 +28,7 @@ function makePicker(data, show) {
   }
 
   function choose(index) {
-    current = index;
+    current = data.shown = index;
     menus.forEach((menu, column) => { menu.value = data.series[index][column]; });
     byId("series-name").textContent = seriesName(data.series[index]);
     if (byId("cards-name")) byId("cards-name").textContent = seriesName(data.series[index]);
