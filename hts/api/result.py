@@ -33,14 +33,22 @@ class Result:
     def save(self, out: str | Path) -> Path:
         """Write the run folder. It appears whole or not at all, and replaces only an earlier run.
 
-        `{origin}` in its name stands for the last date of the data.
+        `{origin}` in its name stands for the last date of the data. Gives the folder, which is a new one beside
+        `out` if a file in that is open elsewhere.
         """
         folder = folder_for(out, self.record["data"]["end"])
         require_replaceable(folder)
         if note := replacement_note(folder, self.record):
             self.notes.insert(0, note)
-        write_run(self._run, folder)
-        return folder
+        written = write_run(self._run, folder)
+        if written != folder:
+            self.record["notes"] = [each for each in self.notes if each != note]
+            self.notes.insert(
+                0,
+                f"Warning: {folder} could not be replaced, perhaps since a file in it is open. "
+                f"This run is in {written}.",
+            )
+        return written
 
     def plot(self, **labels: str) -> Any:
         """A Plotly figure of the total, or of the series with these labels, as in `plot(health_board="AB")`."""

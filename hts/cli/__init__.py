@@ -70,7 +70,8 @@ def main(arguments: list[str] | None = None) -> None:
         # A label that the console's code page lacks must not fail a finished run.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="hts")
+        # On Windows Typer would expand every argument, even `--wide age_*`. DATA is expanded where it is read.
+        app(arguments, prog_name="hts", windows_expand_args=False)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

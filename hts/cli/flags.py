@@ -50,7 +50,15 @@ def read_data(data: list[Path], config: str | None, options: dict[str, Any]) -> 
     from hts.api.reading import read
 
     reading = {name: options.pop(name, None) for name in ReadOptions.declarations()}
+    data = [each for path in data for each in _matching(path)]
     return read(data if len(data) > 1 else data[0], config=config, **reading)
+
+
+def _matching(path: Path) -> list[Path]:
+    """Windows' shells leave a pattern such as `*.csv` to the program."""
+    if path.exists() or not {"*", "?"} & set(str(path)):
+        return [path]
+    return sorted(Path(path.anchor).glob(str(path.relative_to(path.anchor)))) or [path]
 
 
 def exit_if_warned(notes: Iterable[str], asked: bool) -> None:

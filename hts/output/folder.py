@@ -2,9 +2,8 @@
 
 import hashlib
 import json
-import shutil
-import tempfile
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +13,12 @@ from hts.jobs.run import FORMAT_VERSION, Run
 from hts.output.by_day import by_day
 from hts.output.documents import REPORT, write_documents
 from hts.output.report import write_report
+from hts.output.swapping import is_scratch, keep_beside, recover, scratch_for, stays_put, swap
 from hts.output.tables import load_table, write_table
 
 RECORD = "run.json"
-_FILE_BROWSER_LITTER = (".DS_Store", "Thumbs.db")
+_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "~$", ".~lock.")
+"""What file browsers leave, and spreadsheets while a file is open."""
 _BY_PERIOD = (
     "forecasts.csv",
     "capacity.csv",
@@ -27,11 +28,13 @@ _BY_PERIOD = (
     "waits.csv",
     "shortfalls.csv",
     "replay.csv",
+    "data_problems.csv",
 )
 
 
 def require_replaceable(out: Path) -> None:
     """`out` must be new, empty, or an earlier run exactly as it was written."""
+    recover(out.resolve())
     if not out.exists():
         if not (parent := next(each for each in out.absolute().parents if each.exists())).is_dir():
             raise InputError(f"--out {out} cannot be made, since {parent} is a file. Choose another folder.")
@@ -44,11 +47,18 @@ def require_replaceable(out: Path) -> None:
         written = {}
     for path in out.rglob("*"):
         name = path.relative_to(out).as_posix()
-        if path.is_dir() or path.name in _FILE_BROWSER_LITTER:
+        if path.is_dir() or path.name.startswith(_LITTER) or is_scratch(name):
             continue
-        if name not in written or not path.is_file() or written[name] != digest(path):
+        if name not in written or not path.is_file() or _was_edited(path, written[name]):
             cause = "was changed after hts wrote it" if name in written else "hts did not write"
             raise InputError(f"--out {out} holds {name}, which {cause}. Move it, or choose another folder.")
+
+
+def _was_edited(path: Path, written: str) -> bool:
+    try:
+        return digest(path) != written
+    except PermissionError:
+        return False  # Windows locks an open file. If it is still open at the end, it will not be replaced.
 
 
 def folder_for(out: str | Path, origin: str) -> Path:
@@ -69,29 +79,36 @@ def replacement_note(out: Path, record: dict[str, Any]) -> str | None:
     )
 
 
-def write_run(run: Run, out: Path) -> None:
+def write_run(run: Run, out: Path) -> Path:
+    """Gives where the run is: beside `out`, if what is there is in use and cannot be replaced."""
     require_replaceable(out)
-    out = out.resolve()
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=f".{out.name}.", dir=out.parent))
-    except OSError as error:
-        raise InputError(f"--out {out} cannot be written: {error.strerror}. Choose another folder.") from None
-    new, old = scratch / "new", scratch / "old"
-    try:
-        new.mkdir()
-        for name, table in run.tables.items():
-            write_table(table, new / name, timed=name in _BY_PERIOD and run.record["data"].get("freq") in HOURS)
-        write_documents(by_day(run), new)
-        files = {path.relative_to(new).as_posix(): digest(path) for path in sorted(new.rglob("*")) if path.is_file()}
-        write_record(run.record | {"files": files}, new)
-        if out.exists():
-            out.rename(old)
-        new.rename(out)
-    finally:
-        if old.exists() and not out.exists():
-            old.rename(out)
-        shutil.rmtree(scratch, ignore_errors=True)
+    target = out.resolve()
+    with ExitStack() as stack:
+        try:
+            scratch = stack.enter_context(scratch_for(target, inside=stays_put(target)))
+        except OSError as error:
+            raise InputError(f"--out {out} cannot be written: {error.strerror}. Choose another folder.") from None
+        try:
+            _write_files(run, scratch / "new")
+        except OSError as error:
+            reason = error.strerror or error
+            raise OSError(
+                f"The run could not be written to {out}: {reason}. Any earlier run there is unchanged."
+            ) from error
+        try:
+            swap(scratch, target)
+        except OSError:
+            return keep_beside(scratch, target)
+    return out
+
+
+def _write_files(run: Run, folder: Path) -> None:
+    folder.mkdir()
+    for name, table in run.tables.items():
+        write_table(table, folder / name, timed=name in _BY_PERIOD and run.record["data"].get("freq") in HOURS)
+    write_documents(by_day(run), folder)
+    files = {path.relative_to(folder).as_posix(): digest(path) for path in sorted(folder.rglob("*")) if path.is_file()}
+    write_record(run.record | {"files": files}, folder)
 
 
 def redraw_report(folder: Path) -> Path:
@@ -101,11 +118,12 @@ def redraw_report(folder: Path) -> Path:
         raise InputError(f"A {run.record['kind']} run has no report. Its results are its CSV files.")
     if report.exists() and digest(report) != run.record["files"][REPORT]:
         raise InputError(f"{report} was changed after hts wrote it. Move or delete it, and run this again.")
-    with tempfile.TemporaryDirectory(dir=folder) as name:
-        scratch = Path(name)
+    with scratch_for(folder.resolve(), inside=True) as scratch:
         write_report(by_day(run), scratch / REPORT)
         write_record(run.record | {"files": run.record["files"] | {REPORT: digest(scratch / REPORT)}}, scratch)
-        for each in (REPORT, RECORD):
+        # A run without its report is whole enough, but one whose report and record disagree looks edited.
+        report.unlink(missing_ok=True)
+        for each in (RECORD, REPORT):
             (scratch / each).replace(folder / each)
     return report
 

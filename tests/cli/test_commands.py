@@ -2,10 +2,12 @@ import json
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+from hts.cli import main
 from tests.panels import service
 
 QUANTILES = ["q025", "q05", "q10", "q25", "q50", "q75", "q90", "q95", "q975"]
@@ -98,3 +100,38 @@ def test_check_counts_each_levels_series_as_pandas_does(run_hts, data):
     facts = json.loads(run_hts("check", data, "--structure", "region/site*kind", "--json")[1])
     assert facts["levels"]["region*kind"] == rows.groupby(["region", "kind"]).ngroups
     assert facts["total"] == rows.select_dtypes("number").sum().item()
+
+
+def test_patterns_are_expanded_for_the_data_alone(run_hts, tmp_path, monkeypatch):
+    """As on Windows, where the shell leaves them, and Typer would expand every argument."""
+    monkeypatch.chdir(tmp_path)
+    for month in (1, 2):
+        days = pd.date_range(f"2024-{month}-01", periods=31 - 2 * (month - 1))
+        pd.DataFrame({"date": days, "age_young": 1, "age_old": 2}).to_csv(f"age_{month}.csv", index=False)
+    monkeypatch.setattr(sys, "argv", ["hts", "check", "*.csv", "--wide", "age_*", "--structure", "age", "--json"])
+    monkeypatch.setattr("typer.core.os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    with pytest.raises(SystemExit) as stop:
+        main()
+    assert stop.value.code == 0
+    assert json.loads(run_hts(*sys.argv[1:])[1].split("\n}\n")[0] + "}")["total"] == 180
+
+
+def test_fail_on_warning_writes_the_run_and_then_exits_with_3(run_hts, tmp_path):
+    rows = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=60), "calls": [*[99, 104, 96] * 19, 100, 101, 30]})
+    rows.to_csv(tmp_path / "calls.csv", index=False)
+    job = [
+        "forecast",
+        tmp_path / "calls.csv",
+        "--horizon",
+        3,
+        "--models",
+        "naive",
+        "--fail-on-warning",
+        "--out",
+        tmp_path / "run",
+    ]
+    status, _, err = run_hts(*job)
+    assert (status, err.count("\nWarning: the total looks partial")) == (3, 1)
+    assert pd.read_csv(tmp_path / "run/data_problems.csv")["problem"].tolist() == ["incomplete"]
+    assert run_hts(*job, "--until", "2024-02-28")[0] == 0
+    assert run_hts("check", tmp_path / "calls.csv", "--fail-on-warning")[0] == 3
