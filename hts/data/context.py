@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from hts.data.calendar import Calendar
 from hts.data.sites import SiteValues
+from hts.data.sources import Sources
 from hts.data.weather import Weather
 
 
@@ -32,7 +33,7 @@ class Context:
 
     @property
     def sources(self) -> dict[str, str]:
-        return {name: digest for part in self._parts for name, digest in part.sources.items()}
+        return Sources(each for part in self._parts for each in part.sources.items())
 
     @property
     def _parts(self) -> list[Calendar | SiteValues | Weather]:

@@ -1,20 +1,27 @@
 """The same tasks on a Dask cluster. Workers get their data through the scheduler, never from disk."""
 
+import logging
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from itertools import cycle
+from contextlib import contextmanager, suppress
+from itertools import count
 from typing import Any
 
 from hts.errors import InputError
+from hts.execution.build import build
 from hts.execution.executor import single_threaded
+from hts.execution.memory import available_bytes
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
+_POLL_SECONDS = 1
+_FETCH_SECONDS = 10
+_SAME_BUILD = "Install the same hts, and the same libraries, on every machine."
 
 
 @contextmanager
-def connect(address: str) -> Iterator["ClusterExecutor"]:
+def connect(address: str, patience: float) -> Iterator["ClusterExecutor"]:
     try:
         from distributed import Client
     except ImportError:
@@ -28,37 +35,89 @@ def connect(address: str) -> Iterator["ClusterExecutor"]:
         ) from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+            client.wait_for_workers(1, timeout=min(_WORKER_SECONDS, patience))
         except TimeoutError:
             raise InputError(
                 f"The scheduler at {address} has no workers. Start some with `dask worker {address}`."
             ) from None
-        yield ClusterExecutor(client)
+        for worker, theirs in client.run(build, on_error="return").items():
+            _require_build(build(), theirs, f"The worker {worker}")
+        yield ClusterExecutor(client, patience)
 
 
 class ClusterExecutor:
-    def __init__(self, client: Any) -> None:
-        self.client = client
-        threads = [address for address, count in client.nthreads().items() for _ in range(count)]
-        self.workers = len(threads)
-        # Every task reads the same data, so Dask alone would start them all where that data first lands.
-        self._turns = cycle(threads)
+    def __init__(self, client: Any, patience: float) -> None:
+        self.client, self.patience = client, patience
+        self._turn, self._threads, self._counted = count(), [""], -float("inf")
+
+    @property
+    def workers(self) -> int:
+        return len(self._places())
+
+    def worker_bytes(self) -> list[tuple[int, float]]:
+        """Each worker process's threads, and the memory that it may hold."""
+        known = self.client.scheduler_info(n_workers=-1)["workers"]
+        return [
+            (known[address]["nthreads"], min(free, known[address]["memory_limit"] or free))
+            for address, free in self.client.run(available_bytes).items()
+            if address in known
+        ]
 
     def share(self, value: Any) -> Any:
         # Scattered data would die with its worker; a task's result is made again.
         return self.submit(_unpack, _Parcel(value))
 
     def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False) -> Any:
+        # Every task reads the same data, so Dask alone would start them all where that data first lands.
+        places = self._places()
+        preferred = places[next(self._turn) % len(places)]
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             return self.client.submit(
-                single_threaded, task, *arguments, pure=False, workers=[next(self._turns)], allow_other_workers=True
+                _run, _Parcel(build()), task, *arguments, pure=False, workers=[preferred], allow_other_workers=True
             )
 
-    def completed(self, futures: Sequence[Any]) -> Iterator[Any]:
-        from distributed import as_completed
+    def results(self, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+        from distributed import wait
 
-        return iter(as_completed(futures, loop=self.client.loop))
+        waiting, alone_since, fetching = dict(enumerate(futures)), None, _FETCH_SECONDS
+        while waiting:
+            with suppress(TimeoutError), self.client.as_current():
+                wait(list(waiting.values()), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
+            for index in [index for index, future in waiting.items() if future.done()]:
+                # A result is lost, and made again, if its worker dies before it is fetched.
+                try:
+                    result = waiting[index].result(timeout=fetching)
+                except TimeoutError:
+                    fetching *= 2
+                else:
+                    del waiting[index]
+                    yield index, result
+            alone_since = self._still_alone(alone_since) if waiting else None
+
+    def _still_alone(self, since: float | None) -> float | None:
+        """Since when there has been no worker, or None. It gives up once that is too long."""
+        if self.client.nthreads():
+            return None
+        if since is None:
+            logging.getLogger("hts").warning(
+                "Warning: the cluster has lost its last worker. Waiting %g s for one to join (--worker-wait).",
+                self.patience,
+            )
+            return time.monotonic()
+        if time.monotonic() - since > self.patience:
+            raise ConnectionError(
+                f"The cluster has had no worker for {self.patience:g} s. Start some, and run the same command again: "
+                "a backtest keeps its finished folds."
+            )
+        return since
+
+    def _places(self) -> list[str]:
+        """A worker's address for each of its threads, counted afresh so that late ones are used."""
+        if time.monotonic() - self._counted > _POLL_SECONDS:
+            threads = [address for address, threads in self.client.nthreads().items() for _ in range(threads)]
+            self._threads, self._counted = threads or self._threads, time.monotonic()
+        return self._threads
 
 
 class _Parcel:
@@ -70,3 +129,17 @@ class _Parcel:
 
 def _unpack(parcel: _Parcel) -> Any:
     return parcel.value
+
+
+def _run(clients_build: _Parcel, task: Callable[..., Any], *arguments: Any) -> Any:
+    _require_build(clients_build.value, build(), "A worker that joined late")
+    return single_threaded(task, *arguments)
+
+
+def _require_build(ours: dict[str, str], theirs: dict[str, str] | Exception, worker: str) -> None:
+    if isinstance(theirs, Exception):
+        raise InputError(f"{worker} cannot run this build of hts ({type(theirs).__name__}). {_SAME_BUILD}")
+    if differences := [
+        f"{name} {theirs.get(name)}, not {own}" for name, own in ours.items() if theirs.get(name) != own
+    ]:
+        raise InputError(f"{worker} has another build of hts: {'; '.join(differences)}. {_SAME_BUILD}")

@@ -17,17 +17,21 @@ class Executor(Protocol):
 
     def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False) -> Any: ...
 
-    def completed(self, futures: Sequence[Any]) -> Iterator[Any]:
-        """The futures, as they finish."""
+    def results(self, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+        """Each future's position and result, as they finish."""
+
+    def worker_bytes(self) -> list[tuple[int, float]]:
+        """The threads and the memory of each process that works apart from this one."""
 
 
 def gather(executor: Executor, futures: Sequence[Any], stage: str, progress: Progress) -> list[Any]:
     """The results, in the order given."""
     progress(stage, 0, len(futures))
-    for done, future in enumerate(executor.completed(futures), start=1):
-        future.result()
-        progress(stage, done, len(futures))
-    return [future.result() for future in futures]
+    results = {}
+    for index, result in executor.results(futures):
+        results[index] = result
+        progress(stage, len(results), len(futures))
+    return [results[index] for index in range(len(futures))]
 
 
 def single_threaded(task: Callable[..., Any], *arguments: Any) -> Any:

@@ -40,8 +40,12 @@ class LocalExecutor:
 
         return self._threads.submit(run)
 
-    def completed(self, futures: Sequence[Future[Any]]) -> Iterator[Future[Any]]:
-        return as_completed(futures)
+    def results(self, futures: Sequence[Future[Any]]) -> Iterator[tuple[int, Any]]:
+        index = {future: at for at, future in enumerate(futures)}
+        return ((index[future], future.result()) for future in as_completed(futures))
+
+    def worker_bytes(self) -> list[tuple[int, float]]:
+        return []
 
     def close(self) -> None:
         if self._threads:

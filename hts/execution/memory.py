@@ -1,5 +1,6 @@
 """Refuse a job that will not fit in memory, before any of its work is done."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
@@ -7,7 +8,7 @@ import psutil
 from hts.errors import InputError
 
 _GB = 1e9
-_CONTAINER_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
+_GROUPS, _OWN_GROUP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def require_memory(needs: dict[str, float]) -> None:
@@ -22,5 +23,26 @@ def require_memory(needs: dict[str, float]) -> None:
 
 
 def available_bytes() -> float:
-    limits = [text for path in _CONTAINER_LIMITS if path.is_file() and (text := path.read_text().strip()).isdigit()]
-    return min([psutil.virtual_memory().available + psutil.Process().memory_info().rss, *map(int, limits)])
+    """What this process may come to hold: the machine's free memory, or what is left of a container's limit."""
+    own = psutil.Process().memory_info().rss
+    return min(
+        [psutil.virtual_memory().available + own, *(limit - max(used - own, 0) for limit, used in _group_limits())]
+    )
+
+
+def _group_limits() -> Iterator[tuple[int, int]]:
+    """The limit of each control group that holds this process, and the memory in it that cannot be given back."""
+    for line in _OWN_GROUP.read_text().splitlines() if _OWN_GROUP.is_file() else ():
+        _, controllers, name = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        root, limit_file, held = (
+            (_GROUPS / "memory", "memory.limit_in_bytes", "total_rss")
+            if controllers
+            else (_GROUPS, "memory.max", "anon")
+        )
+        for group in (Path(name), *Path(name).parents):
+            folder = root / group.relative_to("/")
+            if (folder / limit_file).is_file() and (limit := (folder / limit_file).read_text().strip()).isdigit():
+                statistics = dict(each.split() for each in (folder / "memory.stat").read_text().splitlines())
+                yield int(limit), int(statistics.get(held, 0))

@@ -20,7 +20,7 @@ def open_executor(options: RunOptions) -> Iterator[Executor]:
     """
     with threadpool_limits(1):
         if options.scheduler is not None:
-            with connect(options.scheduler) as cluster:
+            with connect(options.scheduler, options.worker_wait) as cluster:
                 yield cluster
         else:
             local = LocalExecutor(min(options.jobs or cpu_count(), cpu_count()))

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
 
 from hts.data.demand import Demand
+from hts.data.sources import Sources
+from hts.execution.build import versions
 from hts.execution.progress import Stopwatch
 from hts.structure import Hierarchy
 
 FORMAT_VERSION = 1
-_PACKAGES = ("hts-ems", "numpy", "scipy", "pandas", "numba", "holidays", "scikit-learn", "statsforecast")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ def run_record(
         "seed": settings.get("seed"),
         "data": data,
         "inputs": sources,
-        "versions": {package: version(package) for package in _PACKAGES},
+        "versions": dict(versions()),
         "timings": {stage: round(seconds, 3) for stage, seconds in stopwatch.seconds.items()},
         "notes": list(dict.fromkeys(notes)),
     }
@@ -61,7 +61,7 @@ def demand_record(
     if demand.freq.hours:
         start, end = (demand.freq.write(date) for date in demand.dates[[0, -1]])
         data |= {"start": start, "end": end, "timezone": demand.dates.tz and str(demand.dates.tz)}
-    settings, sources = {**demand.settings, **settings}, {**demand.sources, **sources}
+    settings, sources = {**demand.settings, **settings}, Sources(demand.sources.items()) | sources
     return run_record(kind, data, settings, sources, [*demand.notes, *notes], stopwatch)
 
 

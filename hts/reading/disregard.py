@@ -8,6 +8,7 @@ import pandas as pd
 
 from hts.data.demand import Demand
 from hts.data.frequency import on_the_clock
+from hts.data.sources import Sources
 from hts.errors import InputError
 from hts.reading.keyed import named_series, required_column
 from hts.reading.sources import read_table
@@ -39,7 +40,9 @@ def disregard(demand: Demand, source: Any) -> Demand:
         raise InputError(f"{table.name} disregards all of the data. Name the series, or shorten its spans.")
     lost = np.nansum(demand.values) - np.nansum(values)
     notes = (*demand.notes, *table.notes, f"{table.name} makes {lost:,.0f} recorded {demand.name} unknown.")
-    return replace(demand, values=values, absent=absent, notes=notes, sources={**demand.sources, **table.sources})
+    return replace(
+        demand, values=values, absent=absent, notes=notes, sources=Sources(demand.sources.items()) | table.sources
+    )
 
 
 def _spans(table: Table) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:

@@ -22,15 +22,18 @@ def cluster(tmp_path):
         listen = ["--dashboard-address", "127.0.0.1:0"]
         processes.append(subprocess.Popen(command + listen, cwd=tmp_path, env=same_code, stderr=subprocess.DEVNULL))
 
+    def add_worker():
+        start("worker", "--scheduler-file", about, "--nthreads", "1", "--no-nanny")
+
     same_code = os.environ | {"PYTHONPATH": str(Path(hts.__file__).parents[1])}
     processes, about = [], tmp_path / "scheduler.json"
     try:
         start("scheduler", "--port", "0", "--scheduler-file", about)
         for _ in range(2):
-            start("worker", "--scheduler-file", about, "--nthreads", "1", "--no-nanny")
+            add_worker()
         with Client(scheduler_file=str(about), set_as_default=False, timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
-            yield json.loads(about.read_text())["address"], processes[1:], client
+            yield json.loads(about.read_text())["address"], processes[1:], client, add_worker
     finally:
         for process in processes:
             process.kill()
@@ -38,7 +41,7 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_gives_the_local_result_also_when_a_worker_is_killed(cluster):
-    address, workers, client = cluster
+    address, workers, client, _ = cluster
 
     def tasks_done():
         return client.run(lambda dask_worker: dask_worker.state.executed_count)

@@ -1,3 +1,4 @@
+import psutil
 import pytest
 
 import hts
@@ -9,3 +10,15 @@ def test_a_job_too_large_for_memory_is_refused_with_the_estimate(monkeypatch):
     monkeypatch.setattr(memory, "available_bytes", lambda: 8e9)
     with pytest.raises(hts.InputError, match=r"needs about [\d,.]+ GB.*8.0 GB is free.*lower --paths"):
         hts.forecast(service(), horizon=7, paths=10**9)
+
+
+def test_a_containers_limit_counts_less_what_others_in_it_hold(tmp_path, monkeypatch):
+    (tmp_path / "jobs/ours").mkdir(parents=True)
+    (tmp_path / "own").write_text("0::/jobs/ours\n")
+    own = psutil.Process().memory_info().rss
+    for folder, limit in (("jobs/ours", "max"), ("jobs", own + 10**8)):
+        (tmp_path / folder / "memory.max").write_text(f"{limit}\n")
+        (tmp_path / folder / "memory.stat").write_text(f"anon {own + 6 * 10**7}\nfile 123\n")
+    monkeypatch.setattr(memory, "_GROUPS", tmp_path)
+    monkeypatch.setattr(memory, "_OWN_GROUP", tmp_path / "own")
+    assert memory.available_bytes() == pytest.approx(own + 4 * 10**7, abs=5e6)

@@ -119,7 +119,7 @@ def _finish_folds(
         if store:
             store.save(index, done[index])
         progress("Folds", len(done), len(windows))
-    return [done[index] for index in range(len(windows))], notes
+    return [done[index] for index in range(len(windows))], notes + ([store.trouble] if store and store.trouble else [])
 
 
 def _training_windows(demand: Demand, plan: Plan, options: BacktestRequest) -> list[range]:
@@ -163,8 +163,7 @@ def _run_folds(executor: Executor, job: _Job, windows: dict[int, range]) -> Iter
         return
     shared, holds_gil = executor.share(job), any(model.holds_gil for model in job.plan.models)
     tasks = [executor.submit(_whole_fold, shared, *each, holds_gil=holds_gil) for each in windows.items()]
-    for task in executor.completed(tasks):
-        yield task.result()
+    yield from (numbered for _, numbered in executor.results(tasks))
 
 
 def _whole_fold(job: _Job, index: int, periods: range) -> tuple[int, Fold]:
