@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hts.data.sources import Sources
 from hts.errors import InputError, unknown_name
 from hts.options.reading import DialectOptions
 from hts.reading.cells import (
@@ -85,7 +86,7 @@ class Table:
 
     @property
     def sources(self) -> dict[str, str]:
-        return {part.name: part.digest for part in self.parts}
+        return Sources((part.name, part.digest) for part in self.parts)
 
     @property
     def columns(self) -> list[str]:
