@@ -20,6 +20,7 @@ from hts.models.pooled.settings import Settings, prior_settings, response
 _RUNS_PER_LEVEL = 4096
 _INDEPENDENCE = 8
 """The fixed prior counts as this many peers."""
+_ABSORBED = 0.7
 _LEAST_JUDGED = 5
 """Smaller counts' errors are too far from normal to judge a spread by."""
 _JURIES = np.array([[0.5, 0.0], [0.1, 0.5]])
@@ -83,6 +84,7 @@ def fit_dynamics(
     weights = _weights(filtered.evidence.reshape(2, *white.shape), bool(hindsight.say.any()))
     trace = run_filter(data, settings, runs(series, weights.argmax(axis=1)), NO_HINDSIGHT, True).trace
     scale = seasonal_spread(trace[2], rough.say * (expected > _LEAST_JUDGED), freq, horizon)
+    scale *= _optimism(y.shape[1] / freq.per_year)
     unrest = _unrest(weights, filtered, rough)
     return _mixture(weights, filtered, settings, white, unrest, scale), Track(*np.exp(trace[:2], out=trace[:2]))
 
@@ -111,6 +113,11 @@ def _pooled_posterior(likelihood: np.ndarray) -> np.ndarray:
         peers = np.maximum(weights.sum(axis=0) - weights, 0) + _INDEPENDENCE / weights.shape[1]
         weights = softmax(likelihood + np.log(peers), axis=1)
     return weights
+
+
+def _optimism(years: float) -> float:
+    """A yearly pattern fitted to few years has absorbed some of their shocks, so the filter saw too little."""
+    return (1 + _ABSORBED / years**2) ** 0.5 if years >= 1 else 1.0
 
 
 def _unrest(weights: np.ndarray, filtered: Filtered, rough: Roughness) -> np.ndarray:
