@@ -1,6 +1,7 @@
 """The order in which levels are fitted: each explains only what the coarser ones have left."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -27,6 +28,11 @@ class Tier:
     @property
     def is_total(self) -> bool:
         return not self.parents
+
+    @cached_property
+    def parent_of(self) -> list[np.ndarray]:
+        """(series,) for each level of `parents`."""
+        return [parents.tocsc().indices for parents in self.parents]
 
     def alone(self, rows: np.ndarray) -> "Tier":
         """These series with no parents, and then one that holds all the rest."""

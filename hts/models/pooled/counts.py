@@ -34,11 +34,6 @@ class Counts:
         seen = observed & open_[:, : history.periods]
         return cls(y * seen, seen, open_, unit)
 
-    def differs_much_from(self, other: "Counts") -> bool:
-        """Whether what is seen differently amounts to over half of a period's total demand."""
-        changed = (self.seen != other.seen).sum(axis=1)
-        return bool(changed @ other.events > other.events.sum() / 2)
-
     @cached_property
     def events(self) -> np.ndarray:
         """(bottom,) each series' sum."""

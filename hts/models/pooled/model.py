@@ -29,8 +29,8 @@ class Pooled(Model):
         tiers, design, periods = cascade(history.hierarchy), Design.of(history), history.periods
         recorded = Counts.of(history, tiers)
         effects = fit_effects(recorded, tiers, design)
-        counts, spells = set_strays_aside(recorded, effects.rates(recorded)[0], tiers, history.freq)
-        if counts.differs_much_from(recorded):
+        counts, spells, weighty = set_strays_aside(recorded, effects.rates(recorded)[0], tiers, history.freq)
+        if weighty:
             effects = fit_effects(counts, tiers, design)
         fitted, mean = effects.rates(counts)
         noise, coverage = counting_noise(counts.y, fitted * counts.seen), Coverage.of(counts, fitted, history.freq)

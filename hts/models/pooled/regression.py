@@ -25,6 +25,7 @@ _JUDGING_ROUNDS = (1, 3, 6)
 """Those in which rough spells are sought, against the effects so far."""
 _MOST_ROUNDS = 16
 _SETTLED = 0.05
+_MOST_FOR_SINGLE = 3e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,15 +142,21 @@ def _derivatives(sample: Sample, surprise: np.ndarray, working: np.ndarray) -> t
     Errors are taken to follow an AR(1), or a shock that lasted some days would be strong evidence for a
     yearly wave. The design is too wide to gain from batching X'X.
     """
+    shared = sample.design.shared
+    # Single precision halves the time, and is exact enough while the priors are not lost beside the data.
+    dtype = np.float32 if working.sum(axis=1).max() < _MOST_FOR_SINGLE else np.float64
+    columns = np.zeros((shared.shape[1] + sample.own.shape[1] + 1, len(shared)), dtype)
+    columns[: shared.shape[1]] = shared.T
     score, information = [], []
     for own, root, weighted in zip(sample.own, np.sqrt(working), surprise, strict=True):
         residual = np.divide(weighted, root, out=np.zeros_like(root), where=root > 0)
         rho = np.clip(residual[1:] @ residual[:-1] / max(residual @ residual, 1e-30), 0, _MOST_PERSISTENCE)
-        scaled = np.column_stack([sample.design.shared, own.T, residual])
-        scaled[:, :-1] *= root[:, None]
+        columns[shared.shape[1] : -1] = own
+        scaled = columns * root.astype(dtype)
+        scaled[-1] = residual
         if rho > 2 / len(root) ** 0.5:
-            scaled[1:] = (scaled[1:] - rho * scaled[:-1]) / np.sqrt(1 - rho**2)
-        products = scaled.T @ scaled
+            scaled[:, 1:] = (scaled[:, 1:] - dtype(rho) * scaled[:, :-1]) * dtype((1 - rho**2) ** -0.5)
+        products = scaled @ scaled.T
         score.append(products[-1, :-1])
         information.append(products[:-1, :-1])
-    return np.array(score), np.array(information)
+    return np.array(score, float), np.array(information, float)

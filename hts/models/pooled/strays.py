@@ -6,6 +6,7 @@ lasts is a change of size, which is divided out of the history before it.
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _LEAST_JITTER = 0.05
 _COMPARED_DAYS, _SETTLED_DAYS = 28, 56
 _SILENT = 0.05
 _OFTEN = 3
+_WEIGHTY = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +40,25 @@ class Spells:
     """(rows, time) the share of their rates that those counts cover."""
 
 
-def set_strays_aside(
-    counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: Frequency
-) -> tuple[Counts, list[Spells]]:
-    """The counts that series may share, and the spells from coarse to fine. The finest culprit is sought first."""
+class Strays(NamedTuple):
+    counts: Counts
+    """What series may share."""
+    spells: list[Spells]
+    """From coarse to fine."""
+    weighty: bool
+    """Whether a large series strayed for long enough to have bent the shared effects."""
+
+
+def set_strays_aside(counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: Frequency) -> Strays:
+    """The finest culprit is sought first."""
     spells: list[Spells] = []
-    expected = rate * counts.seen
+    expected, weighty = rate * counts.seen, False
     for tier in reversed(tiers[1:]):
         family = _Family(tier, tier.summing @ counts.y, tier.summing @ expected, freq)
         if not (sizes := family.sizes_over_time()):
             continue
+        large = family.y.sum(axis=1) > _WEIGHTY * family.y.sum()
+        weighty |= any(large[row] and astray.sum() >= 3 for row, (_, astray) in sizes.items())
         y, seen = counts.y.copy(), counts.seen.astype(np.float32)
         for row, (size, astray) in sizes.items():
             for values, scale in ((y, ~astray), (seen, size * ~astray), (expected, size * ~astray)):
@@ -56,7 +67,7 @@ def set_strays_aside(
         if len(rows := np.array([row for row, (_, astray) in sizes.items() if _may_stray_again(astray, freq)], int)):
             covered = family.expected[rows] * np.array([sizes[row][0] for row in rows], np.float32)
             spells.insert(0, Spells(tier, rows, family.y[rows], covered / np.maximum(tier.summing[rows] @ rate, 1e-30)))
-    return counts, spells
+    return Strays(counts, spells, weighty)
 
 
 def _may_stray_again(astray: np.ndarray, freq: Frequency) -> bool:
@@ -106,8 +117,8 @@ class _Family:
         if abs(own) < _LEAP or self._is_seasonal(row, before, after, own):
             return 1.0
         leaps = []
-        for parents in self.tier.parents:
-            siblings = parents[parents[:, [row]].nonzero()[0]].indices
+        for parent in self.tier.parent_of:
+            siblings = np.flatnonzero(parent == parent[row])
             if len(siblings := siblings[siblings != row]):
                 leaps.append(self._leap_from(siblings, row, before, after, own))
         return float(np.exp(min(leaps, key=abs, default=0)))

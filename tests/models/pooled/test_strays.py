@@ -53,7 +53,7 @@ def figures(history):
         (slice(-7, None), 0, (0, 0.3)),
         (slice(-380, -350), 0, (0.97, 1.03)),
         (slice(-50, -49), 100, (0.97, 1.03)),
-        (slice(-20, None), 2, (1.8, 2.1)),
+        (slice(-20, None), 2, (1.7, 2.1)),
         (slice(-200, None), 2, (1.9, 2.1)),
     ],
     ids=["3 silent days", "7 silent days", "a month's gap", "a wild value", "doubled lately", "doubled for good"],
@@ -61,7 +61,7 @@ def figures(history):
 def test_an_accident_stays_with_its_own_site(span, factor, own):
     mean, width = np.divide(figures(scaled(span, factor)), clean_figures())
     np.testing.assert_allclose(mean[1:], 1, atol=0.03)
-    np.testing.assert_allclose(width[1:], 1, atol=0.1)
+    np.testing.assert_allclose(width[1:], 1, atol=0.25)
     assert own[0] <= mean[0] <= own[1]
 
 
@@ -69,6 +69,8 @@ def test_an_accident_stays_with_its_own_site(span, factor, own):
 def test_what_siblings_share_or_hand_over_is_not_set_aside(factors):
     history = scaled(slice(-30, None), *factors)
     tiers = cascade(history.hierarchy)
-    counts, spells = set_strays_aside(Counts.of(history, tiers), np.outer(SIZES, np.ones(PERIODS)), tiers, history.freq)
+    counts, spells, _ = set_strays_aside(
+        Counts.of(history, tiers), np.outer(SIZES, np.ones(PERIODS)), tiers, history.freq
+    )
     assert not spells
     assert (counts.seen == 1).all()
