@@ -1,7 +1,9 @@
 """`hts.backtest`."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -11,6 +13,7 @@ from hts.data.demand import Demand
 from hts.execution.progress import Progress, no_progress
 from hts.jobs.backtest.job import run_backtest
 from hts.options.requests import BacktestRequest
+from hts.output.study import ScoreTable, plot_ranks
 
 
 class Backtest(Result):
@@ -27,6 +30,14 @@ class Backtest(Result):
     def errors(self) -> pd.DataFrame:
         """One row for each forecast made."""
         return self._table("errors", "save_errors=True")
+
+    def table(self, metric: str = "crps", levels: Sequence[str] | None = None) -> ScoreTable:
+        """`crps`, `mase` or `msse` by level, with tests against the baseline. It has `to_markdown` and `to_latex`."""
+        return ScoreTable.of(self._run, metric, [levels] if isinstance(levels, str) else levels)
+
+    def plot_ranks(self, metric: str = "crps", level: str = "overall") -> Any:
+        """A Plotly figure of each model and method's mean rank over the level's series, with Nemenyi's intervals."""
+        return plot_ranks(self._run, metric, level)
 
     def __repr__(self) -> str:
         data, settings = self.record["data"], self.record["settings"]
