@@ -18,6 +18,7 @@ from hts.engine.windows import Window, windows_over
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
+from hts.jobs.backtest.known import known_sums, leave_out_unknown, partly_known, unknown_notes
 from hts.jobs.backtest.problems import FINDINGS, findings_table
 from hts.jobs.backtest.replays import Replay
 from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
@@ -25,8 +26,8 @@ from hts.scoring.points import seasonal_scales
 from hts.scoring.samples import QUANTILES, crps, equal_mixture, pinball, quantiles, rank_interval, winkler
 from hts.structure import Hierarchy
 
-MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95")
-"""What is kept of each forecast distribution."""
+MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95", "whole_mean")
+"""What is kept of each forecast distribution. All but the last leave out any part whose outcome is unknown."""
 JOINT = ("energy", "variogram")
 _PROBABILITIES = np.array(list(QUANTILES.values()))
 _CELLS_AT_ONCE = 2**22
@@ -59,7 +60,8 @@ def run_fold(
     with stopwatch.timing("prepare"):
         training = training_at(demand, context, plan, periods)
         history = training.history
-        actual = hierarchy.aggregate(demand.values[:, periods.stop : periods.stop + plan.horizon])
+        following = demand.values[:, periods.stop : periods.stop + plan.horizon]
+        actual = known_sums(hierarchy, following)
         lag = demand.freq.season if len(periods) > demand.freq.season else 1
         scales = _scales(hierarchy, demand.values[:, periods.start : periods.stop], lag)
     windows = [window for window in windows_over(history.future, demand.freq, plan.totals, plan.shifts) if window.whole]
@@ -74,9 +76,9 @@ def run_fold(
     for index, replay in enumerate(replays):
         with stopwatch.timing("replay"):
             kept = [step[index] for span in spans for step in span.kept]
-            arrays |= replay.arrays(executor, demand, history, kept, actual)
+            arrays |= replay.arrays(executor, demand, history, kept, hierarchy.aggregate(following))
     stopwatch.add(outcome.seconds)
-    notes = outcome.notes
+    notes = outcome.notes + unknown_notes(hierarchy, following)
     if references:
         references = [replace(each, paths=plan.path_counts[0]) if plan.paired else each for each in references]
         # By the hour, what is cut depends on the models.
@@ -105,6 +107,9 @@ def _measure_references(
 def _scales(hierarchy: Hierarchy, bottom: np.ndarray, lag: int) -> np.ndarray:
     """(2, series), a few series at a time, since every level by every hour may not fit in memory."""
     bottom, at_once = np.ascontiguousarray(bottom), max(_CELLS_AT_ONCE // bottom.shape[1], 1)
+    # A series that was never known would leave every total above it without a scale.
+    if (never := np.isnan(bottom).all(axis=1, keepdims=True)).any():
+        bottom = np.where(never, 0, bottom)
     starts = range(0, hierarchy.size, at_once)
     return np.hstack([seasonal_scales(hierarchy.summing[start : start + at_once] @ bottom, lag) for start in starts])
 
@@ -116,13 +121,14 @@ def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:
     lower, upper = quantiles(ordered, np.array([0.05, 0.95])).T
     return np.array(
         [
-            ordered.mean(axis=1, dtype=float),
+            mean := ordered.mean(axis=1, dtype=float),
             crps(actual, ordered),
             *rank_interval(actual.astype(paths.dtype), ordered),
             pinball(actual, predicted, _PROBABILITIES),
             winkler(actual, lower, upper, 0.9),
             lower,
             upper,
+            mean,
         ],
         paths.dtype,
     )
@@ -180,8 +186,12 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
             place = wanted.methods.index(method), ..., step - steps.start
             # The ensemble comes last; of one model, it serves for that model too.
             parts = [*stream.columns.values(), mixture] if len(members) > 1 else [mixture]
+            partly = partly_known(history.hierarchy, actual)
+            whole_means = [paths[partly][:, columns].mean(axis=1, dtype=float) for columns in parts]
+            leave_out_unknown(history.hierarchy, actual, paths)
             samples = [np.ascontiguousarray(paths[:, columns]) for columns in parts]
             span.measures[:, *place] = [measure(actual, each) for each in samples]
+            span.measures[:, place[0], MEASURES.index("whole_mean"), :, place[-1]][:, partly] = whole_means
             span.joint[:, *place] = [measure_jointly(actual, each, history.hierarchy) for each in samples]
             for window, total in running[method].add(step, paths):
                 span.totals[method, window] = measure(wanted.actual_over(window), total)

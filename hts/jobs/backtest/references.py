@@ -102,6 +102,12 @@ def _one_model(item: Any) -> Model:
 def own_variant(own: PastForecasts, hierarchy: Hierarchy, folds: list[Fold], periods: np.ndarray) -> Variant:
     """`periods` is (horizon + 1, folds), the origins first."""
     mean = np.dstack([own.standing(hierarchy, range(fold[1], fold[-1] + 1)) for fold in periods.T])
-    actual = np.where(np.isnan(mean), np.nan, by_fold(folds, "actual"))
-    measures = dict.fromkeys(MEASURES, np.full(mean.shape, np.nan)) | {"mean": mean, "crps": np.abs(mean - actual)}
+    # These forecasts are of the whole, so they cannot be scored where only a part of it is known.
+    scored, whole = (by_fold(folds, "measures", (-1, 1, MEASURES.index(name))) for name in ("mean", "whole_mean"))
+    actual = np.where(np.isnan(mean) | (scored != whole), np.nan, by_fold(folds, "actual"))
+    measures = dict.fromkeys(MEASURES, np.full(mean.shape, np.nan)) | {
+        "mean": mean,
+        "whole_mean": mean,
+        "crps": np.abs(mean - actual),
+    }
     return Variant(OWN, "base", measures, actual, by_fold(folds, "scales")[:, :, None])

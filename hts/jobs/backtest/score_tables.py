@@ -120,8 +120,8 @@ def errors_table(
     for variant in scored_variants:
         names.append((variant.model, variant.method))
         values = {
-            "mean": variant.measures["mean"],
-            "actual": variant.actual,
+            "mean": variant.measures["whole_mean"],
+            "actual": np.where(variant.measures["mean"] == variant.measures["whole_mean"], variant.actual, np.nan),
             "crps": variant.measures["crps"],
         }
         parts.append(frame.assign(**{name: each.ravel() for name, each in values.items()}))

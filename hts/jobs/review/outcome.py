@@ -52,7 +52,10 @@ def outcome_of(stored: StoredForecast, demand: Demand, known: np.ndarray) -> Out
         return None
     hierarchy, at = stored.hierarchy, at[: np.flatnonzero(at >= 0)[-1] + 1]
     summing = _summing_onto(hierarchy, demand.hierarchy)
-    actual = np.where(at >= 0, summing @ known[:, at], np.nan)
+    # As in a backtest, a site that has never been known was forecast as zero, and leaves the totals to the rest.
+    never = np.isnan(known).all(axis=1, keepdims=True)
+    known = np.where(never, 0, known)
+    actual = np.where((at >= 0) & (summing @ ~never > 0), summing @ known[:, at], np.nan)
     trained = (demand.dates >= stored.start) & (demand.dates <= stored.origin)
     lag = demand.freq.season if trained.sum() > demand.freq.season else 1
     measures = _measures(stored, actual)
