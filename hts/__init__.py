@@ -8,6 +8,8 @@ hts.backtest(demand, horizon=84, folds=10, step=42).scores
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from hts.kernel_cache import provide_kernel_cache
+
 if TYPE_CHECKING:
     from hts.api.backtest import Backtest, backtest
     from hts.api.compare import Comparison, compare
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
     from hts.reconciliation.base import Evidence, Reconciler
 
 __version__ = "0.2.0"
+
+provide_kernel_cache()
 
 __all__ = [
     "Backtest",
