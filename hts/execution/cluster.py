@@ -4,14 +4,13 @@ import logging
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import count
 from typing import Any
 
 from hts.errors import InputError
 from hts.execution.build import build
 from hts.execution.executor import single_threaded
-from hts.execution.memory import available_bytes
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
@@ -48,20 +47,12 @@ def connect(address: str, patience: float) -> Iterator["ClusterExecutor"]:
 class ClusterExecutor:
     def __init__(self, client: Any, patience: float) -> None:
         self.client, self.patience = client, patience
+        self._keys: list[str] = []
         self._turn, self._threads, self._counted = count(), [""], -float("inf")
 
     @property
     def workers(self) -> int:
         return len(self._places())
-
-    def worker_bytes(self) -> list[tuple[int, float]]:
-        """Each worker process's threads, and the memory that it may hold."""
-        known = self.client.scheduler_info(n_workers=-1)["workers"]
-        return [
-            (known[address]["nthreads"], min(free, known[address]["memory_limit"] or free))
-            for address, free in self.client.run(available_bytes).items()
-            if address in known
-        ]
 
     def share(self, value: Any) -> Any:
         # Scattered data would die with its worker; a task's result is made again.
@@ -73,17 +64,22 @@ class ClusterExecutor:
         preferred = places[next(self._turn) % len(places)]
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self.client.submit(
+            future = self.client.submit(
                 _run, _Parcel(build()), task, *arguments, pure=False, workers=[preferred], allow_other_workers=True
             )
+        self._keys.append(future.key)
+        return future
 
     def results(self, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         from distributed import wait
 
         waiting, alone_since, fetching = dict(enumerate(futures)), None, _FETCH_SECONDS
         while waiting:
-            with suppress(TimeoutError), self.client.as_current():
-                wait(list(waiting.values()), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
+            try:
+                with self.client.as_current():
+                    wait(list(waiting.values()), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
+            except TimeoutError:
+                self.client.run_on_scheduler(_release_stranded, self._keys)
             for index in [index for index, future in waiting.items() if future.done()]:
                 # A result is lost, and made again, if its worker dies before it is fetched.
                 try:
@@ -134,6 +130,13 @@ def _unpack(parcel: _Parcel) -> Any:
 def _run(clients_build: _Parcel, task: Callable[..., Any], *arguments: Any) -> Any:
     _require_build(clients_build.value, build(), "A worker that joined late")
     return single_threaded(task, *arguments)
+
+
+def _release_stranded(keys: list[str], dask_scheduler: Any) -> None:
+    """Once a cluster has been empty, Dask keeps a task waiting for its preferred worker, though others have joined."""
+    stranded = [task for key in keys if (task := dask_scheduler.tasks.get(key)) and task.state == "no-worker"]
+    if stranded and dask_scheduler.running:
+        dask_scheduler.transitions({task.key: "processing" for task in stranded}, "hts-worker-joined")
 
 
 def _require_build(ours: dict[str, str], theirs: dict[str, str] | Exception, worker: str) -> None:

@@ -20,9 +20,6 @@ class Executor(Protocol):
     def results(self, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         """Each future's position and result, as they finish."""
 
-    def worker_bytes(self) -> list[tuple[int, float]]:
-        """The threads and the memory of each process that works apart from this one."""
-
 
 def gather(executor: Executor, futures: Sequence[Any], stage: str, progress: Progress) -> list[Any]:
     """The results, in the order given."""

@@ -44,9 +44,6 @@ class LocalExecutor:
         index = {future: at for at, future in enumerate(futures)}
         return ((index[future], future.result()) for future in as_completed(futures))
 
-    def worker_bytes(self) -> list[tuple[int, float]]:
-        return []
-
     def close(self) -> None:
         if self._threads:
             self._threads.shutdown(wait=False, cancel_futures=True)

@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import pytest
 from distributed import Client
 
 import hts
+from hts.execution.build import build
 from tests.panels import service
 
 OPTIONS = {"models": "study", "horizon": 14, "paths": 80, "totals": "week"}
@@ -81,3 +83,37 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
         address = f"tcp://127.0.0.1:{ours_but_not_listening.getsockname()[1]}"
         with pytest.raises(hts.InputError, match=f"No Dask scheduler answers at {address}"):
             hts.forecast(service(), scheduler=address, **OPTIONS)
+
+
+def test_another_build_is_refused_a_late_worker_is_used_and_none_is_given_up_on(cluster, caplog, tmp_path):
+    address, workers, client, add_worker = cluster
+    job = {"scheduler": address, "models": "naive", "horizon": 7, "paths": 20}
+
+    def set_source(digest):
+        from hts.execution.build import build
+
+        build()["source"] = digest
+
+    client.run(set_source, "0123456789ab", workers=list(client.nthreads())[:1])
+    with pytest.raises(hts.InputError, match="has another build of hts: source 0123456789ab"):
+        hts.forecast(service(), **job)
+    client.run(set_source, build()["source"])
+
+    def replace_the_workers(stage, done, total):
+        if done == 0 and workers[0].poll() is None:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+            add_worker()
+
+    late = hts.forecast(service(), progress=replace_the_workers, **job)
+    pd.testing.assert_frame_equal(late.summary(), hts.forecast(service(), **job | {"scheduler": None}).summary())
+
+    def kill_the_last(stage, done, total):
+        if done == 1:
+            os.kill(*client.run(os.getpid).values(), signal.SIGKILL)
+
+    with pytest.raises(ConnectionError, match="no worker for 1 s"):
+        hts.backtest(service(), folds=3, checkpoints=tmp_path / "folds", progress=kill_the_last, worker_wait=1, **job)
+    assert "lost its last worker" in caplog.text
+    assert len(list((tmp_path / "folds").iterdir())) == 1
