@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import hts
@@ -55,3 +56,17 @@ def test_counts_stay_whole_and_sane_on_any_number_of_workers(model):
 def test_what_cannot_be_done_is_refused(options, message):
     with pytest.raises(hts.InputError, match=message):
         hts.forecast(service(), models="naive", **options)
+
+
+def test_runs_shorter_than_a_week_and_the_weather_are_taken():
+    demand, days = service(120), pd.date_range("2020-01-06", periods=120)
+    weather = pd.DataFrame({"date": days, "tmean": np.random.default_rng(0).normal(10, 4, 120)})
+    result = hts.forecast(demand, temporal=[2, 7, 14], horizon=14, weather=weather, paths=100)
+    assert column_of(result)[0].mean() == pytest.approx(demand.values.sum(axis=0).mean(), rel=0.1)
+
+
+def test_a_wild_forecast_of_sums_goes_unused_with_a_note():
+    demand = demand_of(np.random.default_rng(0).normal(100, 0.5, 700))
+    result = hts.forecast(demand, models=TooHighByTheWeek(), temporal=7, horizon=7)
+    np.testing.assert_allclose(column_of(result), 100, atol=0.1)
+    assert any("went unused, for 1 series" in note for note in result.notes)

@@ -39,7 +39,8 @@ class Ets(Model):
 
         forms = pd.DataFrame({"error": error, "trend": trend, "season": season}).rename_axis("series")
         forms[["alpha", "beta", "gamma", "phi"]] = choice.parameters[:LEVEL].T
-        notes = {} if period > 1 else {f"it has no season of {history.freq.count(history.freq.season)}": None}
+        lacks_season = period < history.freq.season
+        notes = {f"it has no season of {history.freq.count(history.freq.season)}": None} if lacks_season else {}
         return Fit(residuals, simulator, notes, {"forms": forms})
 
 

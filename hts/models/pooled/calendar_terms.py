@@ -122,7 +122,9 @@ def _length_terms(history: History) -> Named:
     first, last = (days.to_numpy("datetime64[D]") for days in (freq.first_days(timeline), freq.last_days(timeline)))
     lengths = period_lengths(history)
     weekdays = np.busday_count(first, last + 1) / (lengths * freq.days * 5 / 7)
-    return {"length": (LENGTH, np.log(lengths)), "share of weekdays": (LENGTH, np.log(weekdays))}
+    # A run of two days may hold no weekday, whose share has no logarithm.
+    share = np.log(weekdays) if freq.days >= 7 else weekdays - 1
+    return {"length": (LENGTH, np.log(lengths)), "share of weekdays": (LENGTH, share)}
 
 
 def _holiday_terms(history: History) -> Named:
