@@ -26,8 +26,8 @@ class Hours:
     future: pd.DatetimeIndex
 
     @classmethod
-    def cut(cls, demand: Demand, periods: range, horizon: int) -> "Hours":
-        recorded, freq = demand.part(slice(periods.start, periods.stop)), demand.freq
+    def cut(cls, recorded: Demand, horizon: int) -> "Hours":
+        freq = recorded.freq
         days, recent = summed_by_day(recorded, _KEPT_DAYS)
         today = slice(whole_days(recorded.dates, freq).stop, None)
         following = freq.following(recorded.dates[-1], horizon + 25)

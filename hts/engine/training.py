@@ -35,7 +35,7 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
     cleaned = clean(demand.part(slice(periods.start, periods.stop)), context)
     demand = cleaned.demand
     if demand.freq.hours:
-        hours = Hours.cut(demand, range(len(periods)), plan.horizon)
+        hours = Hours.cut(demand, plan.horizon)
         by_day = replace(plan, horizon=len(hours.record.ahead.days))
         daily = training_at(hours.days, context, by_day, range(len(hours.days.dates)))
         history = hours.history(daily.history, any(model.within_day for model in plan.models))
