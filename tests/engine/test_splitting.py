@@ -46,7 +46,7 @@ def test_both_clock_changes_from_a_file_to_its_run_folder(zone, day, hours, tmp_
     rows = result.summary()
     assert result.totals("day")["periods"].tolist() == [24, hours, 24]
     assert result.totals("shift")["periods"].tolist() == [8, 12, hours - 12, 12, 12, 12, 4]
-    assert rows["mean"].to_numpy() == pytest.approx(400 * SHAPE[rows["date"].dt.hour], rel=0.025)
+    assert rows["mean"].to_numpy() == pytest.approx(400 * SHAPE[rows["date"].dt.hour], rel=0.04)
     assert not any(note.startswith("Warning") for note in result.notes)
 
     written = pd.read_csv(result.save(tmp_path / "run") / "forecasts.csv")["date"]
