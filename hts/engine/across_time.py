@@ -1,18 +1,20 @@
 """Reconcile a model's paths with its own forecasts of sums over time, one cycle of the horizon at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hts.execution.progress import Stopwatch
 from hts.models.history import History
 from hts.reconciliation.base import Evidence, Reconciler
+from hts.reconciliation.covariance import Covariance
 from hts.reconciliation.cycle import Cycle, block_sums
 from hts.reconciliation.temporal import cell_covariance, cell_evidence, cell_map
 
 _MOST_REPLAYS = 256
 _LEAST_NOISE = 0.5
+_LEAST_OF_PATHS = 0.01
 _WILD = 8
 
 PathsFrom = Callable[[np.ndarray], Iterable[np.ndarray]]
@@ -104,7 +106,8 @@ class AcrossTime:
             evidence, singles, bottoms = cell_evidence(structure, self.cycle, errors), self.cycle.split(cells)[1], {}
             for each in self.reconcilers:
                 with stopwatch.timing("reconcile"):
-                    bottom_map = cell_map(structure, self.cycle, cell_covariance(each, evidence, self.cycle))
+                    covariance = _allowing_for(cells, cell_covariance(each, evidence, self.cycle))
+                    bottom_map = cell_map(structure, self.cycle, covariance)
                     bottoms[each.name] = bottom_map(cells).reshape(hierarchy.bottom.size, length, -1)
             for step in range(max(start, steps.start), min(start + length, steps.stop)):
                 yield singles[:, step - start], {name: bottom[:, step - start] for name, bottom in bottoms.items()}
@@ -119,3 +122,10 @@ class AcrossTime:
             paths[order] = forecast.paths_like(block_sums(paths[1], order), blocks)
             errors[order] = forecast.errors[:, blocks]
         return self.cycle.join(paths), self.cycle.join(errors)
+
+
+def _allowing_for(cells: np.ndarray, covariance: Covariance | None) -> Covariance | None:
+    """Paths may hold an event that no past cycle did. Under correlated errors it must not pass for a huge shock."""
+    if covariance is None or not covariance.factor.size:
+        return covariance
+    return replace(covariance, diagonal=np.maximum(covariance.diagonal, _LEAST_OF_PATHS * cells.var(axis=1)))

@@ -20,11 +20,12 @@ from scipy import sparse
 from hts.errors import InputError
 from hts.reconciliation.base import BottomMap, Evidence, Reconciler
 from hts.reconciliation.block_constraints import BlockSolver, local_constraints
-from hts.reconciliation.covariance import Covariance, shrunk_covariance
+from hts.reconciliation.covariance import Covariance, shrunk_covariance, standardise
 from hts.reconciliation.cycle import Cycle
 from hts.reconciliation.methods import BottomUp, Mint, Ols, WlsStructural, WlsVariance
 
 _COLUMNS_AT_ONCE = 64
+_UNSEEN = 0.01
 _NEGLIGIBLE = 1e-8
 """A variance this far below its series' others is rounding error."""
 
@@ -52,9 +53,12 @@ def cell_covariance(reconciler: Reconciler, cells: Evidence, cycle: Cycle) -> Co
 
 
 def shrunk_cell_covariance(residuals: np.ndarray, cycle: Cycle) -> Covariance:
-    """In a few cycles a rare series may show no error in some cell. That cell takes its order's variance."""
+    """In a few cycles a rare series may have no event in some cell. That cell takes its order's variance.
+
+    With its own, one event there would be a gap of a thousand deviations, and move all that it seems to follow.
+    """
     shrunk, pooled = shrunk_covariance(residuals), _pooled_variances(residuals, cycle)
-    unseen = np.nansum(np.square(residuals, dtype=float), axis=1) < _NEGLIGIBLE * pooled
+    unseen = standardise(residuals)[1] < _UNSEEN * pooled
     return replace(shrunk, diagonal=np.where(unseen, pooled, shrunk.diagonal))
 
 

@@ -70,3 +70,10 @@ def test_a_wild_forecast_of_sums_goes_unused_with_a_note():
     result = hts.forecast(demand, models=TooHighByTheWeek(), temporal=7, horizon=7)
     np.testing.assert_allclose(column_of(result), 100, atol=0.1)
     assert any("went unused, for 1 series" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("model", ["ets", "pooled"])
+def test_rare_series_do_not_disturb_the_total(model):
+    demand = demand_of(np.random.default_rng(0).poisson([[50], *[[0.01]] * 20], (21, 400)))
+    result = hts.forecast(demand, models=model, temporal="7,28", horizon=28, paths=200, save_paths=True)
+    assert draws_of(result).sum(axis=0).std(axis=1).mean() == pytest.approx(50**0.5, rel=0.15)
