@@ -31,7 +31,10 @@ def backtest(
     show_notes(result.notes)
     settings, scores = result.record["settings"], result.scores
     wide = scores.pivot_table("value", ["model", "method"], ["level", "metric"], sort=False, dropna=False)
-    wide = wide.loc[distinct_variants(scores, settings["models"], settings["reconcile"][0])]
+    distinct = distinct_variants(scores, settings["models"], settings["reconcile"][0])
+    # A method that was asked for by name is listed even if it changed nothing.
+    asked = [(model, method) for model in settings["models"] for method in settings["reconcile"]]
+    wide = wide[wide.index.isin([*distinct, *asked])]
     shown = wide[[("total", "crps"), ("overall", "crps"), ("overall", "mase"), ("overall", "coverage_90")]]
     results().print(
         f"Scored {demand.hierarchy.size:,} series over {settings['folds']} folds, "
