@@ -17,6 +17,7 @@ from hts.models.pooled.noise import dispersion
 from hts.numerics.steps import step_levels
 
 _LEAP = np.log(1.3)
+_RESIZED = np.log(1.7)
 _LEAST_RATE = 2
 """A series with fewer events a period can do its siblings little harm."""
 _STEP_COST = 10.0
@@ -107,7 +108,9 @@ class _Family:
             if leap != 1 and (leap < _SILENT or stop - before[-1] <= settled):
                 astray[start:stop] = True
             elif self.y[row, known[-compared:]].any():
-                size[start:] *= leap
+                # A volatile series leaps and then drifts back, which must not pass for a change of size.
+                steady = len(before) == compared and len(known) >= compared
+                size[start:] *= leap if steady and abs(np.log(leap)) > _RESIZED else 1
                 before = known[-compared:]
         return size / size[-1], astray
 
