@@ -73,7 +73,10 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
     weather, last_day = None, freq.last_days(timeline)[-1]
     if context.weather is not None:
         days = pd.date_range(freq.first_days(dates)[0], freq.last_days(dates)[-1])
-        weather = known_weather(context.weather, days, (last_day - days[-1]).days, context.future_weather)
+        idle = days[
+            np.count_nonzero(recorded > 0, axis=0)[freq.first_days(dates).searchsorted(days, side="right") - 1] == 0
+        ]
+        weather = known_weather(context.weather, days, (last_day - days[-1]).days, context.future_weather, idle)
         notes += weather.notes
     history = History(
         values=values,

@@ -20,6 +20,17 @@ def test_covariates_and_weather_are_used():
     assert "None of these models uses --weather; pooled does." in against_truth(1, models="naive", **inputs)[0].notes
 
 
+def test_steep_lasting_heat_is_learned_from_summers_alone():
+    rng, dates = np.random.default_rng(0), pd.date_range("2020-06-01", "2023-07-27")
+    tmean = 24 + lfilter([2.5], [1, -0.6], rng.normal(size=len(dates)))
+    rate = 30 * np.exp(lfilter([0.2, 0.04, 0.04], [1], np.maximum(tmean - 27, 0)) + 0.05 * (tmean - 24))
+    summer = dates.month.isin([6, 7, 8, 9])
+    demand = demand_of(np.where(summer, rng.poisson(rate), np.nan)[:-28], start="2020-06-01")
+    weather = pd.DataFrame({"date": dates, "tmean": tmean})[summer]
+    result = hts.forecast(demand, horizon=28, weather=weather, future_weather="observed", paths=200)
+    np.testing.assert_allclose(column_of(result)[0], rate[-28:], rtol=0.15)
+
+
 def test_a_weather_forecast_with_no_record_is_used_with_a_stated_error():
     rng = np.random.default_rng(0)
     tmean = 12 + 4 * rng.normal(size=400)
