@@ -14,7 +14,7 @@ from hts.reconciliation.temporal import cell_covariance, cell_evidence, cell_map
 
 _MOST_REPLAYS = 256
 _LEAST_NOISE = 0.5
-_LEAST_OF_PATHS = 0.01
+_LEAST_OF_PATHS = 0.5
 _WILD = 8
 
 PathsFrom = Callable[[np.ndarray], Iterable[np.ndarray]]
