@@ -29,6 +29,7 @@ _BY_PERIOD = (
     "shortfalls.csv",
     "replay.csv",
     "data_problems.csv",
+    "alarms.csv",
 )
 
 

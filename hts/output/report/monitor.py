@@ -1,13 +1,8 @@
 """The monitoring report: what is unusual now, and what has been."""
 
-from typing import Any
-
-import pandas as pd
-
-from hts.data.frequency import Frequency
 from hts.jobs.run import Run
 from hts.output.report.packing import Section, distinct_series, labels, panel
-from hts.output.wording import day, series_names
+from hts.output.wording import series_names
 
 _MOST_LISTED = 300
 
@@ -15,16 +10,13 @@ _MOST_LISTED = 300
 def monitor_section(run: Run) -> Section:
     keys, watched = run.record["data"]["keys"], run.tables["report/monitor.parquet"]
     series = labels(distinct_series(watched, keys), keys)
-    every, freq = run.tables["alarms.csv"], Frequency(run.record["data"]["freq"])
+    every = run.tables["alarms.csv"]
     # The first release raised alarms only for rises.
     alarms = every.assign(direction=every.get("direction", "rise")).iloc[::-1].head(_MOST_LISTED)
 
-    def when(date: Any) -> str:
-        return f"{day(date)}, {pd.Timestamp(date):%H:%M}" if freq.hours else day(date)
-
     position = {tuple(row): index for index, row in enumerate(series)}
     listed = [
-        {"name": name, "series": position[tuple(row)], "alarm": alarm, "when": when(alarm["date"])}
+        {"name": name, "series": position[tuple(row)], "alarm": alarm}
         for name, row, alarm in zip(
             series_names(alarms, keys), labels(alarms, keys), alarms.to_dict("records"), strict=True
         )
@@ -41,8 +33,6 @@ def monitor_section(run: Run) -> Section:
         "alarm_count": len(every),
         "alarm_periods": every["date"].nunique(),
         "latest": record["latest_alarms"] + record.get("latest_falls", 0),
-        "last": when(record["last"]),
-        "period": freq.noun,
         "watched": record,
     }
     return words, data

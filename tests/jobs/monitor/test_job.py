@@ -128,4 +128,4 @@ def test_by_the_hour_a_surge_and_a_silence_are_found_within_hours(tmp_path):
     assert hours[surge] <= first["rise", "B"] <= hours[surge + 2]
     assert hours[silence] == first["fall", "A"]
     assert run.alarms["date"].dt.date.nunique() <= 3
-    assert "17 Jun 2024, 10:00" in (run.save(tmp_path / "run") / "report.html").read_text(encoding="utf-8")
+    assert "17 Jun 2024 10:00" in (run.save(tmp_path / "run") / "report.html").read_text(encoding="utf-8")
