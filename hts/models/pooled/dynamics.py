@@ -4,7 +4,7 @@ How fast things move is not estimated once but averaged over many settings, each
 would have forecast. A level's series pool that evidence, so a sparse one moves as its peers do.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -84,9 +84,11 @@ def fit_dynamics(
     weights = _weights(filtered.evidence.reshape(2, *white.shape), bool(hindsight.say.any()))
     trace = run_filter(data, settings, runs(series, weights.argmax(axis=1)), NO_HINDSIGHT, True).trace
     scale = seasonal_spread(trace[2], rough.say * (expected > _LEAST_JUDGED), freq, horizon)
-    scale *= _optimism(y.shape[1] / freq.per_year)
     unrest = _unrest(weights, filtered, rough)
-    return _mixture(weights, filtered, settings, white, unrest, scale), Track(*np.exp(trace[:2], out=trace[:2]))
+    mixture = _mixture(weights, filtered, settings, white, unrest, scale)
+    optimism = _optimism(y.shape[1] / freq.per_year)
+    widened = replace(mixture, covariance=optimism * mixture.covariance, innovations=optimism * mixture.innovations)
+    return widened, Track(*np.exp(trace[:2], out=trace[:2]))
 
 
 def _settings_count(runs_each: float) -> int:
@@ -116,8 +118,8 @@ def _pooled_posterior(likelihood: np.ndarray) -> np.ndarray:
 
 
 def _optimism(years: float) -> float:
-    """A yearly pattern fitted to few years has absorbed some of their shocks, so the filter saw too little."""
-    return (1 + _ABSORBED / years**2) ** 0.5 if years >= 1 else 1.0
+    """A yearly pattern fitted to few years has absorbed some of their lasting shocks, so the states vary more."""
+    return 1 + _ABSORBED / years**2 if years >= 1 else 1.0
 
 
 def _unrest(weights: np.ndarray, filtered: Filtered, rough: Roughness) -> np.ndarray:
