@@ -54,8 +54,8 @@ def outcome_of(stored: StoredForecast, demand: Demand, known: np.ndarray) -> Out
     summing = _summing_onto(hierarchy, demand.hierarchy)
     # As in a backtest, a site that has never been known was forecast as zero, and leaves the totals to the rest.
     never = np.isnan(known).all(axis=1, keepdims=True)
-    known = np.where(never, 0, known)
-    actual = np.where((at >= 0) & (summing @ ~never > 0), summing @ known[:, at], np.nan)
+    known, wholly_unknown = np.where(never, 0, known), (summing @ never > 0) & (summing @ ~never == 0)
+    actual = np.where((at >= 0) & ~wholly_unknown, summing @ known[:, at], np.nan)
     trained = (demand.dates >= stored.start) & (demand.dates <= stored.origin)
     lag = demand.freq.season if trained.sum() > demand.freq.season else 1
     measures = _measures(stored, actual)
@@ -121,6 +121,7 @@ def _measures(stored: StoredForecast, actual: np.ndarray) -> dict[str, np.ndarra
         "winkler_90": winkler(actual, lower, upper, 0.9),
         "q05": lower,
         "q95": upper,
+        "whole_mean": mean,
     }
 
 
