@@ -37,6 +37,8 @@ def tabulate(
     baseline = next(each for each in every_variant() if f"{each.model}/{each.method}" == references.baseline)
     # The ensemble of one model is that model again, and would only crowd the ranks.
     unranked = {OWN, *["ensemble"] * (len(models) == 1)}
+    # So would a reference that is not the baseline.
+    unranked |= {model for model, _ in references.scored} - {baseline.model}
     tables |= comparison_tables(hierarchy, every_variant(), baseline, unranked, scored, step)
     tables |= clinic_tables(hierarchy, tables["scores_by_series.csv"], folds)
     tables |= _fold_exhibits(demand, folds, periods)
