@@ -15,7 +15,7 @@ from hts.engine.summing import summed_history
 from hts.errors import InputError
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
-from hts.models.base import Components, Fit, Model, Shocks, Simulator
+from hts.models.base import Coherent, Components, Fit, Model, Shocks, Simulator
 from hts.models.bootstrap import Bootstrap, draw_days, draw_whole_days
 from hts.models.history import History
 from hts.models.within_day.model import WithinDay, fit_within_day
@@ -43,6 +43,7 @@ class Member:
     days: np.ndarray
     key: tuple[int, ...]
     maps: dict[str, BottomMap]
+    """By method, but for those that would leave its paths as they are."""
     remarks: Remarks
     components: list[tuple[int, Components | None]]
     """Each block's size, and what explains it."""
@@ -50,6 +51,16 @@ class Member:
     """What splits its days, if it forecasts those in a run by the hour."""
     across_time: AcrossTime | None = None
     """What takes the place of `maps`, if it was fitted to sums over time too."""
+
+    def is_unmoved_by(self, method: str) -> bool:
+        """Whether its `bottom_paths` serve for that method, or for `base`."""
+        return isinstance(self.simulators[0], Coherent) and self.across_time is None and method not in self.maps
+
+    def bottom_paths(self, steps: range) -> Iterator[np.ndarray]:
+        """(bottom, paths) for each step, if it is coherent."""
+        (simulator,) = self.simulators
+        assert isinstance(simulator, Coherent)
+        return simulator.bottom(Shocks(self.days, steps, self.key))
 
     def base_paths(self, steps: range, dtype: np.dtype) -> Iterator[np.ndarray]:
         """A new (series, paths) array for each step."""
@@ -94,7 +105,9 @@ def submit_members(executor: Executor, plan: Plan, history: History, shared: Any
 
 def _submit_plain(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
     split = [history.by_day is not None and not model.within_day for model in plan.models]
-    twins = {by_day: first_twin(_seen_by(history, by_day)) for by_day in set(split)}
+    twins = {by_day: np.arange(len(history.rows)) for by_day in split}
+    in_blocks = {by_day for model, by_day in zip(plan.models, split, strict=True) if model.block_size}
+    twins |= {by_day: first_twin(_seen_by(history, by_day)) for by_day in in_blocks}
     within_day = executor.submit(fit_within_day, shared) if any(split) else None
     members = []
     for model, paths, by_day in zip(plan.models, plan.path_counts, split, strict=True):
@@ -197,8 +210,12 @@ def _assemble(
     fits, hierarchy, stopwatch = [fit for fit, _ in blocks], history.hierarchy, Stopwatch()
     for _, seconds in blocks:
         stopwatch.add(seconds)
-    residuals = np.concatenate([fit.residuals for fit in fits], dtype=history.values.dtype)[source]
-    np.copyto(residuals, np.nan, where=np.isinf(residuals))
+    if coherent := isinstance(fits[0].simulate, Coherent):
+        reconcilers = [each for each in reconcilers if not each.idle_if_coherent]
+    residuals = fits[0].residuals
+    if reconcilers or not coherent:
+        residuals = np.concatenate([fit.residuals for fit in fits], dtype=history.values.dtype)[source]
+        np.copyto(residuals, np.nan, where=np.isinf(residuals))
 
     evidence = Evidence(
         hierarchy.summing,
@@ -213,7 +230,7 @@ def _assemble(
         maps = {reconciler.name: reconciler.fit(evidence) for reconciler in reconcilers}
 
     # Periods that most series lack would be drawn from stand-ins, which have no joint behaviour.
-    present = np.count_nonzero(~np.isnan(residuals[history.values.any(axis=1)]), axis=0)
+    present = np.isfinite(residuals).sum(axis=0, where=history.values.any(axis=1, keepdims=True))
     pool, rng = np.flatnonzero(2 * present >= present.max()), history.rng(luck)
     if history.freq.hours:
         days = draw_whole_days(pool, Clock.of(history.timeline, history.freq), history.periods, paths, rng)

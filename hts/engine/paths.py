@@ -46,32 +46,45 @@ class PathStream:
         self.silent = np.flatnonzero(~history.values[hierarchy.bottom.rows].any(axis=1))
 
     def __iter__(self) -> Iterator[tuple[int, str, np.ndarray]]:
+        return self.of(self.methods)
+
+    @property
+    def stand_ins(self) -> dict[str, str]:
+        """For each method, one that gives the same paths. Those that move no member's share the last of them."""
+        idle = [method for method in self.methods if all(member.is_unmoved_by(method) for member in self.members)]
+        return {method: idle[-1] if method in idle else method for method in self.methods}
+
+    def of(self, methods: Sequence[str]) -> Iterator[tuple[int, str, np.ndarray]]:
+        """The stream of only these methods."""
         hierarchy = self.history.hierarchy
-        streams = [self._split(member) if member.within_day else self._simulated(member) for member in self.members]
+        streams = [(self._split if member.within_day else self._simulated)(member, methods) for member in self.members]
         pooled = np.empty((hierarchy.size, self.paths), self.history.values.dtype)
         for step in self.steps:
-            for method in self.methods:
+            for method in methods:
                 for columns, stream in zip(self.columns.values(), streams, strict=True):
                     paths = next(stream)
                     with self.stopwatch.timing("sum"):
-                        if method == "base":
+                        if len(paths) == hierarchy.size:
                             pooled[:, columns] = paths
                         else:
                             sum_upward(paths, hierarchy.parts.indptr, hierarchy.parts.indices, pooled, columns.start)
                 yield step, method, pooled
 
-    def _simulated(self, member: Member) -> Iterator[np.ndarray]:
-        """For each step and then each method, (bottom, paths); but every series for `base`, which need not add up."""
+    def _simulated(self, member: Member, methods: Sequence[str]) -> Iterator[np.ndarray]:
+        """For each step and then each method, (bottom, paths); but every series where they need not add up."""
         dtype, timing = self.history.values.dtype, self.stopwatch.timing
+        if all(map(member.is_unmoved_by, methods)):
+            yield from (bottom for bottom in self._coherent(member) for _ in methods)
+            return
         if member.across_time:
             base_paths = self._base_paths(member, member.across_time.covering(self.steps))
             stream = member.across_time.reconciled(base_paths, self.history, self.steps, self.stopwatch)
         else:
             stream = ((base, {}) for base in self._base_paths(member, self.steps))
         for step, (base, reconciled) in zip(self.steps, stream, strict=True):
-            for method in self.methods:
-                rng = np.random.default_rng((*member.key, _ROUNDING, step))
-                if method == "base":
+            for method in methods:
+                rng = _rounding(member, step)
+                if method == "base" and not member.is_unmoved_by(method):
                     with timing("repair"):
                         paths = self._clipped(base, rng)
                 else:
@@ -82,6 +95,17 @@ class PathStream:
                         self._repair(paths, rng)
                 yield paths
 
+    def _coherent(self, member: Member) -> Iterator[np.ndarray]:
+        """(bottom, paths) for each step, of a member that needs no reconciling."""
+        stream, first = member.bottom_paths(self.steps), self.history.hierarchy.bottom.rows.start
+        self.stopwatch.add({"reconcile": 0.0})
+        for step in self.steps:
+            with self.stopwatch.timing("simulate"):
+                bottom = self._finite(next(stream), member, step, first)
+            with self.stopwatch.timing("repair"):
+                self._repair(bottom, _rounding(member, step))
+            yield bottom
+
     def _base_paths(self, member: Member, steps: range) -> Iterator[np.ndarray]:
         stream = member.base_paths(steps, self.history.values.dtype)
         for step in steps:
@@ -90,6 +114,8 @@ class PathStream:
             yield base
 
     def _reconciled(self, member: Member, method: str, base: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        if member.is_unmoved_by(method):
+            return base[self.history.hierarchy.bottom.rows]
         if isinstance(bottom_map := member.maps[method], Sampler):
             bottom, account = bottom_map.draw(base, rng)
             self.accounts.setdefault((member.name, method), []).append(account)
@@ -101,16 +127,16 @@ class PathStream:
             )
         return bottom
 
-    def _split(self, member: Member) -> Iterator[np.ndarray]:
+    def _split(self, member: Member, methods: Sequence[str]) -> Iterator[np.ndarray]:
         """As `_simulated`, from the paths of whole days."""
 
         def day_paths(days: range) -> PathStream:
             assert self.history.by_day
-            stream = PathStream([replace(member, within_day=None)], self.history.by_day, self.methods, days)
+            stream = PathStream([replace(member, within_day=None)], self.history.by_day, methods, days)
             stream.stopwatch, stream.failed, stream.accounts = self.stopwatch, self.failed, self.accounts
             return stream
 
-        return split_paths(member, self.history, day_paths, self.methods, self.steps, self.stopwatch)
+        return split_paths(member, self.history, day_paths, methods, self.steps, self.stopwatch)
 
     def _repair(self, bottom: np.ndarray, rng: np.random.Generator) -> None:
         bottom[self.silent] = 0
@@ -126,13 +152,17 @@ class PathStream:
             round_systematically(paths, rng)
         return paths
 
-    def _finite(self, base: np.ndarray, member: Member, step: int) -> np.ndarray:
-        """One series' NaN would spread to all through reconciliation, so it falls back to naive."""
+    def _finite(self, base: np.ndarray, member: Member, step: int, first: int = 0) -> np.ndarray:
+        """One series' NaN would spread to all, so it falls back to naive. `base` starts at the series `first`."""
         if not np.isfinite(base.sum()):
             rows = np.flatnonzero(~np.isfinite(base).all(axis=1))
-            base[rows] = self.history.values[np.ix_(rows, member.days[step])]
-            self.failed[member.name].update(rows.tolist())
+            base[rows] = self.history.values[np.ix_(first + rows, member.days[step])]
+            self.failed[member.name].update((first + rows).tolist())
         return base
+
+
+def _rounding(member: Member, step: int) -> np.random.Generator:
+    return np.random.default_rng((*member.key, _ROUNDING, step))
 
 
 def failure_notes(failures: Sequence[dict[str, set[int]]], history: History) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from hts.models.history import History
 
@@ -37,6 +38,18 @@ Simulator = Callable[[Shocks], Iterator[np.ndarray]]
 """Yields (series, paths) for each of `shocks.steps`. It may run on several threads at once."""
 Components = Callable[[np.ndarray], Mapping[str, np.ndarray]]
 """Takes positions in the block, and gives named (positions, horizon) amounts that add up to the model's means."""
+
+
+@dataclass(frozen=True, eq=False)
+class Coherent:
+    """A `Simulator` of the whole hierarchy whose paths add up, so that most methods have nothing to reconcile."""
+
+    bottom: Simulator
+    """Yields the bottom series alone, never negative. Each array is the receiver's to change until the next."""
+    summing: sparse.csr_array
+
+    def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
+        return (self.summing @ paths for paths in self.bottom(shocks))
 
 
 @dataclass(frozen=True, eq=False)

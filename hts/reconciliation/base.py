@@ -57,6 +57,8 @@ class Reconciler(ABC):
 
     linear: bool = False
     """Whether its map is linear, which gives point forecasts Gaussian quantiles in closed form."""
+    idle_if_coherent: bool = False
+    """Whether it need not be fitted for forecasts that add up: it would leave them as they are, and refuse nothing."""
 
     @property
     def name(self) -> str:

@@ -15,6 +15,7 @@ from hts.reconciliation.projection import Projection
 class BottomUp(Reconciler):
     name = "bottom-up"
     linear = True
+    idle_if_coherent = True
 
     def fit(self, evidence: Evidence) -> BottomMap:
         return itemgetter(slice(evidence.upper, None))
@@ -24,6 +25,7 @@ class Projecting(Reconciler):
     """G = (S'W⁻¹S)⁻¹S'W⁻¹. These methods differ only in W."""
 
     linear = True
+    idle_if_coherent = True
 
     def fit(self, evidence: Evidence) -> BottomMap:
         return Projection(evidence.summing, self.covariance(evidence))
@@ -68,6 +70,7 @@ class MintSample(Projecting):
     """Minimum trace with W = EE'/T."""
 
     name = "mint-sample"
+    idle_if_coherent = False
 
     def covariance(self, evidence: Evidence) -> Covariance:
         x, variances = standardise(evidence.require_residuals(self.name).astype(float))
@@ -96,6 +99,7 @@ class MintFactor(Projecting):
 
 class OwnCovariance(Projecting):
     name = "own-covariance"
+    idle_if_coherent = False
 
     def __init__(self, matrix: np.ndarray | None) -> None:
         if matrix is None:

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hts
+from hts.reconciliation.methods import Projecting
 from tests.panels import column_of, demand_of, draws_of, service
 
 RNG = np.random.default_rng(0)
@@ -22,6 +23,21 @@ def test_paths_are_whole_and_non_negative_and_every_figure_is_their_sum(seed, me
     every = demand.hierarchy.aggregate(draws)
     np.testing.assert_allclose(column_of(result), every.mean(axis=-1))
     np.testing.assert_array_equal(column_of(result, "q90"), np.quantile(every, 0.9, axis=-1, method="inverted_cdf"))
+
+
+def test_a_coherent_model_skips_only_the_methods_that_would_leave_its_paths_alone(monkeypatch):
+    def scores():
+        options = {"horizon": 14, "folds": 1, "paths": 200, "totals": "week"}
+        result = hts.backtest(service(), reconcile=["mint", "top-down:proportion-averages", "ols"], **options)
+        return [result.tables[name].set_index("method")["value"] for name in ("scores", "scores_week")]
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Projecting, "fit", None)
+        skipped = scores()
+    monkeypatch.setattr(Projecting, "idle_if_coherent", False)
+    for quick, fitted in zip(skipped, scores(), strict=True):
+        np.testing.assert_allclose(quick, fitted, rtol=0.01, atol=0.01)
+        assert not np.allclose(quick["top-down:proportion-averages"], quick["mint"], equal_nan=True)
 
 
 def test_huge_counts_stay_whole_and_add_up():

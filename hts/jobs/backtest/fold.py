@@ -167,6 +167,8 @@ class _Span:
     measures: np.ndarray
     joint: np.ndarray
     running: dict[str, RunningTotals]
+    stand_ins: dict[str, str]
+    """Methods with the same paths are scored once."""
     totals: dict[tuple[str, Window], np.ndarray] = field(default_factory=dict)
     kept: list[list[Any]] = field(default_factory=list)
 
@@ -175,11 +177,12 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
     members, history, steps = stream.members, stream.history, stream.steps
     shape = (len(members) + 1, len(wanted.methods), len(MEASURES), len(history.values), len(steps))
     joint = np.empty((*shape[:2], len(JOINT), len(history.hierarchy.levels) + 1, len(steps)))
-    running = {method: RunningTotals(wanted.windows) for method in wanted.methods}
+    stand_ins = stream.stand_ins
+    running = {method: RunningTotals(wanted.windows) for method in stand_ins.values()}
     mixture = equal_mixture(len(members), stream.paths // len(members)) if wanted.paired else slice(None)
-    span = _Span(np.empty(shape, history.values.dtype), joint, running)
-    for step, method, paths in stream:
-        if wanted.replays and method == wanted.methods[1]:
+    span = _Span(np.empty(shape, history.values.dtype), joint, running, stand_ins)
+    for step, method, paths in stream.of(list(running)):
+        if wanted.replays and method == stand_ins[wanted.methods[1]]:
             span.kept.append([replay.keep(paths) for replay in wanted.replays])
         with stream.stopwatch.timing("score"):
             actual = np.ascontiguousarray(wanted.actual[:, step])
@@ -195,12 +198,15 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
             span.joint[:, *place] = [measure_jointly(actual, each, history.hierarchy) for each in samples]
             for window, total in running[method].add(step, paths):
                 span.totals[method, window] = measure(wanted.actual_over(window), total)
+    scored = [wanted.methods.index(method) for method in stand_ins.values()]
+    span.measures, span.joint = span.measures[:, scored], span.joint[:, scored]
     return span
 
 
 def _totals(spans: list[_Span], wanted: _Wanted) -> dict[str, np.ndarray]:
     measured = {key: measures for span in spans for key, measures in span.totals.items()}
-    for method in wanted.methods:
+    scored = spans[0].stand_ins.values()
+    for method in set(scored):
         running = RunningTotals(wanted.windows)
         for span in spans:
             for window, total in running.merge(span.running[method]):
@@ -208,7 +214,7 @@ def _totals(spans: list[_Span], wanted: _Wanted) -> dict[str, np.ndarray]:
     arrays = {}
     for period in dict.fromkeys(window.period for window in wanted.windows):
         windows = [window for window in wanted.windows if window.period == period]
-        by_method = [np.stack([measured[method, each] for each in windows], axis=-1) for method in wanted.methods]
+        by_method = [np.stack([measured[method, each] for each in windows], axis=-1) for method in scored]
         arrays[f"{period}_measures"] = np.array(by_method)
         arrays[f"{period}_actual"] = np.column_stack([wanted.actual_over(each) for each in windows])
         arrays[f"{period}_first"] = np.array([each.steps.start + 1 for each in windows])

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from hts.models.base import Fit, Model
+from hts.models.base import Coherent, Fit, Model
 from hts.models.history import History
 from hts.models.pooled.cascade import cascade
 from hts.models.pooled.components import Components, effect_tables
@@ -58,7 +58,7 @@ class Pooled(Model):
             local=effects.of_sites,
             calming=[(factor.tier, factor.calming) for factor in factors if np.any(factor.calming)],
             constant=constant,
-            summing=summing,
         )
         residuals = history.residuals(history.hierarchy.aggregate(fitted.astype(dtype, copy=False) * counts.unit))
-        return Fit(residuals, simulator, tables=effect_tables(effects, history), components=components)
+        tables = effect_tables(effects, history)
+        return Fit(residuals, Coherent(simulator, summing), tables=tables, components=components)

@@ -97,7 +97,6 @@ class Simulator:
     """The levels that are steadier than their parts, each with how much of its series' noise to take out."""
     constant: np.ndarray
     """The bottom series that have never moved, which take no shocks."""
-    summing: sparse.csr_array
 
     def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
         pilot = replace(shocks, key=(*shocks.key, _PILOT))
@@ -115,7 +114,7 @@ class Simulator:
             if means.sum() >= _LEAST_MATCHED:
                 match_total(counts, self._pilot(rates.sum(axis=0), means, drawn[0], many[0], pilot_rng))
             counts[self.constant] = self.mean[self.constant, step, None]
-            yield self.summing @ (counts * self.unit)
+            yield counts * self.unit
 
     def _wander(
         self, deviations: Deviations, shocks: Shocks, paths: int
