@@ -12,16 +12,21 @@ from hts.data.demand import Demand
 
 WALES = "control/health_board*priority*nature"
 WELSH_LEVELS = {"total": "total", "control": "control", "control/health_board": "board", WALES: "bottom"}
+LAST_ORIGIN = "2019-05-08"
 STUDY_FOLDS: dict[str, Any] = {"horizon": 84, "folds": 10, "step": 42, "score_from": 43}
 _CONTROL_AREAS = {"North": ["BC"], "Central & West": ["HD", "POW", "SB"], "South & East": ["AB", "CTM", "CV"]}
 
 
 def arguments(description: str | None, parts: tuple[str, ...] = ()) -> argparse.Namespace:
+    return parser(description, parts).parse_args()
+
+
+def parser(description: str | None, parts: tuple[str, ...] = ()) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", type=Path, help="the folder of data sets")
     if parts:
         parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="the parts to run")
-    return parser.parse_args()
+    return parser
 
 
 def wales(folder: Path, **options: Any) -> tuple[Demand, pd.DataFrame]:

@@ -3,6 +3,7 @@
 import os
 import resource
 import subprocess
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -20,14 +21,19 @@ def isolated(work: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, 
 
 def command(words: Sequence[object], **environment: str) -> dict[str, float]:
     start = time.perf_counter()
-    process = subprocess.Popen(
-        list(map(str, words)), env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"This failed: {' '.join(map(str, words))}")
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(list(map(str, words)), env=os.environ | environment, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            log.seek(0)
+            raise SystemExit(f"{log.read()}\nThis failed: {' '.join(map(str, words))}")
     return {"seconds": time.perf_counter() - start, "GB": usage.ru_maxrss / _KB_PER_GB}
 
 
+def peak_gb() -> float:
+    """Of this process."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _KB_PER_GB
+
+
 def _with_memory(work: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
-    return work(*arguments) | {"GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _KB_PER_GB}
+    return work(*arguments) | {"GB": peak_gb()}

@@ -1,60 +1,172 @@
-"""More series and more history, made up by drawing Poisson counts about the Welsh data's local means."""
+"""Whole commands, from the file to the run folder: beside the first release, at larger sizes, and on Dask."""
 
 import tempfile
-import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import hts
-from benchmarks import datasets
-from benchmarks.measuring import isolated
+from benchmarks import datasets, releases
+from benchmarks.made_up import write_countries
+from benchmarks.measuring import isolated, peak_gb
 from benchmarks.printing import show
-from hts.numerics.features import moving_average
-from hts.structure import Hierarchy
 
-_JOBS = {
-    "series": (10, 1, "study", 1000),
-    "series-4000": (10, 1, "study", 4000),
-    "history": (1, 10, "study", 4000),
-    "huge": (100, 1, "study", 200),
-    "default": (10, 1, None, 1000),
-    "default-huge": (100, 1, None, 200),
+_WELSH_DAYS, _TWO_YEARS = 1316, 730
+_SHORT_REPEATS = 3
+
+
+@dataclass(frozen=True)
+class Job:
+    """A forecast of made-up data, 84 days ahead."""
+
+    copies: int
+    """Of Wales, which has 1,530 series."""
+    days: int = _WELSH_DAYS
+    paths: int = 1000
+    flags: tuple[str, ...] = ()
+
+
+_STUDY = ("--models", "study")
+_HUGE, _ON_DASK = Job(100, paths=200), Job(10)
+_LARGER = {
+    "default": Job(10),
+    "half-million": Job(328, _TWO_YEARS, 200),
+    "study": Job(10, flags=_STUDY),
+    "study-4000": Job(10, paths=4000, flags=_STUDY),
+    "study-history": Job(1, 10 * _WELSH_DAYS, 4000, _STUDY),
+    "study-huge": replace(_HUGE, flags=_STUDY),
 }
-"""Copies of the series, copies of the history, models and paths."""
 
 
-def forecast(folder: Path, copies: int, repeats: int, models: str | None, paths: int) -> dict[str, Any]:
-    wales, _ = datasets.wales(folder, until="2019-05-08")
-    keys, rng = wales.hierarchy.bottom_keys.astype(str), np.random.default_rng(0)
-    labels = pd.concat([keys.assign(control=keys["control"] + f" {copy}") for copy in range(copies)])
-    # Each copy is a country of its own, so every level but the total grows.
-    labels["priority"] += labels["control"].str.rpartition(" ")[2]
-    labels["nature"] += labels["control"].str.rpartition(" ")[2]
-    hierarchy, rows = Hierarchy.build(wales.hierarchy.formula, labels)
-    rates = np.tile(np.maximum(moving_average(wales.values, 29), 0), repeats)
-    values = np.empty((len(rows), rates.shape[1]))
-    for part in np.split(rows, copies):
-        values[part] = rng.poisson(rates)
-    demand = replace(
-        wales, hierarchy=hierarchy, values=values, dates=pd.date_range(end=wales.dates[-1], periods=rates.shape[1])
+@dataclass(frozen=True)
+class Bench:
+    data: Path
+    scratch: Path
+    trial: bool
+
+    @cached_property
+    def present(self) -> releases.Build:
+        return releases.present(self.scratch)
+
+    @cached_property
+    def released(self) -> releases.Build:
+        return releases.released(self.scratch)
+
+    def welsh(self, command: str, *flags: object) -> list[object]:
+        wales = self.data / "wales"
+        words = [command, wales / "incidents.csv.gz", "--config", "ambulance", "--calendar", wales / "calendar.csv"]
+        return [*words, *flags, *("--paths", 20, "--since", "2018-01-01") * self.trial]
+
+    def made_up(self, job: Job) -> list[object]:
+        job = replace(job, copies=1, days=400, paths=20) if self.trial else job
+        if not (path := self.scratch / f"{job.copies}-{job.days}.parquet").exists():
+            isolated(write_countries, self.data, job.copies, job.days, path)
+        return ["forecast", path, "--config", "ambulance", "--paths", job.paths, *job.flags]
+
+    def warm_up(self, job: Job) -> list[object]:
+        """Large enough to compile the kernels that only large jobs use."""
+        return [*self.made_up(replace(job, copies=min(job.copies, 10), days=_TWO_YEARS, paths=20)), "--horizon", 7]
+
+
+def beside_release(bench: Bench, words: list[object], warm_up: list[object], repeats: int = 1) -> dict[str, Any]:
+    """The two take turns, so that a busy moment falls on both."""
+    builds = bench.present, bench.released
+    for build in builds:
+        build.run(warm_up)
+    turns = [[build.run(words) for build in builds] for _ in range(1 if bench.trial else repeats)]
+    (seconds, old_seconds), (peak, old_peak) = (
+        np.median([[run[name] for run in turn] for turn in turns], axis=0) for name in ("seconds", "GB")
     )
+    return {
+        "series": turns[0][0]["record"]["data"]["series"],
+        "seconds": seconds,
+        "released, s": old_seconds,
+        "times as fast": old_seconds / seconds,
+        "GB": peak,
+        "released, GB": old_peak,
+    }
 
-    start = time.perf_counter()
-    with tempfile.TemporaryDirectory() as scratch:
-        hts.forecast(demand, models=models, holidays="GB-WLS", paths=paths).save(f"{scratch}/run")
-    return {"series": hierarchy.size, "days": rates.shape[1], "paths": paths, "seconds": time.perf_counter() - start}
+
+def beside_welsh_size(bench: Bench, job: Job) -> dict[str, Any]:
+    small = replace(job, copies=1, days=_WELSH_DAYS)
+    for each in (small, job):
+        bench.present.run(bench.warm_up(each))
+    base, large = (bench.present.run(bench.made_up(each)) for each in (small, job))
+    return {
+        "series": large["record"]["data"]["series"],
+        "days": job.days,
+        "paths": job.paths,
+        "seconds": large["seconds"],
+        "Welsh size, s": base["seconds"],
+        "ratio": large["seconds"] / base["seconds"],
+        "GB": large["GB"],
+    }
+
+
+def on_dask(bench: Bench, job: Job) -> pd.DataFrame:
+    """`computing` leaves out the client's start, reading and writing. Work is the time that tasks ran for."""
+    from distributed import Client, LocalCluster, get_task_stream
+
+    def row(run: dict[str, Any]) -> dict[str, Any]:
+        tables = [name for name in local["record"]["files"] if name.endswith((".csv", ".parquet"))]
+        return {
+            "seconds": run["seconds"],
+            "computing, s": run["record"]["timings"]["elapsed"],
+            "client, GB": run["GB"],
+            "equals local": all(run["record"]["files"][name] == local["record"]["files"][name] for name in tables),
+        }
+
+    build, words = bench.present, bench.made_up(job)
+    build.run(bench.warm_up(job))
+    rows = {"local": row(local := build.run(words))}
+    for workers in (1, 2):
+        alone = {"threads_per_worker": 1, "memory_limit": 0, "env": build.environment}
+        with (
+            LocalCluster(n_workers=workers, host="127.0.0.1", dashboard_address="127.0.0.1:0", **alone) as cluster,
+            Client(cluster) as client,
+        ):
+            scheduler = ["--scheduler", cluster.scheduler_address]
+            build.run([*bench.warm_up(job), *scheduler])
+            with get_task_stream(client) as stream:
+                run = build.run([*words, *scheduler])
+            peaks = client.run(peak_gb).values()
+        spells = [each for task in stream.data for each in task["startstops"] if each["action"] == "compute"]
+        work = np.array([each["stop"] - each["start"] for each in spells])
+        rows[f"{workers} on Dask"] = row(run) | {
+            "worker, GB": max(peaks),
+            "tasks": len(work),
+            "work, s": work.sum(),
+            "largest task's share": work.max() / work.sum(),
+        }
+    one, two = rows["1 on Dask"], rows["2 on Dask"]
+    rows["1 over 2"] = {name: one[name] / two[name] for name in ("seconds", "computing, s")}
+    return pd.DataFrame(rows, dtype=object).T
 
 
 def main() -> None:
-    given, rows = datasets.arguments(__doc__, tuple(_JOBS)), {}
-    for name in given.only:
-        base, large = (isolated(forecast, given.data, *job) for job in ((1, 1, *_JOBS[name][2:]), _JOBS[name]))
-        rows[name] = large | {"Welsh size, s": base["seconds"], "ratio": large["seconds"] / base["seconds"]}
-    show("84 days ahead, with the run folder written", pd.DataFrame(rows, dtype=object).T)
+    parser = datasets.parser(__doc__, ("welsh", "folds", "huge", "cluster", *_LARGER))
+    parser.add_argument("--trial", action="store_true", help="use tiny sizes, to see that it all runs")
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(given.data, Path(scratch), given.trial)
+        for name in given.only:
+            if name == "cluster":
+                show("The default on Dask workers of one thread each", on_dask(bench, _ON_DASK))
+                continue
+            if name == "welsh":
+                words = bench.welsh("forecast", "--until", datasets.LAST_ORIGIN)
+                row = beside_release(bench, words, words, _SHORT_REPEATS)
+            elif name == "folds":
+                words = bench.welsh("backtest", "--step", 42, "--score-from", 43)
+                row = beside_release(bench, [*words, "--folds", 2 if given.trial else 10], [*words, "--folds", 2])
+            elif name == "huge":
+                row = beside_release(bench, bench.made_up(_HUGE), bench.warm_up(_HUGE))
+            else:
+                row = beside_welsh_size(bench, _LARGER[name])
+            show("As a whole command, with warm caches", pd.DataFrame({name: row}, dtype=object).T)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from benchmarks import datasets
 from benchmarks.measuring import command, isolated
 from benchmarks.peers import HORIZON, fit_series, warm_up
 from benchmarks.printing import show
+from benchmarks.releases import present
 from hts.engine.fitting import blocks_for, first_twin
 from hts.engine.plan import Plan
 from hts.engine.training import training_at
@@ -168,11 +169,12 @@ def main() -> None:
     )
 
     with tempfile.TemporaryDirectory() as scratch:
-        hts = [sys.executable, "-m", "hts"]
-        job = [*hts, "forecast", folder / "wales/incidents.csv.gz", "--config", "ambulance", "--until", "2019-05-08"]
-        job += ["--calendar", folder / "wales/calendar.csv", "--out", f"{scratch}/run"]
+        hts, usual = [sys.executable, "-m", "hts"], present(Path(scratch)).environment
+        job = [*hts, "forecast", folder / "wales/incidents.csv.gz", "--config", "ambulance"]
+        job += ["--until", datasets.LAST_ORIGIN, "--calendar", folder / "wales/calendar.csv", "--out", f"{scratch}/run"]
+        command([*job, "--models", "study", "--paths", 20], **usual)  # Cold means no kernels, not no bytecode.
         together = sum(each["seconds"] for each in peers.values()) + 4 * theirs["seconds"]
-        four, cold = [*job, "--models", "study", "--paths", 4000], {"NUMBA_CACHE_DIR": f"{scratch}/cache"}
+        four, cold = [*job, "--models", "study", "--paths", 4000], usual | {"NUMBA_CACHE_DIR": f"{scratch}/cache"}
         rows["four models, 4,000 paths, cold"] = beside(command(four, **cold), together, peer_gb=theirs["GB"])
         rows["four models, 4,000 paths, warm"] = beside(command(four, **cold), together, peer_gb=theirs["GB"])
         stages = pd.read_json(f"{scratch}/run/run.json", typ="series")["timings"]
@@ -185,11 +187,11 @@ def main() -> None:
         )
         show("The warm four-model run by stage, in seconds summed over cores", pd.DataFrame({"seconds": stages}))
 
-        demo, cold = [*hts, "demo", "--out", f"{scratch}/demo"], {"NUMBA_CACHE_DIR": f"{scratch}/demo-cache"}
+        demo, cold = [*hts, "demo", "--out", f"{scratch}/demo"], usual | {"NUMBA_CACHE_DIR": f"{scratch}/demo-cache"}
         starts = {
             "hts demo, cold": command(demo, **cold),
             "hts demo, warm": command(demo, **cold),
-            "hts --help": command([*hts, "--help"]),
+            "hts --help": command([*hts, "--help"], **cold),
         }
         show("Starting up", pd.DataFrame(starts).T[["seconds"]])
 

@@ -1,0 +1,35 @@
+"""More series and more history, made up by drawing Poisson counts about the Welsh data's local means."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import parquet
+
+from benchmarks import datasets
+from hts.numerics.features import moving_average
+
+
+def write_countries(folder: Path, copies: int, days: int, path: Path) -> dict[str, int]:
+    """A Parquet file with a row for each count above zero, as the Welsh file has.
+
+    Each copy of Wales is a country of its own, so every level but the total grows.
+    """
+    wales, _ = datasets.wales(folder, until=datasets.LAST_ORIGIN)
+    keys, rng = wales.hierarchy.bottom_keys.astype(str), np.random.default_rng(0)
+    rates = np.maximum(moving_average(wales.values, 29), 0)[:, np.arange(-days, 0) % len(wales.dates)]
+    dates = pd.date_range(end=wales.dates[-1], periods=days).to_numpy("datetime64[D]")
+
+    def country(number: int) -> pa.Table:
+        counts = rng.poisson(rates)
+        series, day = np.nonzero(counts)
+        labels = keys.assign(**{name: keys[name] + f" {number}" for name in ("control", "priority", "nature")})
+        columns = {name: pa.array(column).take(series) for name, column in labels.items()}
+        return pa.table({"date": dates[day], **columns, "incidents": counts[series, day]})
+
+    first = country(0)
+    with parquet.ParquetWriter(path, first.schema) as file:
+        for number in range(copies):
+            file.write_table(country(number) if number else first)
+    return {"rows": parquet.read_metadata(path).num_rows}
