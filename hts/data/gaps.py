@@ -15,13 +15,14 @@ def fill_gaps(values: np.ndarray, freq: Frequency) -> np.ndarray:
         return values
     filled = values.copy()
     neighbours = 14 if freq.name == "day" else 3
-    for rows in np.array_split(gappy, -(-len(gappy) // 2048)):
+    for rows in np.array_split(gappy, -(-len(gappy) // 256)):
         observed = ~np.isnan(values[rows])
         known = np.where(observed, values[rows], 0.0)
         shape = _seasonal_shape(known, observed, freq.season)
-        usual = _nearby_sum(shape * observed, observed, neighbours)
-        level = _nearby_sum(known, observed, neighbours) / np.where(usual > 0, usual, 1.0)
-        filled[rows] = np.where(observed, known, level * shape)
+        row, period = np.divmod(np.flatnonzero(~observed), values.shape[1])
+        first, last = _nearest_observed(observed, row, period, neighbours)
+        events, usual = (_sum_between(each, row, first, last) for each in (known, shape * observed))
+        filled[rows[row], period] = events / np.where(usual > 0, usual, 1.0) * shape[row, period]
     return filled
 
 
@@ -35,11 +36,17 @@ def _seasonal_shape(known: np.ndarray, observed: np.ndarray, season: int) -> np.
     return np.divide(known @ in_phase, seen * overall, out=np.ones_like(seen), where=usable)[:, phase]
 
 
-def _nearby_sum(values: np.ndarray, observed: np.ndarray, neighbours: int) -> np.ndarray:
-    """At each period, the sum over the nearest observed periods on either side, however far they lie."""
-    packed = np.take_along_axis(values, np.argsort(~observed, axis=1, kind="stable"), axis=1)
-    running = np.pad(packed.cumsum(axis=1), ((0, 0), (1, 0)))
-    before = observed.cumsum(axis=1)
-    stop = np.minimum(before + neighbours, before[:, -1:])
-    start = np.maximum(before - neighbours, 0)
-    return np.take_along_axis(running, stop, axis=1) - np.take_along_axis(running, start, axis=1)
+def _nearest_observed(
+    observed: np.ndarray, row: np.ndarray, period: np.ndarray, neighbours: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """About each cell, the first and last of the nearest observed periods on either side, however far they lie."""
+    periods = observed.shape[1]
+    cells = np.concatenate([[-1], np.flatnonzero(observed), [observed.size]])
+    after = cells.searchsorted(row * periods + period)
+    first, last = (cells.take(after + step, mode="clip") - row * periods for step in (-neighbours, neighbours - 1))
+    return np.maximum(first, 0), np.minimum(last, periods - 1)
+
+
+def _sum_between(values: np.ndarray, row: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    running = values.cumsum(axis=1)
+    return running[row, last] - np.where(first > 0, running[row, first - 1], 0)

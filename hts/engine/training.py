@@ -42,26 +42,14 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
         return Training(history, daily.notes, (*in_hours(daily.findings, demand), *cleaned.findings))
 
     hierarchy, freq, dates, recorded = demand.hierarchy, demand.freq, demand.dates, demand.values
-    missing, counts = np.isnan(recorded), demand.is_counts()
-
-    bottom = fill_gaps(recorded, freq)
-    small = counts and max(bottom.sum(axis=0).max(), bottom.max() * plan.horizon) < _FLOAT32_WHOLE
-    dtype = np.float32 if small else np.float64
-    values = hierarchy.aggregate(bottom.astype(dtype))
-    lifespans = find_lifespans(values, hierarchy, freq, counts)
-    changed = lifespans.closed | (lifespans.opened > 0)
-    if changed.any():
-        bottom = restate(bottom, lifespans, freq, counts)
-        rows = np.flatnonzero(hierarchy.aggregate(changed.astype(dtype)))
-        restated = hierarchy.summing[rows] @ bottom
-        wholly_changed = hierarchy.summing[rows] @ ~changed == 0
-        values[rows] = np.where(wholly_changed[:, None], restated, steadier(values[rows], restated, freq))
-
-    notes = [*cleaned.notes, *lifespans.notes]
+    counts = demand.is_counts()
+    values, sites = _todays_sites(demand, counts, plan.horizon)
+    notes = [*cleaned.notes, *sites]
     observed = np.ones(values.shape, bool)
-    if missing.any():
-        observed = hierarchy.aggregate((~missing).astype(np.float32)) > 0
-        if len(unseen := np.flatnonzero(missing.all(axis=1))):
+    if len(gappy := np.flatnonzero(np.isnan(recorded.sum(axis=0)))):
+        known = ~np.isnan(recorded)
+        observed[:, gappy] = hierarchy.summing.astype(bool) @ known[:, gappy]
+        if len(unseen := np.flatnonzero(~known.any(axis=1))):
             named = hierarchy.describe_some(hierarchy.bottom.rows.start + unseen)
             notes.append(f"No value is known, so forecast as zero: {named}.")
 
@@ -98,3 +86,19 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range) ->
     )
     notes += context.calendar.warnings(dates[0], last_day)
     return Training(history, tuple(notes), cleaned.findings)
+
+
+def _todays_sites(demand: Demand, counts: bool, horizon: int) -> tuple[np.ndarray, tuple[str, ...]]:
+    """(series, time) with gaps filled, as if the sites that are open now had always been; and notes on those."""
+    hierarchy, freq, bottom = demand.hierarchy, demand.freq, fill_gaps(demand.values, demand.freq)
+    small = counts and max(bottom.sum(axis=0).max(), bottom.max() * horizon) < _FLOAT32_WHOLE
+    bottom = bottom.astype(np.float32 if small else np.float64, copy=False)
+    values = hierarchy.aggregate(bottom)
+    lifespans = find_lifespans(values, hierarchy, freq, counts)
+    changed = lifespans.closed | (lifespans.opened > 0)
+    if changed.any():
+        rows = np.flatnonzero(hierarchy.aggregate(changed.astype(bottom.dtype)))
+        restated = hierarchy.summing[rows] @ restate(bottom, lifespans, freq, counts)
+        wholly_changed = hierarchy.summing[rows] @ ~changed == 0
+        values[rows] = np.where(wholly_changed[:, None], restated, steadier(values[rows], restated, freq))
+    return values, lifespans.notes

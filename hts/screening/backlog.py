@@ -7,14 +7,14 @@ import numpy as np
 from hts.screening.finding import Finding
 from hts.screening.panel import Panel
 
-_HIGH, _LOW, _Z = 1.5, 0.6, 4.0
+_HIGH, _LOW, _Z = 1.5, 0.6, 4
 _MATCH = (0.6, 1.6)
 """The excess, as a share of what the periods before it lack."""
 _CLAIM = "seems to have had its records held back, and entered on the last date,"
 
 
 def find_backlogs(panel: Panel) -> Iterator[Finding]:
-    series, periods = panel.above(_HIGH, _Z)
+    series, periods = panel.beyond(_HIGH, _Z)
     # The period before a backlog is low, or shut.
     low = ~(panel.values[series, periods - 1] > _LOW * panel.usual(series, periods - 1)) & (periods > 0)
     series, periods = series[low], periods[low]
@@ -34,9 +34,8 @@ def _all_in_one_part(panel: Panel, series: int, period: int) -> bool:
 def _held_back(panel: Panel, series: int, period: int) -> range | None:
     """The low periods and `period` itself, if its excess is about what they lack."""
     y, earlier = panel.values[series], np.arange(period)[::-1]
-    # The level is taken from the most that it has been lately, since a long gap pulls the usual down.
-    level = panel.level[series, max(period - 12 * panel.cycle, 0) : period + 1]
-    usual = (level[-1] if level[-1] > level.max() / 2 else level.max()) * panel.shape[series, earlier % panel.cycle]
+    level, highest = panel.level(series, period), panel.highest_level(series, period, 12)
+    usual = (level if level > highest / 2 else highest) * panel.shape[series, earlier % panel.cycle]
     length = int(np.argmax(np.append(y[earlier] > _LOW * usual, True)))
     if not len(due := earlier[:length][usual[:length] > 0]) or length == period or np.isnan(y[period]):
         return None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hts.screening.finding import UNKNOWN, Finding
-from hts.screening.panel import Panel, runs
+from hts.screening.panel import Panel, blocks, runs
 
 _LEAST_COUNTS, _MANY_COUNTS, _CERTAIN_COUNTS = 3, 14, 28
 """Each even count halves the chance of a real surge. With many, halving the span restores it."""
@@ -17,35 +17,53 @@ _CLAIM = "seems to have been loaded twice, since every count is even and about d
 def find_doubled(panel: Panel) -> Iterator[Finding]:
     if not panel.counts:
         return
-    known = np.where(panel.bottom > 0, panel.bottom, 0).astype(np.int64)
-    odd, present = (panel.summing @ each.astype(np.float32) for each in (known & 1, known > 0))
-    series, start, stop = runs(odd == 0)
-    running = np.pad(present.cumsum(axis=1), ((0, 0), (1, 0)))
-    counts = running[series, stop] - running[series, start]
-    # Counts that are rounded to tens are always even, which then says nothing.
-    telling = odd.sum(axis=1) > 0.2 * running[:, -1]
-    chosen = np.flatnonzero(telling[series] & (counts >= _LEAST_COUNTS))
-    chosen = chosen[_raised(panel, series[chosen], start[chosen], stop[chosen]) | (counts[chosen] >= _CERTAIN_COUNTS)]
+    parity = _parity(panel)
+    series, start, stop = np.hstack([_even_runs(panel, parity, rows) for rows in blocks(panel.values)])
     mended = np.zeros(panel.bottom.shape, bool)
-    for at in chosen[panel.coarse_first(series[chosen])]:
+    for at in panel.coarse_first(series):
         row, members = series[at], panel.members(series[at])
-        span = _likeliest_part(panel, row, range(start[at], stop[at]), present[row])
+        present = np.zeros(panel.periods)
+        present[start[at] : stop[at]] = parity[members, start[at] : stop[at]].sum(axis=0)
+        span = _likeliest_part(panel, row, range(start[at], stop[at]), present)
         during = slice(span.start, span.stop)
-        if not mended[members, during].any() and _twice_the_usual(
-            panel, row, span, evens := present[row, during].sum()
-        ):
+        if not mended[members, during].any() and _twice_the_usual(panel, row, span, evens := present[during].sum()):
             halved, usual = evens >= _MANY_COUNTS, panel.expected(row, span).sum()
             yield panel.finding("loaded twice", row, span, usual, _CLAIM, action="halved" if halved else UNKNOWN)
             panel.mend(members, span, panel.bottom[members, during] / 2 if halved else np.nan)
             mended[members, during] = True
 
 
-def _raised(panel: Panel, series: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    """Which runs hold clearly more than the level before them leads one to expect."""
-    running = np.pad(np.where(panel.values > 0, panel.values, 0).cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
-    usual = panel.level[series, np.maximum(start - 5 * panel.cycle, 0)] * (stop - start)
-    total = running[series, stop] - running[series, start]
-    return (panel.z(series, total, usual) > _Z - 2) & (total > 1.3 * usual)
+def _parity(panel: Panel) -> np.ndarray:
+    """(bottom, time) 1 for an even count, 0 for none, and NaN for an odd one, which so spoils any sum."""
+    parity = np.empty(panel.bottom.shape, np.float32)
+    for rows in blocks(parity):
+        half = np.fmax(panel.bottom[rows], 0) / 2
+        with np.errstate(invalid="ignore"):
+            even = half == np.floor(half)
+            np.divide((half > 0) & even, even, out=parity[rows], dtype=np.float32)
+    return parity
+
+
+def _even_runs(panel: Panel, parity: np.ndarray, rows: slice) -> np.ndarray:
+    """The series, start and stop of runs of even counts that are long, or clearly above the level before them."""
+    evens = panel.summing[rows] @ parity
+    odd = np.isnan(evens)
+    row, start, stop = runs(~odd)
+    counts = _sums(evens, row, start, stop)
+    several = np.flatnonzero(counts >= _LEAST_COUNTS)
+    # Counts that are rounded to tens are always even, which then says nothing.
+    telling = odd.sum(axis=1, dtype=np.int32) > 0.2 * (panel.values[rows] > 0).sum(axis=1, dtype=np.int32)
+    row, start, stop, counts = (each[several[telling[row[several]]]] for each in (row, start, stop, counts))
+    series, total = rows.start + row, _sums(panel.values[rows], row, start, stop)
+    usual = panel.level(series, start - 5 * panel.cycle) * (stop - start)
+    raised = (panel.z(series, total, usual) > _Z - 2) & (total > 1.3 * usual)
+    return np.array([series, start, stop])[:, raised | (counts >= _CERTAIN_COUNTS)]
+
+
+def _sums(values: np.ndarray, row: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    """Over each run. NaN adds nothing."""
+    edges = np.column_stack([start, stop]) + values.shape[1] * row[:, None]
+    return np.add.reduceat(np.append(np.fmax(values, 0), np.float32(0)), edges.ravel())[::2]
 
 
 def _likeliest_part(panel: Panel, series: int, span: range, present: np.ndarray) -> range:
@@ -76,7 +94,7 @@ def _twice_the_usual(panel: Panel, series: int, span: range, evens: float) -> bo
 def _surges_like(panel: Panel, span: range) -> int:
     """How often any series has surged for as long at another time. Each had its chance of being even."""
     surging = np.zeros(panel.values.shape, bool)
-    surging[panel.above(1.4, 3)] = True
+    surging[panel.beyond(1.4, 3)] = True
     surging[:, span.start : span.stop] = False
     _, start, stop = runs(surging)
     return int(np.count_nonzero(stop - start >= min(len(span), 2)))

@@ -9,12 +9,12 @@ from hts.screening.panel import Panel
 
 _SUSPECT, _ABSURD = 7.0, 40.0
 """Times the usual. The worst storms and festivals that a whole service sees stay below the first."""
-_Z = 12.0
+_Z = 12
 _CLAIM = "has a value that seems impossible"
 
 
 def find_impossible(panel: Panel) -> Iterator[Finding]:
-    series, periods = panel.above(_SUSPECT, _Z)
+    series, periods = panel.beyond(_SUSPECT, _Z)
     for period in np.unique(periods):
         rows = [row for row in series[periods == period] if _too_high(panel, row, period, periods[series == row])]
         while rows := [row for row in rows if panel.values[row, period] > _SUSPECT * panel.usual(row, period)]:
@@ -62,12 +62,10 @@ def _shared(panel: Panel, series: int, period: int) -> bool:
 
 def _too_low(panel: Panel) -> list[tuple[int, int]]:
     """A period that is not silent, but has a small part of the usual between two ordinary ones."""
-    busy = np.flatnonzero(panel.level.max(axis=1) > (_Z * panel.spread / 2) ** 2)
-    busy, inner = busy[panel.coarse_first(busy)][:, None], np.arange(1, panel.periods - 1)
-    values, usual = panel.values[busy, inner], panel.usual(busy, inner)
-    low = (values > 0) & (values < usual / _SUSPECT) & (panel.z(busy, values, usual) < -_Z) & ~panel.holiday[inner]
-    found = []
-    for row, period in zip(busy[np.nonzero(low)[0], 0], inner[np.nonzero(low)[1]], strict=True):
+    series, periods = panel.beyond(1 / _SUSPECT, -_Z)
+    low = (panel.values[series, periods] > 0) & ~panel.holiday[periods] & (periods > 0) & (periods < panel.periods - 1)
+    order, found = panel.coarse_first(series[low]), []
+    for row, period in zip(series[low][order], periods[low][order], strict=True):
         beside, like = np.array([period - 1, period + 1]), panel.a_year_apart(period)
         alone = not (panel.values[row, beside] < 0.5 * panel.usual(row, beside)).any()
         if alone and not (panel.values[row, like] < panel.usual(row, like) / 3).any():

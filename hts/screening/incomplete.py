@@ -34,8 +34,8 @@ def find_incomplete(panel: Panel) -> Iterator[Finding]:
 def _candidates(panel: Panel) -> np.ndarray:
     """The series with a period of their last cycle far below the level of some cycles before."""
     rows, last = np.arange(len(panel.values))[:, None], np.arange(max(panel.periods - panel.cycle, 0), panel.periods)
-    earlier = np.maximum(panel.periods - panel.cycle * np.array([1, 6]), 0)
-    usual = panel.level[:, earlier].max(axis=1, keepdims=True) * panel.shape[:, last % panel.cycle]
+    earlier = panel.periods - panel.cycle * np.array([1, 6])
+    usual = panel.level(rows, earlier).max(axis=1, keepdims=True) * panel.shape[:, last % panel.cycle]
     values = panel.values[:, last]
     low = (values < 1.2 * _LOW_ALONE * usual) & (panel.z(rows, values, usual) < 1 - _Z_TOTAL)
     return np.flatnonzero(low.any(axis=1))
@@ -54,7 +54,7 @@ def _shortfall(panel: Panel, series: int) -> range | None:
         return None
     values, shape = panel.values[series, periods], panel.shape[series, periods % panel.cycle]
     least_z = _Z_TOTAL if panel.sizes[series] == len(panel.bottom) else _Z_PART
-    most = shape[-1] * panel.level[series, max(periods[-1] - 6 * panel.cycle, 0) :].max()
+    most = shape[-1] * panel.highest_level(series, periods[-1], 6)
     if values[-1] > 1.2 * _LOW_ALONE * most or panel.z(series, values[-1], most) > 1 - least_z:
         return None
     excuse, best, found = _excuse(panel, series, periods[-1]), 0.0, None
@@ -122,7 +122,7 @@ def _past_fall(panel: Panel, series: int, span: range) -> float:
 def _throughout(panel: Panel, series: int, span: range) -> bool:
     """Whether its parts are short too. If a large one is not, the fault lies with the others."""
     parts, last = panel.parts(series), span[-1]
-    usual = panel.level[parts, max(span.start - 3 * panel.cycle, 0)] * panel.shape[parts, last % panel.cycle]
+    usual = panel.level(parts, span.start - 3 * panel.cycle) * panel.shape[parts, last % panel.cycle]
     whole, values = usual[parts == series].item(), panel.values[parts, last]
     share = panel.values[series, last] / max(whole, 1e-30)
     untouched = (values > 0.8 * usual) & (panel.z(parts, values, share * usual) > 3)

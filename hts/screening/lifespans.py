@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts.data.frequency import Frequency
+from hts.screening.panel import blocks
 from hts.structure import Hierarchy
 
 _LOG_CHANCE = np.log(1e-9)
@@ -60,7 +61,8 @@ def restate(bottom: np.ndarray, lifespans: Lifespans, freq: Frequency, counts: b
 
     A new site's first weeks are repeated backwards, which keeps their pattern and their noise.
     """
-    restated = np.where(lifespans.closed[:, None], 0.0, bottom)
+    restated = bottom.copy()
+    restated[lifespans.closed] = 0
     new = np.flatnonzero(lifespans.opened)
     opened, time = lifespans.opened[new, None], np.arange(bottom.shape[1])
     life = len(time) - opened
@@ -91,26 +93,31 @@ def steadier(recorded: np.ndarray, restated: np.ndarray, freq: Frequency) -> np.
 
 def _implausible_silence(values: np.ndarray, freq: Frequency, counts: bool) -> np.ndarray:
     """(series,) the length of the opening run of zeros where chance cannot explain it, and otherwise 0."""
-    periods = values.shape[1]
-    silence = (values != 0).argmax(axis=1)
-    suspects = np.flatnonzero(silence >= shortest_closure(freq))
-    run, time = silence[suspects], np.arange(periods)
-    active = values[suspects] != 0
+    found = np.zeros(len(values), int)
+    for rows in blocks(values):
+        silence = (values[rows] != 0).argmax(axis=1)
+        suspects = np.flatnonzero(silence >= shortest_closure(freq))
+        suspects, run = rows.start + suspects, silence[suspects]
+        sudden = _log_chance(values[suspects] if counts else values[suspects] != 0, run, freq) < _LOG_CHANCE
+        suspects, run = suspects[sudden], run[sudden]
+        # Seasonal and bursty series fall silent within their lives too.
+        found[suspects] = np.where(run > 2 * _longest_gap(values[suspects] != 0), run, 0)
+    return found
 
-    # If events fell evenly over the silence and the time next to it, all N would miss the silence
-    # with probability (near / (near + run))^N.
+
+def _log_chance(events: np.ndarray, run: np.ndarray, freq: Frequency) -> np.ndarray:
+    """If events fell evenly over the opening `run` and the time near it, all N miss it by (near / (near + run))^N."""
+    periods = events.shape[1]
     near = np.minimum(periods - run, max(round(_NEAR_DAYS / freq.days), 8))
-    events = np.where(time < (run + near)[:, None], values[suspects] if counts else active, 0).sum(axis=1)
-    log_chance = events * np.log(near / (near + run))
+    return events.sum(axis=1, where=np.arange(periods) < (run + near)[:, None]) * np.log(near / (near + run))
 
-    # Seasonal and bursty series fall silent within their lives too.
+
+def _longest_gap(active: np.ndarray) -> np.ndarray:
+    """(series,) between two active periods."""
+    time = np.arange(active.shape[1])
     last_active = np.maximum.accumulate(np.where(active, time, -1), axis=1)
     gap_before = time[1:] - last_active[:, :-1] - 1
-    longest_gap = np.where(active[:, 1:] & (last_active[:, :-1] >= 0), gap_before, 0).max(axis=1, initial=0)
-
-    found = np.zeros(len(values), int)
-    found[suspects] = np.where((log_chance < _LOG_CHANCE) & (run > 2 * longest_gap), run, 0)
-    return found
+    return np.where(active[:, 1:] & (last_active[:, :-1] >= 0), gap_before, 0).max(axis=1, initial=0)
 
 
 def _out_of_season(values: np.ndarray, silence: np.ndarray, freq: Frequency) -> np.ndarray:

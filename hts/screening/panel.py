@@ -1,17 +1,19 @@
 """The history under screening, which each kind of problem examines and mends in turn."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from hts.data.demand import Demand
-from hts.screening.baseline import Baseline, baseline
+from hts.screening.baseline import baseline
 from hts.screening.finding import Finding
 
 _FLANK_CYCLES = 4
 _LEAST_KNOWN = 0.75
 """A series counts as known in a period if this share of its usual size is."""
+_CELLS_AT_ONCE = 2**18
 
 
 class Flank(NamedTuple):
@@ -31,7 +33,8 @@ class Panel:
     def __init__(self, demand: Demand, holiday: np.ndarray, series: int | None = None) -> None:
         """Only the first `series` are examined, if that is given."""
         self.hierarchy, self.dates, self.freq = demand.hierarchy, demand.dates, demand.freq
-        self.bottom, self.counts, self.holiday = demand.values.copy(), demand.is_counts(), holiday
+        self.bottom, self.counts, self.holiday = demand.values, demand.is_counts(), holiday
+        self._recorded = demand.values
         self.periods = len(self.dates)
         self.repeats: sparse.csr_array | None = demand.repeats
         self.cycle = self.freq.season if self.freq.days <= 1 else 1
@@ -42,9 +45,11 @@ class Panel:
         self.sizes = np.diff(self.summing.indptr)
         """(series,) how many bottom series each holds."""
         self._containing = sparse.csr_array(self.summing.T)
-        self._weight = np.nansum(self.bottom, axis=1, keepdims=True, dtype=np.float32) + 1e-12
+        self._weight = np.zeros((len(self.bottom), 1), np.float32)
+        for rows in blocks(self.bottom):
+            self._weight[rows, 0] = np.fmax(self.bottom[rows], 0).sum(axis=1) + 1e-12
         self.values = self._summed(self.summing, range(self.periods))
-        self.level, self.shape, self.spread = self._baseline(self.values)
+        self.levels, self.shape, self.spread, self._surprise = baseline(self.values, self.cycle, self.counts)
 
     def members(self, series: int) -> np.ndarray:
         """Its bottom series."""
@@ -52,44 +57,49 @@ class Panel:
 
     def holding(self, members: np.ndarray) -> np.ndarray:
         """The series that hold all of these bottom ones, the smallest first."""
-        series, held = np.unique(self._containing[members].indices, return_counts=True)
+        series, held = self._overlaps(members)
         series = series[held == len(members)]
         return series[np.lexsort((-series, self.sizes[series]))]
 
-    def overlapping(self, members: np.ndarray) -> np.ndarray:
-        """The series that hold any of these bottom ones."""
-        return np.unique(self._containing[members].indices)
-
     def parts(self, series: int) -> np.ndarray:
         """The series that lie within this one, itself among them."""
-        members = self.members(series)
-        near, held = np.unique(self._containing[members].indices, return_counts=True)
+        near, held = self._overlaps(self.members(series))
         return near[held == self.sizes[near]]
+
+    def _overlaps(self, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The series that hold any of these bottom ones, and how many each holds."""
+        return np.unique(self._containing[members].indices, return_counts=True)
 
     def coarse_first(self, series: np.ndarray) -> np.ndarray:
         """An order of `series` in which a whole comes before its parts, and twins by their fullest name."""
         return np.lexsort((-series, -self.sizes[series]))
 
+    def level(self, series: int | np.ndarray, periods: int | np.ndarray) -> np.ndarray:
+        """A period before the first has the first's."""
+        return self.levels[series, np.maximum(periods, 0) // self.cycle]
+
+    def highest_level(self, series: int, period: int, cycles: int) -> float:
+        """Over that many cycles up to the period, since a long gap pulls the level down."""
+        last = period // self.cycle
+        return float(self.levels[series, max(last - cycles, 0) : last + 1].max())
+
     def usual(self, series: int | np.ndarray, periods: int | np.ndarray | range) -> np.ndarray:
         periods = np.asarray(periods)
-        return self.level[series, periods] * self.shape[series, periods % self.cycle]
+        return self.level(series, periods) * self.shape[series, periods % self.cycle]
 
     def z(self, series: int | np.ndarray, values: np.ndarray | float, expected: np.ndarray | float) -> np.ndarray:
         """Standard deviations above what is expected, on the scale of square roots."""
         return 2 * (np.sqrt(values) - np.sqrt(expected)) / self.spread[series]
 
-    def above(self, times: float, z: float) -> tuple[np.ndarray, np.ndarray]:
-        """The series and periods that are both this many `times`, and `z` standard deviations, above the usual."""
-        found = []
-        for phase in range(self.cycle):
-            values, usual = (
-                self.values[:, phase :: self.cycle],
-                self.level[:, phase :: self.cycle] * self.shape[:, [phase]],
-            )
-            limit = np.maximum(times * usual, (np.sqrt(usual) + z / 2 * self.spread[:, None].astype(usual.dtype)) ** 2)
-            found.append(np.argwhere(values > limit) * [1, self.cycle] + [0, phase])
-        series, period = np.concatenate(found).T
-        return series, period
+    def beyond(self, times: float, z: int) -> tuple[np.ndarray, np.ndarray]:
+        """The series and periods that are both this many `times` the usual and `z` standard deviations off it.
+
+        A negative `z` looks below the usual.
+        """
+        cells = np.flatnonzero(self._surprise >= z if z > 0 else self._surprise <= z)
+        series, periods = np.divmod(cells, self.periods)
+        far = z * (self.values[series, periods] - times * self.usual(series, periods)) > 0
+        return series[far], periods[far]
 
     def flanks(self, series: int, span: range, cycles: int = _FLANK_CYCLES) -> list[Flank]:
         """Before and after the span, where at least a cycle, and three periods, are known. Holidays are passed over."""
@@ -149,42 +159,38 @@ class Panel:
     def finding(self, problem: str, series: int, span: range, expected: float, claim: str, **said: str) -> Finding:
         recorded = np.nansum(self.bottom[self.members(series), span.start : span.stop])
         first, last = self.dates[span[0]], self.dates[span[-1]]
-        return Finding(
-            problem,
-            int(series),
-            first,
-            last,
-            float(recorded),
-            float(expected),
-            claim,
-            **said,
-        )
+        return Finding(problem, int(series), first, last, float(recorded), float(expected), claim, **said)
 
     def forget(self, series: int, span: range) -> None:
         self.mend(self.members(series), span, np.nan)
 
     def mend(self, members: np.ndarray, span: range, values: np.ndarray | float) -> None:
         """Set these bottom series' values, and judge afresh every series that holds one."""
+        if self.bottom is self._recorded:
+            self.bottom = self.bottom.copy()
         self.bottom[members, span.start : span.stop] = values
-        rows = self.overlapping(members)
-        self.values[rows, span.start : span.stop] = self._summed(self.summing[rows], span)
-        self.level[rows], self.shape[rows], self.spread[rows] = self._baseline(self.values[rows])
+        holders, _ = self._overlaps(members)
+        self.values[holders, span.start : span.stop] = self._summed(self.summing[holders], span)
+        for block in blocks(self.values[: len(holders)]):
+            rows = holders[block]
+            fresh = baseline(self.values[rows], self.cycle, self.counts)
+            self.levels[rows], self.shape[rows], self.spread[rows], self._surprise[rows] = fresh
 
     def _summed(self, summing: sparse.csr_array, span: range) -> np.ndarray:
         """A series that lacks a small part is scaled up from the rest."""
         bottom = self.bottom[:, span.start : span.stop].astype(np.float32)
-        unknown = np.isnan(bottom)
-        bottom[unknown] = 0
-        values = summing @ bottom
-        if len(gappy := np.flatnonzero(unknown.any(axis=0))):
-            share = summing @ (self._weight * ~unknown[:, gappy]) / (summing @ self._weight)
-            values[:, gappy] /= np.where(share >= _LEAST_KNOWN, share, np.nan)
+        gappy = np.flatnonzero(np.isnan(bottom.sum(axis=0)))
+        values, whole = summing @ (np.fmax(bottom, 0, out=bottom) if len(gappy) else bottom), summing @ self._weight
+        for periods in np.array_split(gappy, 1 + len(gappy) // 64):
+            share = summing @ (self._weight * ~np.isnan(self.bottom[:, span.start + periods])) / whole
+            values[:, periods] /= np.where(share >= _LEAST_KNOWN, share, np.nan)
         return values
 
-    def _baseline(self, values: np.ndarray) -> Baseline:
-        level, shape, spread = baseline(values, self.cycle)
-        least = 1.0 if self.counts else 0.02 * np.sqrt(level.mean(axis=1)) + 1e-12
-        return Baseline(level, shape, np.maximum(spread, least))
+
+def blocks(values: np.ndarray) -> Iterator[slice]:
+    """A few rows at a time, so that working arrays stay small however many series there are."""
+    at_once = max(_CELLS_AT_ONCE // values.shape[1], 1)
+    return (slice(start, min(start + at_once, len(values))) for start in range(0, len(values), at_once))
 
 
 def runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hts.screening.finding import Finding
-from hts.screening.panel import Panel
+from hts.screening.panel import Panel, blocks
 from hts.structure import Level
 
 _LOG_CHANCE = np.log(1e-6)
@@ -16,18 +16,23 @@ _OVERLAP = 2
 
 
 def find_renames(panel: Panel) -> Iterator[Finding]:
+    keys = panel.hierarchy.keys
+    labels = np.array([pd.factorize(keys[column])[0] for column in panel.hierarchy.columns]).T
     for level in sorted(panel.hierarchy.levels[1:], key=lambda level: level.size):
-        active = panel.values[level.rows] > 0
+        values = panel.values[level.rows]
+        active = values > 0
         first, stop = active.argmax(axis=1), panel.periods - active[:, ::-1].argmax(axis=1)
+        events = np.concatenate([np.fmax(values[rows], 0).sum(axis=1) for rows in blocks(values)])
         # Only a series with a few dozen events can be told to have stopped or started.
-        busy = np.nansum(panel.values[level.rows], axis=1) > -_LOG_CHANCE * np.minimum(panel.spread[level.rows], 1) ** 2
+        busy = events > -_LOG_CHANCE * np.minimum(panel.spread[level.rows], 1) ** 2
         # At their mean rates, both silences must have missed many events.
-        rate = np.nansum(panel.values[level.rows], axis=1) / np.maximum(stop - first, 1)
+        rate = events / np.maximum(stop - first, 1)
         least = -_LOG_CHANCE / 3 * np.minimum(panel.spread[level.rows], 1) ** 2
         started = np.flatnonzero(busy & (rate * first > least))
         for old in np.flatnonzero(busy & (rate * (panel.periods - stop) > least)):
             gap = first[started] - stop[old]
-            near = started[(gap >= -_OVERLAP) & (gap <= 8 * panel.cycle) & (started != old)]
+            near = started[(gap >= -_OVERLAP) & (gap <= 8 * panel.cycle)]
+            near = near[(labels[level.rows][near] != labels[level.rows][old]).sum(axis=1) == 1]
             misfits = {new: _misfit(panel, level, int(old), stop[old], new, first[new]) for new in near}
             if misfits and misfits[new := min(misfits, key=misfits.__getitem__)] < 1:
                 started = started[started != new]
@@ -54,7 +59,7 @@ def _sudden(panel: Panel, level: Level, row: int, edge: int, direction: int) -> 
 def _misfit(panel: Panel, level: Level, old: int, stop: int, new: int, first: int) -> float:
     """How far the two sizes differ, where 1 is as far as a rename allows; infinite if it cannot be one."""
     rows = level.rows.start + np.array([old, new])
-    if len(_changed(panel, *rows)) != 1 or not _sudden(panel, level, new, first, 1):
+    if not _sudden(panel, level, new, first, 1):
         return np.inf
     (before, past), (after, since) = _rate(panel, rows[0], stop, -1), _rate(panel, rows[1], first, 1)
     between = panel.shape[0, np.arange(stop, first) % panel.cycle][~panel.holiday[stop:first]].sum()
@@ -65,13 +70,11 @@ def _misfit(panel: Panel, level: Level, old: int, stop: int, new: int, first: in
     return float(abs(np.log(after / since * past / before)) / allowed)
 
 
-def _changed(panel: Panel, old: int, new: int) -> list[str]:
-    keys = panel.hierarchy.keys
-    return [column for column in panel.hierarchy.columns if keys[column].array[old] != keys[column].array[new]]
-
-
 def _joined(panel: Panel, level: Level, old: int, new: int, start: int) -> Iterator[Finding]:
-    hierarchy, column = panel.hierarchy, _changed(panel, old, new)[0]
+    hierarchy = panel.hierarchy
+    column = next(
+        name for name in hierarchy.columns if hierarchy.keys[name].array[old] != hierarchy.keys[name].array[new]
+    )
     before, after = (hierarchy.keys[column].array[row] for row in (old, new))
     span = range(start, panel.periods)
     claim = f"stops as {hierarchy.describe(new)} starts, and seems to have been renamed,"

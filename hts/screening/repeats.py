@@ -17,10 +17,14 @@ def find_repeats(panel: Panel) -> Iterator[Finding]:
     """A file that leaves out a column of detail repeats rows by chance, all through. An accident is local, or total."""
     if panel.repeats is None or not panel.repeats.count_nonzero():
         return
-    repeats = np.where(np.isnan(panel.bottom), 0, panel.repeats.toarray())
-    repeated, present = repeats > 0, panel.bottom > 0
-    if repeated.any(axis=0).mean() > 0.5 and (2 * repeats == panel.bottom)[repeated].mean() < 0.95:
+    cells = panel.repeats.tocoo()
+    recorded = panel.bottom[cells.coords]
+    known = (cells.data > 0) & ~np.isnan(recorded)
+    repeated, present = np.zeros(panel.bottom.shape, bool), panel.bottom > 0
+    repeated[cells.coords] = known
+    if repeated.any(axis=0).mean() > 0.5 and (2 * cells.data == recorded)[known].mean() < 0.95:
         return
+    in_file = repeated.sum(), present.sum()
     quiet = ~present.any(axis=0)
     for _, start, stop in zip(*runs(np.atleast_2d(repeated.any(axis=0) | quiet)), strict=True):
         if not len(inside := np.flatnonzero(repeated[:, start:stop].any(axis=0))):
@@ -29,17 +33,17 @@ def find_repeats(panel: Panel) -> Iterator[Finding]:
         during = slice(span.start, span.stop)
         series = panel.holding(np.flatnonzero(repeated[:, during].any(axis=1)))[0]
         members = panel.members(series)
-        once = panel.bottom[members, during] - repeats[members, during]
-        if _too_many(repeated, present, members, during) or _once_is_usual(panel, series, span, np.nansum(once)):
+        once = panel.bottom[members, during] - panel.repeats[:, during][members].toarray()
+        here = repeated[members, during].sum(), present[members, during].sum()
+        if _too_many(*here, *in_file) or _once_is_usual(panel, series, span, np.nansum(once)):
             yield panel.finding("loaded twice", series, span, np.nansum(once), _CLAIM, action="counted once")
             panel.mend(members, span, once)
 
 
-def _too_many(repeated: np.ndarray, present: np.ndarray, members: np.ndarray, during: slice) -> bool:
+def _too_many(found: int, counts: int, all_found: int, all_counts: int) -> bool:
     """Whether more of these counts hold a repeat than their share in the rest of the file explains."""
-    found, counts = repeated[members, during].sum(), present[members, during].sum()
-    share = (repeated.sum() - found) / max(present.sum() - counts, 1)
-    return bool(bdtrc(found - 1, counts, share) * present.sum() < _FALSE_ALARMS)
+    share = (all_found - found) / max(all_counts - counts, 1)
+    return bool(bdtrc(found - 1, counts, share) * all_counts < _FALSE_ALARMS)
 
 
 def _once_is_usual(panel: Panel, series: int, span: range, once: float) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hts.screening.finding import KEPT, Finding
 from hts.screening.lifespans import shortest_closure
-from hts.screening.panel import Flank, Panel, runs
+from hts.screening.panel import Flank, Panel, blocks, runs
 
 _TRICKLE = 0.03
 """A lost feed may still let through this share of the usual."""
@@ -26,11 +26,13 @@ def find_silences(panel: Panel) -> Iterator[Finding]:
 
 def implausible_silences(panel: Panel) -> Iterator[tuple[int, range]]:
     """A whole comes before its parts, which are judged once the caller has dealt with it."""
-    series, starts, stops = _candidates(panel)
-    distinct = np.unique(series)
-    for row in distinct[panel.coarse_first(distinct)]:
-        spans = [range(*each) for each in zip(starts[series == row], stops[series == row], strict=True)]
-        spans = [span for span in beyond_habit(panel, spans) if _implausible(panel, row, span)]
+    quiet: dict[int, list[range]] = {}
+    for rows in blocks(panel.values):
+        for row, start, stop in zip(*_candidates(panel, rows), strict=True):
+            quiet.setdefault(row, []).append(range(start, stop))
+    series = np.array(list(quiet), int)
+    for row in series[panel.coarse_first(series)]:
+        spans = [span for span in beyond_habit(panel, quiet[row]) if _implausible(panel, row, span)]
         yield from ((row, span) for span in irregular(panel, spans))
 
 
@@ -55,16 +57,20 @@ def log_chance_of_silence(flank: Flank, expected: float, shocks: float) -> float
     return float(max(uncertain, -k * np.log1p(expected / k)))
 
 
-def _candidates(panel: Panel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _candidates(panel: Panel, rows: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Runs that are quiet or unknown, after a series' first demand, in which several events were due."""
-    typical = np.median(panel.level[:, :: panel.cycle * 4], axis=1, keepdims=True)
-    series, start, stop = runs(~(panel.values > _TRICKLE * typical))
-    passed = np.pad(panel.shape.cumsum(axis=1), ((0, 0), (1, 0)))
+    typical = np.median(panel.levels[rows, ::4], axis=1, keepdims=True)
+    row, start, stop = runs(~(panel.values[rows] > _TRICKLE * typical))
+    # Most runs are a rare series' ordinary gaps, which a rough bound rules out at less cost.
+    most = panel.levels[rows].max(axis=1) * panel.shape[rows].max(axis=1) / np.minimum(panel.spread[rows], 1) ** 2
+    possible = np.flatnonzero(most[row] * (stop - start) > -_log_limit(panel, True))
+    row, start, stop = row[possible], start[possible], stop[possible]
+    series, passed = rows.start + row, np.pad(panel.shape[rows].cumsum(axis=1), ((0, 0), (1, 0)))
 
     def exposure(until: np.ndarray) -> np.ndarray:
-        return until // panel.cycle * panel.cycle + passed[series, until % panel.cycle]
+        return until // panel.cycle * panel.cycle + passed[row, until % panel.cycle]
 
-    due = panel.level[series, np.maximum(start - 3 * panel.cycle, 0)] * (exposure(stop) - exposure(start))
+    due = panel.level(series, start - 3 * panel.cycle) * (exposure(stop) - exposure(start))
     chosen = (start > 0) & (due > -_log_limit(panel, stop == panel.periods) * np.minimum(panel.spread[series], 1) ** 2)
     chosen &= (stop < panel.periods) | (stop - start <= _news_lasts(panel))
     return series[chosen], start[chosen], stop[chosen]
