@@ -33,6 +33,17 @@ def exp(x: float) -> float:
 
 
 @njit(inline="always")
+def exp32(x: np.float32) -> np.float32:
+    """exp for |x| < 80 in single precision, which has twice the lanes: e^x = 2^k·e^r with r near 0."""
+    single = np.float32
+    k = np.floor(x * single(1 / _LN2) + single(0.5))
+    r = x - k * single(_LN2)
+    y = single(1 / 24) + r * (single(1 / 120) + r * single(1 / 720))
+    y = single(1) + r * (single(1) + r * (single(1 / 2) + r * (single(1 / 6) + r * y)))
+    return y * np.int32((np.int32(k) + 127) << 23).view(np.float32)
+
+
+@njit(inline="always")
 def log(x: float) -> float:
     """log for x > 0, to 1e-9 of its value: x = 2^k·m with m near 1, and log m = 2 atanh((m - 1)/(m + 1))."""
     bits = np.float64(x).view(np.int64)

@@ -28,6 +28,26 @@ def sum_upward(bottom: np.ndarray, starts: np.ndarray, parts: np.ndarray, out: n
 
 
 @njit(cache=True, nogil=True)
+def sum_by_group(values: np.ndarray, group: np.ndarray, groups: int) -> np.ndarray:
+    """(groups, paths) the sums of the rows in each `group`."""
+    sums = np.zeros((groups, values.shape[1]), values.dtype)
+    for row in range(len(values)):
+        total, own = sums[group[row]], values[row]
+        for i in range(len(own)):
+            total[i] += own[i]
+    return sums
+
+
+@njit(cache=True, nogil=True)
+def scale_by_group(values: np.ndarray, group: np.ndarray, scale: np.ndarray) -> None:
+    """Multiply each row by its group's row of `scale`, in place."""
+    for row in range(len(values)):
+        factor, own = scale[group[row]], values[row]
+        for i in range(len(own)):
+            own[i] *= factor[i]
+
+
+@njit(cache=True, nogil=True)
 def tally(paths: np.ndarray, ranks: np.ndarray, out: np.ndarray) -> np.ndarray:
     """For rows of small counts, put the mean and then the values of these `ranks`, from 0, in `out`.
 

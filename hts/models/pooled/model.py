@@ -13,10 +13,11 @@ from hts.models.pooled.cascade import cascade
 from hts.models.pooled.components import Components, effect_tables
 from hts.models.pooled.counts import Counts
 from hts.models.pooled.coverage import Coverage
+from hts.models.pooled.deviations import Deviations
 from hts.models.pooled.effects import fit_effects
 from hts.models.pooled.factors import fit_factor, fit_own_factor
 from hts.models.pooled.noise import counting_noise
-from hts.models.pooled.simulator import Deviations, Simulator
+from hts.models.pooled.simulator import Simulator
 from hts.models.pooled.strays import set_strays_aside
 from hts.models.pooled.terms import Design
 
