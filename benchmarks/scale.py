@@ -33,7 +33,7 @@ _STUDY = ("--models", "study")
 _HUGE, _ON_DASK = Job(100, paths=200), Job(10)
 _LARGER = {
     "default": Job(10),
-    "half-million": Job(328, _TWO_YEARS, 200),
+    "half-million": Job(345, _TWO_YEARS, 200),
     "study": Job(10, flags=_STUDY),
     "study-4000": Job(10, paths=4000, flags=_STUDY),
     "study-history": Job(1, 10 * _WELSH_DAYS, 4000, _STUDY),

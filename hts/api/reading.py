@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, replace
 from pathlib import Path
 
+import pyarrow as pa
+
 from hts.api.keywords import takes
 from hts.data.demand import Demand
 from hts.options.declare import Source
@@ -26,6 +28,8 @@ def read(call: _Call) -> Demand:
     `config` names a job file; its other options apply to later calls on the result.
     """
     demand = read_demand(call.source, ReadOptions.of(call))
+    # Arrow would keep the room that the cells took for its own later use, and the models need it more.
+    pa.default_memory_pool().release_unused()
     if call.disregard is not None:
         demand = disregard(demand, call.disregard)
     return replace(demand, job=None if call.config is None else str(call.config))

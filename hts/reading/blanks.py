@@ -7,7 +7,7 @@ import pyarrow as pa
 from hts.data.frequency import on_the_clock
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
-from hts.reading.cells import BLANKS, TOTAL_LIKE, encode, fold, is_empty, is_text
+from hts.reading.cells import BLANKS, TOTAL_LIKE, encode, fold, is_text
 from hts.reading.columns import Columns
 from hts.reading.dates import Days
 from hts.reading.ledger import Ledger
@@ -23,7 +23,7 @@ def fill_down(table: Table, date: list[str], named: set[str], options: ReadOptio
         if options.blanks == "above":
             raise InputError(f"{table.name} is too large for --blanks above. Write the date and labels in every row.")
         return
-    if not any(is_empty(table.raw(name)).any() for name in {*date, *named}):
+    if not any(table.empty_cells(name).any() for name in {*date, *named}):
         return
     # Other columns of words show which rows are distinct, and may hold the names of totals.
     shared = filter(table.in_every_part, dict.fromkeys(table.columns))
@@ -58,7 +58,7 @@ class _Sheet:
         self.blank, self.above, self.filled, self.changes = {}, {}, {}, {}
         self.totals = np.zeros(len(table), bool)
         for name in names:
-            codes, texts = encode(table.raw(name))
+            codes, texts = table.encoded(name)
             self.blank[name] = np.array([not text.strip() for text in texts])[codes]
             total = np.array([bool(TOTAL_LIKE.search(fold(text))) for text in texts])[codes]
             self.above[name] = np.maximum(np.maximum.accumulate(np.where(self.blank[name], 0, index)), top)
@@ -139,7 +139,7 @@ def set_aside_empty(ledger: Ledger, columns: Columns, read: Days, options: ReadO
     if undated.any() and options.blanks != "unknown":
         lost = undated & np.logical_or.reduce([_marked(table.raw(name), BLANKS) for name in columns.date])
         if columns.values:
-            lost &= ~np.logical_and.reduce([is_empty(table.raw(name)) for name in columns.values])
+            lost &= ~np.logical_and.reduce([table.empty_cells(name) for name in columns.values])
         elif not table.gathered:
             lost &= ~table.empty_rows()
         mend = "Pass --blanks above if a blank means the date above it, or --blanks unknown to leave them out."
@@ -151,7 +151,7 @@ def set_aside_empty(ledger: Ledger, columns: Columns, read: Days, options: ReadO
     blank = np.mean([_marked(table.raw(name), marks) for name in columns.values], axis=0)
     if not blank.any():
         return
-    unlabelled = np.logical_or.reduce([undated, *(is_empty(table.raw(name)) for name in columns.keys.values())])
+    unlabelled = np.logical_or.reduce([undated, *(table.empty_cells(name) for name in columns.keys.values())])
     ledger.set_aside((blank == 1) & unlabelled, "they have neither a label nor a count")
     days = read.values if read.times is None else read.clock.to_numpy()
     if read.times is not None and options.timezone:

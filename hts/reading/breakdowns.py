@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hts.reading.cells import BLANKS, SUPPRESSED, encode, fold, is_number
+from hts.reading.cells import BLANKS, SUPPRESSED, fold, is_number
 from hts.reading.columns import RESERVED, Columns
 from hts.reading.date_forms import read_date
 from hts.reading.labels import quoted
@@ -16,6 +16,7 @@ from hts.structure import MISSING
 
 _MOST_LABELS = 200
 _MOST_SUGGESTED = 5
+_BYTES_A_HASH = 32
 
 
 def find_breakdowns(table: Table, columns: Columns, rows: np.ndarray) -> dict[str, pd.Categorical]:
@@ -23,7 +24,7 @@ def find_breakdowns(table: Table, columns: Columns, rows: np.ndarray) -> dict[st
     found = {}
     for column in table.columns:
         if column not in used and len(set(table.sample(column))) <= _MOST_LABELS and table.in_every_part(column):
-            codes, texts = encode(table.raw(column))
+            codes, texts = table.encoded(column)
             if 1 < len(texts) <= _MOST_LABELS and not all(map(_is_figure, texts)):
                 found[column] = pd.Categorical([text.strip() or MISSING for text in texts]).take(codes[rows])
     return found
@@ -31,9 +32,25 @@ def find_breakdowns(table: Table, columns: Columns, rows: np.ndarray) -> dict[st
 
 def combined(codes: np.ndarray, labels: list[pd.Categorical]) -> np.ndarray:
     """A code for each distinct combination, in the order in which they first occur."""
+    if not labels:
+        return codes
+    codes, span = codes.astype(np.int64), int(codes.max(initial=0)) + 1
     for each in labels:
-        codes = pd.factorize(codes.astype(np.int64) * len(each.categories) + each.codes)[0]
-    return codes
+        if span * len(each.categories) >= 2**63:
+            codes, span = pd.factorize(codes)[0], len(codes)
+        codes *= len(each.categories)
+        codes += each.codes
+        span *= len(each.categories)
+    return pd.factorize(codes)[0]
+
+
+def any_twice(codes: np.ndarray) -> bool:
+    """Where codes lie close, ticking them off takes a fraction of the time and memory of a hash table."""
+    if (span := codes.max(initial=0) + 1) > _BYTES_A_HASH * len(codes):
+        return pd.Index(codes).has_duplicates
+    seen = np.zeros(span, bool)
+    seen[codes] = True
+    return bool(np.count_nonzero(seen) < len(codes))
 
 
 def nests_in(child: pd.Categorical, parent: pd.Categorical) -> bool:

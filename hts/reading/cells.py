@@ -102,15 +102,23 @@ def flat(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def encode(column: pa.ChunkedArray) -> tuple[np.ndarray, list[str]]:
-    """Each row's code, and the text of each code."""
+    """Each row's code, and the text of each code, in the order in which they first occur."""
     if pa.types.is_null(column.type) or not len(column):
         return np.zeros(len(column), np.int32), [""]
+    texts = None
+    if pa.types.is_dictionary(column.type):
+        # Its own codes may be in any order, and some unused.
+        chunks = column.unify_dictionaries().chunks
+        column, texts = pa.chunked_array([chunk.indices for chunk in chunks]), chunks[0].dictionary
     encoded = pc.dictionary_encode(flat(column), null_encoding="encode").combine_chunks()
-    return encoded.indices.to_numpy(), [as_text(value) for value in encoded.dictionary.to_pylist()]
+    values = encoded.dictionary if texts is None else texts.take(encoded.dictionary)
+    return encoded.indices.to_numpy(), [as_text(value) for value in values.to_pylist()]
 
 
 def one_type(pieces: list[pa.ChunkedArray]) -> pa.ChunkedArray:
     """Columns end to end, as text if their types differ."""
+    if len({piece.type for piece in pieces}) > 1:
+        pieces = list(map(plain, pieces))
     if len({piece.type for piece in pieces}) > 1:
         pieces = [pa.chunked_array([pa.array(texts).take(codes)]) for codes, texts in map(encode, pieces)]
     return pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], pieces[0].type)
@@ -118,6 +126,9 @@ def one_type(pieces: list[pa.ChunkedArray]) -> pa.ChunkedArray:
 
 def is_empty(column: pa.ChunkedArray) -> np.ndarray:
     """A mask of the cells that hold nothing but spaces."""
+    if pa.types.is_dictionary(column.type):
+        chunks = [pa.array(is_empty(pa.chunked_array([each.dictionary]))).take(each.indices) for each in column.chunks]
+        return pa.chunked_array(chunks, pa.bool_()).fill_null(True).to_numpy()
     if is_text(column):
         return pc.equal(pc.utf8_trim_whitespace(column), "").fill_null(True).to_numpy()
     return column.is_null(nan_is_null=True).to_numpy()

@@ -9,7 +9,7 @@ from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.reading.ages import band_ages
 from hts.reading.blanks import small_counts_warning, suppressed_marks
-from hts.reading.breakdowns import combined, find_breakdowns, summed_over_note
+from hts.reading.breakdowns import any_twice, combined, find_breakdowns, summed_over_note
 from hts.reading.extract import Extract
 from hts.reading.labels import slip_warnings
 from hts.reading.ledger import Ledger
@@ -28,7 +28,7 @@ def read_entries(extract: Extract, ledger: Ledger, position: np.ndarray) -> tupl
         labels[age], notes = band_ages(labels[age], age, options.age_bands)
         table.notes += notes
     for name, each in labels.items():
-        table.notes += slip_warnings(name, each, ledger.weights(rows))
+        table.notes += slip_warnings(name, each, ledger.weights(rows) if table.gathered else None)
     if not columns.values:
         if not formula.columns:
             table.notes += summed_over_note(find_breakdowns(table, columns, rows), (), position[rows])
@@ -47,14 +47,21 @@ def read_entries(extract: Extract, ledger: Ledger, position: np.ndarray) -> tupl
     if not options.keep_totals:
         totals, notes = find_totals(records)
         kept, table.notes = ~totals, table.notes + notes
-    ledger.set_aside(np.bincount(rows[kept], minlength=len(table)) == 0, "they are totals of other rows")
+    _keep_only(ledger, rows[kept], "they are totals of other rows")
     if options.rename:
         kept &= ~_blank_beside_successor(records, extract.renamed[rows] | bool(columns.header_keys))
-        ledger.set_aside(np.bincount(rows[kept], minlength=len(table)) == 0, "they are blanks under the other name")
-    labels = {name: each[kept] for name, each in labels.items()}
-    rows, records = rows[kept], replace(records, day=records.day[kept], value=value[kept], labels=labels)
+        _keep_only(ledger, rows[kept], "they are blanks under the other name")
+    if not kept.all():
+        labels = {name: each[kept] for name, each in labels.items()}
+        rows, records = rows[kept], replace(records, day=records.day[kept], value=value[kept], labels=labels)
     _describe(extract, rows, records)
     return rows, records
+
+
+def _keep_only(ledger: Ledger, rows: np.ndarray, reason: str) -> None:
+    others = np.ones(len(ledger.table), bool)
+    others[rows] = False
+    ledger.set_aside(others, reason)
 
 
 def _counts(table: Table, column: str, rows: np.ndarray, options: ReadOptions) -> np.ndarray:
@@ -87,7 +94,7 @@ def _describe(extract: Extract, rows: np.ndarray, records: Records) -> None:
     table, keys = extract.table, records.formula.columns
     series = combined(np.zeros(len(rows), int), [records.labels[name] for name in keys])
     cell = series * (records.day.max() + 1) + records.day
-    if pd.Index(cell).has_duplicates:
+    if any_twice(cell):
         table.notes += summed_over_note(records.labels, keys, cell)
         others = [each for name, each in records.labels.items() if name not in keys]
         if (repeated := pd.Index(combined(cell, others)).duplicated()).any():

@@ -9,7 +9,7 @@ import numpy as np
 
 from hts.errors import InputError, unknown_name
 from hts.options.reading import ReadOptions
-from hts.reading.cells import encode, fold, plain_name
+from hts.reading.cells import fold, plain_name
 from hts.reading.columns import Columns
 from hts.reading.formula_guard import unguard
 from hts.reading.ledger import Ledger
@@ -39,7 +39,7 @@ def apply_filters(ledger: Ledger, options: ReadOptions, headings: Collection[str
     table, passing = ledger.table, np.ones(len(ledger.table), bool)
     for (flag, given), wanted in conditions_by_column(options).items():
         if plain_name(given) not in map(plain_name, headings):
-            codes, texts = encode(table.raw(column := table.require(given)))
+            codes, texts = table.encoded(column := table.require(given))
             failing = ~_passes(texts, flag, column, wanted)[codes]
             ledger.set_aside(failing, f"{flag} {column}={', '.join(wanted)}", asked=True)
             passing &= ~failing

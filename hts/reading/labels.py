@@ -74,7 +74,7 @@ def _digits(label: str) -> list[str]:
     return re.findall(r"\d+", label)
 
 
-def slip_warnings(column: str, labels: pd.Categorical, weights: np.ndarray) -> list[str]:
+def slip_warnings(column: str, labels: pd.Categorical, weights: np.ndarray | None) -> list[str]:
     """Of labels that differ from a commoner one only in punctuation or accents, or rare ones by a single letter."""
     rows = dict(zip(labels.categories, np.bincount(labels.codes, weights, len(labels.categories)), strict=True))
     if len(rows) > _MOST_COMPARED:

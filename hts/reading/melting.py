@@ -10,7 +10,7 @@ import pyarrow as pa
 from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
-from hts.reading.cells import TOTAL_LIKE, fold, one_type
+from hts.reading.cells import TOTAL_LIKE, fold, one_type, plain
 from hts.reading.date_forms import read_date, without_affixes
 from hts.reading.layout import period_of_heading
 from hts.reading.periods import holds_periods, parse_formatted
@@ -121,13 +121,13 @@ def _melted(part: Part, across: Across, count: str, dropped: set[str]) -> Part:
     @cache
     def cells(position: int) -> pa.ChunkedArray:
         if position < len(kept):
-            column = part.cells(kept[position]).take(filled)
+            column = plain(part.cells(kept[position]).take(filled))
             return pa.chunked_array(column.chunks * len(spread), column.type)
         if position < len(kept) + len(added):
             return pa.chunked_array(
                 [pa.repeat(across[name][added[position - len(kept)]], len(filled)) for name in headings]
             )
-        return one_type([part.cells(index).take(filled) for index in spread])
+        return one_type([plain(part.cells(index).take(filled)) for index in spread])
 
     names = [*(part.columns[index] for index in kept), *added, count]
     rows = np.tile(np.asarray(part.rows)[filled], len(spread))

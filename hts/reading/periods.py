@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
-from hts.reading.cells import NO_DATE, encode, fold, unaccented, whole, words
+from hts.reading.cells import NO_DATE, fold, unaccented, whole, words
 from hts.reading.date_forms import read_date, week_of
 from hts.reading.dates import Days
 from hts.reading.months import ENGLISH, month_number
@@ -130,7 +130,7 @@ def _match(patterns: list[re.Pattern[str]], text: str) -> re.Match[str] | None:
 
 def _distinct_rows(table: Table, columns: list[str]) -> tuple[np.ndarray, list[list[str]]]:
     """Each row's code, and the cells of each code in the order in which they first occur."""
-    encoded = [encode(table.raw(column)) for column in columns]
+    encoded = [table.encoded(column) for column in columns]
     codes, distinct = pd.MultiIndex.from_arrays([codes for codes, _ in encoded]).factorize()
     return codes, [[whole(texts[code]) for code, (_, texts) in zip(row, encoded, strict=True)] for row in distinct]
 

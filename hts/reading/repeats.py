@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from hts.reading.breakdowns import any_twice
 from hts.reading.cells import flat, is_text, words
 from hts.reading.columns import Columns
 from hts.reading.table import Table
@@ -28,6 +29,8 @@ def repeated_amounts(
         return _overlap(table, rows, cell, amount)
     if table.gathered:
         repeats = np.concatenate([part.repeats for part in table.parts if part.repeats is not None])
+    elif not any_twice(cell):
+        return np.zeros(len(rows))
     else:
         repeats = np.zeros(len(table))
         repeats[_repeated_rows(table, columns, np.unique(rows[pd.Index(cell).duplicated(keep=False)]))] = 1

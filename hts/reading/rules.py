@@ -11,7 +11,7 @@ import pyarrow as pa
 from hts.data.frequency import on_the_clock
 from hts.errors import InputError
 from hts.reading import Table
-from hts.reading.cells import encode, is_text
+from hts.reading.cells import is_text
 from hts.reading.keyed import named_series, required_column
 from hts.structure import Hierarchy
 
@@ -54,7 +54,7 @@ def written_with_plus(table: Table, name: str) -> np.ndarray:
 
 
 def _texts(table: Table, column: str) -> list[str]:
-    codes, texts = encode(table.raw(column))
+    codes, texts = table.encoded(column)
     return [texts[code].strip() for code in codes]
 
 

@@ -10,7 +10,7 @@ from hts.data.shifts import DAY, Shifts
 from hts.errors import InputError, unknown_name
 from hts.options.reading import WEEKDAYS, DialectOptions
 from hts.reading import Table, read_table
-from hts.reading.cells import encode, fold
+from hts.reading.cells import fold
 from hts.reading.keyed import required_column
 from hts.reading.time_forms import read_time
 from hts.structure import MISSING
@@ -60,7 +60,7 @@ def refuse_rows(table: Table, faulty: np.ndarray, fault: str) -> None:
 
 def read_starts(table: Table) -> np.ndarray:
     """The column `start`, in minutes after midnight."""
-    codes, texts = encode(table.raw(required_column(table, "start")))
+    codes, texts = table.encoded(required_column(table, "start"))
     seconds = np.array([read_time(text) for text in texts], float)[codes]
     if (unread := np.isnan(seconds)).any():
         refuse_rows(
@@ -83,7 +83,7 @@ def read_lengths(table: Table) -> np.ndarray:
 
 def _weekdays(table: Table, column: str) -> np.ndarray:
     """(rows, 7), from cells such as `Mon-Fri`, `sat sun` and `weekend`. A blank is every day."""
-    codes, texts = encode(table.raw(column))
+    codes, texts = table.encoded(column)
     allowed = np.zeros((len(table), 7), bool)
     for row, code in enumerate(codes):
         joined = re.sub(r" ?[-–] ?| to ", "-", fold(texts[code]))

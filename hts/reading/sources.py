@@ -125,6 +125,7 @@ def _open_parquet(file: File, streamed: bool) -> Part:
             opened = partial(parquet.ParquetFile, pa.py_buffer(b"".join(file.blocks(None))))
         with opened() as source:
             count, names = source.metadata.num_rows, source.schema_arrow.names
+            texts = [each.name for each in source.schema_arrow if each.type in (pa.string(), pa.large_string())]
     except (pa.ArrowException, OSError):
         raise InputError(f"{file.name} is a damaged or incomplete Parquet file. Copy or export it again.") from None
     if count > limits.CELLS:
@@ -139,7 +140,12 @@ def _open_parquet(file: File, streamed: bool) -> Part:
     if streamed and count:
         head = next(batches(_BATCH_CELLS // 16))
         return Part(file.name, file.digest, names, range(1, len(head[0]) + 1), head.__getitem__, batches=batches)
-    return Part(file.name, file.digest, names, range(1, count + 1), lambda at: plain(opened().read([names[at]])[0]))
+
+    def cells(at: int) -> pa.ChunkedArray:
+        column = opened(read_dictionary=texts).read([names[at]])[0]
+        return column if names[at] in texts else plain(column)
+
+    return Part(file.name, file.digest, names, range(1, count + 1), cells)
 
 
 def _open_frame(frame: Any, name: str) -> Part:

@@ -25,6 +25,7 @@ from hts.reading.cells import (
     is_number,
     is_text,
     one_type,
+    plain,
     plain_name,
 )
 from hts.reading.clock import parse_times
@@ -46,7 +47,7 @@ class Part:
     rows: np.ndarray | range
     """Each row's number, as the user's own program shows it."""
     cells: Callable[[int], pa.ChunkedArray]
-    """A column by position."""
+    """A column by position. Text that repeats may be held as a dictionary."""
     comma_separated: bool = False
     notes: Sequence[str] = ()
     headings: Sequence[str] = ()
@@ -97,7 +98,7 @@ class Table:
     def written_columns(self) -> list[str]:
         """Without those that a trailing separator leaves, which have neither a name nor a value."""
         unnamed = {f"column {number}" for number in range(1, len(self.columns) + 1)}
-        return [name for name in self.columns if name not in unnamed or "".join(encode(self.raw(name))[1]).strip()]
+        return [name for name in self.columns if name not in unnamed or "".join(self.encoded(name)[1]).strip()]
 
     @property
     def gathered(self) -> bool:
@@ -139,6 +140,16 @@ class Table:
         return f"{part.name}, row {part.rows[row]}{under}"
 
     def raw(self, column: str) -> pa.ChunkedArray:
+        return plain(self._stored(column))
+
+    def encoded(self, column: str) -> tuple[np.ndarray, list[str]]:
+        """Each row's code, and the text of each code."""
+        return encode(self._stored(column))
+
+    def empty_cells(self, column: str) -> np.ndarray:
+        return is_empty(self._stored(column))
+
+    def _stored(self, column: str) -> pa.ChunkedArray:
         if column in self.overlay:
             return self.overlay[column]
         pieces = []
@@ -158,7 +169,7 @@ class Table:
         for sparse in (False, True):
             cells = cells.filter(~is_empty(cells)) if sparse else cells
             spread = np.unique(np.linspace(0, len(cells) - 1, min(_SAMPLE, len(cells))).astype(int))
-            if any(texts := [as_text(cells[int(row)].as_py()).strip() for row in spread]):
+            if any(texts := [as_text(cell).strip() for cell in _cells_at(cells, spread)]):
                 break
         return [text for text in texts if fold(text) not in BLANKS]
 
@@ -216,7 +227,7 @@ class Table:
 
     def labels(self, column: str, rows: np.ndarray | None = None) -> pd.Categorical:
         """Text as written. Spellings that differ only in case, spaces or look-alikes take the commonest one."""
-        codes, texts = encode(self.raw(column))
+        codes, texts = self.encoded(column)
         weights = self.weights if self.gathered else None
         if rows is not None:
             codes, weights = codes[rows], None if weights is None else weights[rows]
@@ -235,7 +246,7 @@ class Table:
         final, names = pd.factorize(
             np.array([chosen[fold(unguard(text.strip()) or MISSING)] for text in texts], object), sort=True
         )
-        return pd.Categorical.from_codes(final.astype(np.int32)[codes], names, validate=False)
+        return pd.Categorical.from_codes(final, names).take(codes)
 
     def _require_dated(self, column: str, days: np.ndarray) -> None:
         if (odd := ~((days > np.datetime64("1700")) & (days < np.datetime64("2200")))).any():
@@ -253,3 +264,10 @@ class Table:
         except CellError as error:
             row = error.row if rows is None else int(rows[error.row])
             raise InputError(f"{self.place(row)}, column '{column}': {error}.") from None
+
+
+def _cells_at(cells: pa.ChunkedArray, rows: np.ndarray) -> list[Any]:
+    """`rows` are in order. To take them from the whole column, Arrow would first join all of its chunks."""
+    starts = np.cumsum([0, *map(len, cells.chunks)])
+    by_chunk = zip(cells.chunks, starts, np.split(rows, np.searchsorted(rows, starts[1:])), strict=False)
+    return [cell for chunk, start, own in by_chunk for cell in chunk.take(own - start).to_pylist()]

@@ -29,6 +29,7 @@ _DOUBLE_BYTE_PAGES = ["cp932", "gb18030", "cp949"]
 _HEAD_BYTES = 2**20
 _FOOT_BYTES = 2**14
 _PIECE_BYTES = 2**23
+_CODED = pa.dictionary(pa.int32(), pa.string())
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n|$)")
 
 
@@ -47,6 +48,8 @@ def read_text(file: File, encoding: str | None, header_row: int | None, *, strea
     header = find_header(name, [row for row, _ in numbered], header_row)
     written, last_line = numbered[header.row]
     start = next(islice(_LINE.finditer(data), last_line - 1, None)).end()
+    # Labels take far less room as codes. A stream's batches are too short-lived to gain.
+    coded = set() if streamed else _repetitive([row for row, _ in numbered[header.row + 1 :]])
     names, first = header.names[: len(written)], header.row + 2
 
     def columns_of(piece: bytes, skip: int, last: bool, row: int) -> list[pa.ChunkedArray]:
@@ -57,7 +60,7 @@ def read_text(file: File, encoding: str | None, header_row: int | None, *, strea
             )
         body = memoryview(piece)[skip:stop]
         # Arrow is many times faster, but takes only rows of equal width with no space before a quote.
-        columns = _regular(body, separator, len(names)) if f'{separator} "' not in head else None
+        columns = _regular(body, separator, len(names), coded) if f'{separator} "' not in head else None
         return columns or _ragged(name, body, separator, len(names), row)
 
     def batches() -> Iterator[list[pa.ChunkedArray]]:
@@ -198,14 +201,20 @@ def _before_footnotes(data: bytes, start: int, separator: str, width: int) -> tu
     return stop, footnotes
 
 
-def _regular(body: memoryview, separator: str, width: int) -> list[pa.ChunkedArray] | None:
+def _repetitive(rows: list[list[str]]) -> set[int]:
+    """The columns in which these rows hold few distinct cells."""
+    return {at for at, cells in enumerate(zip(*rows, strict=False)) if 2 * len(set(cells)) < len(cells)}
+
+
+def _regular(body: memoryview, separator: str, width: int, coded: set[int]) -> list[pa.ChunkedArray] | None:
     names = [str(index) for index in range(width)]
+    types = {name: _CODED if at in coded else pa.string() for at, name in enumerate(names)}
     try:
         table = arrow_csv.read_csv(
             pa.py_buffer(body),
             arrow_csv.ReadOptions(column_names=names, block_size=2**22),
             arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            arrow_csv.ConvertOptions(column_types=types, check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None

@@ -166,12 +166,13 @@ def _by_date(records: Records, entries: np.ndarray, member: np.ndarray) -> np.nd
     """(members, dates) on some dates from all through the file, and on complete ones if there are enough."""
     day, value = records.day[entries], records.value[entries]
     present = np.bincount(day) > 0
-    complete = present & (np.bincount(day, np.isnan(value)) == 0)
+    complete = present.copy()
+    complete[day[np.isnan(value)]] = False
     dates = np.flatnonzero(complete if complete.sum() >= 6 else present)
     dates = dates[:: -(-len(dates) // _MOST_DATES)]
     column = np.full(len(present), -1)
     column[dates] = np.arange(len(dates))
-    used = column[day] >= 0
+    used = np.flatnonzero((column >= 0)[day])
     cell = member[used] * len(dates) + column[day[used]]
     return np.bincount(cell, np.nan_to_num(value[used]), (member.max() + 1) * len(dates)).reshape(-1, len(dates))
 

@@ -1,7 +1,8 @@
 import numpy as np
+import pyarrow as pa
 import pytest
 
-from hts.reading.cells import as_text, fold
+from hts.reading.cells import as_text, encode, fold, is_empty
 
 
 def test_case_spaces_and_the_writing_of_accents_are_folded_away():
@@ -13,3 +14,11 @@ def test_case_spaces_and_the_writing_of_accents_are_folded_away():
 )
 def test_a_typed_cell_is_written_as_a_person_would(cell, text):
     assert as_text(cell) == text
+
+
+def test_a_dictionary_reads_as_the_text_that_it_stands_for():
+    first = pa.DictionaryArray.from_arrays([2, None, 1, 2], ["unused", " ", "Hull"])
+    second = pa.DictionaryArray.from_arrays([0, 1], ["York", "Hull"])
+    codes, texts = encode(column := pa.chunked_array([first, second]))
+    assert (codes.tolist(), texts) == ([0, 1, 2, 0, 3, 0], ["Hull", "", " ", "York"])
+    assert is_empty(column).tolist() == [False, True, True, False, False, False]
