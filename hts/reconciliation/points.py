@@ -1,7 +1,7 @@
 """Exact results for point forecasts: the best non-negative solution, and Gaussian spread."""
 
 import numpy as np
-from scipy import linalg, optimize, sparse
+from scipy import linalg, sparse
 
 from hts.reconciliation.base import BottomMap
 from hts.reconciliation.covariance import Covariance
@@ -16,6 +16,8 @@ def nearest_non_negative(bottom: np.ndarray, project: BottomMap, covariance: Cov
     at zero. Only those columns of Σ are made, by projecting columns of W, and the set grows until no
     series is negative.
     """
+    from scipy.optimize import nnls  # Slow to import, and a forecast has no use for it.
+
     upper = len(covariance.diagonal) - len(bottom)
     solved = bottom.copy()
     for given, best in zip(bottom.T, solved.T, strict=True):
@@ -28,7 +30,7 @@ def nearest_non_negative(bottom: np.ndarray, project: BottomMap, covariance: Cov
             scale = np.sqrt(np.diag(columns[held]))
             root = linalg.cholesky(columns[held] / np.outer(scale, scale) + 1e-12 * np.eye(len(held)), lower=True)
             target = linalg.solve_triangular(root, -given[held] / scale, lower=True)
-            best[:] = given + columns @ (optimize.nnls(root.T, target, maxiter=30 * len(held))[0] / scale)
+            best[:] = given + columns @ (nnls(root.T, target, maxiter=30 * len(held))[0] / scale)
     return np.maximum(solved, 0)
 
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import nnls
 from scipy.special import softmax
 
 from hts.structure import Hierarchy, Level
@@ -83,6 +82,8 @@ def fit_shock(counts: np.ndarray, expected: np.ndarray, whole: bool = True, reac
     events = events * np.reshape(reach, (-1, 1))
     if not events.any():
         return Shock(0.0, 0.0, 1.0)
+    from scipy.optimize import nnls  # Slow to import, and a daily forecast has no use for it.
+
     weighted = (np.clip(residuals, -bound, bound) * np.sqrt(events[..., None])).reshape(-1, slots)
     found, size = weighted.T @ weighted / events.sum(), (events**2).sum() / events.sum()
     q = np.sqrt(expected.sum(axis=(0, 1), dtype=float) / expected.sum(dtype=float))
