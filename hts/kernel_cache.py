@@ -1,4 +1,4 @@
-"""Numba refuses to load a kernel that it has nowhere to cache, as in a read-only install with no writable home."""
+"""What numba needs before it can load a cached kernel."""
 
 import os
 import stat
@@ -8,7 +8,10 @@ from pathlib import Path
 
 
 def provide_kernel_cache() -> None:
-    """If none of numba's usual folders can be written, give it one among the temporary files."""
+    """If none of numba's usual folders can be written, give it one among the temporary files.
+
+    It refuses a kernel that it has nowhere to cache, as in a read-only install with no writable home.
+    """
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (Path's raises with no home)
     usual = (
         os.environ.get("NUMBA_CACHE_DIR"),
@@ -20,6 +23,13 @@ def provide_kernel_cache() -> None:
     os.environ["NUMBA_CACHE_DIR"] = str(_private_folder())
     if numba := sys.modules.get("numba"):
         numba.config.reload_config()
+
+
+def set_up_numba() -> None:
+    """Do now what numba does at the first call of any kernel, which takes far longer than to load one."""
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()
 
 
 def _writable(folder: Path) -> bool:

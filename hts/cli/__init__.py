@@ -1,5 +1,7 @@
 """Flags, progress and exit codes. Commands import the library when they run, so that help is instant."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -64,8 +66,16 @@ def _options(
     pass
 
 
+def _spare_the_collector() -> None:
+    """Imports make a great many objects that never become garbage. Search them seldom, and not on the way out."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 if the input or options are at fault, and 1 for anything else."""
+    if arguments is None:
+        _spare_the_collector()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label that the console's code page lacks must not fail a finished run.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -3,7 +3,8 @@
 from typing import Any
 
 from hts.cli.crews import imply_crew_options, show_replays
-from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, read_data, with_flags
+from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
+from hts.cli.starting import start
 from hts.options.reading import ReadOptions
 from hts.options.requests import BacktestRequest
 
@@ -16,12 +17,10 @@ def backtest(
     import hts
     from hts.cli.terminal import progress_bars, results, show_notes, show_table
     from hts.execution.checkpoints import discard_checkpoints
-    from hts.output.folder import require_replaceable
     from hts.output.repeats import distinct_variants
 
-    require_replaceable(out)
     imply_crew_options(data, config, options)
-    demand = read_data(data, config, options)
+    demand = start("backtest", data, config, options, out)
     checkpoints = out.resolve().parent / f".{out.resolve().name}.partial"
     with progress_bars() as progress:
         result = hts.backtest(demand, checkpoints=checkpoints, progress=progress, **options)

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, read_data, with_flags
+from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
+from hts.cli.starting import start
 from hts.errors import InputError
 from hts.options.job import read_job
 from hts.options.reading import ReadOptions
@@ -21,12 +22,9 @@ def crews(data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWa
     """Find the crews for each hour and the shifts that supply them, or judge a roster."""
     import hts
     from hts.cli.terminal import progress_bars
-    from hts.output.folder import folder_for, require_replaceable
 
-    require_replaceable(out)
     imply_crew_options(data, config, options, always=True)
-    demand = read_data(data, config, options)
-    require_replaceable(folder_for(out, demand.freq.write(demand.dates[-1])))
+    demand = start("crews", data, config, options, out)
     with progress_bars() as progress:
         result = hts.crews(demand, progress=progress, **options)
     finish_crews(result, out)

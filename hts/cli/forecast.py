@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, read_data, with_flags
+from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
+from hts.cli.starting import start
 from hts.options.reading import ReadOptions
 from hts.options.requests import ForecastRequest
 
@@ -21,11 +22,8 @@ def forecast(
     """Forecast every series, and write a run folder."""
     import hts
     from hts.cli.terminal import progress_bars
-    from hts.output.folder import folder_for, require_replaceable
 
-    require_replaceable(out)
-    demand = read_data(data, config, options)
-    require_replaceable(folder_for(out, demand.freq.write(demand.dates[-1])))
+    demand = start("forecast", data, config, options, out)
     with progress_bars() as progress:
         result = hts.forecast(demand, progress=progress, **options)
     finish_forecast(result, out)

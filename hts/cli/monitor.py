@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from hts.cli.flags import ALARM_STATUS, Config, Data, FailOnWarning, Out, exit_if_warned, read_data, with_flags
+from hts.cli.flags import ALARM_STATUS, Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
+from hts.cli.starting import start
 from hts.options.reading import ReadOptions
 from hts.options.requests import MonitorRequest
 
@@ -26,14 +27,12 @@ def monitor(
     """Find where demand is unusually high or low."""
     import hts
     from hts.cli.terminal import progress_bars, results, show_notes, show_table
-    from hts.output.folder import require_replaceable
     from hts.structure import ALL
 
-    require_replaceable(out)
-    demand = read_data(data, config, options)
+    demand = start("monitor", data, config, options, out)
     with progress_bars() as progress:
         result = hts.monitor(demand, progress=progress, **options)
-    result.save(out)
+    out = result.save(out)
     show_notes(result.notes)
 
     watched, latest, console = result.record["monitor"], result.alarms.tail(_MOST_ROWS), results()

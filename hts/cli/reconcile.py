@@ -20,7 +20,7 @@ def reconcile(base: Base, out: Out, config: Config = None, **options: Any) -> No
 
     require_replaceable(out)
     result = hts.reconcile(base, config=config, **options)
-    result.save(out)
+    out = result.save(out)
     show_notes(result.notes)
     record, moved = result.record, result.adjustments
     results().print(f"Reconciled {record['data']['series']:,} series by {record['settings']['reconcile'][0]}.\n")

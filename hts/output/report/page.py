@@ -1,6 +1,7 @@
 """Put a report's words, data, styles and scripts into one page."""
 
 import json
+from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 
@@ -8,31 +9,18 @@ from hts.data.frequency import Frequency
 from hts.jobs.run import Run
 from hts.output import wording
 from hts.output.report.about import about_section
-from hts.output.report.backtest import backtest_section
-from hts.output.report.compare import compare_section
-from hts.output.report.crews import crews_section
-from hts.output.report.forecast import forecast_section
-from hts.output.report.monitor import monitor_section
 from hts.output.report.problems import problem_spans
 from hts.output.report.replay import replay_words
-from hts.output.report.review import review_section
 
 _ASSETS = Path(__file__).parent / "assets"
-_SECTIONS = {
-    "forecast": forecast_section,
-    "crews": crews_section,
-    "backtest": backtest_section,
-    "monitor": monitor_section,
-    "review": review_section,
-    "compare": compare_section,
-}
 
 
 def write_report(run: Run, path: Path) -> None:
     import jinja2
 
     record, kind = run.record, run.record["kind"]
-    words, data = _SECTIONS[kind](run)
+    # Each kind of run has a module, a template and a script of its name. Only the one needed is loaded.
+    words, data = getattr(import_module(f"hts.output.report.{kind}"), f"{kind}_section")(run)
     about_words, about_data = about_section(run)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
