@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from hts.output.swapping import is_scratch, keep_beside, recover, scratch_for, s
 from hts.output.tables import load_table, write_table
 
 RECORD = "run.json"
+_WRITERS = 3
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "~$", ".~lock.")
 """What file browsers leave, and spreadsheets while a file is open."""
 _BY_PERIOD = (
@@ -81,8 +83,7 @@ def replacement_note(out: Path, record: dict[str, Any]) -> str | None:
 
 
 def write_run(run: Run, out: Path) -> Path:
-    """Gives where the run is: beside `out`, if what is there is in use and cannot be replaced."""
-    require_replaceable(out)
+    """Write to a replaceable `out`. Gives where the run is: beside `out`, if what is there is in use."""
     target = out.resolve()
     with ExitStack() as stack:
         try:
@@ -105,10 +106,16 @@ def write_run(run: Run, out: Path) -> Path:
 
 def _write_files(run: Run, folder: Path) -> None:
     folder.mkdir()
-    for name, table in run.tables.items():
-        write_table(table, folder / name, timed=name in _BY_PERIOD and run.record["data"].get("freq") in HOURS)
-    write_documents(by_day(run), folder)
-    files = {path.relative_to(folder).as_posix(): digest(path) for path in sorted(folder.rglob("*")) if path.is_file()}
+    hourly = run.record["data"].get("freq") in HOURS
+    # Formatting, compression and hashing run outside the GIL. The longest tasks start first.
+    with ThreadPoolExecutor(_WRITERS) as pool:
+        tasks = [pool.submit(write_documents, by_day(run), folder)]
+        for name, table in sorted(run.tables.items(), key=lambda each: -each[1].size):
+            tasks.append(pool.submit(write_table, table, folder / name, timed=hourly and name in _BY_PERIOD))
+        for task in tasks:
+            task.result()
+        names = [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
+        files = dict(zip(names, pool.map(digest, map(folder.joinpath, names)), strict=True))
     write_record(run.record | {"files": files}, folder)
 
 

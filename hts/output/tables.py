@@ -20,7 +20,7 @@ def write_table(table: pd.DataFrame, path: Path, timed: bool = False) -> None:
         header = pd.DataFrame(columns=[guard(name) for name in columns]).to_csv(index=False, lineterminator="\n")
         with path.open("wb") as file:
             file.write(header.encode())
-            csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=False, batch_size=65536))
+            csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=False, batch_size=8192))
     else:
         parquet.write_table(pa.table(columns), path, compression="zstd")
 
@@ -51,10 +51,10 @@ def _lists_kept_in_arrow(kind: pa.DataType) -> pd.ArrowDtype | None:
 
 def _arrow(column: pd.Series, as_csv: bool, timed: bool) -> pa.Array:
     if pd.api.types.is_datetime64_any_dtype(column):
-        codes, dates = pd.factorize(column)
-        if not timed and dates.tz is None and dates.is_normalized:
+        if not timed and column.dt.tz is None and pd.DatetimeIndex(column.unique()).is_normalized:
             return pa.array(column).cast(pa.date32())
         if as_csv:
+            codes, dates = pd.factorize(column)
             return pa.DictionaryArray.from_arrays(codes, list(map(Frequency("hour").write, dates)), mask=codes < 0)
     if as_csv and (isinstance(column.dtype, pd.CategoricalDtype) or pd.api.types.is_string_dtype(column.dtype)):
         column = column.astype("category").cat.rename_categories(lambda label: guard(str(label)))

@@ -45,7 +45,7 @@ def write_workbook(run: Run, path: Path) -> None:
 def _tables(run: Run) -> dict[str, pd.DataFrame]:
     """By title, with the headings that a planner sees."""
     keys, forecasts, tables = run.record["data"]["keys"], run.tables["forecasts.csv"], {}
-    figures = forecasts[list(_RANGES)].rename(columns=_RANGES)
+    figures = {heading: forecasts[name] for name, heading in _RANGES.items()}
     if (capacity := run.tables.get("capacity.csv")) is not None:
         share = f"{100 * run.record['settings']['service_level']:g}%"
         figures[f"To cover {share}"], figures["Crews or sessions"] = capacity["demand_to_cover"], capacity["units"]
@@ -53,16 +53,21 @@ def _tables(run: Run) -> dict[str, pd.DataFrame]:
     for name, size in run.record["data"]["levels"].items():
         rows = slice(stop, stop := stop + size * run.record["settings"]["horizon"])
         own = [key for key in keys if forecasts[key].iloc[rows.start] != "(all)"]
-        tables[name] = pd.concat([forecasts[rows][[*own, "date"]], figures[rows]], axis=1)
+        tables[name] = _view({each: forecasts[each] for each in (*own, "date")} | figures)[rows]
     if (weeks := run.tables.get("report/totals_week.parquet")) is not None:
         headings = {"date": "From", "last_date": "To", "periods": "Days", **_RANGES}
-        tables["Weekly totals"] = weeks[["level", *keys, *headings]].rename(columns=headings)
+        tables["Weekly totals"] = _view({headings.get(each, each): weeks[each] for each in ("level", *keys, *headings)})
     if (scenarios := run.tables.get("report/scenarios_horizon.parquet")) is not None:
         plain = run.tables["report/totals_horizon.parquet"]["mean"]
         change = (scenarios["mean"] - np.resize(plain, len(scenarios))).rename("Against the plain forecast")
         in_all = scenarios[list(_RANGES)].rename(columns=_RANGES)
         tables["Scenarios in all"] = pd.concat([scenarios[["scenario", "level", *keys]], in_all, change], axis=1)
     return tables
+
+
+def _view(columns: dict[str, pd.Series]) -> pd.DataFrame:
+    """With no copy, since the largest tables are too long for a sheet and are only measured."""
+    return pd.DataFrame(columns, copy=False)
 
 
 def _lay_out(book: Any, sheet: Any, table: pd.DataFrame, head: Any) -> pd.DataFrame:
