@@ -33,6 +33,7 @@ def forecast(
 def finish_forecast(result: "Forecast", out: Path) -> None:
     from hts.cli.terminal import results, show_notes, show_table
     from hts.data.frequency import Frequency
+    from hts.output.parts import stored_as
     from hts.output.wording import series_names
 
     out = result.save(out)
@@ -60,4 +61,5 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
         show_table(
             ["scenario", "expected", "change"], zip(means.index, means, means - totals["mean"].iloc[0], strict=True)
         )
-    console.print(f"\nOpen {out / 'report.html'}. The figures are in {out / 'forecasts.csv'}.", soft_wrap=True)
+    figures = out / stored_as(result.record, "forecasts.csv")
+    console.print(f"\nOpen {out / 'report.html'}. The figures are in {figures}.", soft_wrap=True)

@@ -80,6 +80,7 @@ class CapacityOptions(Options):
 
 class PlanningOptions(CapacityOptions):
     save_paths: Plain[bool] = Option(False, "switch", "Keep the sample paths, as paths.parquet.")
+    parquet: Plain[bool] = Option(False, "switch", "Write the long tables as folders of Parquet parts, not as CSV.")
     overrides: File = Option(None, "file", OVERRIDES_HELP)
     scenario: File = Option(None, "file", "What-ifs: scenario, keys, date, end, and a percent, add or temperature.")
     all_components: Plain[bool] = Option(False, "switch", "List every series in components.csv, even in a large job.")

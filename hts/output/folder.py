@@ -13,9 +13,10 @@ from hts.errors import InputError
 from hts.jobs.run import FORMAT_VERSION, Run
 from hts.output.by_day import by_day
 from hts.output.documents import REPORT, write_documents
+from hts.output.parts import FORMAT_WITH_PARTS, files_by_table, in_parts, stored_as
 from hts.output.report import write_report
 from hts.output.swapping import is_scratch, keep_beside, recover, scratch_for, stays_put, swap
-from hts.output.tables import load_table, write_table
+from hts.output.tables import load_table, write_parts, write_table
 
 RECORD = "run.json"
 _WRITERS = 3
@@ -106,17 +107,20 @@ def write_run(run: Run, out: Path) -> Path:
 
 def _write_files(run: Run, folder: Path) -> None:
     folder.mkdir()
-    hourly = run.record["data"].get("freq") in HOURS
+    record, hourly = run.record, run.record["data"].get("freq") in HOURS
+    if in_parts(record, "forecasts.csv"):
+        record = record | {"format_version": FORMAT_WITH_PARTS}
     # Formatting, compression and hashing run outside the GIL. The longest tasks start first.
     with ThreadPoolExecutor(_WRITERS) as pool:
         tasks = [pool.submit(write_documents, by_day(run), folder)]
         for name, table in sorted(run.tables.items(), key=lambda each: -each[1].size):
-            tasks.append(pool.submit(write_table, table, folder / name, timed=hourly and name in _BY_PERIOD))
+            write = write_parts if in_parts(record, name) else write_table
+            tasks.append(pool.submit(write, table, folder / stored_as(record, name), hourly and name in _BY_PERIOD))
         for task in tasks:
             task.result()
         names = [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
         files = dict(zip(names, pool.map(digest, map(folder.joinpath, names)), strict=True))
-    write_record(run.record | {"files": files}, folder)
+    write_record(record | {"files": files}, folder)
 
 
 def redraw_report(folder: Path) -> Path:
@@ -145,11 +149,11 @@ def load_run(folder: Path, wanted: Callable[[str], bool] = _is_shown) -> Run:
     record = read_record(folder)
     labels = ["level", "model", "method", "scenario", "component", "shift", "start", *record["data"]["keys"]]
     tables = {}
-    for name in record["files"]:
-        if name.endswith((".csv", ".parquet")) and wanted(name):
-            if not (folder / name).is_file():
-                raise InputError(f"The run in {folder} has lost {name}. Restore it, or run the job again.")
-            tables[name] = load_table(folder / name, labels, record["data"].get("timezone"))
+    for name, files in files_by_table(record["files"]).items():
+        if wanted(name):
+            if lost := [each for each in files if not (folder / each).is_file()]:
+                raise InputError(f"The run in {folder} has lost {lost[0]}. Restore it, or run the job again.")
+            tables[name] = load_table([folder / each for each in files], labels, record["data"].get("timezone"))
     return Run(record, tables)
 
 
@@ -159,7 +163,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         version, _ = int(record["format_version"]), dict(record["files"])
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{folder} is not a run folder: it has no {RECORD} written by hts.") from None
-    if version > FORMAT_VERSION:
+    if version > max(FORMAT_VERSION, FORMAT_WITH_PARTS):
         raise InputError(f"The run in {folder} has format {version}, from a newer hts. Upgrade hts to open it.")
     return record
 

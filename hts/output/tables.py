@@ -1,6 +1,6 @@
 """A run's tables as CSV or Parquet files, and back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +8,10 @@ import pyarrow as pa
 from pyarrow import csv, parquet
 
 from hts.data.frequency import Frequency
+from hts.output.parts import part_name
 from hts.reading.formula_guard import guard, unguard
+
+_PART_ROWS = 2**20
 
 
 def write_table(table: pd.DataFrame, path: Path, timed: bool = False) -> None:
@@ -25,15 +28,26 @@ def write_table(table: pd.DataFrame, path: Path, timed: bool = False) -> None:
         parquet.write_table(pa.table(columns), path, compression="zstd")
 
 
-def load_table(path: Path, label_columns: Iterable[str], zone: str | None = None) -> pd.DataFrame:
-    """Labels come back as the text that they were, even `NA` and `007`, and times with an offset in their `zone`."""
-    if path.suffix == ".parquet":
-        return parquet.read_table(path).to_pandas(
+def write_parts(table: pd.DataFrame, folder: Path, timed: bool = False) -> None:
+    """The parts share the table's own memory, and one type for each column."""
+    folder.mkdir()
+    whole = pa.table({name: _arrow(column, False, timed) for name, column in table.items()})
+    for number, start in enumerate(range(0, max(len(table), 1), _PART_ROWS)):
+        parquet.write_table(whole.slice(start, _PART_ROWS), folder / part_name(number), compression="zstd")
+
+
+def load_table(paths: Sequence[Path], label_columns: Iterable[str], zone: str | None = None) -> pd.DataFrame:
+    """From one file, or from its parts.
+
+    Labels come back as the text that they were, even `NA` and `007`, and times with an offset in their `zone`.
+    """
+    if paths[0].suffix == ".parquet":
+        return pa.concat_tables(map(parquet.read_table, paths)).to_pandas(
             date_as_object=False, coerce_temporal_nanoseconds=True, types_mapper=_lists_kept_in_arrow
         )
     types = {guard(name) + ending: pa.string() for name in label_columns for ending in ("", "_")}
     stored = csv.read_csv(
-        path,
+        paths[0],
         parse_options=csv.ParseOptions(newlines_in_values=True),
         convert_options=csv.ConvertOptions(column_types=types),
     )

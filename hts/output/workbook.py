@@ -11,6 +11,7 @@ from hts.jobs.key_names import own_names
 from hts.jobs.run import Run
 from hts.output.crew_sheets import add_crew_charts, crew_sheets
 from hts.output.hour_sheets import hour_sheets
+from hts.output.parts import stored_as
 from hts.output.sheet_names import sheet_names
 from hts.output.sheet_rows import fill_sheets
 from hts.output.wording import ADDING_UP, banners, level, series_names
@@ -36,7 +37,7 @@ def write_workbook(run: Run, path: Path) -> None:
         add_crew_charts(book, run, tables, names)
         lines = [*banners(run.record), ADDING_UP]
         for title in left_out:
-            source = "forecasts.csv" if title in levels else "the file from --totals week"
+            source = stored_as(run.record, "forecasts.csv") if title in levels else "the file from --totals week"
             lines.append(f"{title} has more rows than Excel allows: see {source}.")
         _write_summary(book, summary, run, head, lines, names)
     fill_sheets(outline.getvalue(), sheets, path)

@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-9
 def explained_series(hierarchy: Hierarchy, horizon: int, every: bool) -> tuple[np.ndarray, list[str]]:
     """A forecast has several components, so a large job lists its upper levels' unless `every` is asked for."""
     rows = upper_series(hierarchy, hierarchy.size if every else _MOST_FORECASTS // horizon)
-    note = f"components.csv holds the upper levels: {len(rows):,} of {hierarchy.size:,} series. "
+    note = f"The components are those of the upper levels: {len(rows):,} of {hierarchy.size:,} series. "
     return rows, [note + "--all-components lists every series."] * (len(rows) < hierarchy.size)
 
 

@@ -1,6 +1,7 @@
 """Put a report's words, data, styles and scripts into one page."""
 
 import json
+from functools import partial
 from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from hts.data.frequency import Frequency
 from hts.jobs.run import Run
 from hts.output import wording
+from hts.output.parts import stored_as
 from hts.output.report.about import about_section
 from hts.output.report.problems import problem_spans
 from hts.output.report.replay import replay_words
@@ -31,6 +33,7 @@ def write_report(run: Run, path: Path) -> None:
         "change": wording.change,
         "percent": wording.percent,
         "level": wording.level,
+        "stored": partial(stored_as, record),
     }
     scripts = [
         files("plotly") / "package_data/plotly.min.js",
