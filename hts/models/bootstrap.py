@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numba import njit
 
 from hts.data.days import Clock
 from hts.errors import InputError
 from hts.models.base import Shocks
+
+_PATHS_AT_ONCE = 16
 
 
 class Bootstrap:
@@ -19,7 +22,7 @@ class Bootstrap:
     def __init__(self, mean: np.ndarray, residuals: np.ndarray, memory: np.ndarray | None = None) -> None:
         if np.ndim(residuals) != 2:
             raise InputError(f"hts.Bootstrap takes residuals of shape (series, time), not {np.shape(residuals)}.")
-        self.residuals = without_gaps(residuals)
+        self.residuals = np.asfortranarray(without_gaps(residuals))
         self.mean = np.asarray(mean).astype(residuals.dtype)
         self.memory = np.ones((len(residuals), 1)) if memory is None else memory
         self.memory = self.memory.astype(residuals.dtype)
@@ -32,12 +35,37 @@ class Bootstrap:
         return None
 
     def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
-        lags = np.flatnonzero(self.memory.any(axis=0))
+        lags, series = np.flatnonzero(self.memory.any(axis=0)), max(len(self.mean), len(self.residuals))
+        residuals, memory, mean = (
+            np.require(np.broadcast_to(each.T, (each.shape[1], series)), requirements="C")
+            for each in (self.residuals, self.memory[:, lags], self.mean)
+        )
         for step in shocks.steps:
-            paths = np.repeat(self.mean[:, step, None], shocks.paths, axis=1)
-            for lag in lags[lags <= step]:
-                paths += self.memory[:, lag, None] * shocks.draw(self.residuals, step - lag)
-            yield paths
+            days = shocks.days[step - lags[lags <= step]].clip(0, self.residuals.shape[1] - 1)
+            yield _summed_shocks(mean[step], residuals, memory, days)
+
+
+@njit(cache=True, nogil=True)
+def _summed_shocks(mean: np.ndarray, residuals: np.ndarray, memory: np.ndarray, days: np.ndarray) -> np.ndarray:
+    """(series, paths) from (time, series) `residuals`, (lags, series) `memory` and (lags, paths) `days`.
+
+    A day's shocks lie side by side, so a few paths are summed that way and then turned.
+    """
+    series, paths = len(mean), days.shape[1]
+    out, sums = np.empty((series, paths), mean.dtype), np.empty((_PATHS_AT_ONCE, series), mean.dtype)
+    for first in range(0, paths, _PATHS_AT_ONCE):
+        count = min(_PATHS_AT_ONCE, paths - first)
+        for path in range(count):
+            for i in range(series):
+                sums[path, i] = mean[i]
+            for lag in range(len(days)):
+                day = days[lag, first + path]
+                for i in range(series):
+                    sums[path, i] += memory[lag, i] * residuals[day, i]
+        for i in range(series):
+            for path in range(count):
+                out[i, np.uint64(first + path)] = sums[path, i]
+    return out
 
 
 class WanderingBootstrap:
