@@ -21,9 +21,12 @@ def symmetric_percentage_error(actual: np.ndarray, forecast: np.ndarray) -> np.n
 
 def mean_of_present(values: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarray:
     """The mean of the values that are not NaN; NaN, and no warning, where there is none."""
-    present = ~np.isnan(values)
-    count = present.sum(axis=axis)
-    return values.sum(axis=axis, where=present, dtype=float) / np.where(count > 0, count, np.nan)
+    sums = values.sum(axis=axis, dtype=float)
+    if values.size and not np.isnan(sums).any():
+        return sums / (values.size // sums.size)
+    missing = np.isnan(values)
+    count = np.count_nonzero(~missing, axis=axis)
+    return np.where(missing, 0, values).sum(axis=axis, dtype=float) / np.where(count > 0, count, np.nan)
 
 
 def median_of_present(values: np.ndarray) -> np.ndarray:

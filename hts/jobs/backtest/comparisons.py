@@ -24,7 +24,7 @@ def comparison_tables(
     from hts.scoring.comparison import mean_ranks, paired_test
 
     def by_fold(variant: Variant, lacking: np.ndarray | bool = False) -> np.ndarray:
-        each = variant.losses()
+        each = variant.compared_losses()
         kept = (np.where(lacking, np.nan, each[metric])[:, scored.start :] for metric in _METRICS)
         return np.array([mean_of_present(loss, axis=1) for loss in kept])
 

@@ -1,7 +1,8 @@
 """From the folds' measures to scores by level, by horizon and by series."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -28,14 +29,22 @@ class Variant:
     joint: np.ndarray | None = None
     """(JOINT, levels + 1, horizon, folds)"""
 
+    def compared_losses(self) -> dict[str, np.ndarray]:
+        """The `losses` that models are ranked by."""
+        if self.scales is None:
+            return {"crps": self.measures["crps"]}
+        error = self.measures["mean"] - self.actual
+        return {
+            "mase": np.abs(error) / self.scales[0],
+            "msse": error**2 / self.scales[1],
+            "crps": self.measures["crps"],
+        }
+
     def losses(self) -> dict[str, np.ndarray]:
         """Each forecast's contribution to each metric."""
         measures = self.measures
         error = measures["mean"] - self.actual
-        losses: dict[str, np.ndarray] = {}
-        if self.scales is not None:
-            losses |= {"mase": np.abs(error) / self.scales[0], "msse": error**2 / self.scales[1]}
-        losses |= {"crps": measures["crps"], "rmse": error**2, "mae": np.abs(error), "relative_bias": error}
+        losses = self.compared_losses() | {"rmse": error**2, "mae": np.abs(error), "relative_bias": error}
         losses["smape"] = losses["smdape"] = symmetric_percentage_error(self.actual, measures["mean"])
         for level in COVERAGES:
             losses[f"coverage_{level}"] = coverage(measures["rank_low"], measures["rank_high"], level / 100)
@@ -44,22 +53,31 @@ class Variant:
 
 def by_fold(folds: list[Fold], name: str, place: tuple[int, ...] = ()) -> np.ndarray:
     """One of the folds' arrays, or a part of it, with the folds along a new last axis."""
-    return np.stack([fold.arrays[name][place] for fold in folds], axis=-1)
+    return np.moveaxis(np.stack([fold.arrays[name][place] for fold in folds]), 0, -1)
 
 
 def variants(
     folds: list[Fold], models: list[str], methods: list[str], references: Sequence[tuple[str, str]] = ()
 ) -> Iterator[Variant]:
-    """The models, their ensemble, and then the `references`. One at a time, since each is a copy."""
+    """The models, their ensemble, and then the `references`. One at a time, since each is a copy.
+
+    One that is the same as the last, as when a method had nothing to do, shares its `measures`.
+    """
     actual, scales = by_fold(folds, "actual"), by_fold(folds, "scales")[:, :, None]
 
     def variant(model: str, method: str, prefix: str, *place: int) -> Variant:
         measures = dict(zip(MEASURES, by_fold(folds, f"{prefix}measures", place), strict=True))
         return Variant(model, method, measures, actual, scales, by_fold(folds, f"{prefix}joint", place))
 
-    for row, model in enumerate([*models, "ensemble"]):
-        for column, method in enumerate(methods):
-            yield variant(model, method, "", row, column)
+    def alike(*places: tuple[int, int]) -> bool:
+        pairs = ([fold.arrays[name][place] for place in places] for fold in folds for name in ("measures", "joint"))
+        return all(one.tobytes() == other.tobytes() for one, other in pairs)
+
+    last: tuple[tuple[int, int], Variant] | None = None
+    for (row, model), (column, method) in product(enumerate([*models, "ensemble"]), enumerate(methods)):
+        if last is None or not alike(last[0], (row, column)):
+            last = (row, column), variant(model, method, "", row, column)
+        yield replace(last[1], model=model, method=method)
     for row, (model, method) in enumerate(references):
         yield variant(model, method, "reference_", row)
 
@@ -73,18 +91,24 @@ def score_tables(hierarchy: Hierarchy, scored_variants: Iterable[Variant], score
         """(..., horizon, folds) with the scored horizons of all folds pooled as one."""
         return values[..., score_from - 1 :, :].reshape(*values.shape[:-2], 1, -1)
 
-    overall, by_horizon, by_series = [], [], []
-    for variant in scored_variants:
-        joint = variant.joint
-        losses, names = variant.losses(), {"model": variant.model, "method": variant.method}
-        by_horizon.append(_labelled(_by_level(hierarchy, *_over_forecasts(losses, variant.actual), joint), names))
+    def tables_of(variant: Variant) -> dict[str, pd.DataFrame]:
+        joint, losses = variant.joint, variant.losses()
         scores, size = _over_forecasts({name: scored(loss) for name, loss in losses.items()}, scored(variant.actual))
         pooled = None if joint is None else scored(joint)
-        overall.append(_labelled(_by_level(hierarchy, scores, size, pooled).drop(columns="horizon"), names))
         own = {name: _finished(name, values, size)[:, 0] for name, values in scores.items()}
-        by_series.append(_labelled(hierarchy.keys.join(pd.DataFrame(own), rsuffix="_"), names))
-    tables = {"scores.csv": overall, "scores_by_horizon.csv": by_horizon, "scores_by_series.csv": by_series}
-    return {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
+        return {
+            "scores.csv": _by_level(hierarchy, scores, size, pooled).drop(columns="horizon"),
+            "scores_by_horizon.csv": _by_level(hierarchy, *_over_forecasts(losses, variant.actual), joint),
+            "scores_by_series.csv": hierarchy.keys.join(pd.DataFrame(own), rsuffix="_"),
+        }
+
+    parts, measures = [], None
+    for variant in scored_variants:
+        if variant.measures is not measures:
+            tables, measures = tables_of(variant), variant.measures
+        names = {"model": variant.model, "method": variant.method}
+        parts.append({name: _labelled(table, names) for name, table in tables.items()})
+    return {name: pd.concat([each[name] for each in parts], ignore_index=True) for name in parts[0]}
 
 
 def totals_scores(
