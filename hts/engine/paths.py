@@ -154,7 +154,7 @@ class PathStream:
 
     def _finite(self, base: np.ndarray, member: Member, step: int, first: int = 0) -> np.ndarray:
         """One series' NaN would spread to all, so it falls back to naive. `base` starts at the series `first`."""
-        if not np.isfinite(base.sum()):
+        if not np.isfinite([base.min(), base.max()]).all():
             rows = np.flatnonzero(~np.isfinite(base).all(axis=1))
             base[rows] = self.history.values[np.ix_(first + rows, member.days[step])]
             self.failed[member.name].update((first + rows).tolist())

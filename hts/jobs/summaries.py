@@ -5,8 +5,8 @@ import pandas as pd
 import pyarrow as pa
 
 from hts.data.demand import long_frame
-from hts.numerics.rows import tally
-from hts.scoring.samples import QUANTILES, quantiles
+from hts.scoring.samples import QUANTILES
+from hts.scoring.tallies import figures_of
 from hts.structure import Hierarchy
 
 COLUMNS = ("mean", *QUANTILES)
@@ -14,13 +14,8 @@ COLUMNS = ("mean", *QUANTILES)
 
 def describe(paths: np.ndarray, *extra: float) -> np.ndarray:
     """(series, paths) to (series, COLUMNS), then any `extra` quantiles."""
-    ranks = quantiles(np.arange(paths.shape[1]), np.array([*QUANTILES.values(), *extra]))
-    described = np.empty((len(paths), 1 + len(ranks)))
-    left = tally(np.ascontiguousarray(paths), ranks, described)
-    ordered = paths[left]
-    ordered.sort(axis=1)
-    described[left] = np.column_stack([ordered.mean(axis=1, dtype=float), ordered[:, ranks]])
-    return described
+    figures = figures_of(paths, np.array([*QUANTILES.values(), *extra]))
+    return np.column_stack([figures.mean, figures.quantiles])
 
 
 def paths_table(hierarchy: Hierarchy, dates: pd.DatetimeIndex, draws: np.ndarray) -> pd.DataFrame:

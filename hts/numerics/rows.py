@@ -3,9 +3,6 @@
 import numpy as np
 from numba import njit
 
-_MOST_VALUES = 32
-"""Counting this many values of a row costs about as much as sorting it."""
-
 
 @njit(cache=True, nogil=True, fastmath=True)
 def sum_upward(bottom: np.ndarray, starts: np.ndarray, parts: np.ndarray, out: np.ndarray, first: int) -> None:
@@ -45,28 +42,3 @@ def scale_by_group(values: np.ndarray, group: np.ndarray, scale: np.ndarray) -> 
         factor, own = scale[group[row]], values[row]
         for i in range(len(own)):
             own[i] *= factor[i]
-
-
-@njit(cache=True, nogil=True)
-def tally(paths: np.ndarray, ranks: np.ndarray, out: np.ndarray) -> np.ndarray:
-    """For rows of small counts, put the mean and then the values of these `ranks`, from 0, in `out`.
-
-    Gives a mask of the other rows, whose figures are still to be found.
-    """
-    left, width = np.ones(len(paths), np.bool_), paths.shape[1]
-    for row in range(len(paths)):
-        values, reached, total = paths[row], 0, 0
-        if not (0 <= values[0] < _MOST_VALUES / 2 and values[0] == np.floor(values[0])):
-            continue
-        for value in range(_MOST_VALUES):
-            wanted, found = paths.dtype.type(value), np.int32(0)
-            for i in range(width):
-                found = np.int32(found + np.int32(values[i] == wanted))
-            for at in range(len(ranks)):
-                if reached <= ranks[at]:
-                    out[row, 1 + at] = value
-            reached, total = reached + int(found), total + value * int(found)
-            if reached == width:
-                out[row, 0], left[row] = total / width, False
-                break
-    return left

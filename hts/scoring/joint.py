@@ -21,8 +21,8 @@ def squared_distances(actual: np.ndarray, paths: np.ndarray, shifts: int = SHIFT
 
 def energy_score(squared: np.ndarray) -> float:
     """E‖X - y‖ - ½E‖X - X'‖, from `squared_distances`."""
-    distances = np.sqrt(squared, dtype=float)
-    return float(distances[0].mean() - distances[1:].mean() / 2)
+    distances = np.sqrt(squared).mean(axis=1)
+    return float(distances[0]) - float(distances[1:].mean()) / 2
 
 
 @lru_cache(maxsize=1024)
@@ -40,22 +40,38 @@ def variogram_score(actual: np.ndarray, paths: np.ndarray, pairs: np.ndarray) ->
     if not pairs.size:
         return np.nan
     first, second = pairs
-    differences = paths[first] - paths[second]
-    expected = np.sqrt(np.abs(differences, out=differences), out=differences).mean(axis=1)
+    expected = _mean_roots(np.ascontiguousarray(paths), first, second)
     return float(((np.sqrt(np.abs(actual[first] - actual[second])) - expected) ** 2).mean())
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _mean_roots(paths: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    means = np.empty(len(first))
+    for pair in range(len(first)):
+        one, other, total = paths[first[pair]], paths[second[pair]], paths.dtype.type(0)
+        for i in range(len(one)):
+            total += np.sqrt(abs(one[i] - other[i]))
+        means[pair] = total / len(one)
+    return means
 
 
 @njit(cache=True, nogil=True, fastmath=True)
 def _squared_distances(actual: np.ndarray, paths: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Rows of errors are taken four at a time, which spares most of the passes over the totals."""
     samples = paths.shape[1]
-    totals, twice = np.zeros((1 + len(offsets), samples), paths.dtype), np.empty(2 * samples, paths.dtype)
-    for row in range(len(paths)):
-        x, total = paths[row], totals[0]
+    totals, twice = np.zeros((1 + len(offsets), samples), paths.dtype), np.empty((4, 2 * samples), paths.dtype)
+    for first in range(0, len(paths), 4):
+        twice[len(paths) - first :] = 0
+        for row in range(first, min(first + 4, len(paths))):
+            x, y = paths[row], actual[row]
+            for errors in (twice[row - first], twice[row - first, samples:]):
+                for i in range(samples):
+                    errors[i] = x[i] - y
+        a, b, c, d, total = twice[0], twice[1], twice[2], twice[3], totals[0]
         for i in range(samples):
-            twice[i] = twice[samples + i] = x[i]
-            total[i] += (x[i] - actual[row]) ** 2
-        for k in range(len(offsets)):
-            other, total = twice[offsets[k] :], totals[k + 1]
+            total[i] += a[i] ** 2 + b[i] ** 2 + c[i] ** 2 + d[i] ** 2
+        for k, offset in enumerate(offsets):
+            p, q, r, s, total = a[offset:], b[offset:], c[offset:], d[offset:], totals[k + 1]
             for i in range(samples):
-                total[i] += (x[i] - other[i]) ** 2
+                total[i] += (a[i] - p[i]) ** 2 + (b[i] - q[i]) ** 2 + (c[i] - r[i]) ** 2 + (d[i] - s[i]) ** 2
     return totals

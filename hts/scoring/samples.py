@@ -41,11 +41,16 @@ def rank_interval(actual: np.ndarray, samples: np.ndarray) -> tuple[np.ndarray, 
 
     Ties make it wide. If the forecast is right, the randomised rank is uniform, for counts too.
     """
-    column, places = actual[..., None], samples.shape[-1] + 1
-    below = np.count_nonzero(samples < column, axis=-1)
-    at_most = np.count_nonzero(samples <= column, axis=-1)
+    below, at_most = (np.count_nonzero(less(samples, actual[..., None]), axis=-1) for less in (np.less, np.less_equal))
+    return interval_of_counts(actual, below, at_most, samples.shape[-1])
+
+
+def interval_of_counts(
+    actual: np.ndarray, below: np.ndarray, at_most: np.ndarray, samples: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """`rank_interval`, from how many of the samples lie below the observation, and how many not above it."""
     missing = np.where(np.isnan(actual), np.nan, 0)
-    return below / places + missing, (at_most + 1) / places + missing
+    return below / (samples + 1) + missing, (at_most + 1) / (samples + 1) + missing
 
 
 def coverage(low: np.ndarray, high: np.ndarray, level: float) -> np.ndarray:

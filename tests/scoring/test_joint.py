@@ -5,7 +5,7 @@ import scoringrules
 from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
 
 RNG = np.random.default_rng(0)
-ACTUAL, PATHS = RNG.normal(size=40), RNG.normal(size=(40, 400)) + RNG.normal(size=400)
+ACTUAL, PATHS = RNG.normal(size=41), RNG.normal(size=(41, 400)) + RNG.normal(size=400)
 
 
 def test_the_energy_score_matches_scoringrules():
@@ -15,6 +15,6 @@ def test_the_energy_score_matches_scoringrules():
 
 
 def test_the_variogram_score_is_scoringrules_sum_as_a_mean():
-    expected = scoringrules.vs_ensemble(ACTUAL, PATHS.T, p=0.5, backend="numpy") / (40 * 39)
-    assert variogram_score(ACTUAL, PATHS, choose_pairs(40, most=780)) == pytest.approx(expected)
-    assert variogram_score(ACTUAL, PATHS, choose_pairs(40)) == pytest.approx(expected, rel=0.2)
+    expected = scoringrules.vs_ensemble(ACTUAL, PATHS.T, p=0.5, backend="numpy") / (41 * 40)
+    assert variogram_score(ACTUAL, PATHS, choose_pairs(41, most=820)) == pytest.approx(expected)
+    assert variogram_score(ACTUAL, PATHS, choose_pairs(41)) == pytest.approx(expected, rel=0.2)

@@ -23,7 +23,8 @@ from hts.jobs.backtest.problems import FINDINGS, findings_table
 from hts.jobs.backtest.replays import Replay
 from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
 from hts.scoring.points import seasonal_scales
-from hts.scoring.samples import QUANTILES, crps, equal_mixture, pinball, quantiles, rank_interval, winkler
+from hts.scoring.samples import QUANTILES, equal_mixture, interval_of_counts, pinball, winkler
+from hts.scoring.tallies import figures_of
 from hts.structure import Hierarchy
 
 MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95", "whole_mean")
@@ -116,19 +117,19 @@ def _scales(hierarchy: Hierarchy, bottom: np.ndarray, lag: int) -> np.ndarray:
 
 def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:
     """(MEASURES, series) for (series, paths)."""
-    ordered = np.sort(paths, axis=1)
-    predicted = quantiles(ordered, _PROBABILITIES)
-    lower, upper = quantiles(ordered, np.array([0.05, 0.95])).T
+    figures = figures_of(paths, _PROBABILITIES, actual)
+    predicted = dict(zip(QUANTILES, figures.quantiles.T, strict=True))
+    lower, upper = predicted["q05"], predicted["q95"]
     return np.array(
         [
-            mean := ordered.mean(axis=1, dtype=float),
-            crps(actual, ordered),
-            *rank_interval(actual.astype(paths.dtype), ordered),
-            pinball(actual, predicted, _PROBABILITIES),
+            figures.mean,
+            figures.crps,
+            *interval_of_counts(actual, figures.below, figures.at_most, paths.shape[1]),
+            pinball(actual, figures.quantiles, _PROBABILITIES),
             winkler(actual, lower, upper, 0.9),
             lower,
             upper,
-            mean,
+            figures.mean,
         ],
         paths.dtype,
     )

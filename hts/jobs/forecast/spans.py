@@ -14,6 +14,7 @@ from hts.engine.scenarios import under_scenario
 from hts.engine.totals import RunningTotals
 from hts.engine.windows import Window
 from hts.jobs.summaries import describe
+from hts.numerics.rows import sum_upward
 from hts.options.forecasting import PlanningOptions
 from hts.structure import Hierarchy
 
@@ -45,7 +46,6 @@ class Span:
     scenarios: dict[str, "Span"] = field(default_factory=dict)
 
     def add(self, wanted: Wanted, hierarchy: Hierarchy, step: int, paths: np.ndarray) -> None:
-        """It sorts (series, paths) `paths` in place."""
         bottom, service_level = paths[hierarchy.bottom.rows], wanted.planning.service_level
         for window, total in self.running.add(step, bottom):
             self.totals[window] = describe_total(hierarchy, total)
@@ -58,9 +58,12 @@ def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
     history, hierarchy = stream.history, stream.history.hierarchy
     span = Span(RunningTotals(wanted.windows))
     span.scenarios = {each.name: Span(RunningTotals(wanted.windows)) for each in wanted.scenarios}
+    alone = len(stream.members) == 1 and wanted.overrides is None
     for step, _, paths in stream:
-        bottom, explained = paths[hierarchy.bottom.rows], paths[wanted.explained]
-        span.model_means.append([explained[:, own].mean(axis=1, dtype=float) for own in stream.columns.values()])
+        bottom = paths[hierarchy.bottom.rows]
+        if not alone:
+            explained = paths[wanted.explained]
+            span.model_means.append([explained[:, own].mean(axis=1, dtype=float) for own in stream.columns.values()])
         if wanted.overrides is not None:
             rng = np.random.default_rng((*history.key("overrides"), step)) if history.counts else None
             if (squeezed := impose(wanted.overrides, hierarchy, step, bottom, history.signed, rng)) is not None:
@@ -73,10 +76,14 @@ def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
             if wanted.planning.save_paths:
                 span.draws.append(bottom.copy())
             span.add(wanted, hierarchy, step, paths)
+        if alone:
+            span.model_means.append([span.summaries[-1][wanted.explained, 0]])
     return span
 
 
 def describe_total(hierarchy: Hierarchy, bottom: np.ndarray) -> np.ndarray:
     """A sum over many periods and many series can outgrow the whole numbers of float32."""
     exact = bottom.sum(axis=0).max() < 2 ** np.finfo(bottom.dtype).nmant
-    return describe(hierarchy.aggregate(bottom if exact else bottom.astype(float)))
+    totals = np.empty((hierarchy.size, bottom.shape[1]), bottom.dtype if exact else float)
+    sum_upward(bottom.astype(totals.dtype, copy=False), hierarchy.parts.indptr, hierarchy.parts.indices, totals, 0)
+    return describe(totals)
