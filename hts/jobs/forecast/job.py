@@ -100,6 +100,10 @@ def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.nd
             training = training_at(demand, context, plan, range(len(demand.dates)))
         history, plan = training.history, plan.with_models_for(training.history)
         _require_memory(plan, history, wanted, 0 if request.scheduler else executor.workers)
+        # These pass through a copy of the history, so they are made before the results take up room.
+        with stopwatch.timing("exhibits"):
+            exhibits = {PROBLEMS: problems_table(training.findings, demand.hierarchy, demand.dates)}
+            exhibits |= data_exhibits(demand, context, future)
         (_, on_plain_paths), *with_own_weather = scenario_runs(plan, training, wanted.scenarios)
         summarise = partial(summarise_span, replace(wanted, scenarios=on_plain_paths))
         methods = [plan.reconcilers[0].name]
@@ -109,9 +113,7 @@ def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.nd
             tables = tabulate(outcome.spans, history, plan, wanted)
             tables["components.csv"] = components_table(outcome, history, plan, wanted.explained)
             tables |= what_if_tables(what_ifs, history, plan, wanted)
-        with stopwatch.timing("exhibits"):
-            tables[PROBLEMS] = problems_table(training.findings, demand.hierarchy, demand.dates)
-            tables |= data_exhibits(demand, context, future)
+            tables |= exhibits
 
     stopwatch.add(outcome.seconds)
     notes, sources = (

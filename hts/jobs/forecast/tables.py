@@ -11,6 +11,8 @@ from hts.jobs.forecast.spans import Span, Wanted, describe_total
 from hts.jobs.summaries import COLUMNS, paths_table
 from hts.models.history import History
 
+_SERIES_AT_ONCE = 256
+
 
 def reported(freq: Frequency) -> tuple[str, ...]:
     """The totals that the report and the workbook show, whether or not they were asked for."""
@@ -23,7 +25,7 @@ def units_to_cover(demand: np.ndarray, per_unit: float) -> np.ndarray:
 
 def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) -> dict[str, pd.DataFrame]:
     hierarchy, future, planning = history.hierarchy, history.future, wanted.planning
-    columns = np.stack([summary.T for span in spans for summary in span.summaries], axis=-1)
+    columns = _by_column([summary for span in spans for summary in span.summaries])
     tables = {"forecasts.csv": long_frame(hierarchy.keys, future, **dict(zip(COLUMNS, columns, strict=False)))}
     if planning.service_level is not None:
         mean, covered, per_unit = columns[0], columns[-1], planning.per_unit or 1.0
@@ -52,7 +54,7 @@ def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) ->
             hierarchy.keys,
             future[[window.steps[0] for window in windows]],
             periods=np.broadcast_to([len(window.steps) for window in windows], shape),
-            **dict(zip(COLUMNS, np.stack([totals[window].T for window in windows], axis=-1), strict=True)),
+            **dict(zip(COLUMNS, _by_column([totals[window] for window in windows]), strict=True)),
         )
         table.insert(table.columns.get_loc("date") + 1, "last_date", future[np.tile(last, hierarchy.size)])
         if period == "shift":
@@ -63,3 +65,13 @@ def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) ->
         if period in reported(history.freq):
             tables[f"report/totals_{period}.parquet"] = table
     return tables
+
+
+def _by_column(summaries: list[np.ndarray]) -> np.ndarray:
+    """Each date's (series, columns) as (columns, series, dates), which a long table takes without another copy."""
+    series, width = summaries[0].shape
+    columns = np.empty((width, series, len(summaries)), summaries[0].dtype)
+    for start in range(0, series, _SERIES_AT_ONCE):
+        rows = slice(start, start + _SERIES_AT_ONCE)
+        columns[:, rows] = np.stack([each[rows] for each in summaries]).T
+    return columns
