@@ -9,6 +9,8 @@ from hts.scoring.samples import crps, quantiles
 
 _TALLIES = 4
 """Neighbouring samples go to different tallies, so that no addition waits for the one before."""
+_FEW = 12
+"""Up to this many values are quicker to count one after another, in vector steps."""
 _WIDEST = 2048
 _LARGEST = 2.0**30
 
@@ -58,10 +60,17 @@ def _tally(
             exact &= paths.dtype.type(value) == values[i]
         if not exact or high - low >= min(_WIDEST, 2 * size):
             continue
-        for i in range(size):
-            whole[i] = (whole[i] - low) * _TALLIES + i % _TALLIES
-        for i in range(size):
-            tallies[np.uint32(whole[i])] += 1
+        if high - low < _FEW:
+            for place in range(high - low + 1):
+                wanted, equal = np.int32(low + place), np.int32(0)
+                for i in range(size):
+                    equal = np.int32(equal + np.int32(whole[i] == wanted))
+                tallies[place * _TALLIES] = equal
+        else:
+            for i in range(size):
+                whole[i] = (whole[i] - low) * _TALLIES + i % _TALLIES
+            for i in range(size):
+                tallies[np.uint32(whole[i])] += 1
 
         figures, reached, total, score, below, at_most = out[row], 0, 0.0, 0.0, 0, 0
         for place in range(high - low + 1):
