@@ -8,17 +8,26 @@ from hts.engine.windows import Window
 
 
 class RunningTotals:
-    """Sums paths over windows as they stream by. What a span of steps leaves unfinished stays in `open`."""
+    """Sums paths over windows as a span of steps streams by. What it leaves unfinished stays in `open`."""
 
-    def __init__(self, windows: list[Window]) -> None:
+    def __init__(self, windows: list[Window], span: range = range(0)) -> None:
         self.windows = windows
         self.open: dict[Window, tuple[int, np.ndarray]] = {}
+        self._edges = {span.stop, *(edge for window in windows for edge in (window.steps.start, window.steps.stop))}
+        self._since_edge: tuple[int, np.ndarray] | None = None
 
     def add(self, step: int, paths: np.ndarray) -> Iterator[tuple[Window, np.ndarray]]:
-        """Yields the windows that this step completes, with their totals."""
-        for window in self.windows:
-            if step in window.steps:
-                yield from self._extend(window, 1, paths)
+        """Yields the windows that this step completes, with their totals, which are only to be read.
+
+        The steps between two edges belong to the same windows, so they are summed once for all of those.
+        """
+        if not (windows := [window for window in self.windows if step in window.steps]):
+            return
+        self._since_edge = _extended(self._since_edge, 1, paths)
+        if step + 1 in self._edges:
+            (steps, total), self._since_edge = self._since_edge, None
+            for window in windows:
+                yield from self._extend(window, steps, total)
 
     def merge(self, other: "RunningTotals") -> Iterator[tuple[Window, np.ndarray]]:
         """Take over another span's unfinished windows, and yield those that are then complete."""
@@ -26,12 +35,16 @@ class RunningTotals:
             yield from self._extend(window, steps, total)
 
     def _extend(self, window: Window, steps: int, paths: np.ndarray) -> Iterator[tuple[Window, np.ndarray]]:
-        if window in self.open:
-            earlier, total = self.open.pop(window)
-            steps, total = steps + earlier, np.add(total, paths, out=total)
-        else:
-            total = paths.copy()
         if steps == len(window.steps):
-            yield window, total
-        else:
-            self.open[window] = steps, total
+            yield window, paths
+            return
+        self.open[window] = _extended(self.open.get(window), steps, paths)
+        if self.open[window][0] == len(window.steps):
+            yield window, self.open.pop(window)[1]
+
+
+def _extended(earlier: tuple[int, np.ndarray] | None, steps: int, paths: np.ndarray) -> tuple[int, np.ndarray]:
+    """A number of steps and their sum, with these added."""
+    if earlier is None:
+        return steps, paths.copy()
+    return earlier[0] + steps, np.add(earlier[1], paths, out=earlier[1])

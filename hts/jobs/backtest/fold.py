@@ -179,7 +179,7 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
     shape = (len(members) + 1, len(wanted.methods), len(MEASURES), len(history.values), len(steps))
     joint = np.empty((*shape[:2], len(JOINT), len(history.hierarchy.levels) + 1, len(steps)))
     stand_ins = stream.stand_ins
-    running = {method: RunningTotals(wanted.windows) for method in stand_ins.values()}
+    running = {method: RunningTotals(wanted.windows, steps) for method in stand_ins.values()}
     mixture = equal_mixture(len(members), stream.paths // len(members)) if wanted.paired else slice(None)
     span = _Span(np.empty(shape, history.values.dtype), joint, running, stand_ins)
     for step, method, paths in stream.of(list(running)):

@@ -56,8 +56,8 @@ class Span:
 
 def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
     history, hierarchy = stream.history, stream.history.hierarchy
-    span = Span(RunningTotals(wanted.windows))
-    span.scenarios = {each.name: Span(RunningTotals(wanted.windows)) for each in wanted.scenarios}
+    span = Span(RunningTotals(wanted.windows, stream.steps))
+    span.scenarios = {each.name: Span(RunningTotals(wanted.windows, stream.steps)) for each in wanted.scenarios}
     alone = len(stream.members) == 1 and wanted.overrides is None
     for step, _, paths in stream:
         bottom = paths[hierarchy.bottom.rows]
