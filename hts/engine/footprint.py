@@ -1,19 +1,54 @@
-"""The memory that one origin needs."""
+"""The memory that a job needs, stage by stage. The multiples were measured on large jobs."""
 
 from hts.engine.plan import Plan
+from hts.engine.spans import SHORT_SPANS
+from hts.execution.executor import Executor
+from hts.execution.memory import Needs, require_memory
 from hts.models.history import History
+from hts.models.pooled import Pooled
+
+_LESS_HISTORY = "use fewer --models, or less history (--since or --window)"
+_DATA, _FITTING = 2.2, 5
+"""In histories: the data as read and as cut, and what a fit passes through on top of that."""
 
 
-def fitting_bytes(plan: Plan, history: History) -> float:
-    """The history, each model's shocks and maps, and one model's residuals on their way to a covariance."""
-    arrays = 5 + len(plan.models) * (1 + len(plan.reconcilers))
-    if history.by_day and history.hours:
-        return arrays * (history.values.nbytes + history.by_day.values.nbytes) + 3 * history.hours.counts.nbytes
-    return arrays * history.values.nbytes
+def require_room(executor: Executor, plan: Plan, history: History, results: Needs, folds: int = 0) -> None:
+    """Refuse a forecast, or a backtest of so many `folds`, that would not fit on this machine or on any worker.
+
+    `results` are at their largest while they are made into tables. Half of that is gathered before.
+    """
+    size = sum(each.values.nbytes for each in (history, history.by_day) if each)
+    data = _DATA * size + (3 * history.hours.counts.nbytes if history.hours else 0)
+    fitted = size * sum(_kept_of(isinstance(model, Pooled), plan) for model in plan.models)
+
+    def working(threads: int) -> list[Needs]:
+        origins = threads if folds >= executor.workers else 1
+        streaming = threads * _streaming_bytes(plan, history, unreconciled=folds > 0)
+        return [
+            {_LESS_HISTORY: origins * (data + fitted + _FITTING * size)},
+            {_LESS_HISTORY: origins * (data + fitted), "lower --paths, or --jobs or the worker's threads": streaming},
+        ]
+
+    tabulating = results | {_LESS_HISTORY: data}
+    if not executor.is_cluster:
+        gathered = {advice: need / 2 for advice, need in results.items()}
+        require_memory(tabulating, *(stage | gathered for stage in working(executor.workers)))
+        return
+    unfinished = history.hierarchy.bottom.size * plan.paths * history.values.itemsize
+    require_memory(tabulating | {"lower --paths": max(executor.workers, SHORT_SPANS) * unfinished * (folds == 0)})
+    for room in executor.rooms():
+        require_memory(*working(room.threads), room=room)
 
 
-def streaming_bytes(plan: Plan, history: History, unreconciled: bool = False) -> float:
-    """What one worker holds of a period's paths: base and pooled copies, model states and running totals.
+def _kept_of(coherent: bool, plan: Plan) -> float:
+    """In histories, what a fitted model keeps: its shocks, and a map for each method that has work to do."""
+    if coherent:
+        return 0.5 + sum(not each.idle_if_coherent for each in plan.reconcilers)
+    return 1 + len(plan.reconcilers)
+
+
+def _streaming_bytes(plan: Plan, history: History, unreconciled: bool) -> float:
+    """What one task holds of a period's paths: base and pooled copies, model states and running totals.
 
     Within a day it also holds the day that it is splitting, for each method; and across time, a whole cycle.
     """

@@ -9,8 +9,9 @@ import pandas as pd
 
 from hts.engine.explaining import Amounts, stated_components
 from hts.engine.fitting import Member, Remarks, submit_members
-from hts.engine.paths import PathStream, account_notes, failure_notes, split_horizon
+from hts.engine.paths import PathStream, account_notes, failure_notes
 from hts.engine.plan import Plan
+from hts.engine.spans import even_spans, short_spans
 from hts.engine.summing import cycle_notes
 from hts.engine.training import Training
 from hts.execution.executor import Executor, gather
@@ -46,11 +47,14 @@ def forecast_origin(
     history, stopwatch = executor.share(training.history), Stopwatch()
     notes = [*training.notes, *(cycle_notes(training.history, plan.cycle) if plan.cycle else ())]
     members = submit_members(executor, plan, training.history, history)
-    remarks = gather(executor, [executor.submit(_remarks_of, each) for each in members], "Fitting", progress)
-    tasks = [
-        executor.submit(_stream_span, members, history, methods, steps, keep)
-        for steps in split_horizon(plan.horizon, executor.workers, plan.cycle.length if plan.cycle else 1)
-    ]
+    fitted = gather(executor, [executor.submit(_remarks_of, each) for each in members], "Fitting", progress)
+    remarks, coherent = zip(*fitted, strict=True)
+    if executor.is_cluster and all(coherent):
+        split = short_spans(training.history, executor.workers)
+    else:
+        split = even_spans(plan.horizon, executor.workers, plan.cycle.length if plan.cycle else 1)
+    # A late span takes longest, since it must first catch up.
+    tasks = [executor.submit(_stream_span, members, history, methods, steps, keep) for steps in split[::-1]][::-1]
     asked = [] if explained is None else members
     stated = [executor.submit(stated_components, each, history, explained) for each in asked]
     del members, asked
@@ -64,8 +68,9 @@ def forecast_origin(
     return Outcome(list(spans), notes, tables, stopwatch.seconds, components)
 
 
-def _remarks_of(member: Member) -> Remarks:
-    return member.remarks
+def _remarks_of(member: Member) -> tuple[Remarks, bool]:
+    """Also whether it is coherent by itself."""
+    return member.remarks, member.is_unmoved_by("base")
 
 
 def _stream_span(

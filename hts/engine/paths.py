@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -17,12 +16,6 @@ from hts.reconciliation.repair import make_non_negative, round_systematically
 from hts.reconciliation.sampling import Account, Sampler, sampling_notes
 
 _ROUNDING = zlib.crc32(b"rounding")
-
-
-def split_horizon(horizon: int, workers: int, cycle: int = 1) -> list[range]:
-    """A span of whole cycles for each worker. Randomness is keyed by step, so the split changes no result."""
-    edges = cycle * np.linspace(0, horizon // cycle, min(workers, horizon // cycle) + 1).round().astype(int)
-    return [range(start, stop) for start, stop in pairwise(edges)]
 
 
 class PathStream:

@@ -11,6 +11,7 @@ from typing import Any
 from hts.errors import InputError
 from hts.execution.build import build
 from hts.execution.executor import single_threaded
+from hts.execution.memory import Room, available_bytes
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
@@ -45,6 +46,8 @@ def connect(address: str, patience: float) -> Iterator["ClusterExecutor"]:
 
 
 class ClusterExecutor:
+    is_cluster = True
+
     def __init__(self, client: Any, patience: float) -> None:
         self.client, self.patience = client, patience
         self._keys: list[str] = []
@@ -53,6 +56,9 @@ class ClusterExecutor:
     @property
     def workers(self) -> int:
         return len(self._places())
+
+    def rooms(self) -> list[Room]:
+        return [each for each in self.client.run(_room, on_error="ignore").values() if isinstance(each, Room)]
 
     def share(self, value: Any) -> Any:
         # Scattered data would die with its worker; a task's result is made again.
@@ -130,6 +136,11 @@ def _unpack(parcel: _Parcel) -> Any:
 def _run(clients_build: _Parcel, task: Callable[..., Any], *arguments: Any) -> Any:
     _require_build(clients_build.value, build(), "A worker that joined late")
     return single_threaded(task, *arguments)
+
+
+def _room(dask_worker: Any) -> Room:
+    limit = dask_worker.memory_manager.memory_limit or float("inf")
+    return Room(dask_worker.address, dask_worker.state.nthreads, min(limit, available_bytes()))
 
 
 def _release_stranded(keys: list[str], dask_scheduler: Any) -> None:

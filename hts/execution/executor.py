@@ -5,12 +5,19 @@ from typing import Any, Protocol
 
 from threadpoolctl import threadpool_limits
 
+from hts.execution.memory import Room
 from hts.execution.progress import Progress
 
 
 class Executor(Protocol):
     @property
     def workers(self) -> int: ...
+
+    @property
+    def is_cluster(self) -> bool: ...
+
+    def rooms(self) -> list[Room]:
+        """The workers that have memory of their own."""
 
     def share(self, value: Any) -> Any:
         """A stand-in for a large argument of many tasks, so that it travels once."""

@@ -7,6 +7,7 @@ from typing import Any
 from joblib.externals.loky import ProcessPoolExecutor
 
 from hts.execution.executor import single_threaded
+from hts.execution.memory import Room
 
 
 class LocalExecutor:
@@ -15,10 +16,15 @@ class LocalExecutor:
     With one worker, tasks run at once in the caller's thread.
     """
 
+    is_cluster = False
+
     def __init__(self, workers: int) -> None:
         self.workers = workers
         self._threads = ThreadPoolExecutor(workers) if workers > 1 else None
         self._processes: ProcessPoolExecutor | None = None
+
+    def rooms(self) -> list[Room]:
+        return []
 
     def share(self, value: Any) -> Any:
         return value

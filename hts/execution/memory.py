@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
@@ -11,14 +12,28 @@ _GB = 1e9
 _GROUPS, _OWN_GROUP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
-def require_memory(needs: dict[str, float]) -> None:
-    """`needs` maps the advice that would lower each part of the job to that part's bytes."""
-    total, available = sum(needs.values()) + 0.3 * _GB, available_bytes()
+Needs = dict[str, float]
+"""The advice that would lower each part of a job, and that part's bytes."""
+
+
+class Room(NamedTuple):
+    """A worker on a cluster."""
+
+    address: str
+    threads: int
+    available: float
+
+
+def require_memory(*stages: Needs, room: Room | None = None) -> None:
+    """The stages follow one another, in this process or in that `room`."""
+    needs = max(stages, key=lambda each: sum(each.values()))
+    total, available = sum(needs.values()) + 0.3 * _GB, room.available if room else available_bytes()
     if total > available:
-        advice = max(needs, key=needs.__getitem__)
+        advice, place = max(needs, key=needs.__getitem__), f" on the worker {room.address}" if room else ""
         raise InputError(
-            f"This job needs about {total / _GB:,.1f} GB of memory, and {available / _GB:,.1f} GB is free. "
+            f"This job needs about {total / _GB:,.1f} GB of memory{place}, and {available / _GB:,.1f} GB is free. "
             f"The largest part is {needs[advice] / _GB:,.1f} GB: {advice}."
+            + (" Or give each worker more, with a higher --memory-limit or fewer --nworkers." if room else "")
         )
 
 

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from distributed import Client
+from distributed import Client, get_task_stream
 
 import hts
+from hts.engine.spans import SHORT_SPANS
 from hts.execution.build import build
 from tests.panels import service
 
@@ -53,6 +54,21 @@ def test_a_cluster_gives_the_local_result_also_when_a_worker_is_killed(cluster):
     pd.testing.assert_frame_equal(remote.summary(), local.summary(), check_exact=True)
     pd.testing.assert_frame_equal(remote.totals(), local.totals(), check_exact=True)
     assert min(tasks_done().values()) > 0
+
+    long = {"horizon": 90, "paths": 41, "totals": ["week", "month"]}
+    with get_task_stream(client) as stream:
+        remote = hts.forecast(service(), scheduler=address, **long)
+    assert len(stream.data) > SHORT_SPANS
+    for name, table in hts.forecast(service(), **long).tables.items():
+        pd.testing.assert_frame_equal(remote.tables[name], table, check_exact=True)
+
+    def limit_memory(limit, dask_worker):
+        dask_worker.memory_manager.memory_limit = limit
+
+    small = min(client.nthreads())
+    client.run(limit_memory, 10**9, workers=[small])
+    with pytest.raises(hts.InputError, match=f"of memory on the worker {small}, and 1.0 GB is free.*--memory-limit"):
+        hts.forecast(service(), scheduler=address, horizon=7, paths=10**6)
 
     class Mean(hts.Model):
         def fit(self, history):

@@ -22,3 +22,10 @@ def test_a_containers_limit_counts_less_what_others_in_it_hold(tmp_path, monkeyp
     monkeypatch.setattr(memory, "_GROUPS", tmp_path)
     monkeypatch.setattr(memory, "_OWN_GROUP", tmp_path / "own")
     assert memory.available_bytes() == pytest.approx(own + 4 * 10**7, abs=5e6)
+
+
+def test_stages_follow_one_another_so_only_the_largest_counts():
+    stages, room = ({"one": 2e9, "two": 1e9}, {"three": 2.5e9}), memory.Room("there", 1, 3.4e9)
+    memory.require_memory(*stages, room=room)
+    with pytest.raises(hts.InputError, match=r"3.3 GB of memory on the worker there.*2.0 GB: one"):
+        memory.require_memory(*stages, room=room._replace(available=3e9))

@@ -12,14 +12,14 @@ from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.frequency import on_the_clock
 from hts.data.spans import keeps_to_the_clock, periods_in
-from hts.engine.footprint import fitting_bytes, streaming_bytes
+from hts.engine.footprint import require_room
 from hts.engine.plan import Plan, horizon_span
 from hts.engine.training import training_at
 from hts.errors import InputError, is_warning
 from hts.execution.checkpoints import Checkpoints, Fold
 from hts.execution.executor import Executor
 from hts.execution.local import LocalExecutor
-from hts.execution.memory import require_memory
+from hts.execution.memory import Needs
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.backtest.capacity_replay import CapacityReplay
@@ -70,7 +70,7 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
         last = training_at(demand, context, plan, windows[-1]).history
         # The first fold's history is known at every origin, so models chosen on it look nowhere ahead.
         plan = plan.with_models_for(training_at(demand, context, plan, windows[0]).history)
-        _require_memory(plan, last, request, 0 if request.scheduler else executor.workers)
+        require_room(executor, plan, last, _results_bytes(plan, last, request), request.folds)
         del last
         references = choose_references(request.baseline, own, plan, demand, len(windows[0]))
         request = replace(
@@ -178,17 +178,13 @@ def _fold_notes(folds: list[Fold]) -> list[str]:
     ]
 
 
-def _require_memory(plan: Plan, history: History, options: BacktestOptions, local_workers: int) -> None:
+def _results_bytes(plan: Plan, history: History, options: BacktestOptions) -> Needs:
     series, width = history.hierarchy.size, history.values.itemsize
     variants = (len(plan.models) + 1) * (len(plan.reconcilers) + 1) + 1
     forecasts = series * plan.horizon * options.folds
     needs = {
         "lower --folds, or compare fewer models and methods": forecasts * (variants * len(MEASURES) * width + 200.0)
     }
-    if local_workers:
-        at_once = local_workers if options.folds >= local_workers else 1
-        needs["lower --jobs, or use fewer --models or a --window"] = at_once * fitting_bytes(plan, history)
-        needs["lower --paths or --jobs"] = local_workers * streaming_bytes(plan, history, unreconciled=True)
     if options.save_errors:
         needs["leave out --save-errors"] = forecasts * variants * 100
-    require_memory(needs)
+    return needs

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand
-from hts.engine.footprint import fitting_bytes, streaming_bytes
+from hts.engine.footprint import require_room
 from hts.engine.origin import forecast_origin
 from hts.engine.overriding import override_notes
 from hts.engine.plan import Plan
@@ -17,7 +17,7 @@ from hts.engine.scenarios import scenario_runs
 from hts.engine.training import training_at
 from hts.engine.windows import windows_over
 from hts.errors import InputError
-from hts.execution.memory import require_memory
+from hts.execution.memory import Needs
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.exhibits import data_exhibits
@@ -99,7 +99,7 @@ def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.nd
         with stopwatch.timing("prepare"):
             training = training_at(demand, context, plan, range(len(demand.dates)))
         history, plan = training.history, plan.with_models_for(training.history)
-        _require_memory(plan, history, wanted, 0 if request.scheduler else executor.workers)
+        require_room(executor, plan, history, _results_bytes(plan, history, wanted))
         # These pass through a copy of the history, so they are made before the results take up room.
         with stopwatch.timing("exhibits"):
             exhibits = {PROBLEMS: problems_table(training.findings, demand.hierarchy, demand.dates)}
@@ -133,7 +133,7 @@ def _kept(spans: list[Span]) -> list[Any]:
     return [each for span in spans for each in span.kept]
 
 
-def _require_memory(plan: Plan, history: History, wanted: Wanted, local_workers: int) -> None:
+def _results_bytes(plan: Plan, history: History, wanted: Wanted) -> Needs:
     series, width = history.hierarchy.size, history.values.itemsize
     table = 3 * series * plan.horizon * len(COLUMNS) * 8.0
     needs = {"lower --horizon": table}
@@ -141,10 +141,7 @@ def _require_memory(plan: Plan, history: History, wanted: Wanted, local_workers:
         needs["use fewer scenarios"] = len(wanted.scenarios) * table
     if wanted.planning.all_components:
         needs["leave out --all-components"] = 3 * table
-    if local_workers:
-        needs["use fewer --models, or less history (--since)"] = fitting_bytes(plan, history)
-        needs["lower --paths or --jobs"] = local_workers * streaming_bytes(plan, history)
     if wanted.planning.save_paths:
         saved = 2 * history.hierarchy.bottom.size * plan.horizon * plan.paths * width
         needs["lower --paths, or leave out --save-paths"] = saved
-    require_memory(needs)
+    return needs
