@@ -5,24 +5,6 @@ from numba import njit
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from hts.reconciliation.base import Evidence
-
-
-def local_constraints(evidence: Evidence) -> sparse.csr_array:
-    """K, of shape (upper, series), with K·y = 0 where y adds up.
-
-    Each series is tied to its parts in the smallest level below it, not to the bottom. Few constraints then share a
-    series, which keeps M sparse on crossed structures.
-    """
-    names, series = list(evidence.levels), evidence.summing.shape[0]
-    picks = {name: sparse.eye_array(series, dtype=np.float32, format="csr")[evidence.levels[name]] for name in names}
-    constraints = [sparse.csr_array((0, series), dtype=np.float32)]
-    for place, name in enumerate(names[:-1]):
-        links = {lower: link for lower in names[place + 1 :] if (link := evidence.link(name, lower)) is not None}
-        nearest = min(links, key=lambda lower: links[lower].shape[1])
-        constraints.append(picks[name] - links[nearest] @ picks[nearest])
-    return sparse.csr_array(sparse.vstack(constraints))
-
 
 class BlockSolver:
     """Solves with M = (K ⊗ I)·Σ·(K ⊗ I)', for a block diagonal Σ of shape (series, m, m).

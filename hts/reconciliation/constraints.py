@@ -1,27 +1,45 @@
-"""The sparse part of a projection: solving with M = D_upper + A · D_bottom · A'."""
+"""The sparse part of a projection: the constraints K, and solving with M = K·D·K'."""
 
 import numpy as np
 from numba import njit
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from hts.reconciliation.base import Evidence
+
 _COLUMNS_AT_ONCE = 128
 
 
+def local_constraints(evidence: Evidence) -> sparse.csr_array:
+    """K, of shape (upper, series), with K·y = 0 where y adds up.
+
+    Each series is tied to its parts in the smallest level below it, not to the bottom. Few constraints then share a
+    series, which keeps M sparse on crossed structures. With no levels, each is tied to the bottom.
+    """
+    names, series = list(evidence.levels), evidence.summing.shape[0]
+    if not names:
+        own = sparse.eye_array(evidence.upper, dtype=np.float32)
+        return sparse.csr_array(sparse.hstack([own, -evidence.summing[: evidence.upper]]))
+    picks = {name: sparse.eye_array(series, dtype=np.float32, format="csr")[evidence.levels[name]] for name in names}
+    constraints = [sparse.csr_array((0, series), dtype=np.float32)]
+    for place, name in enumerate(names[:-1]):
+        links = {lower: link for lower in names[place + 1 :] if (link := evidence.link(name, lower)) is not None}
+        nearest = min(links, key=lambda lower: links[lower].shape[1])
+        constraints.append(picks[name] - links[nearest] @ picks[nearest])
+    return sparse.csr_array(sparse.vstack(constraints))
+
+
 class ConstraintSolver:
-    """M = L·diag(pivots)·L', with the finest series eliminated first so that L stays sparse.
+    """M = L·diag(pivots)·L', in an order of least degree so that L stays sparse.
 
     SuperLU finds the factors. It solves one column at a time and cannot be sent to a worker, so the
     substitution is done here, across many columns at once.
     """
 
-    def __init__(self, aggregating: sparse.csr_array, diagonal: np.ndarray) -> None:
-        upper = aggregating.shape[0]
-        matrix = sparse.diags_array(diagonal[:upper]) + (aggregating * diagonal[upper:]) @ aggregating.T
-        self.order = np.argsort(np.diff(sparse.csr_array(matrix).indptr), kind="stable")
-        ordered = sparse.csc_array(sparse.csr_array(matrix)[self.order][:, self.order])
-        factors = splu(ordered, permc_spec="NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
-        self.order = self.order[np.argsort(factors.perm_c)]
+    def __init__(self, constraints: sparse.csr_array, diagonal: np.ndarray) -> None:
+        matrix = sparse.csc_array((constraints * diagonal) @ constraints.T)
+        factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        self.order = np.argsort(factors.perm_c)
         self.lower = sparse.csr_array(sparse.tril(factors.L, -1))
         self.pivots = factors.U.diagonal()
 

@@ -28,7 +28,7 @@ class Projecting(Reconciler):
     idle_if_coherent = True
 
     def fit(self, evidence: Evidence) -> BottomMap:
-        return Projection(evidence.summing, self.covariance(evidence))
+        return Projection(evidence, self.covariance(evidence))
 
     @abstractmethod
     def covariance(self, evidence: Evidence) -> Covariance: ...

@@ -1,13 +1,13 @@
 """The projection of base forecasts onto coherent ones that is best under a covariance W.
 
-With S = [A; I] and K = [I, -A], the gap d = K·y says how far base forecasts y are from adding up, and
+With constraints K that tie each series to its parts, the gap d = K·y says how far forecasts y are from adding up, and
 
     ỹ = y - W·K'·(K·W·K')⁻¹·d.
 
 For W = D + F·F', write M = K·D·K' (sparse), U = K·F, V = M⁻¹U and C = I + U'V. By Woodbury's identity
 the bottom series move by
 
-    D_bottom·A'·M⁻¹·d - (D_bottom·A'·V + F_bottom)·C⁻¹·V'·d,
+    B·M⁻¹·d - (B·V + F_bottom)·C⁻¹·U'·M⁻¹·d,    where B = -(D·K')_bottom,
 
 which needs no array of series by series. Working on the gap, not on y, is what makes float32 enough.
 """
@@ -15,7 +15,8 @@ which needs no array of series by series. Working on the gap, not on y, is what 
 import numpy as np
 from scipy import linalg, sparse
 
-from hts.reconciliation.constraints import ConstraintSolver
+from hts.reconciliation.base import Evidence
+from hts.reconciliation.constraints import ConstraintSolver, local_constraints
 from hts.reconciliation.covariance import Covariance
 
 _ROWS_AT_ONCE = 4096
@@ -27,38 +28,38 @@ _SPARSE_COST = 20
 class Projection:
     """A `BottomMap`: (series, paths) base forecasts to (bottom, paths) reconciled ones."""
 
-    def __init__(self, summing: sparse.csr_array, covariance: Covariance) -> None:
-        self.upper = summing.shape[0] - summing.shape[1]
-        self.aggregating = summing[: self.upper]
+    def __init__(self, evidence: Evidence, covariance: Covariance) -> None:
+        self.upper, self.constraints = evidence.upper, local_constraints(evidence)
         self.correction: _DenseMap | _LowRankMap | None = None
         if self.upper:
-            self.correction = _cheapest_map(self.aggregating, covariance)
+            self.correction = _cheapest_map(self.constraints, covariance)
 
     def __call__(self, base: np.ndarray) -> np.ndarray:
-        bottom = base[self.upper :]
-        gap = base[: self.upper] - self.aggregating @ bottom
-        return bottom + self.correction(gap) if self.correction and gap.any() else bottom.copy()
+        bottom, gap = base[self.upper :], self.constraints @ base
+        if not self.correction or not gap.any():
+            return bottom.copy()
+        moved = self.correction(gap)
+        moved += bottom
+        return moved
 
 
-def _cheapest_map(aggregating: sparse.csr_array, covariance: Covariance) -> "_DenseMap | _LowRankMap":
-    upper, bottom = aggregating.shape
-    dense_cost = upper * bottom
-    low_rank_cost = (upper + bottom) * covariance.factor.shape[1] + 4 * _SPARSE_COST * aggregating.nnz
+def _cheapest_map(constraints: sparse.csr_array, covariance: Covariance) -> "_DenseMap | _LowRankMap":
+    upper, series = constraints.shape
+    dense_cost = upper * (series - upper)
+    low_rank_cost = series * covariance.factor.shape[1] + 8 * _SPARSE_COST * constraints.nnz
     if dense_cost <= min(low_rank_cost, _LARGEST_DENSE_MAP) and upper**2 <= _LARGEST_DENSE_MAP:
-        return _DenseMap(aggregating, covariance)
-    return _LowRankMap(aggregating, covariance)
+        return _DenseMap(constraints, covariance)
+    return _LowRankMap(constraints, covariance)
 
 
 class _DenseMap:
     """The whole correction as one (bottom, upper) matrix."""
 
-    def __init__(self, aggregating: sparse.csr_array, covariance: Covariance) -> None:
-        upper = aggregating.shape[0]
-        diagonal, factor = covariance.diagonal, covariance.factor.astype(float)
-        gaps = factor[:upper] - aggregating @ factor[upper:]
-        spread = aggregating * diagonal[upper:]
-        system = np.diag(diagonal[:upper]) + (spread @ aggregating.T).toarray() + gaps @ gaps.T
-        right = spread.toarray() - gaps @ factor[upper:].T
+    def __init__(self, constraints: sparse.csr_array, covariance: Covariance) -> None:
+        upper, factor = constraints.shape[0], covariance.factor.astype(float)
+        gaps, weighted = constraints @ factor, sparse.csr_array(constraints * covariance.diagonal)
+        system = (weighted @ constraints.T).toarray() + gaps @ gaps.T
+        right = -weighted[:, upper:].toarray() - gaps @ factor[upper:].T
         matrix = linalg.cho_solve(linalg.cho_factor(system), right).T
         self.matrix = matrix.astype(covariance.factor.dtype, order="C")
 
@@ -67,30 +68,33 @@ class _DenseMap:
 
 
 class _LowRankMap:
-    def __init__(self, aggregating: sparse.csr_array, covariance: Covariance) -> None:
-        upper, factor = aggregating.shape[0], covariance.factor
-        self.solver = ConstraintSolver(aggregating, covariance.diagonal)
-        self.spread = sparse.csr_array((aggregating * covariance.diagonal[upper:]).T, dtype=factor.dtype)
+    def __init__(self, constraints: sparse.csr_array, covariance: Covariance) -> None:
+        upper, factor = constraints.shape[0], covariance.factor
+        self.solver = ConstraintSolver(constraints, covariance.diagonal)
+        self.spread = -sparse.csr_array((constraints * covariance.diagonal).T, dtype=factor.dtype)[upper:]
 
-        gaps = aggregating @ factor[upper:]
-        np.subtract(factor[:upper], gaps, out=gaps)
+        gaps = constraints @ factor
         if (basis := _smaller_basis(gaps, covariance.diagonal[:upper])) is not None:
             gaps, factor = gaps @ basis, factor @ basis
-        self.solved = self.solver.solve(gaps)
+        solved = self.solver.solve(gaps)
         capacitance = np.eye(factor.shape[1])
         for start in range(0, upper, _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
-            capacitance += gaps[rows].T @ self.solved[rows]
-        del gaps
+            capacitance += gaps[rows].T @ solved[rows]
         inverse = np.linalg.inv(capacitance).astype(factor.dtype)
-        self.loadings = self.spread @ self.solved
+        self.loadings = self.spread @ solved
+        del solved
         for start in range(0, len(self.loadings), _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
             self.loadings[rows] = (self.loadings[rows] + factor[upper:][rows]) @ inverse
+        # An only child has its parent's residuals, so on sparse data many rows of U are zero.
+        self.telling = np.flatnonzero(gaps.any(axis=1))
+        self.gaps = gaps[self.telling]
 
     def __call__(self, gap: np.ndarray) -> np.ndarray:
-        correction = self.spread @ self.solver.solve(gap)
-        correction -= self.loadings @ (self.solved.T @ gap)
+        solved = self.solver.solve(gap)
+        correction = self.spread @ solved
+        correction -= self.loadings @ (self.gaps.T @ solved[self.telling])
         return correction.astype(gap.dtype, copy=False)
 
 

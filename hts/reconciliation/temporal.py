@@ -19,7 +19,8 @@ from scipy import sparse
 
 from hts.errors import InputError
 from hts.reconciliation.base import BottomMap, Evidence, Reconciler
-from hts.reconciliation.block_constraints import BlockSolver, local_constraints
+from hts.reconciliation.block_constraints import BlockSolver
+from hts.reconciliation.constraints import local_constraints
 from hts.reconciliation.covariance import Covariance, shrunk_covariance, standardise
 from hts.reconciliation.cycle import Cycle
 from hts.reconciliation.methods import BottomUp, Mint, Ols, WlsStructural, WlsVariance

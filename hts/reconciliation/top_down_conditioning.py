@@ -120,7 +120,7 @@ class _Splitter(Sampler):
     def _totals(self, upper: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Projecting Gaussian draws under their own covariance conditions them on adding up."""
         covariance = shrunk_covariance(upper - upper.mean(axis=1, keepdims=True))
-        totals = Projection(self.summing, covariance)(upper)
+        totals = Projection(Evidence(self.summing, {}), covariance)(upper)
         if totals.min() < 0:
             make_non_negative(totals, np.array([0, len(totals)]))
         round_systematically(totals, rng)

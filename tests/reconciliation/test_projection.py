@@ -23,7 +23,7 @@ def problem(periods, hierarchy=None):
 
 
 def mint(hierarchy, residuals, base):
-    return Mint().fit(Evidence(hierarchy.summing, {}, residuals))(base)
+    return Mint().fit(Evidence(hierarchy.summing, hierarchy.level_rows, residuals))(base)
 
 
 def textbook(hierarchy, residuals, base):
