@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hts.errors import InputError, unknown_name
+from hts.jobs.key_names import MARK, as_computed, stand_in
 from hts.jobs.run import Run
 from hts.output.wording import series_names
 from hts.structure import ALL
@@ -24,9 +25,11 @@ _DRAWN = {
 def plot(run: Run, labels: Mapping[str, str]) -> Any:
     import plotly.graph_objects as go
 
+    if unknown := [name for name in labels if name not in run.record["data"]["keys"]]:
+        raise unknown_name("key", unknown[0], run.record["data"]["keys"])
+    # A key may have the name of a column that is drawn, such as `lower`.
+    run = as_computed(run)
     keys, kind = run.record["data"]["keys"], run.record["kind"]
-    if unknown := [name for name in labels if name not in keys]:
-        raise unknown_name("key", unknown[0], keys)
     rows = _series(run.tables[_DRAWN.get(kind, "forecasts.csv")], keys, labels).rename(columns={"after": "mean"})
     if rows.empty:
         raise InputError(
@@ -64,12 +67,13 @@ def plot(run: Run, labels: Mapping[str, str]) -> Any:
 def _series(table: pd.DataFrame, keys: list[str], labels: Mapping[str, str]) -> pd.DataFrame:
     """The rows of the coarsest series with these labels, if that is one series."""
     for name, label in labels.items():
-        table = table[table[name] == label]
+        table = table[table[stand_in(name)] == label]
     if table.empty:
         return table
     table = table[table["level"] == table["level"].iloc[0]]
     if open_keys := [name for name in keys if table[name].nunique() > 1 and table[name].iloc[0] != ALL]:
-        raise InputError(f"Several series have the labels {dict(labels)}. Name the {open_keys[0]} too.")
+        unnamed = open_keys[0].removesuffix(MARK)
+        raise InputError(f"Several series have the labels {dict(labels)}. Name the {unnamed} too.")
     return table
 
 
