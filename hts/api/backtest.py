@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from hts.api.keywords import takes
-from hts.api.result import Result
+from hts.api.result import Scored
 from hts.data.demand import Demand
 from hts.execution.progress import Progress, no_progress
 from hts.jobs.backtest.job import run_backtest
@@ -16,16 +16,7 @@ from hts.options.requests import BacktestRequest
 from hts.output.study import ScoreTable, plot_ranks
 
 
-class Backtest(Result):
-    @property
-    def scores(self) -> pd.DataFrame:
-        """`model, method, level, metric, value, series`, over the scored horizons."""
-        return self.tables["scores"]
-
-    @property
-    def scores_by_horizon(self) -> pd.DataFrame:
-        return self.tables["scores_by_horizon"]
-
+class Backtest(Scored):
     @property
     def errors(self) -> pd.DataFrame:
         """One row for each forecast made."""

@@ -58,3 +58,16 @@ class Result:
         if name not in self.tables:
             raise InputError(f"This run kept no {name}. Run it again with {keyword}.")
         return self.tables[name]
+
+
+class Scored(Result):
+    """Forecasts beside what happened."""
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """`model, method, level, metric, value, series`, over the scored horizons."""
+        return self.tables["scores"]
+
+    @property
+    def scores_by_horizon(self) -> pd.DataFrame:
+        return self.tables["scores_by_horizon"]

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hts.api.result import Result
+from hts.api.result import Scored
 from hts.api.stored import Stored, stored_forecast
 from hts.data.demand import Demand
 from hts.errors import InputError
@@ -20,19 +20,10 @@ _COUNTING = ("value", "count_rows", "wide")
 """Ways to say where the counts are, of which a file has one."""
 
 
-class Review(Result):
+class Review(Scored):
     def summary(self) -> pd.DataFrame:
         """The rows of `review.csv`: each forecast beside what happened."""
         return self.tables["review"]
-
-    @property
-    def scores(self) -> pd.DataFrame:
-        """`model, method, level, metric, value, series`, as in a backtest."""
-        return self.tables["scores"]
-
-    @property
-    def scores_by_horizon(self) -> pd.DataFrame:
-        return self.tables["scores_by_horizon"]
 
     @property
     def out_of_range(self) -> pd.DataFrame:
