@@ -6,36 +6,46 @@ import shlex
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from hts.cli import main
+from hts.demo import ambulance
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"^    (hts .*?)$|^```python\n(.*?)^```|^```sh\n(.*?)^```", re.MULTILINE | re.DOTALL)
-DEMO = "hts demo --out demo"
-PAGES = ("getting-started", "hospital", "hourly", "input", "monitoring", "report", "research", "screening", "week")
+DEMO = re.compile(r"hts demo(?: (\w+))? --out (\S+)")
+PAGES = "crews getting-started hospital hourly input monitoring report research screening week"
 
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("manual") / "demo"
-    with pytest.raises(SystemExit):
-        main(["demo", "--out", str(folder)])
-    return folder
+    """Each demo's folder, made once. The ambulance has only its commonest natures, since fitting takes the time."""
+
+    @cache
+    def made(service):
+        folder = tmp_path_factory.mktemp("manual") / "demo"
+        with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as stop:
+            patch.setattr(ambulance, "_NATURES", ambulance._NATURES[:2])
+            main(["demo", service, "--out", str(folder)])
+        assert stop.value.code == 0
+        return folder
+
+    return made
 
 
-@pytest.mark.parametrize("page", ["README", *(f"docs/{name}" for name in PAGES)])
+@pytest.mark.parametrize("page", ["README", *(f"docs/{name}" for name in PAGES.split())])
 def test_a_page_runs(page, demo, run_hts, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples, names = EXAMPLE.findall((ROOT / f"{page}.md").read_text(encoding="utf-8")), {"__name__": "__main__"}
     assert examples
     if page == "README":
-        shutil.copytree(demo, "hts-demo")
+        shutil.copytree(demo("ambulance"), "hts-demo")
     for command, code, script in examples:
-        if command == DEMO:
-            shutil.copytree(demo, "demo")
+        if asked := DEMO.fullmatch(command):
+            shutil.copytree(demo(asked[1] or "ambulance"), asked[2])
         elif command:
             status, _, err = run_hts(*shlex.split(command)[1:])
             assert status == 0, f"{command}\n{err}"
