@@ -34,8 +34,15 @@ def match_total(totals: np.ndarray, pilot: np.ndarray) -> np.ndarray:
     `pilot` holds a multiple of `paths` draws of the total. Each path keeps its rank, and the mean stays as it is.
     """
     wanted = np.empty_like(totals)
-    wanted[np.argsort(totals, kind="stable")] = np.sort(pilot).reshape(len(totals), -1).mean(axis=1, dtype=float)
+    wanted[np.argsort(totals, kind="stable")] = _quantile_means(pilot, len(totals))
     wanted[totals == 0] = 0
     if not wanted.any():
         return np.ones_like(totals)
     return np.divide(wanted * totals.sum() / wanted.sum(), totals, out=np.ones_like(totals), where=totals > 0)
+
+
+def _quantile_means(values: np.ndarray, parts: int) -> np.ndarray:
+    """The means of so many equal parts of the sorted `values`. These are cut to 16 bits, which sort in two passes."""
+    low, step = values.min(), np.ptp(values) / (2**16 - 1) or 1
+    levels = np.sort(np.rint((values - low) / step).astype(np.uint16), kind="stable")
+    return low + step * levels.reshape(parts, -1).mean(axis=1)
