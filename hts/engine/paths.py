@@ -54,14 +54,20 @@ class PathStream:
         pooled = np.empty((hierarchy.size, self.paths), self.history.values.dtype)
         for step in self.steps:
             for method in methods:
-                for columns, stream in zip(self.columns.values(), streams, strict=True):
-                    paths = next(stream)
-                    with self.stopwatch.timing("sum"):
-                        if len(paths) == hierarchy.size:
-                            pooled[:, columns] = paths
-                        else:
-                            sum_upward(paths, hierarchy.parts.indptr, hierarchy.parts.indices, pooled, columns.start)
-                yield step, method, pooled
+                yield step, method, self._pooled([next(stream) for stream in streams], pooled)
+
+    def _pooled(self, by_member: list[np.ndarray], out: np.ndarray) -> np.ndarray:
+        hierarchy = self.history.hierarchy
+        with self.stopwatch.timing("sum"):
+            # A lone model's unreconciled paths are its own copy already.
+            if by_member[0].shape == out.shape and hierarchy.size > hierarchy.bottom.size:
+                return by_member[0]
+            for columns, paths in zip(self.columns.values(), by_member, strict=True):
+                if len(paths) == hierarchy.size:
+                    out[:, columns] = paths
+                else:
+                    sum_upward(paths, hierarchy.parts.indptr, hierarchy.parts.indices, out, columns.start)
+        return out
 
     def _simulated(self, member: Member, methods: Sequence[str]) -> Iterator[np.ndarray]:
         """For each step and then each method, (bottom, paths); but every series where they need not add up."""
@@ -79,7 +85,7 @@ class PathStream:
                 rng = _rounding(member, step)
                 if method == "base" and not member.is_unmoved_by(method):
                     with timing("repair"):
-                        paths = self._clipped(base, rng)
+                        paths = self._clipped(np.array(base, order="C", copy=len(methods) > 1 or None), rng)
                 else:
                     with timing("reconcile"):
                         paths = reconciled[method] if reconciled else self._reconciled(member, method, base, rng)
@@ -139,11 +145,12 @@ class PathStream:
             round_systematically(bottom, rng)
 
     def _clipped(self, base: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Unreconciled paths, made fit to compare with what can be observed."""
-        paths = base.copy() if self.history.signed else np.maximum(base, 0)
+        """Unreconciled paths, made fit in place to compare with what can be observed."""
+        if not self.history.signed:
+            np.maximum(base, 0, out=base)
         if self.history.counts:
-            round_systematically(paths, rng)
-        return paths
+            round_systematically(base, rng)
+        return base
 
     def _finite(self, base: np.ndarray, member: Member, step: int, first: int = 0) -> np.ndarray:
         """One series' NaN would spread to all, so it falls back to naive. `base` starts at the series `first`."""

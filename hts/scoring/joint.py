@@ -14,15 +14,19 @@ def squared_distances(actual: np.ndarray, paths: np.ndarray, shifts: int = SHIFT
 
     These add over series. With as many shifts as samples, every pair of paths is used.
     """
-    samples = paths.shape[1]
-    offsets = ((np.arange(min(shifts, samples)) + 0.5) * samples / min(shifts, samples)).astype(np.int64)
+    offsets = _offsets(paths.shape[1], min(shifts, paths.shape[1]))
     return _squared_distances(actual.astype(paths.dtype), np.ascontiguousarray(paths), offsets)
 
 
-def energy_score(squared: np.ndarray) -> float:
-    """E‖X - y‖ - ½E‖X - X'‖, from `squared_distances`."""
-    distances = np.sqrt(squared).mean(axis=1)
-    return float(distances[0]) - float(distances[1:].mean()) / 2
+@lru_cache
+def _offsets(samples: int, shifts: int) -> np.ndarray:
+    return ((np.arange(shifts) + 0.5) * samples / shifts).astype(np.int64)
+
+
+def energy_score(squared: np.ndarray) -> np.ndarray:
+    """E‖X - y‖ - ½E‖X - X'‖, from `squared_distances` or a stack of them."""
+    distances = np.sqrt(squared).mean(axis=-1).astype(float)
+    return distances[..., 0] - distances[..., 1:].mean(axis=-1) / 2
 
 
 @lru_cache(maxsize=1024)
@@ -37,22 +41,19 @@ def choose_pairs(series: int, most: int = PAIRS) -> np.ndarray:
 
 def variogram_score(actual: np.ndarray, paths: np.ndarray, pairs: np.ndarray) -> float:
     """The mean over `pairs` of (|y_i - y_j|^½ - E|X_i - X_j|^½)²; NaN if there is no pair."""
-    if not pairs.size:
-        return np.nan
-    first, second = pairs
-    expected = _mean_roots(np.ascontiguousarray(paths), first, second)
-    return float(((np.sqrt(np.abs(actual[first] - actual[second])) - expected) ** 2).mean())
+    return _variogram(actual.astype(float), np.ascontiguousarray(paths), pairs) if pairs.size else np.nan
 
 
 @njit(cache=True, nogil=True, fastmath={"reassoc"})
-def _mean_roots(paths: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    means = np.empty(len(first))
-    for pair in range(len(first)):
-        one, other, total = paths[first[pair]], paths[second[pair]], paths.dtype.type(0)
+def _variogram(actual: np.ndarray, paths: np.ndarray, pairs: np.ndarray) -> float:
+    score = 0.0
+    for pair in range(pairs.shape[1]):
+        first, second = pairs[0, pair], pairs[1, pair]
+        one, other, total = paths[first], paths[second], paths.dtype.type(0)
         for i in range(len(one)):
             total += np.sqrt(abs(one[i] - other[i]))
-        means[pair] = total / len(one)
-    return means
+        score += (np.sqrt(abs(actual[first] - actual[second])) - total / len(one)) ** 2
+    return score / pairs.shape[1]
 
 
 @njit(cache=True, nogil=True, fastmath=True)

@@ -138,16 +138,18 @@ def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:
 def measure_jointly(actual: np.ndarray, paths: np.ndarray, hierarchy: Hierarchy) -> np.ndarray:
     """(JOINT, levels + 1) for each level's observed series together, and then for all of them."""
     scores = np.full((len(JOINT), len(hierarchy.levels) + 1), np.nan)
+    squares: dict[int, Any] = {}
     observed = ~np.isnan(actual)
-    squares: list[np.ndarray] = []
+    whole = observed.all()
     for column, rows in enumerate([*hierarchy.level_rows.values(), slice(None)]):
-        if not observed[rows].any():
-            continue
-        present = slice(None) if observed[rows].all() else observed[rows]
+        present = slice(None) if whole else observed[rows]
         y, x = actual[rows][present], paths[rows][present]
-        # Squared distances add over series, so the levels' serve for the whole.
-        squares.append(squared_distances(y, x) if column < len(hierarchy.levels) else np.sum(squares, axis=0))
-        scores[:, column] = energy_score(squares[-1]), variogram_score(y, x, choose_pairs(len(y)))
+        if len(y):
+            # Squared distances add over series, so the levels' serve for the whole.
+            squares[column] = squared_distances(y, x) if column < len(hierarchy.levels) else sum(squares.values())
+            scores[1, column] = variogram_score(y, x, choose_pairs(len(y)))
+    if squares:
+        scores[0, list(squares)] = energy_score(np.array(list(squares.values())))
     return scores
 
 
