@@ -1,9 +1,9 @@
-"""Is a difference in scores real?"""
+"""Is a difference in scores real? Loading `scipy.stats` would take longer than all of this, so it goes without."""
 
 from functools import cache
 
 import numpy as np
-from scipy import stats
+from scipy.special import ndtr, stdtr
 
 
 def mean_ranks(scores: np.ndarray, confidence: float = 0.95) -> tuple[np.ndarray, float]:
@@ -13,12 +13,22 @@ def mean_ranks(scores: np.ndarray, confidence: float = 0.95) -> tuple[np.ndarray
     """
     methods, series = scores.shape
     half_width = _studentised_range(confidence, methods) / 2 * np.sqrt(methods * (methods + 1) / (12 * series))
-    return stats.rankdata(scores, axis=0).mean(axis=1), float(half_width)
+    ranks = [(scores < own).sum(axis=0) + ((scores == own).sum(axis=0) + 1) / 2 for own in scores]
+    return np.mean(ranks, axis=1), float(half_width)
 
 
 @cache
 def _studentised_range(confidence: float, groups: int) -> float:
-    return float(stats.studentized_range.ppf(confidence, groups, np.inf))
+    """The quantile of the range of k normals: P(range ≤ w) = k ∫ φ(z) (Φ(z + w) − Φ(z))^(k − 1) dz."""
+    if groups < 2:
+        return np.nan
+    z, low, high = np.linspace(-9, 9, 361), 0.0, 16.0
+    weights = np.exp(-(z**2) / 2)
+    while high - low > 1e-12:
+        width = (low + high) / 2
+        chance = groups * np.average((ndtr(z + width) - ndtr(z)) ** (groups - 1), weights=weights)
+        low, high = (width, high) if chance < confidence else (low, width)
+    return high
 
 
 def paired_test(differences: np.ndarray, overlap: int) -> tuple[float, float]:
@@ -35,4 +45,4 @@ def paired_test(differences: np.ndarray, overlap: int) -> tuple[float, float]:
     # Overlap cannot make folds more informative, so a negative sum is taken for noise.
     variance = autocovariances[0] + 2 * max(autocovariances[1:].sum(), 0)
     error = np.sqrt(variance / (folds + 1 - 2 * span + span * (span - 1) / folds))
-    return float(error), float(2 * stats.t.sf(abs(differences.mean()) / error, folds - 1))
+    return float(error), float(2 * stdtr(folds - 1, -abs(differences.mean()) / error))

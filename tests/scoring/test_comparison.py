@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 import hts
 from hts.scoring.comparison import mean_ranks, paired_test
@@ -11,6 +12,15 @@ def test_rank_intervals_use_nemenyis_critical_difference():
     assert ranks.tolist() == [1, 2.5, 2.5, 4]
     # Demšar (2006) has 1.25 for four methods on fourteen data sets.
     assert 2 * half_width == pytest.approx(1.25, abs=0.005)
+
+
+@pytest.mark.parametrize("methods", [1, 2, 7, 60])
+def test_ranks_and_their_intervals_are_scipys(methods):
+    scores = np.random.default_rng(0).poisson(3, (methods, 12))
+    ranks, half_width = mean_ranks(scores, 0.9)
+    np.testing.assert_array_equal(ranks, stats.rankdata(scores, axis=0).mean(axis=1))
+    critical = stats.studentized_range.ppf(0.9, methods, np.inf)
+    np.testing.assert_allclose(half_width, critical / 24 * np.sqrt(methods * (methods + 1)), rtol=1e-8)
 
 
 def test_the_paired_test_keeps_its_size_when_folds_overlap():
