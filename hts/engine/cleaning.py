@@ -1,16 +1,14 @@
 """The screening stage: a history as the models may learn from it, and what was found on the way."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
+from scipy import sparse
 
 from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.engine.hours import summed_by_day
-from hts.screening.finding import Finding, as_recorded
-from hts.screening.outages import find_outages
+from hts.screening.finding import KEPT, Finding
 from hts.screening.screen import screen
 
 
@@ -22,20 +20,27 @@ class Cleaned:
 
 
 def clean(demand: Demand, context: Context) -> Cleaned:
-    """`demand` ends at the origin. Within a day this finds only outages, and its days must be cleaned as days."""
-    holiday = np.zeros(len(demand.dates), bool)
-    if demand.freq.days <= 1:
-        days: pd.DatetimeIndex = demand.freq.first_days(demand.dates)
-        holiday = days.isin(context.calendar.holidays(days[0], days[-1]).index.union(context.calendar.events))
-    if not demand.freq.hours:
-        screened = screen(demand, holiday, context.as_recorded)
-        return Cleaned(replace(demand, values=screened.values), screened.findings, screened.notes)
-    if demand.signed:
-        return Cleaned(demand, ())
-    values, findings = find_outages(demand, holiday)
-    if context.as_recorded:
-        return Cleaned(demand, as_recorded(findings))
-    return Cleaned(replace(demand, values=values), tuple(findings))
+    """`demand` ends at the origin. If it is by the hour, its days must then be cleaned as days."""
+    screened = screen(demand, holiday_mask(demand, context), context.as_recorded)
+    cleaned = replace(demand, values=screened.values, repeats=_unmended_repeats(demand, screened.values))
+    return Cleaned(cleaned, screened.findings, screened.notes)
+
+
+def holiday_mask(demand: Demand, context: Context) -> np.ndarray:
+    """(dates,) the days, or their hours, that are public holidays or a calendar's rare days. No longer period is."""
+    if demand.freq.days > 1:
+        return np.zeros(len(demand.dates), bool)
+    days = demand.freq.first_days(demand.dates)
+    return days.isin(context.calendar.holidays(days[0], days[-1]).index.union(context.calendar.events))
+
+
+def _unmended_repeats(demand: Demand, values: np.ndarray) -> sparse.csr_array | None:
+    """So that an hour which has been halved does not lose its repeated rows again with its day."""
+    if demand.repeats is None:
+        return None
+    cells = demand.repeats.tocoo()
+    kept = values[cells.coords] == demand.values[cells.coords]
+    return sparse.csr_array((cells.data * kept, cells.coords), cells.shape)
 
 
 def clean_whole(demand: Demand, context: Context) -> Cleaned:
@@ -44,12 +49,17 @@ def clean_whole(demand: Demand, context: Context) -> Cleaned:
     if not demand.freq.hours or len(demand.dates) * demand.freq.days < 2:
         return cleaned
     days = clean(summed_by_day(cleaned.demand)[0], context)
-    return replace(days, findings=(*in_hours(days.findings, demand), *cleaned.findings))
+    return replace(days, findings=with_days(cleaned, days.findings))
 
 
-def in_hours(findings: Iterable[Finding], demand: Demand) -> Iterator[Finding]:
-    """Findings of whole days, dated by their first and last period in `demand`."""
-    days = demand.freq.first_days(demand.dates)
-    for each in findings:
-        first, stop = days.searchsorted(each.first), days.searchsorted(each.last, side="right")
-        yield replace(each, first=demand.dates[first], last=demand.dates[stop - 1])
+def with_days(hours: Cleaned, of_days: tuple[Finding, ...]) -> tuple[Finding, ...]:
+    """The findings of whole days, dated by their first and last period, and then those of the `hours`."""
+    dates = hours.demand.dates
+    days, findings = hours.demand.freq.first_days(dates), []
+    for each in of_days:
+        first, last = dates[days.searchsorted(each.first)], dates[days.searchsorted(each.last, side="right") - 1]
+        # What is used as recorded is there to be found again.
+        alike = (other for other in hours.findings if (other.problem, other.series) == (each.problem, each.series))
+        if not any(other.action == KEPT and other.first <= last and first <= other.last for other in alike):
+            findings.append(replace(each, first=first, last=last))
+    return (*findings, *hours.findings)

@@ -40,7 +40,10 @@ class Hours:
         """Every level by the hour is large, so it holds one day unless some model learns `by_the_hour`."""
         freq, hierarchy, counts = self.recorded.freq, daily.hierarchy, self.record.counts
         kept = slice(-counts.shape[1], None)
-        counts[np.isnan(self.days.values[:, kept]) | ~daily.observed[hierarchy.bottom.rows, kept]] = 0
+        recorded, mended = self.days.values[:, kept], daily.values[hierarchy.bottom.rows, kept]
+        # A day that was given another total, as from a backlog, says nothing of the hours either.
+        changed = (mended != 0) & (mended != recorded.astype(mended.dtype))
+        counts[np.isnan(recorded) | changed | ~daily.observed[hierarchy.bottom.rows, kept]] = 0
 
         dates = self.recorded.dates[whole_days(self.recorded.dates, freq).start :]
         dates = dates[-(_WEEKS_BY_THE_HOUR * freq.season if by_the_hour else freq.season // 7) :]

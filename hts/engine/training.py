@@ -9,7 +9,7 @@ from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
 from hts.data.known_weather import known_weather
-from hts.engine.cleaning import clean, in_hours
+from hts.engine.cleaning import Cleaned, clean, with_days
 from hts.engine.hours import Hours
 from hts.engine.plan import Plan
 from hts.models.history import Covariates, History
@@ -31,15 +31,17 @@ class Training:
     """What screening found."""
 
 
-def training_at(demand: Demand, context: Context, plan: Plan, periods: range) -> Training:
-    cleaned = clean(demand.part(slice(periods.start, periods.stop)), context)
+def training_at(demand: Demand, context: Context, plan: Plan, periods: range, screened: bool = True) -> Training:
+    """A window that is not `screened` serves to size up the work, and nothing may be fitted to it."""
+    window = demand.part(slice(periods.start, periods.stop))
+    cleaned = clean(window, context) if screened else Cleaned(window, ())
     demand = cleaned.demand
     if demand.freq.hours:
         hours = Hours.cut(demand, plan.horizon)
         by_day = replace(plan, horizon=len(hours.record.ahead.days))
-        daily = training_at(hours.days, context, by_day, range(len(hours.days.dates)))
+        daily = training_at(hours.days, context, by_day, range(len(hours.days.dates)), screened)
         history = hours.history(daily.history, any(model.within_day for model in plan.models))
-        return Training(history, daily.notes, (*in_hours(daily.findings, demand), *cleaned.findings))
+        return Training(history, daily.notes, with_days(cleaned, daily.findings))
 
     hierarchy, freq, dates, recorded = demand.hierarchy, demand.freq, demand.dates, demand.values
     counts = demand.is_counts()

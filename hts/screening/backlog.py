@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hts.screening.finding import Finding
+from hts.screening.finding import UNKNOWN, Finding
 from hts.screening.panel import Panel
 
 _HIGH, _LOW, _Z = 1.5, 0.6, 4
 _MATCH = (0.6, 1.6)
 """The excess, as a share of what the periods before it lack."""
+_SWINGS = 3.0
+_SPREAD = "spread over those dates"
 _CLAIM = "seems to have had its records held back, and entered on the last date,"
 
 
@@ -21,8 +23,24 @@ def find_backlogs(panel: Panel) -> Iterator[Finding]:
     for at in panel.coarse_first(series):
         row, period = series[at], periods[at]
         if (span := _held_back(panel, row, period)) and not _all_in_one_part(panel, row, period):
-            yield panel.finding("backlog", row, span, panel.expected(row, span).sum(), _CLAIM)
-            panel.forget(row, span)
+            expected = panel.expected(row, span)
+            whole = _adds_up(panel, row, span, expected.sum())
+            yield panel.finding("backlog", row, span, expected.sum(), _CLAIM, action=_SPREAD if whole else UNKNOWN)
+            panel.mend(panel.members(row), span, _spread(panel, row, span, expected) if whole else np.nan)
+
+
+def _adds_up(panel: Panel, series: int, span: range, expected: float) -> bool:
+    """Whether all that was held back seems to have come in. A holiday's share of it would be a guess."""
+    during, swing = slice(span.start, span.stop), panel.swing(series, span)
+    total = panel.bottom[panel.members(series), during].sum()
+    return bool(abs(total / expected - 1) < _SWINGS * swing < np.inf and not panel.holiday[during].any())
+
+
+def _spread(panel: Panel, series: int, span: range, expected: np.ndarray) -> np.ndarray:
+    """(members, span) with each one's sum kept. Counts are dealt at random, so that they keep their Poisson noise."""
+    sums, shares = panel.bottom[panel.members(series), span.start : span.stop].sum(axis=1), expected.astype(float)
+    shares /= shares.sum()
+    return np.random.default_rng(0).multinomial(sums.astype(int), shares) if panel.counts else np.outer(sums, shares)
 
 
 def _all_in_one_part(panel: Panel, series: int, period: int) -> bool:

@@ -1,35 +1,40 @@
 """Spans whose counts were added in twice before the extract was made: all even, and about twice the usual."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
-from hts.screening.finding import UNKNOWN, Finding
+from hts.screening.drift import follow
+from hts.screening.finding import Finding
 from hts.screening.panel import Panel, blocks, runs
 
-_LEAST_COUNTS, _MANY_COUNTS, _CERTAIN_COUNTS = 3, 14, 28
-"""Each even count halves the chance of a real surge. With many, halving the span restores it."""
-_Z = 6.0
-_FALSE_ALARMS = 0.07
+_LEAST_COUNTS, _MANY_COUNTS = 3, 16
+"""Each even count halves the chance of a real surge. A run of many is looked at whatever its size."""
+_SUSPECT, _RAISED = 1.35, 1.2
+"""Times the level around it: of a run that is looked at for its size, and of any span that is halved."""
+_LOST, _Z_LOST = 0.1, -2.0
+_ODDS_AGAINST = 1000
+"""That a series' span which ends in a given period was doubled."""
+_BY_CHANCE = 8
+"""The most periods at either end of a run that may be ordinary, and even by chance."""
 _CLAIM = "seems to have been loaded twice, since every count is even and about double the usual,"
 
 
 def find_doubled(panel: Panel) -> Iterator[Finding]:
     if not panel.counts:
         return
-    parity = _parity(panel)
-    series, start, stop = np.hstack([_even_runs(panel, parity, rows) for rows in blocks(panel.values)])
-    mended = np.zeros(panel.bottom.shape, bool)
-    for at in panel.coarse_first(series):
-        row, members = series[at], panel.members(series[at])
-        present = np.zeros(panel.periods)
-        present[start[at] : stop[at]] = parity[members, start[at] : stop[at]].sum(axis=0)
-        span = _likeliest_part(panel, row, range(start[at], stop[at]), present)
-        during = slice(span.start, span.stop)
-        if not mended[members, during].any() and _twice_the_usual(panel, row, span, evens := present[during].sum()):
-            halved, usual = evens >= _MANY_COUNTS, panel.expected(row, span).sum()
-            yield panel.finding("loaded twice", row, span, usual, _CLAIM, action="halved" if halved else UNKNOWN)
-            panel.mend(members, span, panel.bottom[members, during] / 2 if halved else np.nan)
+    parity, mended = _parity(panel), np.zeros(panel.bottom.shape, bool)
+    series, start, stop, counts = np.hstack([_even_runs(panel, parity, rows) for rows in blocks(panel.values)])
+    order = panel.coarse_first(series)
+    for at in order[np.argsort(-counts[order], kind="stable")]:
+        row, members, run = series[at], panel.members(series[at]), slice(start[at], stop[at])
+        if mended[members, run].any():
+            continue
+        if span := _doubled_part(panel, row, start[at], parity[members, run].sum(axis=0)):
+            during = slice(span.start, span.stop)
+            yield panel.finding("loaded twice", row, span, panel.expected(row, span).sum(), _CLAIM, action="halved")
+            panel.mend(members, span, panel.bottom[members, during] / 2)
             mended[members, during] = True
 
 
@@ -45,7 +50,7 @@ def _parity(panel: Panel) -> np.ndarray:
 
 
 def _even_runs(panel: Panel, parity: np.ndarray, rows: slice) -> np.ndarray:
-    """The series, start and stop of runs of even counts that are long, or clearly above the level before them."""
+    """The series, start, stop and count of runs of even counts that are long, or well above the level before."""
     evens = panel.summing[rows] @ parity
     odd = np.isnan(evens)
     row, start, stop = runs(~odd)
@@ -56,8 +61,15 @@ def _even_runs(panel: Panel, parity: np.ndarray, rows: slice) -> np.ndarray:
     row, start, stop, counts = (each[several[telling[row[several]]]] for each in (row, start, stop, counts))
     series, total = rows.start + row, _sums(panel.values[rows], row, start, stop)
     usual = panel.level(series, start - 5 * panel.cycle) * (stop - start)
-    raised = (panel.z(series, total, usual) > _Z - 2) & (total > 1.3 * usual)
-    return np.array([series, start, stop])[:, raised | (counts >= _CERTAIN_COUNTS)]
+    # Independent counts about a known level would give z²/2 for their size, which real ones never do.
+    at_most = np.maximum(panel.z(series, total, usual), 0) ** 2 / 2 + counts * np.log(2)
+    raised = (at_most > _log_odds_against(panel, stop > panel.periods - panel.cycle)) & (total > _SUSPECT * usual)
+    return np.array([series, start, stop, counts], int)[:, raised | (counts >= _MANY_COUNTS)]
+
+
+def _log_odds_against(panel: Panel, at_end: np.ndarray) -> np.ndarray:
+    """A past span could have ended anywhere, so it needs more evidence than one that reaches the end."""
+    return np.log(_ODDS_AGAINST * panel.hierarchy.size * np.where(at_end, 1.0, panel.periods))
 
 
 def _sums(values: np.ndarray, row: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
@@ -66,35 +78,30 @@ def _sums(values: np.ndarray, row: np.ndarray, start: np.ndarray, stop: np.ndarr
     return np.add.reduceat(np.append(np.fmax(values, 0), np.float32(0)), edges.ravel())[::2]
 
 
-def _likeliest_part(panel: Panel, series: int, span: range, present: np.ndarray) -> range:
-    """The span, less any ordinary periods at its ends that are even by chance."""
-    values, expected = np.nan_to_num(panel.values[series, span.start : span.stop]), panel.expected(series, span)
-    # Log likelihood ratios of having been doubled: by size, as a quasi-Poisson count, and by being even.
-    by_size = (values * np.log(2) - expected) / panel.spread[series] ** 2
-    running = np.append(0, (by_size + np.log(2) * present[span.start : span.stop]).cumsum())
-    stop = int((running - np.minimum.accumulate(running)).argmax())
-    return span[stop - int(running[stop::-1].argmin()) : stop] or span
+def _doubled_part(panel: Panel, series: int, start: int, evens: np.ndarray) -> range | None:
+    """The likeliest part of a run, if its `evens` and the steps at its ends outweigh the odds against it."""
+    counted = start + np.flatnonzero(evens)
+    periods = _periods_about(panel, series, counted)
+    if len(periods) - np.isin(periods, counted).sum() < 3:
+        return None
+    spans = np.array([(a, b + 1) for a, b in product(counted[:_BY_CHANCE], counted[-_BY_CHANCE:]) if a <= b])
+    factors = 1.0 + ((periods >= spans[:, :1]) & (periods < spans[:, 1:]))
+    fits = follow(panel, series, periods, np.vstack([np.ones(len(periods)), factors])).log_likelihood
+    counts = np.diff(np.append(0, evens.cumsum())[spans - start]).ravel()
+    at_end = (spans[:, 1] > periods[-1]) & (spans[:, 1] > panel.periods - panel.cycle)
+    log_odds = fits[1:] - fits[0] + counts * np.log(2) - _log_odds_against(panel, at_end)
+    best = log_odds.argmax()
+    levels, inside = panel.values[series, periods] / panel.shape[series, periods % panel.cycle], factors[best] > 1
+    raised = inside.any() and levels[inside].mean() > _RAISED * levels[~inside].mean()
+    return range(*spans[best]) if log_odds[best] > 0 and counts[best] >= _LEAST_COUNTS and raised else None
 
 
-def _twice_the_usual(panel: Panel, series: int, span: range, evens: float) -> bool:
-    wider = range(max(span.start - 1, 0), min(span.stop + 1, panel.periods))
-    values, expected = panel.values[series, wider.start : wider.stop], panel.expected(series, wider)
-    inside = np.isin(wider, span) & ~np.isnan(values)
-    total, usual = values[inside].sum(), expected[inside].sum()
-    if evens >= _CERTAIN_COUNTS:
-        return bool(total > 1.2 * usual)
-    low, high = (1.35, 3.0) if evens >= _MANY_COUNTS else (1.7, 2.4)
-    # A wave builds and fades, so the periods next to it are high too.
-    sharp = not (values[~inside] > 1.45 * expected[~inside] + 3).any()
-    if not (low * usual < total < high * usual and sharp and panel.z(series, total, usual) > _Z):
-        return False
-    return bool((_surges_like(panel, span) + 0.5) * 0.5**evens < _FALSE_ALARMS)
-
-
-def _surges_like(panel: Panel, span: range) -> int:
-    """How often any series has surged for as long at another time. Each had its chance of being even."""
-    surging = np.zeros(panel.values.shape, bool)
-    surging[panel.beyond(1.4, 3)] = True
-    surging[:, span.start : span.stop] = False
-    _, start, stop = runs(surging)
-    return int(np.count_nonzero(stop - start >= min(len(span), 2)))
+def _periods_about(panel: Panel, series: int, counted: np.ndarray) -> np.ndarray:
+    """Less those of a lost feed, which has yet to be found and would make ordinary counts look high."""
+    reach = 3 * max(panel.cycle, 3)
+    periods = panel.open_periods(series, counted[0] - 4 * reach, counted[-1] + 4 * reach)
+    values, half = panel.values[series, periods], np.median(panel.values[series, counted]) / 2
+    usual = half * panel.shape[series, periods % panel.cycle]
+    periods = periods[(values > _LOST * usual) | (panel.z(series, values, usual) > _Z_LOST)]
+    first, last = periods.searchsorted(counted[[0, -1]])
+    return periods[max(first - reach, 0) : last + 1 + reach]

@@ -8,7 +8,7 @@ import pandas as pd
 from hts.data.frequency import Frequency
 from hts.structure import Hierarchy
 
-UNKNOWN, KEPT = "treated as unknown", "used as recorded"
+UNKNOWN, KEPT, JOINED = "treated as unknown", "used as recorded", "joined to its successor"
 PROBLEMS = "data_problems.csv"
 COLUMNS = ("date", "end", "recorded", "expected", "action")
 _MOST_SPANS, _MOST_WARNINGS = 3, 10

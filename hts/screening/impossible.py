@@ -10,6 +10,7 @@ from hts.screening.panel import Panel
 _SUSPECT, _ABSURD = 7.0, 40.0
 """Times the usual. The worst storms and festivals that a whole service sees stay below the first."""
 _Z = 12
+_QUIETEST = 0.3
 _CLAIM = "has a value that seems impossible"
 
 
@@ -37,7 +38,9 @@ def _forgotten(panel: Panel, series: int, period: int) -> Finding:
 
 def _too_high(panel: Panel, series: int, period: int, spikes: np.ndarray) -> bool:
     """A real surge builds and fades, has been seen before, comes round each year, or lifts the rest of the service."""
-    y, value = panel.values[series], panel.values[series, period]
+    value, shape = panel.values[series, period], panel.shape[series, np.arange(panel.periods) % panel.cycle]
+    # A night hour is held against what the busier ones would have been at night.
+    y = panel.values[series] / np.maximum(shape / max(shape[period], _QUIETEST), 1)
     few = len(spikes) <= max(3, panel.periods / 200)
     others = np.delete(y, spikes if few else period)
     record = np.nanmax(others, initial=0)

@@ -2,76 +2,102 @@
 
 import shlex
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from hts.screening.arrival import shortfall
 from hts.screening.finding import Finding
 from hts.screening.lifespans import shortest_closure
 from hts.screening.panel import Panel
 
 _LOW_ALONE, _LOW, _VERY_LOW = 0.7, 0.6, 0.35
 """The last period's share of what is expected: if it alone is short, after a sharp step, and after a gradual fall."""
-_SHARP = 0.75
-"""One period's share over that of the period before. Real falls, as in a pandemic, are more gradual."""
-_NEARLY_ALL = 0.92
-_Z_TOTAL, _Z_PART, _Z_EACH = 4.5, 6.0, 1.25
+_SHARP_BY_DAY, _SHARP = 0.75, 0.65
+"""One period's share over that of the one before. A pandemic takes up to a third of demand in a week."""
+_DWINDLING, _BELOW_ANY_REAL_FALL = 0.75, 0.3
+_Z_TOTAL, _Z_PART = 4.5, 6.0
 _SHORT_DELAY_DAYS, _LONGEST_DAYS = 10, 120
-_BEYOND_PAST_FALLS = 1.5
+_BEYOND_REAL_FALLS = 1.5
+"""How much further, in logs, a series must fall than it has before, or than the rest of the service has now."""
+
+
+class _Fall(NamedTuple):
+    span: range
+    share: np.ndarray
+    """What the span's open periods, and the one before them, hold of what is expected."""
+    excuse: float
+    """The share to which the series might really fall now."""
+    level: float
+    """Before the span."""
 
 
 def find_incomplete(panel: Panel) -> Iterator[Finding]:
     series = _candidates(panel)
     for row in series[panel.coarse_first(series)]:
-        span = _shortfall(panel, row)
-        if span and not panel.taken_by_siblings(row, span, z=2.0) and _throughout(panel, row, span):
-            until = shlex.quote(panel.freq.write(panel.dates[span.start - 1]))
+        if not (fall := _last_fall(panel, row)):
+            continue
+        span, share, excuse, _ = fall
+        late = _like_late_records(panel, row, fall)
+        if not (late or (row == 0 and share[-1] < _LOW_ALONE * excuse)):
+            continue
+        if panel.taken_by_siblings(row, span, z=2.0) or not _throughout(panel, row, span):
+            continue
+        until = shlex.quote(panel.freq.write(panel.dates[span.start - 1]))
+        lately = f"its last {panel.freq.count(len(span)).removeprefix('1 ')}"
+        if late:
             advice = f"To end the data before that, pass --until {until}; if the fall is real, pass --as-recorded."
-            claim = f"looks partial for its last {panel.freq.count(len(span)).removeprefix('1 ')},"
-            yield panel.finding("incomplete", row, span, panel.expected(row, span).sum(), claim, advice=advice)
+            expected, claim = panel.expected(row, span).sum(), f"looks partial for {lately},"
+            yield panel.finding("incomplete", row, span, expected, claim, advice=advice)
             panel.forget(row, span)
+        elif len(span) <= shortest_closure(panel.freq):
+            panel.notes.append(
+                f"The total has fallen to {share[-1]:.0%} of its level over {lately}, as real demand can. "
+                f"If those records are only late, pass --until {until}."
+            )
 
 
 def _candidates(panel: Panel) -> np.ndarray:
-    """The series with a period of their last cycle far below the level of some cycles before."""
-    rows, last = np.arange(len(panel.values))[:, None], np.arange(max(panel.periods - panel.cycle, 0), panel.periods)
-    earlier = panel.periods - panel.cycle * np.array([1, 6])
-    usual = panel.level(rows, earlier).max(axis=1, keepdims=True) * panel.shape[:, last % panel.cycle]
+    """The series whose last cycle ends far below the level of some cycles before."""
+    rows, last = (
+        np.arange(len(panel.values))[:, None],
+        np.arange(max(panel.periods - max(panel.cycle, 3), 0), panel.periods),
+    )
+    usual = panel.levels[:, -7:].max(axis=1, keepdims=True) * panel.shape[:, last % panel.cycle]
     values = panel.values[:, last]
-    low = (values < 1.2 * _LOW_ALONE * usual) & (panel.z(rows, values, usual) < 1 - _Z_TOTAL)
-    return np.flatnonzero(low.any(axis=1))
+    known = ~np.isnan(values)
+    return np.flatnonzero(_clearly_short(panel, rows, np.nan_to_num(values), usual * known, slack=1.0))
 
 
-def _open_periods(panel: Panel, series: int) -> np.ndarray:
-    periods = np.flatnonzero(~np.isnan(panel.values[series]))
-    return periods[panel.shape[series, periods % panel.cycle] > 0.1]
+def _clearly_short(
+    panel: Panel, series: np.ndarray, values: np.ndarray, expected: np.ndarray, slack: float = 0.0
+) -> np.ndarray:
+    """(series,) whether the mean of some last few periods is. Shocks last, so n of them count as only √n."""
+    n = np.arange(1, values.shape[1] + 1)
+    z = panel.z(series, values[:, ::-1].cumsum(axis=1) / n, expected[:, ::-1].cumsum(axis=1) / n) * n**0.25
+    least = np.where(panel.sizes[series] == len(panel.bottom), _Z_TOTAL, _Z_PART)
+    return np.min(z + least, axis=1) < slack
 
 
-def _shortfall(panel: Panel, series: int) -> range | None:
-    """Of the last few periods that look like late records, those that together fall furthest short."""
-    periods = _open_periods(panel, series)
-    reach = max(panel.cycle, 3)
-    if len(periods) < 3 * reach or periods[-1] < panel.periods - panel.cycle:
+def _last_fall(panel: Panel, series: int) -> _Fall | None:
+    """The last few periods, if they are short beyond chance and beyond the series' own past, but not silent."""
+    periods = panel.open_periods(series)
+    if len(periods) < 3 * max(panel.cycle, 3) or periods[-1] < panel.periods - panel.cycle:
         return None
     values, shape = panel.values[series, periods], panel.shape[series, periods % panel.cycle]
-    least_z = _Z_TOTAL if panel.sizes[series] == len(panel.bottom) else _Z_PART
-    most = shape[-1] * panel.highest_level(series, periods[-1], 6)
-    if values[-1] > 1.2 * _LOW_ALONE * most or panel.z(series, values[-1], most) > 1 - least_z:
+    excuse = min(
+        _excuse(panel, series, periods[-1]), _share_of_the_rest(panel, series, periods[-1]) ** _BEYOND_REAL_FALLS
+    )
+    if values[-1] >= 1.2 * _LOW_ALONE * excuse * shape[-1] * panel.highest_level(series, periods[-1], 6):
         return None
-    excuse, best, found = _excuse(panel, series, periods[-1]), 0.0, None
-    for count in range(1, min(max(round(_LONGEST_DAYS / panel.freq.days), 6), len(periods) // 2) + 1):
-        # The lower of two levels, so that trying every length does not find one that is high by chance.
-        before, span = (values / shape)[:-count], range(periods[-count], periods[-1] + 1)
-        expected = shape[-count:] * max(min(np.median(before[-reach:]), before[-3 * reach :].mean()), 1e-30)
-        share, z = values[-count:] / expected, panel.z(series, values[-count:], expected)
-        short = np.minimum(-z - _Z_EACH, panel.z(series, _NEARLY_ALL * expected, values[-count:]))
-        previous = before[-1] * shape[-1] / expected[-1]
-        better = z[-1] < -least_z and short[0] > 0 and short.sum() > best
-        if better and _like_late_records(panel, previous, share, excuse, span):
-            best, found = short.sum(), (span, share)
-    if found is None or _a_silence(found[1]):
+    longest = min(max(round(_LONGEST_DAYS / panel.freq.days), 6), len(periods) // 2)
+    count, level = shortfall(panel, series, periods, longest)
+    span, values, expected = range(periods[-count], periods[-1] + 1), values[-count - 1 :], level * shape[-count - 1 :]
+    share = values / expected
+    if not _clearly_short(panel, np.array([[series]]), values[None, 1:], expected[None, 1:]) or _a_silence(share[1:]):
         return None
-    fall = np.log(max(found[1][-1], 1e-9))
-    return found[0] if fall < _BEYOND_PAST_FALLS * _past_fall(panel, series, found[0]) else None
+    unheard_of = np.log(max(share[-1], 1e-9)) < _BEYOND_REAL_FALLS * _past_fall(panel, series, span)
+    return _Fall(span, share, excuse, level) if unheard_of else None
 
 
 def _a_silence(share: np.ndarray) -> bool:
@@ -80,19 +106,32 @@ def _a_silence(share: np.ndarray) -> bool:
     return not len(heard) or bool(heard[-1] < len(share) - 2 and share[heard[-1]] > 0.5)
 
 
-def _like_late_records(panel: Panel, previous: float, share: np.ndarray, excuse: float, span: range) -> bool:
-    """`share` is what the span's open periods hold of what is expected, and `previous` the same for the one before."""
-    last = share[-1] / max(excuse, 1e-30)
-    if len(share) == 1:
-        return bool(last < _LOW_ALONE * min(previous, 1))
-    brief = len(span) < shortest_closure(panel.freq)
-    at_once = brief and share[0] < _LOW * min(previous, 1) and last < _LOW
-    # Demand can really fall further in a week or a month than in a day.
-    steepening = share[-1] < _SHARP * share[-2] and last < (_LOW if len(share) <= panel.cycle else _VERY_LOW) and brief
+def _like_late_records(panel: Panel, series: int, fall: _Fall) -> bool:
+    span, share, excuse, level = fall
+    last, steps = share[-1] / excuse, share[1:] / np.clip(share[:-1], 1e-30, 1)
+    within_a_cycle = len(steps) <= panel.cycle
+    if within_a_cycle and steps[-1] / excuse < _LOW_ALONE and last < _LOW_ALONE:
+        return True
+    if len(steps) == 1:
+        return False
+    sharp = steps[0] < _LOW or steps[-1] < (_SHARP_BY_DAY if within_a_cycle else _SHARP)
+    if sharp and last < _LOW and len(span) < shortest_closure(panel.freq):
+        return True
+    # A wave subsides toward the year's usual level, and late records fall far below it.
+    year = np.arange(max(span.start - round(panel.freq.per_year), 0), span.start)
+    last *= max(level / max(np.median(panel.level(series, year)), 1e-30), 1) if not within_a_cycle else 1
     # The longer a delay, the less it leaves of the last period.
-    nearly_nothing = _VERY_LOW * min(np.sqrt(_SHORT_DELAY_DAYS / (len(span) * panel.freq.days)), 1)
-    dwindling = share[-1] < _SHARP * share[(len(share) - 1) // 2 :].mean() and share.mean() < 0.8
-    return bool(at_once or steepening or (dwindling and last < nearly_nothing))
+    most = np.clip(_VERY_LOW * np.sqrt(_SHORT_DELAY_DAYS / (len(span) * panel.freq.days)), _BELOW_ANY_REAL_FALL, _LOW)
+    later = share[len(share) // 2 :]
+    return bool(share[-1] < _DWINDLING * max(later[0], later.mean()) and last < most)
+
+
+def _share_of_the_rest(panel: Panel, series: int, period: int) -> float:
+    """The share of its level to which the rest of the service has fallen. The whole was judged first, and stands."""
+    both = np.array([0, series])
+    usual = -np.diff(panel.level(both, period - 6 * panel.cycle) * panel.shape[both, period % panel.cycle]).item()
+    rest = -np.diff(panel.values[both, period]).item()
+    return rest / usual if 0 < rest < usual and panel.z(0, rest, usual) < -_Z_TOTAL else 1.0
 
 
 def _excuse(panel: Panel, series: int, period: int) -> float:
@@ -109,7 +148,7 @@ def _excuse(panel: Panel, series: int, period: int) -> float:
 
 def _past_fall(panel: Panel, series: int, span: range) -> float:
     """The log of a large fall over as many periods, in the series' own past: a wave that has turned is no fault."""
-    periods = _open_periods(panel, series)
+    periods = panel.open_periods(series)
     periods = periods[(periods < span.start) & ~panel.holiday[periods]]
     level = panel.values[series, periods] / panel.shape[series, periods % panel.cycle] + panel.spread[series] ** 2
     width = 4 * panel.cycle
@@ -121,9 +160,11 @@ def _past_fall(panel: Panel, series: int, span: range) -> float:
 
 def _throughout(panel: Panel, series: int, span: range) -> bool:
     """Whether its parts are short too. If a large one is not, the fault lies with the others."""
-    parts, last = panel.parts(series), span[-1]
-    usual = panel.level(parts, span.start - 3 * panel.cycle) * panel.shape[parts, last % panel.cycle]
-    whole, values = usual[parts == series].item(), panel.values[parts, last]
-    share = panel.values[series, last] / max(whole, 1e-30)
-    untouched = (values > 0.8 * usual) & (panel.z(parts, values, share * usual) > 3)
+    parts, periods = panel.parts(series)[:, None], np.asarray(span)[len(span) // 2 :]
+    usual = panel.level(parts, span.start - 3 * panel.cycle) * panel.shape[parts, periods % panel.cycle]
+    values = panel.values[parts, periods]
+    parts, values, usual = parts[:, 0], np.nansum(values, axis=1), (usual * ~np.isnan(values)).sum(axis=1)
+    whole = usual[parts == series].item()
+    share = values[parts == series].item() / max(whole, 1e-30)
+    untouched = (values > max(0.7, (1 + share) / 2) * usual) & (panel.z(parts, values, share * usual) > 3)
     return not (untouched & (usual > 0.1 * whole)).any()

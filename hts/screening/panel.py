@@ -87,6 +87,11 @@ class Panel:
         periods = np.asarray(periods)
         return self.level(series, periods) * self.shape[series, periods % self.cycle]
 
+    def open_periods(self, series: int, start: int = 0, stop: int | None = None) -> np.ndarray:
+        """Those that are known, and in which the series is not usually shut."""
+        periods = max(start, 0) + np.flatnonzero(~np.isnan(self.values[series, max(start, 0) : stop]))
+        return periods[self.shape[series, periods % self.cycle] > 0.1]
+
     def z(self, series: int | np.ndarray, values: np.ndarray | float, expected: np.ndarray | float) -> np.ndarray:
         """Standard deviations above what is expected, on the scale of square roots."""
         return 2 * (np.sqrt(values) - np.sqrt(expected)) / self.spread[series]
@@ -132,11 +137,11 @@ class Panel:
                 fall = expected - self.values[whole, during]
                 known = ~np.isnan(fall + lost)
                 gain, lack = (lost - fall)[known].sum(), lost[known].sum()
-                if 0.6 * lack < gain < 1.5 * lack and gain > z * self._swing(whole, span) * expected[known].sum():
+                if 0.6 * lack < gain < 1.5 * lack and gain > z * self.swing(whole, span) * expected[known].sum():
                     return True
         return False
 
-    def _swing(self, series: int, span: range) -> float:
+    def swing(self, series: int, span: range) -> float:
         """How far, as a share, the series' mean over as many periods has strayed from the weeks before them."""
         width, reach = min(len(span), _FLANK_CYCLES * self.cycle), _FLANK_CYCLES * self.cycle
         values = self.values[series, : span.start]

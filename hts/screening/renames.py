@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from hts.screening.finding import Finding
+from hts.screening.finding import JOINED, Finding
 from hts.screening.panel import Panel, blocks
 from hts.structure import Level
 
@@ -83,7 +83,7 @@ def _joined(panel: Panel, level: Level, old: int, new: int, start: int) -> Itera
     if any(column in parents and child in level.columns for parents, child in hierarchy.formula.nestings):
         panel.notes.append(f"{hierarchy.describe(old)} has moved to {column}={after}, and takes its history with it.")
     else:
-        yield panel.finding("renamed", old, span, expected, claim, action="joined to its successor", advice=advice)
+        yield panel.finding("renamed", old, span, expected, claim, action=JOINED, advice=advice)
 
     keys, sources = hierarchy.bottom_keys.astype(str), panel.members(old)
     successors = pd.MultiIndex.from_frame(keys.iloc[sources].assign(**{column: after}))

@@ -12,10 +12,24 @@ def test_doubled_counts_are_halved(span):
     np.testing.assert_array_equal(screened(values).values, clean)
 
 
-def test_few_even_counts_are_unknown_rather_than_halved():
-    values = counts(200)
+def test_a_few_even_counts_with_sheer_edges_are_enough():
+    clean = counts(200)
+    values = clean.copy()
     values[0, -5:] *= 2
-    assert np.isnan(screened(values).values[0, -5:]).all()
+    np.testing.assert_array_equal(screened(values).values, clean)
+
+
+def test_a_doubling_is_found_in_a_series_that_wanders_as_far():
+    clean = counts(60 * np.exp(0.5 * np.sin(np.arange(400) / 9)))
+    values = clean.copy()
+    values[0, 300:320] *= 2
+    np.testing.assert_array_equal(screened(values).values, clean)
+
+
+def test_even_counts_after_a_gap_are_not_taken_for_a_doubling():
+    values = counts(200)
+    values[0, 350:390], values[0, 390:] = 0, values[0, 390:] // 2 * 2
+    assert found(screened(values)) == [("silence", 0, 350, 389)]
 
 
 @pytest.mark.parametrize("rounding", [1, 10])
