@@ -67,9 +67,9 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
 
     with stopwatch.timing("elapsed"), open_executor(request) as executor:
         # The last fold reaches furthest, so cutting it finds a short calendar before any work is done.
-        last = training_at(demand, context, plan, windows[-1]).history
+        last = training_at(demand, context, plan, windows[-1], screened=False).history
         # The first fold's history is known at every origin, so models chosen on it look nowhere ahead.
-        plan = plan.with_models_for(training_at(demand, context, plan, windows[0]).history)
+        plan = plan.with_models_for(training_at(demand, context, plan, windows[0], screened=False).history)
         require_room(executor, plan, last, _results_bytes(plan, last, request), request.folds)
         del last
         references = choose_references(request.baseline, own, plan, demand, len(windows[0]))
