@@ -32,12 +32,17 @@ def thresholds(
 def _threshold(past: np.ndarray, every: float, nominal: bool) -> float:
     """The empirical quantile where there are points enough, and an exponential tail beyond."""
     tail = min(max(1 / every, _TAIL_POINTS / len(past)), 0.5)
-    base = np.quantile(past, 1 - tail, method="weibull")
+    (base,) = _ranked(past, (1 - tail) * (len(past) + 1) - 1)
     above = past[past > base] - base
     scale = (
         (above.sum() + _PRIOR_POINTS) / (len(above) + _PRIOR_POINTS) if nominal else above.sum() / max(len(above), 1)
     )
     return float(base + scale * np.log(tail * every))
+
+
+def _ranked(values: np.ndarray, ranks: np.ndarray | float) -> np.ndarray:
+    """The values at these ranks from 0. This runs for every period, where `np.quantile` takes several times as long."""
+    return np.interp(np.atleast_1d(ranks), np.arange(len(values)), np.sort(values))
 
 
 def _without_outbreaks(past: np.ndarray, longest_fluke: int) -> np.ndarray:
@@ -49,12 +54,16 @@ def _without_outbreaks(past: np.ndarray, longest_fluke: int) -> np.ndarray:
     """
     quiet = past
     for _ in range(3):
-        lower, median = np.quantile(quiet, [0.25, 0.5])
+        lower, median = _ranked(quiet, np.array([0.25, 0.5]) * (len(quiet) - 1))
         scale = max((median - lower) / 0.693, 1.0)
         spell, spells = label(past > median + 2 * scale)
         extreme = np.bincount(spell, past > median + scale * (np.log(_OUTBREAK_ODDS) - 0.367), spells + 1) > 0
         real = extreme | (np.bincount(spell) > longest_fluke)
         ranked = 1 + np.argsort(-np.bincount(spell, past)[1:], kind="stable")
         ranked = ranked[real[ranked]]
-        quiet = past[~np.isin(spell, ranked[np.bincount(spell)[ranked].cumsum() <= _MOST_LEFT_OUT * len(past)])]
+        left_out = np.zeros(spells + 1, bool)
+        left_out[ranked] = np.bincount(spell)[ranked].cumsum() <= _MOST_LEFT_OUT * len(past)
+        quiet, earlier = past[~left_out[spell]], quiet
+        if np.array_equal(quiet, earlier):
+            break
     return quiet
