@@ -1,5 +1,7 @@
 """From scores and thresholds to a monitor run's alarms and tables."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -8,10 +10,24 @@ from hts.data.demand import Demand, long_frame
 from hts.jobs.exhibits import upper_series
 from hts.monitoring.availability import sickness
 from hts.monitoring.grouping import group_alarms
-from hts.monitoring.signal import Signal
+from hts.monitoring.signal import Signal, before
 
 _MOST_GROUPED = 2000
 _SHOWN_SERIES = 100
+_STILL_ON = 2.0
+
+
+def without_echoes(signal: Signal, observed: np.ndarray, direction: str, longest: int) -> Signal:
+    """An event stays in a window long after it is over, and every other hour is a little high by chance.
+
+    So a score counts only if it is the highest for `longest` periods, or if its own period is clearly off too.
+    """
+    score, lately = np.nan_to_num(signal.score), np.zeros(observed.shape)
+    for lag in range(1, longest + 1):
+        np.maximum(lately, before(score, lag), out=lately)
+    miss = observed - signal.expected if direction == "rise" else signal.expected - observed
+    on = (signal.window == 1) | (score > lately) | (miss > _STILL_ON * np.sqrt(signal.variance))
+    return replace(signal, score=signal.score * on)
 
 
 def find_alarms(

@@ -9,12 +9,12 @@ import pandas as pd
 from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.frequency import Frequency, on_the_clock
-from hts.engine.cleaning import clean_whole
+from hts.engine.cleaning import clean_whole, holiday_mask
 from hts.errors import InputError
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.exhibits import data_exhibits
-from hts.jobs.monitor.alarms import alarm_table, chart_table, find_alarms
+from hts.jobs.monitor.alarms import alarm_table, chart_table, find_alarms, without_echoes
 from hts.jobs.monitor.watching import warm_up, watch
 from hts.jobs.run import Run, demand_record
 from hts.monitoring.availability import availability, sickness
@@ -29,8 +29,6 @@ from hts.reading.context import read_context
 from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
 _BUDGET_DAYS = 730
-
-
 _BUDGET_DAYS_BY_THE_HOUR = 182
 _EVERY, _RARER_FALLS = 42.0, 4
 _SILENT_DAYS = 7
@@ -82,6 +80,7 @@ def run_monitor(demand: Demand, options: MonitorRequest, progress: Progress) -> 
             ("rise", observed, rises, budget.rises),
             ("fall", heard, falls, budget.falls),
         ):
+            signal = without_echoes(signal, seen, direction, max(windows)) if freq.hours else signal
             highest = np.fmax.reduce(signal.score, axis=0)
             highest[: max(warm_up(demand) - start, 0)] = np.nan
             limits = thresholds(highest, every, first - start, memory, nominal or direction == "fall", max(windows))
@@ -136,9 +135,8 @@ def _silent_where_absent(demand: Demand, context: Context, observed: np.ndarray)
     """A file with no row at all is a silence too, for its first days, unless on a holiday."""
     if demand.absent is None or not demand.absent.any():
         return observed
-    time, days = np.arange(len(demand.dates)), demand.freq.first_days(demand.dates)
+    time, holiday = np.arange(len(demand.dates)), holiday_mask(demand, context)
     lasted = time - np.maximum.accumulate(np.where(demand.absent, -1, time))
-    holiday = days.isin(context.calendar.holidays(days[0], days[-1]).index) & (demand.freq.days <= 1)
     return np.where(demand.absent & ~holiday & (lasted <= max(_SILENT_DAYS / demand.freq.days, 1)), 0, observed)
 
 

@@ -20,6 +20,7 @@ from hts.models.within_day.model import fit_within_day
 from hts.monitoring.signal import Signal
 from hts.monitoring.surprise import Pace, surprise
 from hts.options.requests import EngineRequest
+from hts.screening.finding import JOINED, KEPT
 
 _REFIT_DAYS = 182
 _LEARNING_DAYS = 730
@@ -49,13 +50,18 @@ def blocks(demand: Demand, first: int) -> Iterator[range]:
 def block_inputs(demand: Demand, context: Context, block: range) -> tuple[np.ndarray, np.ndarray, float]:
     """Every series' counts and profile, from the learning period to the block's end, and the counts' unit."""
     plan = Plan.resolve(EngineRequest(horizon=len(block)), demand)
-    history, freq = training_at(demand, context, plan, range(block.start)).history, demand.freq
+    training = training_at(demand, context, plan, range(block.start))
+    history, freq = training.history, demand.freq
     start = max(block.start - max(round((_DAYS_BY_THE_HOUR if freq.hours else _LEARNING_DAYS) / freq.days), 104), 0)
     values, dates = demand.values[:, start : block.stop].copy(), demand.dates[start : block.stop]
-    # What screening set aside, as of the block's start, is not learned from.
+    # What screening set aside or mended, as of the block's start, is not learned from.
     daily, learning = history.by_day or history, block.start - start
     period = daily.dates.get_indexer(freq.first_days(dates[:learning]) if freq.hours else dates[:learning])
     values[:, :learning][~daily.observed[demand.hierarchy.bottom.rows][:, period] & (period >= 0)] = np.nan
+    for each in training.findings:
+        if each.action not in (KEPT, JOINED):
+            members = demand.hierarchy.summing[[each.series]].indices
+            values[members, dates.slice_indexer(each.first, each.last)] = np.nan
     profile, unit = calendar_profile(daily)
     profile = _by_the_hour(profile, history, dates) if freq.hours else profile[:, start:]
     return demand.hierarchy.aggregate(values) / unit, profile, unit

@@ -6,6 +6,7 @@ import pytest
 
 import hts
 from hts.jobs.monitor import job as monitor
+from hts.jobs.monitor import watching
 from hts.options.monitoring import CLASSIC_DETECTORS
 from tests.panels import crossed, demand_of
 
@@ -38,6 +39,8 @@ def test_a_quiet_service_keeps_to_its_budget(monkeypatch):
     monkeypatch.setattr(
         monitor, "watch", lambda *given: signals[0] if signals else signals.append(watch(*given)) or signals[0]
     )
+    # Nor does this service change, so it need not be refitted often.
+    monkeypatch.setattr(watching, "_REFIT_DAYS", 1500)
     demand = demand_of(quiet(3300), crossed(6, 5))
     for every in (14, 42, 100):
         run = hts.monitor(demand, from_="2021-01-05", false_alarm_every=every)
@@ -127,5 +130,8 @@ def test_by_the_hour_a_surge_and_a_silence_are_found_within_hours(tmp_path):
     first = run.alarms.groupby(["direction", "site"], observed=True)["date"].min()
     assert hours[surge] <= first["rise", "B"] <= hours[surge + 2]
     assert hours[silence] == first["fall", "A"]
+    last = run.alarms.groupby(["direction", "site"], observed=True)["date"].max()
+    assert last["rise", "B"] <= hours[surge + 6]
+    assert last["fall", "A"] <= hours[silence + 5]
     assert run.alarms["date"].dt.date.nunique() <= 3
     assert "17 Jun 2024 10:00" in (run.save(tmp_path / "run") / "report.html").read_text(encoding="utf-8")
