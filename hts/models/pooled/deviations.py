@@ -19,7 +19,7 @@ from hts.numerics.lanes import FASTMATH, exp32
 
 WIDEST = np.float32(8)
 """No path's log rate strays further than this."""
-_STEPS_AT_ONCE = 16
+_STEPS_AT_ONCE, _FACTORS_AT_ONCE = 16, 64
 _MEASURED = np.array([1.0, 0, 1, 1])
 """The states that add up to a factor: all but the slope."""
 
@@ -64,9 +64,10 @@ class Deviations:
         """For each of the steps, the (factors, half of the paths) log deviations, in one array that is used again."""
         deck, factors, half = deck_for(shocks.paths), len(self.roots), -(-shocks.paths // 2)
         runs = np.lib.stride_tricks.sliding_window_view(deck.normals, half)
-        states = runs[deck.cut(shocks.rng(), factors, 4)]
-        for root, state in zip(self.roots, states, strict=True):
-            state[:] = root @ state
+        states, cuts = np.empty((factors, 4, half), np.float32), deck.cut(shocks.rng(), factors, 4)
+        for first in range(0, factors, _FACTORS_AT_ONCE):
+            part = slice(first, first + _FACTORS_AT_ONCE)
+            np.matmul(self.roots[part], runs[cuts[part]], out=states[part])
         drawn = np.empty((factors, half), np.float32)
 
         def advance(steps: range) -> np.ndarray:
