@@ -36,7 +36,9 @@ class Span:
     """What is kept of the paths over one span of steps."""
 
     running: RunningTotals
-    summaries: list[np.ndarray] = field(default_factory=list)
+    means: list[np.ndarray] = field(default_factory=list)
+    quantiles: list[np.ndarray] = field(default_factory=list)
+    """For each step, (series, quantiles) in the paths' own type, which is exact and often half the size."""
     totals: dict[Window, np.ndarray] = field(default_factory=dict)
     draws: list[np.ndarray] = field(default_factory=list)
     kept: list[Any] = field(default_factory=list)
@@ -51,7 +53,9 @@ class Span:
             self.totals[window] = describe_total(hierarchy, total)
         if wanted.keep is not None:
             self.kept.append(wanted.keep(paths))
-        self.summaries.append(describe(paths, *[] if service_level is None else [service_level]))
+        described = describe(paths, *[] if service_level is None else [service_level])
+        self.means.append(described[:, 0].copy())
+        self.quantiles.append(described[:, 1:].astype(paths.dtype))
 
 
 def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
@@ -77,7 +81,7 @@ def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
                 span.draws.append(bottom.copy())
             span.add(wanted, hierarchy, step, paths)
         if alone:
-            span.model_means.append([span.summaries[-1][wanted.explained, 0]])
+            span.model_means.append([span.means[-1][wanted.explained]])
     return span
 
 

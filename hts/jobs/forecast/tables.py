@@ -25,7 +25,8 @@ def units_to_cover(demand: np.ndarray, per_unit: float) -> np.ndarray:
 
 def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) -> dict[str, pd.DataFrame]:
     hierarchy, future, planning = history.hierarchy, history.future, wanted.planning
-    columns = _by_column([summary for span in spans for summary in span.summaries])
+    means = _by_column([means[:, None] for span in spans for means in span.means])
+    columns = [*means, *_by_column([quantiles for span in spans for quantiles in span.quantiles])]
     tables = {"forecasts.csv": long_frame(hierarchy.keys, future, **dict(zip(COLUMNS, columns, strict=False)))}
     if planning.service_level is not None:
         mean, covered, per_unit = columns[0], columns[-1], planning.per_unit or 1.0
@@ -70,7 +71,7 @@ def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) ->
 def _by_column(summaries: list[np.ndarray]) -> np.ndarray:
     """Each date's (series, columns) as (columns, series, dates), which a long table takes without another copy."""
     series, width = summaries[0].shape
-    columns = np.empty((width, series, len(summaries)), summaries[0].dtype)
+    columns = np.empty((width, series, len(summaries)))
     for start in range(0, series, _SERIES_AT_ONCE):
         rows = slice(start, start + _SERIES_AT_ONCE)
         columns[:, rows] = np.stack([each[rows] for each in summaries]).T
