@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,11 @@ from hts.engine.summing import summed_history
 from hts.errors import InputError
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
+from hts.execution.spreading import spread_over
 from hts.models.base import Coherent, Components, Fit, Model, Shocks, Simulator
 from hts.models.bootstrap import Bootstrap, draw_days, draw_whole_days
 from hts.models.history import History
+from hts.models.spreading import SpreadModel
 from hts.models.within_day.model import WithinDay, fit_within_day
 from hts.reconciliation.base import BottomMap, Evidence, Reconciler
 from hts.reconciliation.cycle import Cycle
@@ -112,10 +115,14 @@ def _submit_plain(executor: Executor, plan: Plan, history: History, shared: Any)
     members = []
     for model, paths, by_day in zip(plan.models, plan.path_counts, split, strict=True):
         blocks, source = blocks_for(model, twins[by_day])
-        isolated = model.holds_gil and len(blocks) > 1
-        fits = [executor.submit(_fit_block, model, shared, by_day, rows, holds_gil=isolated) for rows in blocks]
-        luck = "ensemble" if plan.paired else model.name
-        member = executor.submit(_assemble, model.name, fits, source, shared, by_day, plan.reconcilers, paths, luck)
+        rest = by_day, plan.reconcilers, paths, "ensemble" if plan.paired else model.name
+        if isinstance(model, SpreadModel):
+            fit = _fit_spread(executor, model, _seen_by(history, by_day))
+            member = executor.share(_assemble(model.name, [fit], source, history, *rest))
+        else:
+            isolated = model.holds_gil and len(blocks) > 1
+            fits = [executor.submit(_fit_block, model, shared, by_day, rows, holds_gil=isolated) for rows in blocks]
+            member = executor.submit(_assemble, model.name, fits, source, shared, *rest)
         members.append(executor.submit(_with_splitting, member, within_day, history.freq.noun) if by_day else member)
     return members
 
@@ -177,6 +184,13 @@ def first_twin(history: History) -> np.ndarray:
         for values, observed in zip(history.values, np.packbits(history.observed, axis=1), strict=True)
     )
     return np.array([first.setdefault(digest, row) for row, digest in enumerate(digests)])
+
+
+def _fit_spread(executor: Executor, model: SpreadModel, history: History) -> tuple[Fit, dict[str, float]]:
+    """The fit is directed from here, and the workers see one block at a time."""
+    stopwatch = Stopwatch()
+    with stopwatch.timing(f"fit {model.name}"):
+        return model.fit_spread(history, partial(spread_over, executor)), stopwatch.seconds
 
 
 def _fit_block(model: Model, history: History, by_day: bool, rows: np.ndarray) -> tuple[Fit, dict[str, float]]:

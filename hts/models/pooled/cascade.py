@@ -10,6 +10,7 @@ from hts.structure import Hierarchy, Level
 
 _RAKINGS = 3
 _MOST_GIVE = 5
+_ROWS_AT_ONCE = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,31 +48,34 @@ class Tier:
         sizes = self.summing @ bottom_sizes
         if which >= len(self.parents):
             return np.zeros(self.size)
-        return sizes / np.maximum(over_siblings(self.parents[which], sizes), 1e-300)
+        return sizes / np.maximum((self.parents[which] @ sizes)[self.parent_of[which]], 1e-300)
 
     def given_parents(self, expected: np.ndarray, counts: np.ndarray) -> np.ndarray:
-        """(series, ...) `expected`, scaled so that siblings' add up to their parent's count."""
-        if self.is_total:
-            return expected
-        parents = self.parents[0]
-        return expected * (parents.T @ (parents @ counts / np.maximum(parents @ expected, 1e-30)))
+        """(series, ...) `expected`, scaled in place so that siblings' add up to their parent's count."""
+        if not self.is_total:
+            parents = self.parents[0]
+            scale_rows(expected, parents @ counts / np.maximum(parents @ expected, 1e-30), self.parent_of[0])
+        return expected
 
     def keeping_parents(self, growth: np.ndarray, before: np.ndarray, give: np.ndarray) -> np.ndarray:
         """(series, time) `growth`, raked so that it leaves every parent's sum of `before` as it is.
 
         Each series moves in proportion to its (series, 1) `give`.
         """
-        for parents in self.parents * _RAKINGS:
+        for parents, parent in list(zip(self.parents, self.parent_of, strict=True)) * _RAKINGS:
             after = np.maximum(before * growth, 1e-300)
-            shortfall = np.log(np.maximum(over_siblings(parents, before), 1e-300) / over_siblings(parents, after))
-            relative_give = give * over_siblings(parents, after) / over_siblings(parents, give * after)
-            growth = growth * np.exp(shortfall * np.minimum(relative_give, _MOST_GIVE))
+            reached = parents @ after
+            shortfall = np.log(np.maximum(parents @ before, 1e-300) / reached)
+            relative_give = give * (reached / (parents @ (give * after)))[parent]
+            growth = growth * np.exp(shortfall[parent] * np.minimum(relative_give, _MOST_GIVE))
         return growth
 
 
-def over_siblings(parents: sparse.csr_array, values: np.ndarray) -> np.ndarray:
-    """For each series, the sum of (series, ...) `values` over the children of its parent."""
-    return parents.T @ (parents @ values)
+def scale_rows(values: np.ndarray, factors: np.ndarray, which: np.ndarray) -> None:
+    """`values *= factors[which]`, without a second array of that size."""
+    for first in range(0, len(values), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        values[rows] *= factors[which[rows]]
 
 
 def cascade(hierarchy: Hierarchy) -> list[Tier]:

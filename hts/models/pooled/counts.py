@@ -26,13 +26,14 @@ class Counts:
     def of(cls, history: History, tiers: list[Tier]) -> "Counts":
         rows = history.hierarchy.bottom.rows
         values, observed = history.values[rows], history.observed[rows]
-        if (values < 0).any():
+        if values.min() < 0:
             raise InputError("The model pooled cannot fit negative values. Use --models ets.")
         unit = 1.0 if history.counts else _unit(values)
-        y = (values * observed / unit).astype(np.float32)
+        y = np.divide(values, unit, out=np.zeros(values.shape, np.float32), where=observed)
         open_ = opening_days(history, y, observed, tiers)
         seen = observed & open_[:, : history.periods]
-        return cls(y * seen, seen, open_, unit)
+        y *= seen
+        return cls(y, seen, open_, unit)
 
     @cached_property
     def events(self) -> np.ndarray:

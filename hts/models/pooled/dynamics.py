@@ -1,7 +1,7 @@
 """How the total, and each series' share of its parent, move over time.
 
 How fast things move is not estimated once but averaged over many settings, each weighted by how well it
-would have forecast. A level's series pool that evidence, so a sparse one moves as its peers do.
+would have forecast. Series that are fitted together pool that evidence, so a sparse one moves as its peers do.
 """
 
 from dataclasses import dataclass, replace
@@ -17,15 +17,16 @@ from hts.models.pooled.noise import dispersion, without_spikes
 from hts.models.pooled.roughness import Roughness, roughness, seasonal_spread
 from hts.models.pooled.settings import Settings, prior_settings, response
 
-_RUNS_PER_LEVEL = 4096
+_RUNS = 4096
 _INDEPENDENCE = 8
 """The fixed prior counts as this many peers."""
-_ABSORBED = 0.7
+_EVIDENCE_HALF_LIFE_YEARS = 2
+_ABSORBED = 1.4
 _LEAST_JUDGED = 5
 """Smaller counts' errors are too far from normal to judge a spread by."""
-_JURIES = np.array([[0.5, 0.0], [0.1, 0.5]])
-"""What one-step and hindsight evidence count for in two sets of weights, which are averaged. Both are
-discounted: one-step errors say only so much about months ahead, and hindsight's windows overlap."""
+_JURIES = np.array([[1.0, 0.0], [0.2, 0.5]])
+"""What one-step and hindsight evidence count for in two sets of weights, which are averaged. The second
+discounts both: one-step errors say only so much about months ahead, and hindsight's windows overlap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +50,9 @@ class Dynamics:
     def still(cls, series: int, horizon: int) -> "Dynamics":
         return cls(*(np.zeros((series, *shape)) for shape in ((horizon,), (4, 4), (4,), (4,), (), (), (horizon,))))
 
-    def among(self, series: int, rows: np.ndarray) -> "Dynamics":
-        """These as the `rows` of a larger set, whose others are still."""
-        whole = Dynamics.still(series, self.forecast.shape[1])
-        for name, values in vars(self).items():
-            getattr(whole, name)[rows] = values
-        return whole
+    def put(self, rows: np.ndarray, part: "Dynamics") -> None:
+        for name, values in vars(part).items():
+            getattr(self, name)[rows] = values
 
 
 class Track(NamedTuple):
@@ -67,18 +65,25 @@ class Track(NamedTuple):
 
 
 def fit_dynamics(
-    y: np.ndarray, expected: np.ndarray, noise: np.ndarray, freq: Frequency, horizon: int, budget: int = _RUNS_PER_LEVEL
+    y: np.ndarray,
+    expected: np.ndarray,
+    noise: np.ndarray,
+    freq: Frequency,
+    horizon: int,
+    of_shares: bool,
+    budget: int = _RUNS,
 ) -> tuple[Dynamics, Track]:
     """Filter (series, time) counts whose variance at a known rate is `noise` times their mean."""
-    rough = roughness(y, expected, freq)
-    data, series = observations(y, expected, rough), np.arange(len(y))
-    settings = prior_settings(_settings_count(budget / len(y)), freq)
+    rough, series = roughness(y, expected, freq), np.arange(len(y))
+    credit = rough.say * _recency(y.shape[1], freq)
+    data = observations(y, expected, credit, rough)
+    settings = prior_settings(_settings_count(budget / len(y)), freq, of_shares)
     spread = dispersion(y, expected, noise)
     white = _white_variance(spread - noise, expected, settings)
-    hindsight = look_back(without_spikes(y, expected, spread), expected, noise, rough.say, freq)
+    hindsight = look_back(without_spikes(y, expected, spread), expected, noise, credit, freq)
 
     def runs(series: np.ndarray, setting: np.ndarray) -> Runs:
-        return Runs(series, setting, white[series, setting], noise[series])
+        return Runs(series, setting, white[series, setting], noise[series], white.max(axis=1)[series])
 
     filtered = run_filter(data, settings, runs(*np.indices(white.shape).reshape(2, -1)), hindsight, False)
     weights = _weights(filtered.evidence.reshape(2, *white.shape), bool(hindsight.say.any()))
@@ -93,6 +98,12 @@ def fit_dynamics(
 
 def _settings_count(runs_each: float) -> int:
     return int(np.clip(2 ** np.floor(np.log2(runs_each)), 32, 1024))
+
+
+def _recency(periods: int, freq: Frequency) -> np.ndarray:
+    """(time,) weights that average 1. How a service has moved lately says most about how it will."""
+    weights = 0.5 ** (np.arange(periods, 0, -1, dtype=np.float32) / (_EVIDENCE_HALF_LIFE_YEARS * freq.per_year))
+    return weights / weights.mean()
 
 
 def _white_variance(overdispersion: np.ndarray, expected: np.ndarray, settings: Settings) -> np.ndarray:

@@ -4,6 +4,7 @@ A bottom series' coefficients are the sum of one adjustment for each tier, fitte
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ import pandas as pd
 from hts.data.frequency import Frequency
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.counts import Counts
-from hts.models.pooled.regression import Estimate, Prior, Sample, regress
+from hts.models.pooled.regression import Prior, Sample, regress
 from hts.models.pooled.terms import Design, SiteTerms
+from hts.models.spreading import Spread, hands_of, runs_of
 
 _LEAST_EVENTS = 400
 """A series with fewer events than this inherits its effects unchanged."""
@@ -21,8 +23,9 @@ _TEACHERS = 12
 _FINER_PRIOR = 0.5
 """An adjustment is first taken to be this much of the size of the total's effect."""
 _RECENT_DAYS = 56
-_SERIES_AT_ONCE = 128
-_BOTTOM_AT_ONCE = 4096
+_SERIES_AT_ONCE = (24, 128)
+_BLOCKS = 32
+_BOTTOM_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +69,7 @@ class Effects:
                 link[:, :periods] += coefficients[:, None] * effect.terms.past[effect.terms.site, term]
         rate = np.exp(link, out=link)
         rate *= self.design.lengths
-        size = counts.y.sum(axis=1) / np.maximum((rate[:, :periods] * counts.seen).sum(axis=1), 1e-30)
+        size = counts.y.sum(axis=1) / np.maximum(np.einsum("nt,nt->n", rate[:, :periods], counts.seen), 1e-30)
         rate *= size[:, None]
         return rate[:, :periods], rate[:, periods:].astype(float)
 
@@ -87,30 +90,37 @@ class Effects:
         return pd.DataFrame(columns, index=pd.Index([0] * len(names), dtype=int, name="series"))
 
 
-def fit_effects(counts: Counts, tiers: list[Tier], design: Design) -> Effects:
+def fit_effects(counts: Counts, tiers: list[Tier], design: Design, spread: Spread) -> Effects:
     terms, kept = len(design.families), slice(len(design.baseline.names), None)
     mean = counts.events / np.maximum(counts.seen.sum(axis=1), 1)
-    expected = (counts.seen * mean[:, None]).astype(np.float32) * design.lengths[: design.periods]
+    expected = counts.seen * mean[:, None].astype(np.float32) * design.lengths[: design.periods]
     coefficients = np.zeros((len(mean), terms - kept.start))
-    total = Estimate(np.zeros((1, terms)), np.zeros((1, terms, terms)))
+    total, total_covariance = np.zeros(terms), np.zeros((terms, terms))
 
     for tier in tiers:
         if not len(rows := _adjustable(tier, counts.events)):
             continue
+        sample = partial(_sample, tier, counts, expected, design)
+        teachers, adjustments = _teachers(rows), np.zeros((tier.size, terms))
         prior = Prior.first(design.families, 1.0 if tier.is_total else _FINER_PRIOR)
-        taught, prior = regress(_sample(tier, _teachers(rows), counts, expected, design), prior, learn=True)
-        adjustments = np.zeros((tier.size, terms))
+        adjustments[teachers], covariance, prior = regress(sample(teachers), prior, learn=True)
         if tier.is_total:
-            total, adjustments = taught, taught.coefficients
-        else:
-            for chosen in np.split(rows, range(_SERIES_AT_ONCE, len(rows), _SERIES_AT_ONCE)):
-                adjustments[chosen] = regress(_sample(tier, chosen, counts, expected, design), prior)[0].coefficients
+            total, total_covariance = adjustments[0], covariance
+        blocks = hands_of(np.setdiff1d(rows, teachers), int(np.clip(len(rows) // _BLOCKS, *_SERIES_AT_ONCE)))
+        for block, estimate in zip(blocks, spread(regress, ((sample(each), prior) for each in blocks)), strict=True):
+            adjustments[block] = estimate.coefficients
 
-        moved = np.flatnonzero(np.isin(tier.group, rows))
-        for part in np.array_split(moved, -(-len(moved) // _BOTTOM_AT_ONCE)):
-            expected[part] *= np.exp(design.link(adjustments[tier.group[part]], design.own_at_bottom(part)))
+        if tier is not tiers[-1]:
+            _adjust(expected, tier, rows, adjustments.astype(np.float32), design)
         coefficients += adjustments[tier.group, kept]
-    return Effects(design, coefficients, total.coefficients[0, kept], total.covariance[0, kept, kept])
+    return Effects(design, coefficients, total[kept], total_covariance[kept, kept])
+
+
+def _adjust(expected: np.ndarray, tier: Tier, rows: np.ndarray, adjustments: np.ndarray, design: Design) -> None:
+    """Multiply the (bottom, time) `expected` by the effects of these series' (series, terms) `adjustments`."""
+    for part in runs_of(np.flatnonzero(np.isin(tier.group, rows)), _BOTTOM_AT_ONCE):
+        link = design.regressors.link(adjustments[tier.group[part]], design.own_at_bottom(part))
+        expected[part] *= np.exp(link, out=link)
 
 
 def _adjustable(tier: Tier, events: np.ndarray) -> np.ndarray:
@@ -125,6 +135,8 @@ def _teachers(rows: np.ndarray) -> np.ndarray:
     return rows[np.unique(np.linspace(0, (len(rows) - 1) / 2, _TEACHERS).astype(int))]
 
 
-def _sample(tier: Tier, rows: np.ndarray, counts: Counts, expected: np.ndarray, design: Design) -> Sample:
+def _sample(tier: Tier, counts: Counts, expected: np.ndarray, design: Design, rows: np.ndarray) -> Sample:
     summing = tier.summing[rows]
-    return Sample(design, (summing @ counts.y).astype(float), summing @ expected, design.own(summing * counts.events))
+    return Sample(
+        design.regressors, (summing @ counts.y).astype(float), summing @ expected, design.own(summing * counts.events)
+    )

@@ -15,7 +15,10 @@ from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.dynamics import Dynamics, Track, fit_dynamics
 from hts.models.pooled.noise import steadiness
 from hts.models.pooled.strays import Spells
+from hts.models.spreading import Spread, hands_of
 
+_PEERS = 128
+"""The most series that are filtered together, and pool their evidence."""
 _RUNS_FOR_STRAYS = 256
 
 
@@ -40,30 +43,45 @@ class Factor:
 
 
 def fit_factor(
-    tier: Tier, counts: Counts, coverage: Coverage, rate: np.ndarray, noise: np.ndarray, history: History
+    tier: Tier,
+    counts: Counts,
+    coverage: Coverage,
+    rate: np.ndarray,
+    noise: np.ndarray,
+    history: History,
+    spread: Spread,
 ) -> tuple[Factor, Track]:
     """`rate` is (bottom, time), given the effects and the coarser tiers. `noise` is (bottom,)."""
     y = tier.summing @ counts.y
     exposure = tier.given_parents(tier.summing @ rate, y)
-    exposure[:, coverage.periods] *= coverage.of_tier(tier)
+    coverage.cut(exposure, tier)
     unseen = (exposure[:, ::-1] > 0).argmax(axis=1)
     sizes = rate.sum(axis=1, dtype=float)
     size, share = tier.summing @ sizes, tier.shares(sizes)
-    rows = np.flatnonzero(exposure.any(axis=1) & (share < 0.999))
-    track, steady = Track(*np.ones((2, tier.size, history.periods), np.float32)), np.ones(tier.size)
-    if not len(rows):
-        return Factor(tier, Dynamics.still(tier.size, history.horizon), np.zeros(tier.size), unseen), track
-
-    y, exposure = (y * (exposure > 0))[rows], exposure[rows]
+    moving = exposure.any(axis=1) & (share < 0.999)
+    rows = np.flatnonzero(moving)
+    y *= exposure > 0
     # Given the parent's count, a child's is binomial rather than Poisson.
-    given_parent = (1 - share[rows]) * (tier.summing @ (sizes * noise))[rows] / size[rows]
+    given_parent = (1 - share) * (tier.summing @ (sizes * noise)) / np.maximum(size, 1e-300)
+    steady = np.ones(tier.size)
     # Under several parents a series looks steady just because they have explained some of its noise.
     if len(tier.parents) <= 1:
-        steady[rows] = steadiness(y, exposure, given_parent)
-    dynamics, (track.before[rows], track.after[rows]) = fit_dynamics(
-        y, exposure, given_parent * steady[rows], history.freq, history.horizon
+        steady = steadiness(y, exposure, given_parent * moving)
+
+    dynamics = Dynamics.still(tier.size, history.horizon)
+    blocks = hands_of(rows[np.argsort(-size[rows], kind="stable")], _PEERS)
+    tasks = (
+        (y[each], exposure[each], (given_parent * steady)[each], history.freq, history.horizon, not tier.is_total)
+        for each in blocks
     )
-    return Factor(tier, dynamics.among(tier.size, rows), 1 - np.sqrt(steady), unseen), track
+    # A block's tracks take the place of its data, which are not read again.
+    track = Track(y, exposure)
+    track.before[~moving] = track.after[~moving] = 1
+    for block, (part, (track.before[block], track.after[block])) in zip(
+        blocks, spread(fit_dynamics, tasks), strict=True
+    ):
+        dynamics.put(block, part)
+    return Factor(tier, dynamics, 1 - np.sqrt(steady), unseen), track
 
 
 def fit_own_factor(spells: Spells, rate: np.ndarray, history: History) -> tuple[Factor, Track]:
@@ -71,7 +89,9 @@ def fit_own_factor(spells: Spells, rate: np.ndarray, history: History) -> tuple[
     tier, rows = spells.tier.alone(spells.rows), np.arange(len(spells.rows))
     exposure = (tier.summing[rows] @ rate) * spells.seen
     track = Track(*np.ones((2, tier.size, history.periods), np.float32))
-    dynamics, (track.before[rows], track.after[rows]) = fit_dynamics(
-        spells.y * (exposure > 0), exposure, np.ones(len(rows)), history.freq, history.horizon, _RUNS_FOR_STRAYS
+    dynamics = Dynamics.still(tier.size, history.horizon)
+    part, (track.before[rows], track.after[rows]) = fit_dynamics(
+        spells.y * (exposure > 0), exposure, np.ones(len(rows)), history.freq, history.horizon, True, _RUNS_FOR_STRAYS
     )
-    return Factor(tier, dynamics.among(tier.size, rows), *np.zeros((2, tier.size))), track
+    dynamics.put(rows, part)
+    return Factor(tier, dynamics, *np.zeros((2, tier.size))), track

@@ -7,49 +7,37 @@ from functools import partial
 
 import numpy as np
 
-from hts.models.base import Coherent, Fit, Model
+from hts.models.base import Coherent, Fit
 from hts.models.history import History
-from hts.models.pooled.cascade import cascade
+from hts.models.pooled.cascade import Tier, cascade, scale_rows
 from hts.models.pooled.components import Components, effect_tables
 from hts.models.pooled.counts import Counts
 from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.deviations import Deviations
-from hts.models.pooled.effects import fit_effects
-from hts.models.pooled.factors import fit_factor, fit_own_factor
+from hts.models.pooled.effects import Effects, fit_effects
+from hts.models.pooled.factors import Factor, fit_factor, fit_own_factor
 from hts.models.pooled.noise import counting_noise
 from hts.models.pooled.simulator import Simulator
-from hts.models.pooled.strays import set_strays_aside
+from hts.models.pooled.strays import Spells, set_strays_aside
 from hts.models.pooled.terms import Design
+from hts.models.spreading import Spread, SpreadModel
 
 
-class Pooled(Model):
+class Pooled(SpreadModel):
     name = "pooled"
-    block_size = None
 
-    def fit(self, history: History) -> Fit:
-        tiers, design, periods = cascade(history.hierarchy), Design.of(history), history.periods
-        recorded = Counts.of(history, tiers)
-        effects = fit_effects(recorded, tiers, design)
-        counts, spells, weighty = set_strays_aside(recorded, effects.rates(recorded)[0], tiers, history.freq)
-        if weighty:
-            effects = fit_effects(counts, tiers, design)
+    def fit_spread(self, history: History, spread: Spread) -> Fit:
+        tiers, periods = cascade(history.hierarchy), history.periods
+        counts, effects, spells, constant = _counts_and_effects(history, tiers, spread)
         fitted, mean = effects.rates(counts)
-        noise, coverage = counting_noise(counts.y, fitted * counts.seen), Coverage.of(counts, fitted, history.freq)
+        noise = counting_noise(counts, fitted)
+        factors = _fit_factors(history, tiers, counts, spells, noise, fitted, mean, spread)
 
-        rate, factors = fitted.copy(), []
-        fits = [partial(fit_factor, tier, counts, coverage, noise=noise) for tier in tiers]
-        for fit in fits + [partial(fit_own_factor, each) for each in spells]:
-            factor, track = fit(rate=rate, history=history)
-            fitted *= track.before[factor.tier.group]
-            rate *= track.after[factor.tier.group]
-            mean *= factor.growth(mean)
-            factors.append(factor)
-
-        constant, dtype = recorded.constant, history.values.dtype
-        fitted[constant] = mean[constant] = recorded.y[constant].max(axis=1, keepdims=True)
+        fitted[constant] = mean[constant] = counts.y[constant].max(axis=1, keepdims=True)
         summing = history.hierarchy.summing
-        components = Components(effects, mean, counts.open[:, periods:], constant, summing * counts.unit)
-        fitted, mean = fitted * counts.open[:, :periods], mean * counts.open[:, periods:]
+        components = Components(effects, mean, counts.open[:, periods:].copy(), constant, summing * counts.unit)
+        fitted *= counts.open[:, :periods]
+        mean, dtype = mean * counts.open[:, periods:], history.values.dtype
         simulator = Simulator(
             mean=mean.astype(dtype),
             noise=noise,
@@ -60,6 +48,41 @@ class Pooled(Model):
             calming=[(factor.tier, factor.calming) for factor in factors if np.any(factor.calming)],
             constant=constant,
         )
-        residuals = history.residuals(history.hierarchy.aggregate(fitted.astype(dtype, copy=False) * counts.unit))
+        residuals = (summing * -counts.unit) @ fitted.astype(dtype, copy=False)
+        residuals += history.values
+        residuals[~history.observed] = np.nan
         tables = effect_tables(effects, history)
         return Fit(residuals, Coherent(simulator, summing), tables=tables, components=components)
+
+
+def _counts_and_effects(
+    history: History, tiers: list[Tier], spread: Spread
+) -> tuple[Counts, Effects, list[Spells], np.ndarray]:
+    """What series may share, its effects, the spells that were set aside, and the series that have never moved."""
+    design, recorded = Design.of(history), Counts.of(history, tiers)
+    effects = fit_effects(recorded, tiers, design, spread)
+    counts, spells, weighty = set_strays_aside(recorded, effects.rates(recorded)[0], tiers, history.freq)
+    return counts, fit_effects(counts, tiers, design, spread) if weighty else effects, spells, recorded.constant
+
+
+def _fit_factors(
+    history: History,
+    tiers: list[Tier],
+    counts: Counts,
+    spells: list[Spells],
+    noise: np.ndarray,
+    fitted: np.ndarray,
+    mean: np.ndarray,
+    spread: Spread,
+) -> list[Factor]:
+    """Each factor is also applied, in place: to the one-step `fitted` rates, and to the horizon's `mean`."""
+    coverage, rate, factors = Coverage.of(counts, fitted, history.freq), fitted.copy(), []
+    fits = [partial(fit_factor, tier, counts, coverage, noise=noise, spread=spread) for tier in tiers]
+    for fit in fits + [partial(fit_own_factor, each) for each in spells]:
+        factor, track = fit(rate=rate, history=history)
+        scale_rows(fitted, track.before, factor.tier.group)
+        scale_rows(rate, track.after, factor.tier.group)
+        mean *= factor.growth(mean)
+        factors.append(factor)
+        del track
+    return factors

@@ -2,8 +2,12 @@
 
 import numpy as np
 
+from hts.models.pooled.counts import Counts
+from hts.models.spreading import runs_of
+
 _LEAST_NOISE = 0.02
 _CAPPINGS = 12
+_SERIES_AT_ONCE = 128
 _BUSY = 8
 """Series with fewer events a period are too often zero to be scaled toward their mean."""
 
@@ -39,9 +43,13 @@ def without_spikes(y: np.ndarray, expected: np.ndarray, spread: np.ndarray) -> n
     return np.minimum(y, 3 * nearby * expected + 10 * np.maximum(spread, 1).astype(np.float32)[:, None])
 
 
-def counting_noise(y: np.ndarray, expected: np.ndarray) -> np.ndarray:
+def counting_noise(counts: Counts, rate: np.ndarray) -> np.ndarray:
     """(bottom,) variance over mean at a known rate. Anything above Poisson's 1 belongs to the factors' shocks."""
-    return np.clip(dispersion(y, expected, np.ones(len(y))), _LEAST_NOISE, 1)
+    shown = [
+        dispersion(counts.y[rows], rate[rows] * counts.seen[rows], np.ones(len(rows)))
+        for rows in runs_of(np.arange(len(rate)), _SERIES_AT_ONCE)
+    ]
+    return np.clip(np.concatenate(shown), _LEAST_NOISE, 1)
 
 
 def steadiness(y: np.ndarray, expected: np.ndarray, noise: np.ndarray) -> np.ndarray:
@@ -50,7 +58,7 @@ def steadiness(y: np.ndarray, expected: np.ndarray, noise: np.ndarray) -> np.nda
     It is below 1 where a series is steadier than its parts, as when capacity limits it.
     """
     size = expected.sum(axis=1, dtype=float)
-    busy = size >= _BUSY * np.count_nonzero(expected, axis=1)
+    busy = (size >= _BUSY * np.count_nonzero(expected, axis=1)) & (noise > 0)
     if not busy.any():
         return np.ones(len(y))
     shown = np.average(dispersion(y[busy], expected[busy], noise[busy]) / noise[busy], weights=size[busy])

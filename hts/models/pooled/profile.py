@@ -1,5 +1,7 @@
 """The pooled model's calendar effects alone, for a detector that tracks its own level."""
 
+from itertools import starmap
+
 import numpy as np
 
 from hts.models.history import History
@@ -16,7 +18,9 @@ def calendar_profile(history: History) -> tuple[np.ndarray, float]:
     hierarchy, tiers = history.hierarchy, cascade(history.hierarchy)
     counts = Counts.of(history, tiers)
     design = Design.of(history, with_sites=False)
-    pattern = np.exp(fit_effects(counts, tiers, design).of_calendar @ design.calendar.values.T) * design.lengths
+    pattern = (
+        np.exp(fit_effects(counts, tiers, design, starmap).of_calendar @ design.calendar.values.T) * design.lengths
+    )
     recent = counts.y[:, -round(history.freq.per_year) :].mean(axis=1, dtype=float) + 1e-6
     profile = hierarchy.aggregate(recent[:, None] * pattern * np.where(counts.open, 1, _WHEN_SHUT))
     return profile / hierarchy.aggregate(recent)[:, None], counts.unit

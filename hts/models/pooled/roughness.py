@@ -31,23 +31,32 @@ class Roughness(NamedTuple):
 
 
 def roughness(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> Roughness:
-    """From the steps d between neighbouring 28-day log rates: their mean square nearby, against its usual size."""
-    width, periods = max(round(_STEP_DAYS / freq.days), 1), y.shape[1]
-    if periods < _LEAST_STEPS * width:
+    """From the steps d between neighbouring 28-day log rates: their mean square nearby, against its usual size.
+
+    Nothing here changes within a week, so shorter periods are first summed to weeks.
+    """
+    stride, periods = max(round(7 / freq.days), 1), y.shape[1]
+    days = stride * freq.days
+    width, spell = max(round(_STEP_DAYS / days), 1), max(round(_SPELL_DAYS / days), 3)
+    if periods < _LEAST_STEPS * width * stride:
         return Roughness(np.ones_like(y), np.zeros_like(y), np.zeros(len(y)))
-    counts, exposure = (width * uniform_filter1d(each, width, output=float) for each in (y, expected))
+    firsts = np.arange(periods % stride, periods, stride)
+    counts, exposure = (
+        width * uniform_filter1d(np.add.reduceat(each, firsts, axis=1), width, output=float) for each in (y, expected)
+    )
     log_rate = np.log((counts + 0.5) / (exposure + 0.5))
     known = (exposure[:, width:] > 0.01) & (exposure[:, :-width] > 0.01)
     squares = np.where(known, (log_rate[:, width:] - log_rate[:, :-width]) ** 2, np.nan)
-    usual = _median(squares[:, :: max(width // 4, 1)])[:, None] / _MEDIAN_SQUARE + 1e-6
-    spell = max(round(_SPELL_DAYS / freq.days), 3)
+    usual = _median(squares)[:, None] / _MEDIAN_SQUARE + 1e-6
     latest = _median(squares[:, -spell:]) / _MEDIAN_SQUARE
     squares = np.pad(np.nan_to_num(squares), ((0, 0), (width // 2, width - width // 2)), mode="reflect")
     nearby = uniform_filter1d(squares, spell)
-    limit = _ROUGH * np.maximum(usual, _usual_for_season(nearby, round(freq.per_year)))
+    limit = _ROUGH * np.maximum(usual, _usual_for_season(nearby, round(freq.per_year / stride)))
     sure = np.clip(maximum_filter1d(nearby / limit, 2 * spell) / _SURE - 1, 0, 1)
-    excess, ahead = np.maximum(nearby - limit, 0), np.maximum(latest - limit[:, -1], 0) / width / 2
-    return Roughness(((limit / (limit + sure * excess)) ** 2).astype(y.dtype), (excess / width).astype(y.dtype), ahead)
+    excess, ahead = np.maximum(nearby - limit, 0), np.maximum(latest - limit[:, -1], 0) / 2
+    say, lengths = (limit / (limit + sure * excess)) ** 2, np.diff([0, *firsts[1:], periods])
+    say, extra = (each.astype(y.dtype).repeat(lengths, axis=1) for each in (say, excess / (width * stride)))
+    return Roughness(say, extra, ahead / (width * stride))
 
 
 def say_among_years(say: np.ndarray, freq: Frequency) -> np.ndarray:
@@ -82,8 +91,8 @@ def seasonal_spread(errors: np.ndarray, say: np.ndarray, freq: Frequency, horizo
 
     Sizes are absolute values, since CRPS is in those units, and √(2/π) is a standard normal's.
     """
-    periods = errors.shape[1]
-    days_apart = (np.arange(periods, periods + horizon) - np.arange(periods)[:, None]) * freq.days
-    nearness = np.exp(-0.5 * (((days_apart + 365.25 / 2) % 365.25 - 365.25 / 2) / _SEASON_DAYS) ** 2).astype(np.float32)
+    days_apart = np.arange(1, errors.shape[1] + horizon) * freq.days
+    by_lag = np.exp(-0.5 * (((days_apart + 365.25 / 2) % 365.25 - 365.25 / 2) / _SEASON_DAYS) ** 2).astype(np.float32)
+    nearness = np.lib.stride_tricks.sliding_window_view(by_lag * (by_lag > 1e-6), horizon)[::-1].copy()
     sizes, prior = np.minimum(np.abs(errors), _LARGEST_ERROR) / (2 / np.pi) ** 0.5, _SEASON_PRIOR.get(freq.name, 10.0)
     return ((say * sizes) @ nearness + prior) / (say @ nearness + prior)

@@ -1,5 +1,6 @@
 """How fast a factor may move: the prior over its settings, as a set of evenly spread points."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,9 @@ class LogUniform(NamedTuple):
         return self.low * (self.high / self.low) ** chance
 
 
-_LEVEL_SD_IN_A_YEAR = LogUniform(0.004, 0.3)
+_LEVEL_SD_IN_A_YEAR = LogUniform(0.004, 0.1)
+_SHARE_SD_IN_A_YEAR = LogUniform(0.004, 0.3)
+"""A share moves further than a total, as when work is recoded or a boundary is redrawn."""
 _SLOPE_SD_PER_YEAR = LogUniform(0.004, 0.1)
 _SHOCK_SD = LogUniform(0.004, 0.3)
 _SLOW_HALF_LIFE_DAYS = LogUniform(7, 120)
@@ -24,7 +27,7 @@ _SLOPE_HALF_LIFE_YEARS = 3
 _FAST_HALF_LIFE_DAYS = 2.5
 _WAVE_HALF_LIFE_DAYS = LogUniform(3, 40)
 _WHITE_IN_A_WAVE = LogUniform(0.03, 1)
-_ONE_WAVE_IN = 4
+_ONE_WAVE_IN = 2
 _GOLDEN = (5**0.5 - 1) / 2
 _ROBERTS = 1.1347241384015194
 """The root of x⁶ = x + 1, whose powers spread points evenly over five dimensions."""
@@ -60,7 +63,8 @@ class Settings(NamedTuple):
         return level + slow + fast * (1 + (kept - 1 + self.feed) ** 2 / (1 - kept**2)) / 2
 
 
-def prior_settings(count: int, freq: Frequency) -> Settings:
+@cache
+def prior_settings(count: int, freq: Frequency, of_shares: bool) -> Settings:
     for_level, for_slope, for_slow, for_fast, for_life = (
         0.5 + np.outer(_ROBERTS ** -np.arange(1.0, 6), range(count))
     ) % 1
@@ -74,7 +78,7 @@ def prior_settings(count: int, freq: Frequency) -> Settings:
     kept = np.column_stack(np.broadcast_arrays(1.0, slope_kept, slow_kept, fast_kept))
     innovations = np.column_stack(
         [
-            _LEVEL_SD_IN_A_YEAR.quantile(for_level) ** 2 / freq.per_year,
+            (_SHARE_SD_IN_A_YEAR if of_shares else _LEVEL_SD_IN_A_YEAR).quantile(for_level) ** 2 / freq.per_year,
             (_SLOPE_SD_PER_YEAR.quantile(for_slope) / freq.per_year) ** 2 * (1 - slope_kept**2),
             _SHOCK_SD.quantile(for_slow) ** 2 * (1 - slow_kept**2),
             _SHOCK_SD.quantile(for_fast) ** 2 * (1 - fast_kept**2),

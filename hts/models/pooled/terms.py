@@ -11,6 +11,7 @@ from hts.data.frequency import Frequency
 from hts.models.history import History
 from hts.models.pooled.calendar_terms import calendar_terms, period_lengths
 from hts.models.pooled.families import COVARIATE, DRIFT, FREE, TREND, WEATHER, Family, Terms
+from hts.models.pooled.regressors import Regressors
 from hts.models.weather import Outlook
 
 _MOST_RAMPS = 48
@@ -79,23 +80,9 @@ class Design:
         return self.baseline.families + self.calendar.families + local
 
     @cached_property
-    def shared(self) -> np.ndarray:
-        """(time, terms) those that are the same for every series."""
-        return np.hstack([self.baseline.values, self.calendar.values[: self.periods]])
-
-    @cached_property
-    def timing_error(self) -> np.ndarray:
-        """(baseline terms, time) the log variance that a squared coefficient adds around its ramp.
-
-        A sudden change may fall anywhere within a ramp. Unless those days count for little, the yearly
-        pattern bends to fit the edge of a pandemic, and then repeats it every year.
-        """
-        ramps = self.baseline.values.T * np.array([family == DRIFT for family in self.baseline.families])[:, None]
-        return (np.gradient(ramps, axis=1) != 0) * np.ptp(ramps, axis=1, keepdims=True) ** 2 / 3
-
-    def drift(self, coefficients: np.ndarray) -> np.ndarray:
-        """(series, time) the baseline's part of xᵀβ."""
-        return coefficients[:, : len(self.baseline.names)] @ self.baseline.values.T
+    def regressors(self) -> Regressors:
+        shared = np.hstack([self.baseline.values, self.calendar.values[: self.periods]])
+        return Regressors(shared, np.array([family == DRIFT for family in self.baseline.families]), self.freq)
 
     def own(self, weights: sparse.csr_array) -> np.ndarray:
         """(series, site terms, time) for series that weigh the bottom ones by (series, bottom) `weights`."""
@@ -106,11 +93,6 @@ class Design:
         """(rows, site terms, time)"""
         none = np.zeros((len(rows), 0, self.periods))
         return np.concatenate([none, *(part.past[part.site[rows]] for part in self.local)], axis=1)
-
-    def link(self, coefficients: np.ndarray, own: np.ndarray) -> np.ndarray:
-        """(series, time) xᵀβ, from the shared terms and each series' `own`."""
-        of_shared, of_own = np.split(coefficients, [self.shared.shape[1]], axis=1)
-        return of_shared @ self.shared.T + (np.einsum("nk,nkt->nt", of_own, own) if own.size else 0)
 
 
 def site_terms(history: History, scenarios: int) -> list[SiteTerms]:

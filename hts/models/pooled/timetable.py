@@ -7,6 +7,7 @@ from hts.models.history import History
 from hts.models.pooled.calendar_terms import festive_days
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.off_season import off_season
+from hts.models.spreading import runs_of
 
 _EVIDENCE = 14.0
 """Minus the log of the chance below which zeros are a timetable: about one in a million."""
@@ -17,7 +18,7 @@ _STRAY_ROWS = 0.05
 _STRAY_COST = 4.0
 _ODD_ZEROS = 0.15
 _MOSTLY = 0.6
-_SERIES_AT_ONCE = 2048
+_SERIES_AT_ONCE = 256
 
 
 def opening_days(history: History, y: np.ndarray, observed: np.ndarray, tiers: list[Tier]) -> np.ndarray:
@@ -26,12 +27,16 @@ def opening_days(history: History, y: np.ndarray, observed: np.ndarray, tiers: l
     kinds = _kinds_of_day(history) if history.freq.name == "day" else None
     # A series with a count on fewer days than this can show no timetable of its own.
     least_days = _EVIDENCE / np.log(7) / 2
+    days_active = np.count_nonzero(y, axis=1)
     for tier in tiers:
-        for rows in np.array_split(np.arange(tier.size), -(-tier.size // _SERIES_AT_ONCE)):
+        known = observed & open_[:, : history.periods]
+        for rows in runs_of(np.flatnonzero(tier.summing @ days_active > least_days), _SERIES_AT_ONCE):
             summing = tier.summing[rows]
-            counts, seen = summing @ y, summing @ (observed & open_[:, : history.periods]) > 0
+            counts, seen = summing @ y, summing.astype(bool) @ known
             judged = ((counts == 0) & seen).any(axis=1) & (np.count_nonzero(counts, axis=1) > least_days)
             counts, seen, rows = counts[judged], seen[judged], rows[judged]
+            if not len(rows):
+                continue
             shut = off_season(counts, seen, history.freq, history.horizon)
             if kinds is not None:
                 shut |= _shut_weekdays(counts, seen & ~shut[:, : history.periods], history.horizon)

@@ -18,8 +18,9 @@ def test_the_filter_is_the_kalman_filter_when_counts_are_large(feed):
     settings = Settings(
         innovations[None], decay[None], np.full(1, feed), np.ones(1), np.full(1, np.inf), np.zeros((1, 4)), np.zeros(1)
     )
-    runs = Runs(np.zeros(1, int), np.zeros(1, int), variances[4:], np.ones(1))
-    data = observations(y[None], np.full((1, 60), size), Roughness(np.ones((1, 60)), np.zeros((1, 60)), np.zeros(1)))
+    runs = Runs(np.zeros(1, int), np.zeros(1, int), variances[4:], np.ones(1), np.zeros(1))
+    calm = Roughness(np.ones((1, 60)), np.zeros((1, 60)), np.zeros(1))
+    data = observations(y[None], np.full((1, 60), size), calm.say, calm)
     _, state, covariance, *_ = run_filter(data, settings, runs, NO_HINDSIGHT, False)
 
     move, seen = np.diag(decay), np.array([1.0, 0, 1, 1])
@@ -31,3 +32,19 @@ def test_the_filter_is_the_kalman_filter_when_counts_are_large(feed):
         x, p = x + gain * (value - seen @ x), p - np.outer(gain, seen @ p)
     np.testing.assert_allclose(state[0], x, atol=3e-5)
     np.testing.assert_allclose(covariance[0], p, rtol=0.01, atol=1e-10)
+
+
+def test_the_evidence_favours_the_true_white_variance():
+    y = np.random.default_rng(0).poisson(1e4 * np.exp(0.1 * np.random.default_rng(1).normal(size=(1, 2000))))
+    calm, whites = Roughness(np.ones(y.shape), np.zeros(y.shape), np.zeros(1)), np.array([0.007, 0.01, 0.014, 0.03])
+    still = Settings(
+        np.full((1, 4), 1e-9),
+        np.array([[1, 0.5, 0.5, 0.5]]),
+        *np.zeros((2, 1)),
+        np.full(1, np.inf),
+        np.zeros((1, 4)),
+        np.zeros(1),
+    )
+    runs = Runs(np.zeros(4, int), np.zeros(4, int), whites, np.ones(4), np.full(4, 0.03))
+    filtered = run_filter(observations(y, np.full(y.shape, 1e4), calm.say, calm), still, runs, NO_HINDSIGHT, False)
+    assert whites[filtered.evidence[0].argmax()] == 0.01

@@ -1,0 +1,83 @@
+"""The design over the history, as the regressions use it. It is all of the design that travels to a worker."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hts.data.frequency import Frequency
+
+_SPANS = 48
+
+
+@dataclass(frozen=True, eq=False)
+class Regressors:
+    """Each method's `own` is (series, site terms, time). Their coefficients come last."""
+
+    shared: np.ndarray
+    """(time, terms) those that are the same for every series, with the baseline's first."""
+    is_ramp: np.ndarray
+    """(baseline terms,)"""
+    freq: Frequency
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """What is cached is quicker to work out again than to send."""
+        return Regressors, (self.shared, self.is_ramp, self.freq)
+
+    @cached_property
+    def single_columns(self) -> np.ndarray:
+        """(terms, time) `shared`, in single precision."""
+        return np.ascontiguousarray(self.shared.T, np.float32)
+
+    @cached_property
+    def timing_error(self) -> np.ndarray:
+        """(baseline terms, time) the log variance that a squared coefficient adds around its ramp.
+
+        A sudden change may fall anywhere within a ramp. Unless those days count for little, the yearly
+        pattern bends to fit the edge of a pandemic, and then repeats it every year.
+        """
+        ramps = self.shared.T[: len(self.is_ramp)] * self.is_ramp[:, None]
+        return (np.gradient(ramps, axis=1) != 0) * np.ptp(ramps, axis=1, keepdims=True) ** 2 / 3
+
+    @cached_property
+    def spans(self) -> np.ndarray:
+        """The first periods of some runs of equal length."""
+        return np.unique(np.linspace(0, len(self.shared), _SPANS, endpoint=False).astype(int))
+
+    @cached_property
+    def span_products(self) -> np.ndarray:
+        """(2 spans, terms²) the means over each span of x[t] x[t]ᵀ, and then of x[t] x[t−1]ᵀ + x[t−1] x[t]ᵀ."""
+        now, before = (np.split(each, self.spans[1:], axis=1) for each in (self.single_columns, self._lagged))
+        same = np.array([x @ x.T / x.shape[1] for x in now])
+        lagged = np.array([x @ earlier.T / x.shape[1] for x, earlier in zip(now, before, strict=True)])
+        return np.concatenate([same, lagged + lagged.mT]).reshape(2 * len(now), -1)
+
+    @property
+    def _lagged(self) -> np.ndarray:
+        return np.pad(self.single_columns[:, :-1], ((0, 0), (1, 0)), "edge")
+
+    @cached_property
+    def _squares(self) -> np.ndarray:
+        return self.single_columns**2
+
+    def link(self, coefficients: np.ndarray, own: np.ndarray) -> np.ndarray:
+        """(series, time) xᵀβ, in the precision of the `coefficients`."""
+        of_shared, of_own = np.split(coefficients, [self.shared.shape[1]], axis=1)
+        link = of_shared @ (self.single_columns if coefficients.dtype == np.float32 else self.shared.T)
+        if own.size:
+            link += np.einsum("nk,nkt->nt", of_own, own)
+        return link
+
+    def drift(self, coefficients: np.ndarray) -> np.ndarray:
+        """(series, time) the baseline's part of xᵀβ."""
+        baseline = len(self.is_ramp)
+        return coefficients[:, :baseline] @ self.shared.T[:baseline]
+
+    def project(self, values: np.ndarray, own: np.ndarray) -> np.ndarray:
+        """(series, terms) Σ_t x · `values`."""
+        return np.hstack([values @ self.shared, np.einsum("nt,nkt->nk", values, own)])
+
+    def norms(self, weights: np.ndarray, own: np.ndarray) -> np.ndarray:
+        """(series, terms) √(Σ_t x² · `weights`)."""
+        of_own = np.einsum("nt,nkt,nkt->nk", weights, own, own)
+        return np.sqrt(np.hstack([weights.astype(np.float32) @ self._squares.T, of_own]))
