@@ -17,6 +17,8 @@ from hts.models.pooled.noise import dispersion
 from hts.numerics.steps import step_levels
 
 _LEAP = np.log(1.3)
+_UNUSUAL = 3
+"""A leap is also this many standard deviations of the series' ordinary steps from one fortnight to the next."""
 _RESIZED = np.log(1.7)
 _LEAST_RATE = 2
 """A series with fewer events a period can do its siblings little harm."""
@@ -25,6 +27,7 @@ _LEAST_JITTER = 0.05
 """However large the counts, changes of this size are ordinary."""
 _COMPARED_DAYS, _SETTLED_DAYS = 28, 56
 _SILENT = 0.05
+_LEAST_STEPS = 8
 _OFTEN = 3
 _WEIGHTY = 0.1
 
@@ -47,24 +50,24 @@ class Strays(NamedTuple):
     spells: list[Spells]
     """From coarse to fine."""
     weighty: bool
-    """Whether a large series strayed for long enough to have bent the shared effects."""
+    """Whether a large series strayed far and long enough to have bent the shared effects."""
 
 
 def set_strays_aside(counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: Frequency) -> Strays:
     """The finest culprit is sought first."""
     spells: list[Spells] = []
-    expected, weighty = rate * counts.seen, False
+    expected, weighty, recorded = rate * counts.seen, False, counts
     for tier in reversed(tiers[1:]):
         family = _Family(tier, tier.summing @ counts.y, tier.summing @ expected, freq)
         if not (sizes := family.sizes_over_time()):
             continue
         large = family.y.sum(axis=1) > _WEIGHTY * family.y.sum()
-        weighty |= any(large[row] and astray.sum() >= 3 for row, (_, astray) in sizes.items())
-        y, seen = counts.y.copy(), counts.seen.astype(np.float32)
+        weighty |= any(large[row] and family.far_out(row)[astray].sum() >= 3 for row, (_, astray) in sizes.items())
+        if counts is recorded:
+            counts = replace(counts, y=counts.y.copy(), seen=counts.seen.astype(np.float32))
         for row, (size, astray) in sizes.items():
-            for values, scale in ((y, ~astray), (seen, size * ~astray), (expected, size * ~astray)):
+            for values, scale in ((counts.y, ~astray), (counts.seen, size * ~astray), (expected, size * ~astray)):
                 values[tier.group == row] *= scale
-        counts = replace(counts, y=y, seen=seen)
         if len(rows := np.array([row for row, (_, astray) in sizes.items() if _may_stray_again(astray, freq)], int)):
             covered = family.expected[rows] * np.array([sizes[row][0] for row in rows], np.float32)
             spells.insert(0, Spells(tier, rows, family.y[rows], covered / np.maximum(tier.summing[rows] @ rate, 1e-30)))
@@ -75,6 +78,14 @@ def _may_stray_again(astray: np.ndarray, freq: Frequency) -> bool:
     """Whether a series has strayed lately or often. One old accident says nothing of its future."""
     spells = np.count_nonzero(np.diff(astray, prepend=False) & astray)
     return bool(spells >= _OFTEN or astray[-max(round(_COMPARED_DAYS / freq.days), 3) :].any())
+
+
+def _ordinary_step(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> np.ndarray:
+    """(series,) the standard deviation of the log rate's steps between fortnights, judged by their median."""
+    firsts = np.arange(0, y.shape[1], max(round(14 / freq.days), 1))
+    counts, exposure = (np.add.reduceat(each, firsts, axis=1) for each in (y, expected))
+    steps = np.abs(np.diff(np.log((counts + 0.5) / (exposure + 0.5)), axis=1))
+    return 1.48 * np.median(steps, axis=1) if steps.shape[1] >= _LEAST_STEPS else np.zeros(len(y))
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,18 +104,23 @@ class _Family:
         y, expected = self.y[rows], self.expected[rows]
         noise = np.maximum(dispersion(y, expected, np.ones(len(rows))), _LEAST_JITTER**2 * mean[rows])
         levels = step_levels(y, expected, noise, _STEP_COST)
-        leapt = (np.abs(np.diff(levels, axis=1)) > 0.8 * _LEAP).any(axis=1)
-        found = {row: self._follow(row, level) for row, level in zip(rows[leapt], levels[leapt], strict=True)}
+        least = np.maximum(_LEAP, _UNUSUAL * _ordinary_step(y, expected, self.freq))
+        leapt = np.abs(np.diff(levels, axis=1)).max(axis=1, initial=0) > 0.8 * least
+        found = {rows[at]: self._follow(rows[at], levels[at], least[at]) for at in np.flatnonzero(leapt)}
         return {row: (size, astray) for row, (size, astray) in found.items() if astray.any() or np.ptp(size) > 0}
 
-    def _follow(self, row: int, level: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def far_out(self, row: int) -> np.ndarray:
+        """(time,) where a count is further from what is expected than the effects' baseline would absorb."""
+        return np.abs(np.log((self.y[row] + 0.5) / (self.expected[row] + 0.5))) > _RESIZED
+
+    def _follow(self, row: int, level: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
         """Compare each stretch of one level with the end of the last stretch that could be trusted."""
         compared, settled = max(round(_COMPARED_DAYS / self.freq.days), 3), max(_SETTLED_DAYS / self.freq.days, 6)
         size, astray = np.ones(len(level)), np.zeros(len(level), bool)
         before = np.zeros(0, int)
         for start, stop in pairwise([0, *np.flatnonzero(np.diff(level)) + 1, len(level)]):
             known = start + np.flatnonzero(self.expected[row, start:stop])
-            leap = self._leap_alone(row, before, known[:compared]) if len(before) and len(known) else 1.0
+            leap = self._leap_alone(row, before, known[:compared], least) if len(before) and len(known) else 1.0
             if leap != 1 and (leap < _SILENT or stop - before[-1] <= settled):
                 astray[start:stop] = True
             elif self.y[row, known[-compared:]].any():
@@ -114,22 +130,24 @@ class _Family:
                 before = known[-compared:]
         return size / size[-1], astray
 
-    def _leap_alone(self, row: int, before: np.ndarray, after: np.ndarray) -> float:
+    def _leap_alone(self, row: int, before: np.ndarray, after: np.ndarray, least: float) -> float:
         """The factor by which a series left its siblings under every parent, or 1 if it did not."""
         own = self._move(row, before, after)
-        if abs(own) < _LEAP or self._is_seasonal(row, before, after, own):
+        if abs(own) < least or self._is_seasonal(row, before, after, own):
             return 1.0
         leaps = []
-        for parent in self.tier.parent_of:
-            siblings = np.flatnonzero(parent == parent[row])
+        for parents, parent in zip(self.tier.parents, self.tier.parent_of, strict=True):
+            siblings = parents.indices[parents.indptr[parent[row]] : parents.indptr[parent[row] + 1]]
             if len(siblings := siblings[siblings != row]):
                 leaps.append(self._leap_from(siblings, row, before, after, own))
+                if abs(leaps[-1]) < least:
+                    return 1.0
         return float(np.exp(min(leaps, key=abs, default=0)))
 
     def _leap_from(self, siblings: np.ndarray, row: int, before: np.ndarray, after: np.ndarray, own: float) -> float:
         """The log of the series' move over its calm siblings', or 0 if they shared it or took up the difference."""
         then, now = (
-            [each[np.ix_(siblings, days)].sum(axis=1) for each in (self.y, self.expected)] for days in (before, after)
+            [each[siblings[:, None], days].sum(axis=1) for each in (self.y, self.expected)] for days in (before, after)
         )
         found, usual = now[0] * (then[1] > 0), now[1] * then[0] / np.maximum(then[1], 1e-30)
         gained = (
@@ -140,11 +158,13 @@ class _Family:
         handed_over = (usual.sum() - found.sum()) / gained > 0.5
         moved = np.sign(own) * np.log((found + 0.5) / (usual + 0.5))
         calm = moved < np.maximum(min(abs(own) / 3, _LEAP), 3 / np.sqrt(usual + 0.5))
-        if handed_over or usual[calm].sum() <= usual.sum() / 2:
+        # Where others moved too it may be one event. Only a silence is then judged without a vote of its own.
+        voters = usual.sum() + (0 if own < np.log(_SILENT) or calm.all() else self._usual(row, before, after))
+        if handed_over or usual[calm].sum() <= voters / 2:
             return 0.0
         leap = own - np.log((found[calm].sum() + 0.5) / (usual[calm].sum() + 0.5))
         doubt = np.sqrt(1 / usual[calm].sum() + 1 / then[0][calm].sum())
-        return leap if np.sign(own) * leap > max(_LEAP, abs(own) / 2, 3 * doubt) else 0.0
+        return leap if np.sign(own) * leap > max(abs(own) / 2, 3 * doubt) else 0.0
 
     def _is_seasonal(self, row: int, before: np.ndarray, after: np.ndarray, own: float) -> bool:
         """Whether it moved much the same way a year earlier or later."""
