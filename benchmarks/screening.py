@@ -75,7 +75,9 @@ def trials(folder: Path) -> Iterator[dict[str, object]]:
                 moved["held, or as if told"] = moved["held"]
                 if not moved["held"]:
                     told = accidents.changed(demand, accident.touched, accident.span, lambda y: np.nan * y).demand
-                    moved["held, or as if told"] = change(figures(told, holidays)[0], after, names)["held"]
+                    best = figures(told, holidays)[0]
+                    moved["held, or as if told"] = change(best, after, names)["held"]
+                    moved |= {f"{name}, if told": value for name, value in change(before, best, names).items()}
                 yield {"service": name, "kind": kind.__name__.replace("_", " "), "found": float(found), **moved}
 
 

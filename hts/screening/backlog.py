@@ -30,17 +30,19 @@ def find_backlogs(panel: Panel) -> Iterator[Finding]:
 
 
 def _adds_up(panel: Panel, series: int, span: range, expected: float) -> bool:
-    """Whether all that was held back seems to have come in. A holiday's share of it would be a guess."""
+    """Whether all that was held back seems to have come in."""
     during, swing = slice(span.start, span.stop), panel.swing(series, span)
     total = panel.bottom[panel.members(series), during].sum()
-    return bool(abs(total / expected - 1) < _SWINGS * swing < np.inf and not panel.holiday[during].any())
+    return bool(abs(total / expected - 1) < _SWINGS * swing < np.inf)
 
 
 def _spread(panel: Panel, series: int, span: range, expected: np.ndarray) -> np.ndarray:
-    """(members, span) with each one's sum kept. Counts are dealt at random, so that they keep their Poisson noise."""
-    sums, shares = panel.bottom[panel.members(series), span.start : span.stop].sum(axis=1), expected.astype(float)
-    shares /= shares.sum()
-    return np.random.default_rng(0).multinomial(sums.astype(int), shares) if panel.counts else np.outer(sums, shares)
+    """(members, span) each one's sum, shared out. A holiday's share would be a guess, so it is unknown."""
+    during = slice(span.start, span.stop)
+    sums, shares = panel.bottom[panel.members(series), during].sum(axis=1), expected / expected.sum(dtype=float)
+    # Counts are dealt at random, so that they keep their Poisson noise.
+    dealt = np.random.default_rng(0).multinomial(sums.astype(int), shares) if panel.counts else np.outer(sums, shares)
+    return np.where(panel.holiday[during], np.nan, dealt)
 
 
 def _all_in_one_part(panel: Panel, series: int, period: int) -> bool:

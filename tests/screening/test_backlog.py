@@ -22,6 +22,12 @@ def test_a_backlog_that_has_come_in_only_in_part_is_unknown():
     assert np.isnan(screened(values).values[0, -7:]).all()
 
 
+def test_a_holiday_within_a_backlog_is_unknown():
+    values = counts(200)
+    values[0, 300:307] = [0, 0, 0, 0, 0, 0, 1401]
+    assert np.flatnonzero(np.isnan(screened(values, holidays=[302]).values)).tolist() == [302]
+
+
 def test_catching_up_after_a_holiday_is_real():
     values = counts(200)
     values[0, 299:301] = 0, 390
