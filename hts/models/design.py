@@ -1,5 +1,7 @@
 """Regressors made from the calendar, over the training periods and the horizon."""
 
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,8 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 
 def weekday_terms(dates: pd.DatetimeIndex) -> dict[str, np.ndarray]:
     """Sunday is the base."""
-    return {name: (dates.dayofweek == day).astype(float) for day, name in enumerate(WEEKDAYS)}
+    weekday = dates.dayofweek.to_numpy()
+    return {name: (weekday == day).astype(float) for day, name in enumerate(WEEKDAYS)}
 
 
 def fourier_terms(length: int, period: float, pairs: int) -> dict[str, np.ndarray]:
@@ -52,8 +55,9 @@ def study_design(history: History) -> pd.DataFrame:
     if history.periods >= int(freq.per_year):
         terms |= fourier_terms(length, freq.per_year, pairs=3)
     terms |= {name: column.to_numpy(float) for name, column in history.calendar.items() if name not in terms}
-    design = pd.DataFrame(terms)
-    return design.loc[:, independent_columns(design.to_numpy()[: history.periods])]
+    design = np.array(list(terms.values())).T
+    kept = independent_columns(design[: history.periods])
+    return pd.DataFrame(design[:, kept], columns=list(compress(terms, kept)))
 
 
 def independent_columns(design: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from hts.models.components import added_in_turn
 from hts.models.design import WEEKDAYS, study_design
 from hts.models.history import History
 from hts.models.weekly_cycle import slot_means
+from hts.numerics.patterns import merge_alike
 from hts.numerics.poisson import fit_poisson
 
 _STAND_IN_WEIGHT = 0.01
@@ -102,21 +103,18 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
         if not len(rows := np.flatnonzero(chosen)):
             continue
         shared = np.ascontiguousarray(design.to_numpy()[:, :width])
-        fit = fit_poisson(y[rows], shared[:periods], weights[rows], lagged[rows])
-        coefficients, errors, mean[rows] = fit.coefficients, fit.standard_errors, fit.mean
+        if width > 1 or not lags:
+            coefficients, errors, mean[rows] = _fit_stable(y[rows], shared[:periods], weights[rows], lagged[rows])
+        else:
+            # With no term in time, periods differ only by their lags, of which a sparse series has few patterns.
+            typical, summed, patterns, pattern = merge_alike(y[rows], weights[rows], lagged[rows])
+            coefficients, errors, means = _fit_stable(typical, shared[: summed.shape[1]], summed, patterns)
+            mean[rows] = np.take_along_axis(means, pattern, axis=1)
 
-        # Lags that would explode are scaled back inside the bound, and the rest is fitted around them.
-        own = coefficients[:, width:]
-        excess = np.maximum(np.abs(own).max(axis=1, initial=0), np.abs(own.sum(axis=1))) / _LAG_BOUND
-        if len(wild := np.flatnonzero(excess > 1)):
-            own[wild] /= excess[wild, None]
-            refit = fit_poisson(y[rows[wild]], shared[:periods], weights[rows[wild]], lagged[rows[wild]], own[wild])
-            coefficients[wild], mean[rows[wild]] = refit.coefficients, refit.mean
-
-        link[rows], lag_coefficients[rows] = coefficients[:, :width] @ shared[periods:].T, own
+        link[rows], lag_coefficients[rows] = coefficients[:, :width] @ shared[periods:].T, coefficients[:, width:]
         of_design[rows, :width] = coefficients[:, :width]
-        terms = [*design.columns[:width], *(f"lag_{lag + 1}" for lag in range(lags))]
-        columns = {"term": terms * len(rows), "estimate": coefficients.ravel(), "std_error": errors.ravel()}
+        terms = np.array([*design.columns[:width], *(f"lag_{lag + 1}" for lag in range(lags))], object)
+        columns = {"term": np.tile(terms, len(rows)), "estimate": coefficients.ravel(), "std_error": errors.ravel()}
         effects.append(pd.DataFrame(columns, index=pd.Index(rows.repeat(len(terms)), name="series")))
     link[~mean.any(axis=1)] = -np.inf
 
@@ -131,6 +129,22 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
     return Regression(
         link, lag_coefficients, residuals, _pearson(residuals, mean), table, notes, of_design, design[periods:]
     )
+
+
+def _fit_stable(
+    y: np.ndarray, shared: np.ndarray, weights: np.ndarray, lagged: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Coefficients, their standard errors and the means.
+
+    Lags that would explode are scaled back inside the bound, and the rest is fitted around them.
+    """
+    fit = fit_poisson(y, shared, weights, lagged)
+    own = fit.coefficients[:, shared.shape[1] :]
+    excess = np.maximum(np.abs(own).max(axis=1, initial=0), np.abs(own.sum(axis=1))) / _LAG_BOUND
+    if len(wild := np.flatnonzero(excess > 1)):
+        refit = fit_poisson(y[wild], shared, weights[wild], lagged[wild], own[wild] / excess[wild, None])
+        fit.coefficients[wild], fit.mean[wild] = refit.coefficients, refit.mean
+    return fit.coefficients, fit.standard_errors, fit.mean
 
 
 def _components(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hts.models.base import Fit, Model, Shocks
 from hts.models.glm import ceiling, regress
@@ -22,7 +23,8 @@ class Tsglm(Model):
         size = values.mean(axis=1, keepdims=True, dtype=float)
         unit = np.ones_like(size) if history.counts else np.where(size > 0, size / 100, 1.0)
         logs = np.log(np.maximum(values, 0) / unit + 1)
-        lagged = np.stack([np.roll(logs, lag, axis=1) for lag in range(1, LAGS + 1)], axis=1)
+        padded = np.pad(logs, ((0, 0), (LAGS, 0)), mode="wrap")
+        lagged = sliding_window_view(padded, history.periods, axis=1)[:, LAGS - 1 :: -1]
         regression = regress(history, self.name, lagged)
         with np.errstate(divide="ignore"):
             highest = np.log(ceiling(history)[:, None])

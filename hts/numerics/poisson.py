@@ -44,7 +44,9 @@ def fit_poisson(
     ridge = np.outer(1e-7 * size, np.arange(free) > 0)
     coefficients = np.zeros((series, width + lags))
     coefficients[:, width:] = 0 if held is None else held
-    coefficients[:, 0] = np.log(size) - (0 if held is None else (held * own.mean(axis=2)).sum(axis=1))
+    coefficients[:, 0] = np.log(size)
+    if held is not None:
+        coefficients[:, 0] -= np.einsum("nk,nkt,nt->n", held, own, weights) / weights.sum(axis=1)
     information = np.tile(np.eye(free), (series, 1, 1))
 
     # With these, one matrix product gives every series' X'WX.
@@ -53,18 +55,22 @@ def fit_poisson(
     products = np.empty((len(first), len(shared)))
     for term, column in enumerate(columns):
         np.multiply(column, columns[term:], out=products[np.searchsorted(first, term) :][: width - term])
+    pair = np.empty((width, width), int)
+    pair[first, second] = pair[second, first] = np.arange(len(first))
     active = np.flatnonzero(total > 0)
     for _ in range(_MAX_ITERATIONS):
         if not len(active):
             break
-        working = coefficients[active, :width] @ shared.T
+        working = coefficients[active, :width] @ columns
         weighted, own_information, own_score = _linearise(working, active, y, weights, own, coefficients, size)
         projected = (weighted.reshape(-1, len(shared)) @ shared).reshape(len(active), 1 + lags, width)
         curvature = np.empty((len(active), width + lags, width + lags))
-        curvature[:, first, second] = curvature[:, second, first] = working @ products.T
+        curvature[:, :width, :width] = (working @ products.T).take(pair, axis=1)
         curvature[:, width:, :width], curvature[:, :width, width:] = projected[:, 1:], projected[:, 1:].mT
         curvature[:, width:, width:] = own_information
-        information[active] = curvature = curvature[:, :free, :free] + ridge[active, None] * np.eye(free)
+        curvature = curvature[:, :free, :free]
+        np.einsum("nii->ni", curvature)[:] += ridge[active]
+        information[active] = curvature
 
         score = np.hstack([projected[:, 0], own_score])[:, :free] - ridge[active] * coefficients[active, :free]
         step = np.linalg.solve(curvature, score[..., None])[..., 0]
@@ -74,7 +80,7 @@ def fit_poisson(
         runaway = (np.abs(coefficients[active, width:]) > _RUNAWAY).any(axis=1)
         active = active[(largest > _TOLERANCE) & ~runaway]
 
-    mean = coefficients[:, :width] @ shared.T
+    mean = coefficients[:, :width] @ columns
     _means(mean, own, coefficients, size)
     mean[total <= 0] = 0
     return PoissonFit(coefficients, information, mean)
