@@ -77,19 +77,27 @@ class Newton:
         stale = np.abs(rho - self.rho[rows]) > _STALE_PERSISTENCE * (1 - rho)
         stale |= np.abs(spread - self.spread[rows]).max(axis=1) > _STALE_WEIGHT
         self.rho[rows[stale]], self.spread[rows[stale]] = rho[stale], spread[stale]
-        of_pairs = np.add.reduceat(root * np.pad(root[:, :-1], ((0, 0), (1, 0))), self.x.spans, axis=1)
+        before = np.pad(root[:, :-1], ((0, 0), (1, 0)))
+        earlier, of_pairs = (np.add.reduceat(each * before, self.x.spans, axis=1) for each in (before, root))
         total = by_span.sum(axis=1)
         even = (of_pairs.sum(axis=1) > _EVEN * total) & (total < _MOST_FOR_SINGLE) & (self.own.size == 0)
         if (quick := stale & even).any():
-            self.shape[rows[quick]] = self._even_shape(by_span[quick], of_pairs[quick], rho[quick, None])
+            self.shape[rows[quick]] = self._even_shape(
+                by_span[quick], earlier[quick], of_pairs[quick], rho[quick, None]
+            )
         for at in np.flatnonzero(stale & ~even):
             self.shape[rows[at]] = self._information(rows[at], root[at]) / np.outer(scale[at], scale[at])
         return stale
 
-    def _even_shape(self, by_span: np.ndarray, of_pairs: np.ndarray, rho: np.ndarray) -> np.ndarray:
-        """With weights taken as level within each span, one matrix product serves all the series."""
+    def _even_shape(
+        self, by_span: np.ndarray, earlier: np.ndarray, of_pairs: np.ndarray, rho: np.ndarray
+    ) -> np.ndarray:
+        """With weights taken as level within each span, one matrix product serves all the series.
+
+        The sums over each span are of wμ, of the same a period earlier, and of the root of their product.
+        """
         products, terms = self.x.span_products, self.shape.shape[1]
-        weights = np.hstack([(1 + rho**2) * by_span, -rho * of_pairs]) / (1 - rho**2)
+        weights = np.hstack([by_span, rho**2 * earlier, -rho * of_pairs]) / (1 - rho**2)
         information = (weights.astype(np.float32) @ products).reshape(-1, terms, terms)
         norms = np.sqrt(by_span @ products[: by_span.shape[1], :: terms + 1], dtype=np.float32) + np.float32(1e-12)
         information /= norms[:, None]

@@ -46,15 +46,14 @@ class Regressors:
 
     @cached_property
     def span_products(self) -> np.ndarray:
-        """(2 spans, terms²) the means over each span of x[t] x[t]ᵀ, and then of x[t] x[t−1]ᵀ + x[t−1] x[t]ᵀ."""
-        now, before = (np.split(each, self.spans[1:], axis=1) for each in (self.single_columns, self._lagged))
-        same = np.array([x @ x.T / x.shape[1] for x in now])
-        lagged = np.array([x @ earlier.T / x.shape[1] for x, earlier in zip(now, before, strict=True)])
-        return np.concatenate([same, lagged + lagged.mT]).reshape(2 * len(now), -1)
-
-    @property
-    def _lagged(self) -> np.ndarray:
-        return np.pad(self.single_columns[:, :-1], ((0, 0), (1, 0)), "edge")
+        """(3 spans, terms²) the means over each span of aaᵀ, of bbᵀ and of abᵀ + baᵀ, for a = x[t] and b = x[t−1]."""
+        lagged = np.pad(self.single_columns[:, :-1], ((0, 0), (1, 0)), "edge")
+        now, before = (np.split(each, self.spans[1:], axis=1) for each in (self.single_columns, lagged))
+        same, earlier, crossed = (
+            np.array([a @ b.T / a.shape[1] for a, b in zip(*pair, strict=True)])
+            for pair in ((now, now), (before, before), (now, before))
+        )
+        return np.concatenate([same, earlier, crossed + crossed.mT]).reshape(3 * len(now), -1)
 
     @cached_property
     def _squares(self) -> np.ndarray:

@@ -28,3 +28,13 @@ def test_a_step_is_that_of_generalised_least_squares_with_a_prior(weights, withi
     np.testing.assert_allclose(step[0] / spread, covariance @ weighted @ residual / spread, atol=within)
     np.testing.assert_allclose(uncertainty[0], spread**2, rtol=within)
     np.testing.assert_allclose(newton.covariance(0, working, variance), covariance, rtol=1e-2)
+
+
+def test_a_date_just_before_a_leap_in_weight_keeps_a_positive_variance():
+    x = Regressors(np.column_stack([np.ones(480), np.arange(480) == 239]), np.zeros(1, bool), Frequency("day"))
+    working, residual = np.where(np.arange(480) < 240, 0.01, 100.0), np.sin(np.arange(480) / 30)
+    step, uncertainty = Newton(x, np.zeros((1, 0, 480))).step(
+        np.arange(1), (np.sqrt(working) * residual)[None], working[None], np.zeros((1, 2)), np.ones((1, 2)), exact=True
+    )
+    assert np.isfinite(step).all()
+    assert ((uncertainty > 0) & (uncertainty < 1)).all()
