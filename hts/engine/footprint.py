@@ -21,12 +21,12 @@ def require_room(executor: Executor, plan: Plan, history: History, results: Need
     data = _DATA * size + (3 * history.hours.counts.nbytes if history.hours else 0)
     fitted = size * sum(_kept_of(isinstance(model, Pooled), plan) for model in plan.models)
 
-    def working(threads: int) -> list[Needs]:
+    def working(threads: int, held: float = data) -> list[Needs]:
         origins = threads if folds >= executor.workers else 1
         streaming = threads * _streaming_bytes(plan, history, unreconciled=folds > 0)
         return [
-            {_LESS_HISTORY: origins * (data + fitted + _FITTING * size)},
-            {_LESS_HISTORY: origins * (data + fitted), "lower --paths, or --jobs or the worker's threads": streaming},
+            {_LESS_HISTORY: origins * (held + fitted + _FITTING * size)},
+            {_LESS_HISTORY: origins * (held + fitted), "lower --paths, or --jobs or the worker's threads": streaming},
         ]
 
     tabulating = results | {_LESS_HISTORY: data}
@@ -35,9 +35,12 @@ def require_room(executor: Executor, plan: Plan, history: History, results: Need
         require_memory(tabulating, *(stage | gathered for stage in working(executor.workers)))
         return
     unfinished = history.hierarchy.bottom.size * plan.paths * history.values.itemsize
-    require_memory(tabulating | {"lower --paths": max(executor.workers, SHORT_SPANS) * unfinished * (folds == 0)})
+    tabulating["lower --paths"] = max(executor.workers, SHORT_SPANS) * unfinished * (folds == 0)
+    # With folds enough, each runs whole on a worker.
+    fits_here = plan.is_spread(history) and folds < executor.workers
+    require_memory(tabulating, working(1)[0] if fits_here else {})
     for room in executor.rooms():
-        require_memory(*working(room.threads), room=room)
+        require_memory(*(working(room.threads, held=0)[1:] if fits_here else working(room.threads)), room=room)
 
 
 def _kept_of(coherent: bool, plan: Plan) -> float:

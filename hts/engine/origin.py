@@ -1,7 +1,7 @@
 """Forecast from one origin: fit the models, and stream their paths past whatever keeps figures of them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 from hts.engine.explaining import Amounts, stated_components
 from hts.engine.fitting import Member, Remarks, submit_members
-from hts.engine.paths import PathStream, account_notes, failure_notes
+from hts.engine.paths import PathStream, account_notes, failure_notes, silent_series
 from hts.engine.plan import Plan
 from hts.engine.spans import even_spans, short_spans
 from hts.engine.summing import cycle_notes
@@ -20,6 +20,7 @@ from hts.models.history import History
 from hts.reconciliation.sampling import Account
 
 Kept = TypeVar("Kept")
+_LATEST = 28
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +45,19 @@ def forecast_origin(
     explained: np.ndarray | None = None,
 ) -> Outcome[Kept]:
     """`keep` runs on the workers, once for each span of the horizon, so paths never travel."""
-    history, stopwatch = executor.share(training.history), Stopwatch()
-    notes = [*training.notes, *(cycle_notes(training.history, plan.cycle) if plan.cycle else ())]
-    members = submit_members(executor, plan, training.history, history)
+    whole, stopwatch = training.history, Stopwatch()
+    history, silent = executor.share(_latest(whole) if plan.is_spread(whole) else whole), silent_series(whole)
+    notes = [*training.notes, *(cycle_notes(whole, plan.cycle) if plan.cycle else ())]
+    members = submit_members(executor, plan, whole, history)
     fitted = gather(executor, [executor.submit(_remarks_of, each) for each in members], "Fitting", progress)
     remarks, coherent = zip(*fitted, strict=True)
     if executor.is_cluster and all(coherent):
-        split = short_spans(training.history, executor.workers)
+        split = short_spans(whole, executor.workers)
     else:
         split = even_spans(plan.horizon, executor.workers, plan.cycle.length if plan.cycle else 1)
     # A late span takes longest, since it must first catch up.
-    tasks = [executor.submit(_stream_span, members, history, methods, steps, keep) for steps in split[::-1]][::-1]
+    tasks = [executor.submit(_stream_span, members, history, silent, methods, steps, keep) for steps in split[::-1]]
+    tasks.reverse()
     asked = [] if explained is None else members
     stated = [executor.submit(stated_components, each, history, explained) for each in asked]
     del members, asked
@@ -62,10 +65,19 @@ def forecast_origin(
     for part in [*(each.seconds for each in remarks), *seconds]:
         stopwatch.add(part)
     notes += dict.fromkeys(note for each in remarks for note in each.notes)
-    notes += failure_notes(failed, training.history) + account_notes(accounts, training.history)
+    notes += failure_notes(failed, whole) + account_notes(accounts, whole)
     tables = {name: table for each in remarks for name, table in each.tables.items()}
     components = {model.name: each.result() for model, each in zip(plan.models, stated, strict=False)}
     return Outcome(list(spans), notes, tables, stopwatch.seconds, components)
+
+
+def _latest(history: History) -> History:
+    """All that paths need of it: a few periods to fall back on."""
+    kept = slice(max(history.periods - _LATEST, 0), None)
+    cut = {name: getattr(history, name)[:, kept].copy() for name in ("values", "observed")}
+    return replace(
+        history, **cut, dates=history.dates[kept], calendar=history.calendar.iloc[kept], covariates=None, weather=None
+    )
 
 
 def _remarks_of(member: Member) -> tuple[Remarks, bool]:
@@ -74,7 +86,12 @@ def _remarks_of(member: Member) -> tuple[Remarks, bool]:
 
 
 def _stream_span(
-    members: list[Member], history: History, methods: Sequence[str], steps: range, keep: Callable[[PathStream], Kept]
+    members: list[Member],
+    history: History,
+    silent: np.ndarray,
+    methods: Sequence[str],
+    steps: range,
+    keep: Callable[[PathStream], Kept],
 ) -> tuple[Kept, dict[str, set[int]], dict[tuple[str, str], list[Account]], dict[str, float]]:
-    stream = PathStream(members, history, methods, steps)
+    stream = PathStream(members, history, silent, methods, steps)
     return keep(stream), stream.failed, stream.accounts, stream.stopwatch.seconds

@@ -18,13 +18,20 @@ from hts.reconciliation.sampling import Account, Sampler, sampling_notes
 _ROUNDING = zlib.crc32(b"rounding")
 
 
+def silent_series(history: History) -> np.ndarray:
+    """The bottom series that have never had any demand, and so are given none."""
+    return np.flatnonzero(~history.values[history.hierarchy.bottom.rows].any(axis=1))
+
+
 class PathStream:
     """Yields (step, method, paths). `paths` is (series, paths), with the members' side by side.
 
     The array is the receiver's to change, and is valid until the next one is asked for.
     """
 
-    def __init__(self, members: list[Member], history: History, methods: Sequence[str], steps: range) -> None:
+    def __init__(
+        self, members: list[Member], history: History, silent: np.ndarray, methods: Sequence[str], steps: range
+    ) -> None:
         self.members, self.history, self.methods, self.steps = members, history, methods, steps
         self.stopwatch = Stopwatch()
         self.failed: dict[str, set[int]] = {member.name: set() for member in members}
@@ -34,9 +41,7 @@ class PathStream:
         edges = np.cumsum([0, *(member.days.shape[1] for member in members)])
         self.columns = {member.name: slice(*edges[i : i + 2]) for i, member in enumerate(members)}
         self.paths = int(edges[-1])
-        hierarchy = history.hierarchy
-        self.site_starts = hierarchy.site_starts
-        self.silent = np.flatnonzero(~history.values[hierarchy.bottom.rows].any(axis=1))
+        self.site_starts, self.silent = history.hierarchy.site_starts, silent
 
     def __iter__(self) -> Iterator[tuple[int, str, np.ndarray]]:
         return self.of(self.methods)
@@ -130,8 +135,9 @@ class PathStream:
         """As `_simulated`, from the paths of whole days."""
 
         def day_paths(days: range) -> PathStream:
-            assert self.history.by_day
-            stream = PathStream([replace(member, within_day=None)], self.history.by_day, methods, days)
+            by_day = self.history.by_day
+            assert by_day
+            stream = PathStream([replace(member, within_day=None)], by_day, silent_series(by_day), methods, days)
             stream.stopwatch, stream.failed, stream.accounts = self.stopwatch, self.failed, self.accounts
             return stream
 
@@ -156,7 +162,7 @@ class PathStream:
         """One series' NaN would spread to all, so it falls back to naive. `base` starts at the series `first`."""
         if not np.isfinite([base.min(), base.max()]).all():
             rows = np.flatnonzero(~np.isfinite(base).all(axis=1))
-            base[rows] = self.history.values[np.ix_(first + rows, member.days[step])]
+            base[rows] = self.history.values[np.ix_(first + rows, member.days[step] % self.history.periods)]
             self.failed[member.name].update((first + rows).tolist())
         return base
 

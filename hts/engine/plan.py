@@ -17,6 +17,7 @@ from hts.models.base import Model
 from hts.models.history import History
 from hts.models.recommended import recommend
 from hts.models.registry import resolve_models
+from hts.models.spreading import SpreadModel
 from hts.options.forecasting import BacktestOptions, ForecastOptions
 from hts.options.models import ModelOptions
 from hts.options.requests import EngineRequest
@@ -91,6 +92,10 @@ class Plan:
     def paired(self) -> bool:
         """Whether the models get equally many paths and the same random numbers, so that chance favours none."""
         return self.compared and len(self.models) > 1 and len(set(self.weights)) == 1
+
+    def is_spread(self, history: History) -> bool:
+        """Whether every fit is directed by the client, so that no worker needs the whole history."""
+        return all(isinstance(model, SpreadModel) for model in self.models) and not (self.cycle or history.hours)
 
     @property
     def path_counts(self) -> list[int]:

@@ -5,11 +5,12 @@ from numba import njit
 
 from hts.numerics.deck import deck_for
 from hts.numerics.lanes import FASTMATH, exp32, log
+from hts.numerics.single import ONE, ZERO
 
 _LARGEST_SUMMED = np.float32(16)
 """Up to this mean, the probabilities are summed. Above it an expansion is right to 0.0003 in any probability."""
 _TERMS_AT_ONCE = 4
-_ZERO, _NEGLIGIBLE, _ONE = np.array([0, 1e-12, 1], np.float32)
+_NEGLIGIBLE = np.float32(1e-12)
 
 
 def draw_counts(rates: np.ndarray, noise: np.ndarray, rng: np.random.Generator, out: np.ndarray) -> None:
@@ -43,7 +44,7 @@ def _draw(
         mean, drawn, large = rarer if steadiness > 0 else rate, uniforms[starts[row] :], False
         for i in range(paths):
             small = np.float32(mean[i]) <= _LARGEST_SUMMED
-            term[i], left[i], counts[i] = exp32(-term[i]) if small else _ZERO, drawn[i], 0
+            term[i], left[i], counts[i] = exp32(-term[i]) if small else ZERO, drawn[i], 0
             large |= not small
         _invert(mean, chance, term, left, counts)
         if large:
@@ -64,17 +65,17 @@ def _invert(mean: np.ndarray, chance: np.ndarray, term: np.ndarray, left: np.nda
     while going:
         going = False
         for i in range(len(mean)):
-            m, p, now, rest, count = np.float32(mean[i]), chance[i], term[i], left[i], _ZERO
-            odds = _ONE / (_ONE - p)
+            m, p, now, rest, count = np.float32(mean[i]), chance[i], term[i], left[i], ZERO
+            odds = ONE / (ONE - p)
             for j in range(_TERMS_AT_ONCE):
                 k = np.float32(first + j)
                 rest -= now
-                now = now * (m - p * k) * odds * (_ONE / (k + _ONE))
-                now = now if (rest > _ZERO) & (now > _NEGLIGIBLE) else _ZERO
-                count += _ONE if now > _ZERO else _ZERO
+                now = now * (m - p * k) * odds * (ONE / (k + ONE))
+                now = now if (rest > ZERO) & (now > _NEGLIGIBLE) else ZERO
+                count += ONE if now > ZERO else ZERO
             term[i], left[i] = now, rest
             counts[i] += count
-            going |= now > _ZERO
+            going |= now > ZERO
         first += _TERMS_AT_ONCE
 
 

@@ -4,6 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hts
+from hts.models.base import Coherent
+from hts.models.spreading import SpreadModel
 from hts.reconciliation.methods import Projecting
 from tests.panels import column_of, demand_of, draws_of, service
 
@@ -72,3 +74,18 @@ def test_paths_that_are_not_finite_fall_back_with_a_note():
     result = hts.forecast(demand_of(RNG.poisson(9, (2, 90))), models=[Broken()], horizon=3)
     np.testing.assert_allclose(column_of(result)[0], 18, rtol=0.1)
     assert result.notes == ["Broken: fell back to naive where its paths were not finite, for 1 series (site=s01)."]
+
+
+def test_a_spread_model_falls_back_on_the_latest_periods_and_a_long_quiet_is_not_taken_for_silence():
+    class Broken(SpreadModel):
+        def fit_spread(self, history, spread):
+            def bottom(shocks):
+                return (np.repeat(np.float32([[np.nan], [2], [2]]), shocks.paths, axis=1) for _ in shocks.steps)
+
+            return hts.Fit(np.zeros_like(history.values), Coherent(bottom, history.hierarchy.summing))
+
+    values = np.zeros((3, 90))
+    values[0], values[1, :50:9] = np.repeat([5, 7], 45), 1
+    result = hts.forecast(demand_of(values), models=[Broken()], horizon=2, paths=20, as_recorded=True)
+    np.testing.assert_array_equal(column_of(result)[:, 0], [9, 7, 2, 0])
+    assert "Broken: fell back to naive where its paths were not finite, for 1 series (site=s00)." in result.notes
