@@ -12,9 +12,9 @@ import pandas as pd
 from hts.data.frequency import Frequency
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.counts import Counts
-from hts.models.pooled.regression import Prior, Sample, regress
+from hts.models.pooled.regression import Prior, Sample, regress, regress_measurable
 from hts.models.pooled.terms import Design, SiteTerms
-from hts.models.spreading import Spread, hands_of, runs_of
+from hts.models.spreading import Spread, runs_of
 
 _LEAST_EVENTS = 400
 """A series with fewer events than this inherits its effects unchanged."""
@@ -106,9 +106,10 @@ def fit_effects(counts: Counts, tiers: list[Tier], design: Design, spread: Sprea
         adjustments[teachers], covariance, prior = regress(sample(teachers), prior, learn=True)
         if tier.is_total:
             total, total_covariance = adjustments[0], covariance
-        blocks = hands_of(np.setdiff1d(rows, teachers), int(np.clip(len(rows) // _BLOCKS, *_SERIES_AT_ONCE)))
-        for block, estimate in zip(blocks, spread(regress, ((sample(each), prior) for each in blocks)), strict=True):
-            adjustments[block] = estimate.coefficients
+        blocks = runs_of(rows[~np.isin(rows, teachers)], int(np.clip(len(rows) // _BLOCKS, *_SERIES_AT_ONCE)))
+        tasks = ((sample(block), prior) for block in blocks)
+        for block, found in zip(blocks, spread(regress_measurable, tasks), strict=True):
+            adjustments[block] = found
 
         if tier is not tiers[-1]:
             _adjust(expected, tier, rows, adjustments.astype(np.float32), design)

@@ -25,6 +25,9 @@ _JUDGING_ROUNDS = (1, 3, 6)
 """Those in which rough spells are sought, against the effects so far."""
 _MOST_ROUNDS = 16
 _SETTLED = 0.05
+_MEASURABLE = 0.05
+"""The data's precision over the prior's, below which a coefficient would stay near zero, unless it stands out."""
+_STANDS_OUT = 3.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,9 @@ class Prior:
         names, sizes, learned = map(np.array, zip(*families, strict=True))
         variance = sizes**2 * np.where(learned, scale**2, 1)
         return cls(variance, variance, learned, (names[:, None] == names).astype(float))
+
+    def only(self, terms: np.ndarray) -> "Prior":
+        return Prior(self.variance[terms], self.first_variance[terms], self.learned[terms], self.kin[terms][:, terms])
 
     def for_coefficients(self, squares: np.ndarray) -> np.ndarray:
         """A t prior is a normal one of variance (ν τ² + E β²) / (ν + 1), which widens for a large coefficient."""
@@ -105,6 +111,19 @@ def regress(sample: Sample, prior: Prior, learn: bool = False) -> Estimate:
             if not len(rows):
                 break
     return Estimate(beta, newton.covariance(0, working[0], variance[0]) if series == 1 else np.zeros((0, 0)), prior)
+
+
+def regress_measurable(sample: Sample, prior: Prior) -> np.ndarray:
+    """The (series, terms) coefficients. Calendar terms that none of these series can measure are left at zero."""
+    x, y, own = sample.x, sample.y, sample.own
+    mean = sample.expected * (y.sum(axis=1) / sample.expected.sum(axis=1, dtype=float))[:, None]
+    norms, score = x.norms(mean, own), x.project(y - mean, own)
+    needed = ((prior.variance * norms**2 > _MEASURABLE) | (np.abs(score) > _STANDS_OUT * norms)).any(axis=0)
+    needed[: len(x.is_ramp)] = needed[x.shared.shape[1] :] = True
+    fewer = replace(sample, x=replace(x, shared=x.shared[:, needed[: x.shared.shape[1]]]))
+    coefficients = np.zeros(norms.shape)
+    coefficients[:, needed] = regress(fewer, prior.only(needed)).coefficients
+    return coefficients
 
 
 def _weights(

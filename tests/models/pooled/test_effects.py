@@ -1,5 +1,9 @@
 import numpy as np
 
+from hts.data.frequency import Frequency
+from hts.models.pooled.families import FREE, MONTHLY, WEEKDAY
+from hts.models.pooled.regression import Prior, Sample, regress, regress_measurable
+from hts.models.pooled.regressors import Regressors
 from tests.models.known_service import PERIODS, TIME, against_truth, relative_width
 from tests.panels import column_of
 
@@ -13,3 +17,15 @@ def test_a_pandemic_and_storms_in_the_history_do_not_come_back():
     assert error.max() < 0.06
     assert error.mean() < 0.01
     assert relative_width(result) < 0.25
+
+
+def test_one_small_series_keeps_a_weekday_that_its_level_has_learned_not_to_expect():
+    monday = (np.arange(700) % 7 == 0) - 1 / 7
+    x = Regressors(np.column_stack([np.ones(700), monday, np.sin(np.arange(700))]), np.zeros(1, bool), Frequency("day"))
+    y = np.random.default_rng(0).poisson(3 * np.exp(np.outer([0, 0, 1], monday))).astype(float)
+    sample = Sample(x, y, np.full(y.shape, 3.0), np.zeros((3, 0, 700)))
+    families = [FREE, WEEKDAY._replace(size=0.01), MONTHLY._replace(size=0.002)]
+    found = regress_measurable(sample, Prior.first(families, 1))
+    np.testing.assert_allclose(found, regress(sample, Prior.first(families, 1)).coefficients, atol=0.002)
+    assert found[2, 1] > 0.8
+    assert not found[:, 2].any()
