@@ -32,7 +32,8 @@ def require_room(executor: Executor, plan: Plan, history: History, results: Need
     tabulating = results | {_LESS_HISTORY: data}
     if not executor.is_cluster:
         gathered = {advice: need / 2 for advice, need in results.items()}
-        require_memory(tabulating, *(stage | gathered for stage in working(executor.workers)))
+        fitting, simulating = working(executor.workers)
+        require_memory(tabulating, fitting | gathered if folds else fitting, simulating | gathered)
         return
     unfinished = history.hierarchy.bottom.size * plan.paths * history.values.itemsize
     tabulating["lower --paths"] = max(executor.workers, SHORT_SPANS) * unfinished * (folds == 0)
