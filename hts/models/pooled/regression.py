@@ -25,6 +25,7 @@ _JUDGING_ROUNDS = (1, 3, 6)
 """Those in which rough spells are sought, against the effects so far."""
 _MOST_ROUNDS = 16
 _SETTLED = 0.05
+_WIDENING = 1.5
 _MEASURABLE = 0.05
 """The data's precision over the prior's, below which a coefficient would stay near zero, unless it stands out."""
 _STANDS_OUT = 3.5
@@ -105,9 +106,12 @@ def regress(sample: Sample, prior: Prior, learn: bool = False) -> Estimate:
         spent[rows] = determined.sum(axis=1, keepdims=True)
         if learning:
             prior = prior.revised((beta**2 / variance).sum(axis=0), determined.sum(axis=0))
-        variance[rows] = prior.for_coefficients(beta[rows] ** 2 + uncertainty)
+        revised = prior.for_coefficients(beta[rows] ** 2 + uncertainty)
+        # A large effect creeps out from under a tight prior, in steps that are small at first.
+        moving = (largest[:, 0] > _SETTLED) | (revised > _WIDENING * variance[rows]).any(axis=1)
+        variance[rows] = revised
         if round_ >= learning_rounds:
-            rows, y, mean, say = (each[largest[:, 0] > _SETTLED] for each in (rows, y, mean, say))
+            rows, y, mean, say = (each[moving] for each in (rows, y, mean, say))
             if not len(rows):
                 break
     return Estimate(beta, newton.covariance(0, working[0], variance[0]) if series == 1 else np.zeros((0, 0)), prior)
