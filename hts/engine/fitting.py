@@ -190,7 +190,8 @@ def _fit_spread(executor: Executor, model: SpreadModel, history: History) -> tup
     """The fit is directed from here, and the workers see one block at a time."""
     stopwatch = Stopwatch()
     with stopwatch.timing(f"fit {model.name}"):
-        return model.fit_spread(history, partial(spread_over, executor)), stopwatch.seconds
+        fit = model.fit_spread(history, partial(spread_over, executor))
+    return fit, stopwatch.seconds
 
 
 def _fit_block(model: Model, history: History, by_day: bool, rows: np.ndarray) -> tuple[Fit, dict[str, float]]:
