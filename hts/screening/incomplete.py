@@ -33,9 +33,10 @@ class _Fall(NamedTuple):
 
 
 def find_incomplete(panel: Panel) -> Iterator[Finding]:
-    series = _candidates(panel)
+    series = np.flatnonzero(_short_lately(panel, np.arange(len(panel.values))))
     for row in series[panel.coarse_first(series)]:
-        if not (fall := _last_fall(panel, row)):
+        # A part is no longer short once its whole has been dealt with.
+        if not (_short_lately(panel, np.array([row])) and (fall := _last_fall(panel, row))):
             continue
         span, share, excuse, _ = fall
         late = _like_late_records(panel, row, fall)
@@ -57,16 +58,12 @@ def find_incomplete(panel: Panel) -> Iterator[Finding]:
             )
 
 
-def _candidates(panel: Panel) -> np.ndarray:
-    """The series whose last cycle ends far below the level of some cycles before."""
-    rows, last = (
-        np.arange(len(panel.values))[:, None],
-        np.arange(max(panel.periods - max(panel.cycle, 3), 0), panel.periods),
-    )
-    usual = panel.levels[:, -7:].max(axis=1, keepdims=True) * panel.shape[:, last % panel.cycle]
-    values = panel.values[:, last]
-    known = ~np.isnan(values)
-    return np.flatnonzero(_clearly_short(panel, rows, np.nan_to_num(values), usual * known, slack=1.0))
+def _short_lately(panel: Panel, series: np.ndarray) -> np.ndarray:
+    """(series,) whether the last cycle ends far below the level of some cycles before."""
+    rows, last = series[:, None], np.arange(max(panel.periods - max(panel.cycle, 3), 0), panel.periods)
+    usual = panel.levels[series, -7:].max(axis=1, keepdims=True) * panel.shape[rows, last % panel.cycle]
+    values = panel.values[rows, last]
+    return _clearly_short(panel, rows, np.nan_to_num(values), usual * ~np.isnan(values), slack=1.0)
 
 
 def _clearly_short(
