@@ -1,5 +1,7 @@
 """Whether a period on which the file has no row is zero or missing."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from hts.data.frequency import Frequency
@@ -7,6 +9,42 @@ from hts.data.frequency import Frequency
 _BUSY = 10
 """Poisson counts with a lower quartile this high are zero less than once in a hundred thousand periods."""
 _SEVERAL = 3
+
+
+@dataclass(frozen=True, eq=False)
+class SummedGaps:
+    """The file's own periods, where they were summed into longer ones and some have no row.
+
+    A training window can then judge for itself whether those are zero.
+    """
+
+    freq: Frequency
+    totals: np.ndarray
+    """(file's periods,)"""
+    absent: np.ndarray
+    period: np.ndarray
+    """(file's periods,) the longer period that holds each."""
+    gappy: np.ndarray
+    """The longer periods that hold one with no row."""
+    sums: np.ndarray
+    """(bottom, gappy) their values, if no row means zero."""
+
+    def part(self, start: int, stop: int) -> "SummedGaps":
+        own, gappy = ((start <= each) & (each < stop) for each in (self.period, self.gappy))
+        cut = self.totals[own], self.absent[own], self.period[own] - start
+        return SummedGaps(self.freq, *cut, self.gappy[gappy] - start, self.sums[:, gappy])
+
+    def forgetting(self, series: list[int], periods: np.ndarray) -> "SummedGaps":
+        """With these bottom series unknown in the longer `periods`, a mask."""
+        sums = self.sums.copy()
+        sums[np.ix_(series, periods[self.gappy])] = np.nan
+        return replace(self, sums=sums)
+
+    def settled(self, values: np.ndarray) -> np.ndarray:
+        """The (bottom, longer periods) `values`, with the gaps judged by these periods alone."""
+        missing, values = absent_but_busy(self.totals, ~self.absent, self.freq), values.copy()
+        values[:, self.gappy] = np.where(np.isin(self.gappy, self.period[missing]), np.nan, self.sums)
+        return values
 
 
 def absent_but_busy(totals: np.ndarray, present: np.ndarray, freq: Frequency) -> np.ndarray:

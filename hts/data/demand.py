@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from hts.data.absence import SummedGaps
 from hts.data.frequency import Frequency
 from hts.options.reading import ReadOptions
 from hts.structure import Hierarchy
@@ -47,6 +48,7 @@ class Demand:
 
     Their `values` are as recorded, and say nothing of the usual demand.
     """
+    summed_gaps: SummedGaps | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -68,6 +70,7 @@ class Demand:
             absent=None if self.absent is None else self.absent[periods],
             repeats=None if self.repeats is None else self.repeats[:, periods],
             clock_changes=None if self.clock_changes is None else self.clock_changes[periods],
+            summed_gaps=self.summed_gaps and self.summed_gaps.part(*periods.indices(len(self.dates))[:2]),
         )
 
     def to_frame(self) -> pd.DataFrame:

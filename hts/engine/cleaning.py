@@ -22,7 +22,9 @@ class Cleaned:
 def clean(demand: Demand, context: Context) -> Cleaned:
     """`demand` ends at the origin. If it is by the hour, its days must then be cleaned as days."""
     screened = screen(demand, holiday_mask(demand, context), context.as_recorded)
-    cleaned = replace(demand, values=screened.values, repeats=_unmended_repeats(demand, screened.values))
+    cleaned = replace(
+        demand, values=screened.values, repeats=_unmended_repeats(demand, screened.values), summed_gaps=None
+    )
     return Cleaned(cleaned, screened.findings, screened.notes)
 
 

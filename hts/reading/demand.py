@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hts.data.absence import absent_but_busy
+from hts.data.absence import SummedGaps, absent_but_busy
 from hts.data.demand import Demand
 from hts.data.frequency import HOURS
 from hts.errors import InputError
@@ -52,6 +52,7 @@ def read_demand(source: Any, given: ReadOptions) -> Demand:
         changes = hours.clock_changes(line, days, rows, records.value)
         table.notes += _clock_note(line, changes)
     absent = ~line.recorded if changes is None else ~line.recorded & ~changes
+    summed_gaps = _summed_gaps(values, absent, line)
     _mark_missing(table, values, absent, line)
     repeated = repeated_amounts(table, columns, rows, cell, records.value)
     for doubled in (line.twice, changes):
@@ -83,7 +84,17 @@ def read_demand(source: Any, given: ReadOptions) -> Demand:
         absent=absent,
         repeats=repeats,
         clock_changes=changes if changes is not None and changes.any() else None,
+        summed_gaps=summed_gaps,
     )
+
+
+def _summed_gaps(values: np.ndarray, absent: np.ndarray, line: timeline.Timeline) -> SummedGaps | None:
+    whole, period = line.period_of_date >= 0, line.period_of_date
+    if line.wanted == line.freq or line.wanted.hours or not len(gappy := np.unique(period[absent & whole])):
+        return None
+    held = np.isin(period, gappy)
+    sums = np.add.reduceat(values[:, held], period[held].searchsorted(gappy), axis=1)
+    return SummedGaps(line.freq, values.sum(axis=0)[whole], absent[whole], period[whole], gappy, sums)
 
 
 def _resolved(given: ReadOptions, extract: Extract, line: timeline.Timeline, value: str | None) -> ReadOptions:

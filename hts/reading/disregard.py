@@ -29,11 +29,13 @@ def disregard(demand: Demand, source: Any) -> Demand:
         begins + pd.Timedelta(hours=freq.hours) if freq.hours else freq.last_days(demand.dates) + pd.Timedelta(days=1)
     )
     absent = None if demand.absent is None else demand.absent.copy()
+    gaps = demand.summed_gaps
     for row, members in enumerate(demand.hierarchy.summing[series].tolil().rows):
         touched = (begins < stop[row]) & (ends > first[row])
         if not touched.any():
             table.notes.append(f"{table.place(row)} lies outside the data, and changes nothing.")
         values[np.ix_(members, touched)] = np.nan
+        gaps = gaps and gaps.forgetting(members, touched)
         if absent is not None and len(members) == len(values):
             absent[touched] = False  # Accounted for, so not to be guessed at or warned of.
     if np.isnan(values).all():
@@ -41,7 +43,12 @@ def disregard(demand: Demand, source: Any) -> Demand:
     lost = np.nansum(demand.values) - np.nansum(values)
     notes = (*demand.notes, *table.notes, f"{table.name} makes {lost:,.0f} recorded {demand.name} unknown.")
     return replace(
-        demand, values=values, absent=absent, notes=notes, sources=Sources(demand.sources.items()) | table.sources
+        demand,
+        values=values,
+        absent=absent,
+        summed_gaps=gaps,
+        notes=notes,
+        sources=Sources(demand.sources.items()) | table.sources,
     )
 
 

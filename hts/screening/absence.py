@@ -16,6 +16,8 @@ _ADVICE = "If there was truly no demand, add rows with a count of 0, or name the
 
 def settle_absences(demand: Demand, holiday: np.ndarray) -> tuple[Demand, list[str]]:
     """The reader guessed from the whole file. This decides from `demand` alone, and knows the holidays."""
+    if demand.summed_gaps:
+        demand = replace(demand, values=demand.summed_gaps.settled(demand.values))
     if demand.absent is None or not demand.absent.any():
         return demand, []
     missing = absent_but_busy(demand.values.sum(axis=0), ~demand.absent, demand.freq)
