@@ -35,6 +35,10 @@ class Tier:
         """(series,) for each level of `parents`."""
         return [parents.tocsc().indices for parents in self.parents]
 
+    def parts_of(self, row: int) -> np.ndarray:
+        """The bottom series of one series."""
+        return self.summing.indices[self.summing.indptr[row] : self.summing.indptr[row + 1]]
+
     def alone(self, rows: np.ndarray) -> "Tier":
         """These series with no parents, and then one that holds all the rest."""
         place = np.full(self.size, len(rows))

@@ -61,7 +61,7 @@ def _counts_and_effects(
     """What series may share, its effects, the spells that were set aside, and the series that have never moved."""
     design, recorded = Design.of(history), Counts.of(history, tiers)
     effects = fit_effects(recorded, tiers, design, spread)
-    counts, spells, weighty = set_strays_aside(recorded, effects.rates(recorded)[0], tiers, history.freq)
+    counts, spells, weighty = set_strays_aside(recorded, effects.rates(recorded)[0], tiers, history.freq, spread)
     return counts, fit_effects(counts, tiers, design, spread) if weighty else effects, spells, recorded.constant
 
 

@@ -14,6 +14,7 @@ from hts.data.frequency import Frequency
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.counts import Counts
 from hts.models.pooled.noise import dispersion
+from hts.models.spreading import Spread, runs_of
 from hts.numerics.steps import step_levels
 
 _LEAP = np.log(1.3)
@@ -28,6 +29,7 @@ _LEAST_JITTER = 0.05
 _COMPARED_DAYS, _SETTLED_DAYS = 28, 56
 _SILENT = 0.05
 _LEAST_STEPS = 8
+_SERIES_AT_ONCE = 256
 _OFTEN = 3
 _WEIGHTY = 0.1
 
@@ -53,13 +55,13 @@ class Strays(NamedTuple):
     """Whether a large series strayed far and long enough to have bent the shared effects."""
 
 
-def set_strays_aside(counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: Frequency) -> Strays:
+def set_strays_aside(counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: Frequency, spread: Spread) -> Strays:
     """The finest culprit is sought first."""
     spells: list[Spells] = []
     expected, weighty, recorded = rate * counts.seen, False, counts
     for tier in reversed(tiers[1:]):
         family = _Family(tier, tier.summing @ counts.y, tier.summing @ expected, freq)
-        if not (sizes := family.sizes_over_time()):
+        if not (sizes := family.sizes_over_time(spread)):
             continue
         large = family.y.sum(axis=1) > _WEIGHTY * family.y.sum()
         weighty |= any(large[row] and family.far_out(row)[astray].sum() >= 3 for row, (_, astray) in sizes.items())
@@ -67,7 +69,7 @@ def set_strays_aside(counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: 
             counts = replace(counts, y=counts.y.copy(), seen=counts.seen.astype(np.float32))
         for row, (size, astray) in sizes.items():
             for values, scale in ((counts.y, ~astray), (counts.seen, size * ~astray), (expected, size * ~astray)):
-                values[tier.group == row] *= scale
+                values[tier.parts_of(row)] *= scale
         if len(rows := np.array([row for row, (_, astray) in sizes.items() if _may_stray_again(astray, freq)], int)):
             covered = family.expected[rows] * np.array([sizes[row][0] for row in rows], np.float32)
             spells.insert(0, Spells(tier, rows, family.y[rows], covered / np.maximum(tier.summing[rows] @ rate, 1e-30)))
@@ -78,6 +80,17 @@ def _may_stray_again(astray: np.ndarray, freq: Frequency) -> bool:
     """Whether a series has strayed lately or often. One old accident says nothing of its future."""
     spells = np.count_nonzero(np.diff(astray, prepend=False) & astray)
     return bool(spells >= _OFTEN or astray[-max(round(_COMPARED_DAYS / freq.days), 3) :].any())
+
+
+def _leaps(
+    y: np.ndarray, expected: np.ndarray, mean: np.ndarray, freq: Frequency
+) -> list[tuple[int, np.ndarray, float]]:
+    """For each series that may have leapt: its place, its (time,) log level, and the least move that counts."""
+    noise = np.maximum(dispersion(y, expected, np.ones(len(y))), _LEAST_JITTER**2 * mean)
+    levels = step_levels(y, expected, noise, _STEP_COST)
+    least = np.maximum(_LEAP, _UNUSUAL * _ordinary_step(y, expected, freq))
+    leapt = np.flatnonzero(np.abs(np.diff(levels, axis=1)).max(axis=1, initial=0) > 0.8 * least)
+    return list(zip(leapt.tolist(), levels[leapt], least[leapt], strict=True))
 
 
 def _ordinary_step(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> np.ndarray:
@@ -97,16 +110,14 @@ class _Family:
     expected: np.ndarray
     freq: Frequency
 
-    def sizes_over_time(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    def sizes_over_time(self, spread: Spread) -> dict[int, tuple[np.ndarray, np.ndarray]]:
         """For each series that ever leapt: its (time,) size relative to its latest, and where it was astray."""
         mean = self.y.sum(axis=1) / np.maximum(np.count_nonzero(self.expected, axis=1), 1)
-        rows = np.flatnonzero(mean >= _LEAST_RATE)
-        y, expected = self.y[rows], self.expected[rows]
-        noise = np.maximum(dispersion(y, expected, np.ones(len(rows))), _LEAST_JITTER**2 * mean[rows])
-        levels = step_levels(y, expected, noise, _STEP_COST)
-        least = np.maximum(_LEAP, _UNUSUAL * _ordinary_step(y, expected, self.freq))
-        leapt = np.abs(np.diff(levels, axis=1)).max(axis=1, initial=0) > 0.8 * least
-        found = {rows[at]: self._follow(rows[at], levels[at], least[at]) for at in np.flatnonzero(leapt)}
+        blocks = runs_of(np.flatnonzero(mean >= _LEAST_RATE), _SERIES_AT_ONCE)
+        found: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        tasks = ((self.y[rows], self.expected[rows], mean[rows], self.freq) for rows in blocks)
+        for rows, leaps in zip(blocks, spread(_leaps, tasks), strict=True):
+            found |= {rows[at]: self._follow(rows[at], level, least) for at, level, least in leaps}
         return {row: (size, astray) for row, (size, astray) in found.items() if astray.any() or np.ptp(size) > 0}
 
     def far_out(self, row: int) -> np.ndarray:

@@ -42,7 +42,7 @@ def opening_days(history: History, y: np.ndarray, observed: np.ndarray, tiers: l
                 shut |= _shut_weekdays(counts, seen & ~shut[:, : history.periods], history.horizon)
                 shut |= _shut_holidays(counts, seen & ~shut[:, : history.periods], *kinds)
             for row, days in zip(rows[shut.any(axis=1)], shut[shut.any(axis=1)], strict=True):
-                open_[tier.group == row] &= ~days
+                open_[tier.parts_of(row)] &= ~days
     return open_
 
 

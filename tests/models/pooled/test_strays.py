@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import starmap
 
 import numpy as np
 import pytest
@@ -70,7 +71,7 @@ def test_what_siblings_share_or_hand_over_is_not_set_aside(factors):
     history = scaled(slice(-30, None), *factors)
     tiers = cascade(history.hierarchy)
     counts, spells, _ = set_strays_aside(
-        Counts.of(history, tiers), np.outer(SIZES, np.ones(PERIODS)), tiers, history.freq
+        Counts.of(history, tiers), np.outer(SIZES, np.ones(PERIODS)), tiers, history.freq, starmap
     )
     assert not spells
     assert (counts.seen == 1).all()
