@@ -48,6 +48,7 @@ def forecast_origin(
     whole, stopwatch = training.history, Stopwatch()
     history, silent = executor.share(_latest(whole) if plan.is_spread(whole) else whole), silent_series(whole)
     notes = [*training.notes, *(cycle_notes(whole, plan.cycle) if plan.cycle else ())]
+    progress("Fitting", 0, len(plan.models))
     members = submit_members(executor, plan, whole, history)
     fitted = gather(executor, [executor.submit(_remarks_of, each) for each in members], "Fitting", progress)
     remarks, coherent = zip(*fitted, strict=True)
