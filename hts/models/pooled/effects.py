@@ -37,8 +37,11 @@ class SiteEffect:
     def ahead(self, step: int, paths: int) -> np.ndarray:
         """(bottom, paths) the log effect, with the terms' scenarios dealt out to the paths in turn."""
         future = self.terms.future
-        values = future[:, :, step][..., np.arange(paths) % future.shape[-1]]
-        return (self.coefficients[:, None] @ values[self.terms.site])[:, 0]
+        link = np.empty((len(self.coefficients), paths))
+        for rows in runs_of(np.arange(len(link)), _BOTTOM_AT_ONCE):
+            values = future[self.terms.site[rows], :, step]
+            link[rows] = (self.coefficients[rows, None] @ values)[:, 0, np.arange(paths) % future.shape[-1]]
+        return link
 
 
 @dataclass(frozen=True, eq=False)
