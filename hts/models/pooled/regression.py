@@ -94,10 +94,9 @@ def regress(sample: Sample, prior: Prior, learn: bool = False) -> Estimate:
             say = say_among_years(roughness(y, mean / np.exp(x.drift(beta[rows])), x.freq).say, x.freq)
         weights *= say
         working, learning = weights * mean, 0 < round_ < learning_rounds
-        step, uncertainty = newton.step(
+        step, change, uncertainty = newton.step(
             rows, weights * (y - mean), working, beta[rows], variance[rows], learning and round_ % 2 == 1
         )
-        change = x.link(step, sample.own[rows])
         largest = np.abs(change).max(axis=1, keepdims=True)
         beta[rows] += step / np.maximum(largest, 1)
         mean *= np.exp(change / np.maximum(largest, 1))

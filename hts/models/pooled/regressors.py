@@ -8,6 +8,7 @@ import numpy as np
 from hts.data.frequency import Frequency
 
 _SPANS = 48
+_RARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,11 @@ class Regressors:
         """
         ramps = self.shared.T[: len(self.is_ramp)] * self.is_ramp[:, None]
         return (np.gradient(ramps, axis=1) != 0) * np.ptp(ramps, axis=1, keepdims=True) ** 2 / 3
+
+    @cached_property
+    def is_rare(self) -> np.ndarray:
+        """(terms,) whether a term is zero in most periods, as a holiday is."""
+        return np.count_nonzero(self.shared, axis=0) < _RARE * len(self.shared)
 
     @cached_property
     def spans(self) -> np.ndarray:

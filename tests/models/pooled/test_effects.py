@@ -1,11 +1,14 @@
 import numpy as np
+import pandas as pd
+import pytest
 
 from hts.data.frequency import Frequency
 from hts.models.pooled.families import FREE, MONTHLY, WEEKDAY
+from hts.models.pooled.profile import calendar_profile
 from hts.models.pooled.regression import Prior, Sample, regress, regress_measurable
 from hts.models.pooled.regressors import Regressors
 from tests.models.known_service import PERIODS, TIME, against_truth, relative_width
-from tests.panels import column_of
+from tests.panels import column_of, demand_of, history_of
 
 
 def test_a_pandemic_and_storms_in_the_history_do_not_come_back():
@@ -29,3 +32,14 @@ def test_one_small_series_keeps_a_weekday_that_its_level_has_learned_not_to_expe
     np.testing.assert_allclose(found, regress(sample, Prior.first(families, 1)).coefficients, atol=0.002)
     assert found[2, 1] > 0.8
     assert not found[:, 2].any()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_regression_finds_any_week_and_holiday_at_any_size(seed):
+    rng, dates = np.random.default_rng(seed), pd.date_range("2020-01-06", periods=900)
+    pattern = np.exp(rng.normal(0, [0.05, 0.3, 0.8][seed % 3], 7))[dates.dayofweek]
+    pattern *= np.where(dates.dayofyear == 1, rng.uniform(0.3, 3), 1)
+    level = np.exp(0.02 * rng.normal(size=900).cumsum())
+    counts = rng.poisson(10 ** (2 + seed / 3) * pattern * level)
+    ratio = calendar_profile(history_of(demand_of(counts, start="2020-01-06")))[0][0, :900] / pattern
+    assert np.abs(np.diff(np.log(ratio))).mean() < 0.025

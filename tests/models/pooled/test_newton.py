@@ -17,8 +17,8 @@ def test_a_step_is_that_of_generalised_least_squares_with_a_prior(weights, withi
     residual = root * (x @ [0.02, -0.03, 0.02, 0.05]) + np.convolve(rng.normal(size=702), [1, 0.6, 0.3], "valid")
     residual *= root > 0
     newton = Newton(Regressors(x, np.zeros(2, bool), Frequency("day")), np.zeros((1, 0, 700)))
-    step, uncertainty = newton.step(
-        np.arange(1), (root * residual)[None], working[None], np.zeros((1, 4)), variance[None], exact=True
+    step, _, uncertainty = newton.step(
+        np.arange(1), (root * residual)[None], working[None], np.zeros((1, 4)), variance[None], afresh=True
     )
 
     rho = residual[1:] @ residual[:-1] / (residual @ residual)
@@ -33,8 +33,8 @@ def test_a_step_is_that_of_generalised_least_squares_with_a_prior(weights, withi
 def test_a_date_just_before_a_leap_in_weight_keeps_a_positive_variance():
     x = Regressors(np.column_stack([np.ones(480), np.arange(480) == 239]), np.zeros(1, bool), Frequency("day"))
     working, residual = np.where(np.arange(480) < 240, 0.01, 100.0), np.sin(np.arange(480) / 30)
-    step, uncertainty = Newton(x, np.zeros((1, 0, 480))).step(
-        np.arange(1), (np.sqrt(working) * residual)[None], working[None], np.zeros((1, 2)), np.ones((1, 2)), exact=True
+    step, _, uncertainty = Newton(x, np.zeros((1, 0, 480))).step(
+        np.arange(1), (np.sqrt(working) * residual)[None], working[None], np.zeros((1, 2)), np.ones((1, 2)), afresh=True
     )
     assert np.isfinite(step).all()
     assert ((uncertainty > 0) & (uncertainty < 1)).all()
