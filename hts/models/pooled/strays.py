@@ -31,7 +31,7 @@ _SILENT = 0.05
 _LEAST_STEPS = 8
 _SERIES_AT_ONCE = 256
 _OFTEN = 3
-_WEIGHTY = 0.1
+_WEIGHTY, _WEIGHTY_DAYS = 0.1, 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +59,15 @@ def set_strays_aside(counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: 
     """The finest culprit is sought first."""
     spells: list[Spells] = []
     expected, weighty, recorded = rate * counts.seen, False, counts
+    lasting = max(_WEIGHTY_DAYS / freq.days, 3)
     for tier in reversed(tiers[1:]):
         family = _Family(tier, tier.summing @ counts.y, tier.summing @ expected, freq)
         if not (sizes := family.sizes_over_time(spread)):
             continue
         large = family.y.sum(axis=1) > _WEIGHTY * family.y.sum()
-        weighty |= any(large[row] and family.far_out(row)[astray].sum() >= 3 for row, (_, astray) in sizes.items())
+        weighty |= any(
+            large[row] and family.far_out(row)[astray].sum() >= lasting for row, (_, astray) in sizes.items()
+        )
         if counts is recorded:
             counts = replace(counts, y=counts.y.copy(), seen=counts.seen.astype(np.float32))
         for row, (size, astray) in sizes.items():
