@@ -7,7 +7,7 @@ import numpy as np
 
 from hts.data.frequency import Frequency
 
-_SPANS = 48
+_SPANS = 24
 _RARE = 0.1
 
 
@@ -47,19 +47,21 @@ class Regressors:
 
     @cached_property
     def spans(self) -> np.ndarray:
-        """The first periods of some runs of equal length."""
-        return np.unique(np.linspace(0, len(self.shared), _SPANS, endpoint=False).astype(int))
+        """The first periods of some runs of equal length. The last may be shorter."""
+        return np.arange(0, len(self.shared), -(-len(self.shared) // _SPANS))
 
     @cached_property
     def span_products(self) -> np.ndarray:
         """(3 spans, terms²) the means over each span of aaᵀ, of bbᵀ and of abᵀ + baᵀ, for a = x[t] and b = x[t−1]."""
-        lagged = np.pad(self.single_columns[:, :-1], ((0, 0), (1, 0)), "edge")
-        now, before = (np.split(each, self.spans[1:], axis=1) for each in (self.single_columns, lagged))
-        same, earlier, crossed = (
-            np.array([a @ b.T / a.shape[1] for a, b in zip(*pair, strict=True)])
-            for pair in ((now, now), (before, before), (now, before))
-        )
-        return np.concatenate([same, earlier, crossed + crossed.mT]).reshape(3 * len(now), -1)
+        (periods, terms), lengths = self.shared.shape, np.diff(self.spans, append=len(self.shared))
+        rows = np.zeros((2, len(lengths) * lengths[0], terms), np.float32)
+        rows[0, :periods], rows[1, :periods] = self.shared, self.shared[np.maximum(np.arange(periods) - 1, 0)]
+        a, b = rows.reshape(2, len(lengths), -1, terms) / np.sqrt(lengths, dtype=np.float32)[:, None, None]
+        # One general product is quicker than the symmetric ones that numpy would choose.
+        left, right = np.concatenate([a, b, a]).mT, np.concatenate([a, b, b])
+        products = left @ right
+        products[-len(lengths) :] += b.mT @ a
+        return products.reshape(len(products), -1)
 
     @cached_property
     def _squares(self) -> np.ndarray:
