@@ -38,6 +38,8 @@ from hts.options.forecasting import BacktestOptions
 from hts.options.requests import BacktestRequest
 from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
+_VALUES_FOR_PROCESSES = 10**7
+
 
 @dataclass(frozen=True, eq=False)
 class _Job:
@@ -161,7 +163,9 @@ def _run_folds(executor: Executor, job: _Job, windows: dict[int, range]) -> Iter
         for index, periods in windows.items():
             yield index, job.fold(executor, periods)
         return
-    shared, holds_gil = executor.share(job), any(model.holds_gil for model in job.plan.models)
+    # Part of every fold is Python, so long backtests repay the start of a process.
+    long = job.demand.hierarchy.size * sum(map(len, windows.values())) > _VALUES_FOR_PROCESSES
+    shared, holds_gil = executor.share(job), long or any(model.holds_gil for model in job.plan.models)
     tasks = [executor.submit(_whole_fold, shared, *each, holds_gil=holds_gil) for each in windows.items()]
     yield from (numbered for _, numbered in executor.results(tasks))
 
