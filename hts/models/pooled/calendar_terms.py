@@ -68,7 +68,9 @@ def _yearly_terms(history: History) -> Named:
     if history.periods < int(history.freq.per_year):
         return {}
     waves = fourier_terms(history.periods + history.horizon, history.freq.per_year, pairs=10)
-    return {name: (YEARLY, wave / int(name.split("_")[1]) ** 1.5) for name, wave in waves.items()}
+    # A bump that has been seen only once may have been a shock.
+    smoothness = 2 if history.periods < 2 * history.freq.per_year else 1.5
+    return {name: (YEARLY, wave / int(name.split("_")[1]) ** smoothness) for name, wave in waves.items()}
 
 
 def _weekday_terms(history: History) -> Named:
