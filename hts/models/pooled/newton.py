@@ -76,7 +76,7 @@ class Newton:
         assumed = np.vecdot(step, pull)
         found = np.vecdot(root * link, _whitened_twice(root * link, rho)) + np.vecdot(step, step / variance)
         misjudged = np.flatnonzero((found > _MISJUDGED * assumed) | (assumed > _MISJUDGED * found))
-        for at in misjudged:
+        for at in misjudged.tolist():
             self._make_exact(rows[at], root[at], scale[at])
             step[at] = solve(at, True)
         link[misjudged] = self.x.link(step[misjudged], own[misjudged])
