@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from hts.numerics.rows import scale_by_group
 from hts.structure import Hierarchy, Level
 
 _RAKINGS = 3
 _MOST_GIVE = 5
-_ROWS_AT_ONCE = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Tier:
         """(series, ...) `expected`, scaled in place so that siblings' add up to their parent's count."""
         if not self.is_total:
             parents = self.parents[0]
-            scale_rows(expected, parents @ counts / np.maximum(parents @ expected, 1e-30), self.parent_of[0])
+            scale_by_group(expected, self.parent_of[0], parents @ counts / np.maximum(parents @ expected, 1e-30))
         return expected
 
     def keeping_parents(self, growth: np.ndarray, before: np.ndarray, give: np.ndarray) -> np.ndarray:
@@ -73,13 +73,6 @@ class Tier:
             relative_give = give * (reached / (parents @ (give * after)))[parent]
             growth = growth * np.exp(shortfall[parent] * np.minimum(relative_give, _MOST_GIVE))
         return growth
-
-
-def scale_rows(values: np.ndarray, factors: np.ndarray, which: np.ndarray) -> None:
-    """`values *= factors[which]`, without a second array of that size."""
-    for first in range(0, len(values), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        values[rows] *= factors[which[rows]]
 
 
 def cascade(hierarchy: Hierarchy) -> list[Tier]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from hts.models.base import Coherent, Fit
 from hts.models.history import History
-from hts.models.pooled.cascade import Tier, cascade, scale_rows
+from hts.models.pooled.cascade import Tier, cascade
 from hts.models.pooled.components import Components, effect_tables
 from hts.models.pooled.counts import Counts
 from hts.models.pooled.coverage import Coverage
@@ -21,6 +21,7 @@ from hts.models.pooled.simulator import Simulator
 from hts.models.pooled.strays import Spells, set_strays_aside
 from hts.models.pooled.terms import Design
 from hts.models.spreading import Spread, SpreadModel
+from hts.numerics.rows import scale_by_group
 
 
 class Pooled(SpreadModel):
@@ -80,8 +81,8 @@ def _fit_factors(
     fits = [partial(fit_factor, tier, counts, coverage, noise=noise, spread=spread) for tier in tiers]
     for fit in fits + [partial(fit_own_factor, each) for each in spells]:
         factor, track = fit(rate=rate, history=history)
-        scale_rows(fitted, track.before, factor.tier.group)
-        scale_rows(rate, track.after, factor.tier.group)
+        scale_by_group(fitted, factor.tier.group, track.before)
+        scale_by_group(rate, factor.tier.group, track.after)
         mean *= factor.growth(mean)
         factors.append(factor)
         del track
