@@ -12,6 +12,7 @@ LANES = 32
 FASTMATH = {"contract", "arcp", "nsz", "reassoc"}
 """All but the assumption that values are finite."""
 
+_CACHE_LINE = 64
 _LN2 = float(np.log(2))
 _SQRT_HALF_BITS = int(np.float64(np.sqrt(0.5)).view(np.int64))
 
@@ -20,6 +21,12 @@ def lane_record(dtype: type, *names: str, **tables: int) -> np.dtype:
     """A record with LANES values for each name, and that many rows of them for each table."""
     rows = dict.fromkeys(names, 1) | tables
     return np.dtype([(name, dtype, (count * LANES,)) for name, count in rows.items()])
+
+
+def zero_records(count: int, record: np.dtype) -> np.ndarray:
+    """They start at the edge of a cache line, since a vector that straddles two is slower to load and store."""
+    room = np.zeros(count * record.itemsize + _CACHE_LINE, np.uint8)
+    return room[-room.ctypes.data % _CACHE_LINE :][: count * record.itemsize].view(record)
 
 
 @njit(inline="always")

@@ -8,6 +8,8 @@ so the forecast is negative binomial and the filter is unbiased for sparse count
 
 A lone outlier, such as a storm, is given little weight. A run of errors on one side is a level shift:
 the level's variance is opened up so that it jumps, and no noise variance has to grow to explain it.
+
+A step is several short loops over the lanes. In one long loop each log would wait for the last, at twice the time.
 """
 
 from typing import NamedTuple
@@ -18,7 +20,7 @@ from numba import njit
 from hts.models.pooled.hindsight import Hindsight
 from hts.models.pooled.roughness import Roughness
 from hts.models.pooled.settings import Settings
-from hts.numerics.lanes import LANES, exp32, lane_record
+from hts.numerics.lanes import LANES, exp32, lane_record, zero_records
 from hts.numerics.single import HALF, ONE, TWO, ZERO, log_quotient
 
 _FIRST_LEVEL_VARIANCE = 0.25
@@ -37,20 +39,8 @@ _LANES = lane_record(
     np.float32,
     *_STATES,
     *np.unique(_COVARIANCE),
-    *(
-        "y",
-        "expected",
-        "credit",
-        "rough_level",
-        "rough_wave",
-        "usual",
-        "prior",
-        "posterior",
-        "error",
-        "likelihood",
-        "rising",
-        "falling",
-    ),
+    *("y", "expected", "credit", "rough_level", "rough_wave", "usual", "likelihood", "rising", "falling"),
+    *("prior", "posterior", "mu", "lasting", "v", "error", "half_deviance", "width", "log_rise", "log_move", "trust"),
     *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "patience", "b", "s", "f", "feed"),
     *("w_slope", "w_slow", "w_fast", "unforeseen", "outcome", "outcome_noise", "window_say", "foresight"),
     *("jumps", "largest_jump"),
@@ -115,7 +105,7 @@ def run_filter(data: np.ndarray, settings: Settings, runs: Runs, hindsight: Hind
 
 def _first_state(settings: Settings, runs: Runs, window: int) -> np.ndarray:
     """A record for each row of (records, LANES) `runs`. The decaying states start with their lasting covariance."""
-    x, chosen = np.zeros(len(runs.series), _LANES), Settings(*(each[runs.setting] for each in settings))
+    x, chosen = zero_records(len(runs.series), _LANES), Settings(*(each[runs.setting] for each in settings))
     q, kept, weights = (np.moveaxis(each, -1, 0) for each in (chosen.innovations, chosen.kept, chosen.window_weights))
     (b, s, f), feed = kept[1:], chosen.feed
     x["q_level"], x["q_slope"], x["q_slow"], x["q_fast"] = q
@@ -148,6 +138,9 @@ def _run(
                     x.y[i], x.expected[i] = data[n, t, 0], data[n, t, 1]
                     x.credit[i], x.rough_level[i], x.rough_wave[i] = data[n, t, 2], data[n, t, 3], data[n, t, 4]
             _predict(x)
+            _compare(x)
+            if _judge(x):
+                _allow_for_the_unusual(x)
             _update(x)
             if window < len(origins) and t == origins[window]:
                 for i in range(LANES):
@@ -187,50 +180,93 @@ def _predict(x: np.record) -> None:
 
 
 @_kernel
-def _update(x: np.record) -> None:
+def _compare(x: np.record) -> None:
+    """Set the count y beside its forecast, which has the mean μ and the log variance v.
+
+    The logs are written so that no two large terms cancel, which single precision could not bear.
+    """
+    counted = False
     for i in range(LANES):
-        prior = _within(x.level[i] + x.slow[i] + x.fast[i], _LARGEST_LOG)
-        y, mu = x.y[i] * x.per_noise[i], x.expected[i] * x.per_noise[i] * exp32(prior) + _TINY
-        with_level, with_slope = x.ll[i] + x.ls[i] + x.lf[i], x.lb[i] + x.bs[i] + x.bf[i]
-        with_slow, with_fast = x.ls[i] + x.ss[i] + x.sf[i], x.lf[i] + x.sf[i] + x.ff[i]
-        lasting, white = with_level + with_slow + with_fast, x.white[i]
-        lasting = lasting if lasting > _LEAST_VARIANCE else _LEAST_VARIANCE
-        v = lasting + white
-
-        # Written so that no two large terms cancel, which single precision could not bear.
-        log_rise = log_quotient(ONE + v * y, ONE + v * mu, v * (y - mu))
-        half_deviance = y * log_quotient(y * (ONE + v * mu) + _TINY, mu * (ONE + v * y), y - mu) - log_rise / v
-        # An outlier costs every setting the same, so it is no evidence for a wider one.
-        width = log_quotient(ONE + v * y, ONE + x.usual[i] * y, (v - x.usual[i]) * y)
-        cost = half_deviance + HALF * width
-        cost = cost if cost < _OUTLIER + TWO else _OUTLIER + TWO
-
+        x.prior[i] = _within(x.level[i] + x.slow[i] + x.fast[i], _LARGEST_LOG)
+        x.mu[i] = x.expected[i] * x.per_noise[i] * exp32(x.prior[i]) + _TINY
+        x.y[i] *= x.per_noise[i]
+        counted |= x.y[i] > ZERO
+    for i in range(LANES):
+        lasting = x.ll[i] + x.ss[i] + x.ff[i] + TWO * (x.ls[i] + x.lf[i] + x.sf[i])
+        x.lasting[i] = lasting if lasting > _LEAST_VARIANCE else _LEAST_VARIANCE
+        x.v[i] = x.lasting[i] + x.white[i]
+    for i in range(LANES):
+        y, mu, v = x.y[i], x.mu[i], x.v[i]
+        x.log_rise[i] = log_quotient(ONE + v * y, ONE + v * mu, v * (y - mu))
+    for i in range(LANES):
+        y, mu, v = x.y[i], x.mu[i], x.v[i]
         x.error[i] = (y - mu) / np.sqrt(mu * (ONE + v * mu))
-        z = _within(x.error[i], TWO)
-        allowance = HALF if x.expected[i] > ZERO else ZERO
+        x.half_deviance[i], x.width[i] = -x.log_rise[i] / v, ZERO
+    if counted:
+        for i in range(LANES):
+            y, mu, v = x.y[i], x.mu[i], x.v[i]
+            x.half_deviance[i] += y * log_quotient(y * (ONE + v * mu) + _TINY, mu * (ONE + v * y), y - mu)
+        for i in range(LANES):
+            y, v = x.y[i], x.v[i]
+            x.width[i] = log_quotient(ONE + v * y, ONE + x.usual[i] * y, (v - x.usual[i]) * y)
+
+
+@_kernel
+def _judge(x: np.record) -> bool:
+    """Score the forecast, and extend the runs of errors. Gives whether any lane has a shift or an outlier."""
+    unusual = False
+    for i in range(LANES):
+        # An outlier costs every setting the same, so it is no evidence for a wider one.
+        cost = x.half_deviance[i] + HALF * x.width[i]
+        x.likelihood[i] -= x.credit[i] * (cost if cost < _OUTLIER + TWO else _OUTLIER + TWO)
+        z, allowance = _within(x.error[i], TWO), HALF if x.expected[i] > ZERO else ZERO
         rising, falling = x.rising[i] + z - allowance, x.falling[i] - z - allowance
-        shifted = (rising > x.patience[i]) | (falling > x.patience[i])
-        x.rising[i] = rising if (rising > ZERO) & (not shifted) else ZERO
-        x.falling[i] = falling if (falling > ZERO) & (not shifted) else ZERO
+        x.rising[i], x.falling[i] = rising if rising > ZERO else ZERO, falling if falling > ZERO else ZERO
+        unusual |= (rising > x.patience[i]) | (falling > x.patience[i]) | (x.half_deviance[i] > _OUTLIER)
+        x.trust[i] = ONE
+    for i in range(LANES):
+        y, mu = x.y[i], x.mu[i]
+        x.posterior[i] = x.prior[i] + x.log_rise[i]
+        x.log_move[i] = log_quotient(
+            ONE + x.white[i] * mu + x.lasting[i] * y, ONE + x.v[i] * mu, x.lasting[i] * (y - mu)
+        )
+    return unusual
+
+
+@_kernel
+def _allow_for_the_unusual(x: np.record) -> None:
+    """Open up the level's variance where it has shifted, and trust an outlier less."""
+    for i in range(LANES):
+        y, mu = x.y[i], x.mu[i]
+        shifted = (x.rising[i] > x.patience[i]) | (x.falling[i] > x.patience[i])
+        x.rising[i], x.falling[i] = ZERO if shifted else x.rising[i], ZERO if shifted else x.falling[i]
+        x.likelihood[i] -= x.credit[i] * _SHIFT_COST if shifted else ZERO
         step = _within((y - mu) / mu, ONE) if shifted else ZERO
         jump, counted = step * step, x.credit[i] * step * step
-        x.likelihood[i] -= x.credit[i] * (cost + _SHIFT_COST if shifted else cost)
         x.jumps[i] += counted
         x.largest_jump[i] = counted if counted > x.largest_jump[i] else x.largest_jump[i]
-        with_level, lasting, v = with_level + jump, lasting + jump, v + jump
+        x.ll[i], x.lasting[i], x.v[i] = x.ll[i] + jump, x.lasting[i] + jump, x.v[i] + jump
 
-        trust = _OUTLIER / half_deviance if (half_deviance > _OUTLIER) & (not shifted) else ONE
-        moved, unmoved = trust * lasting, white + (ONE - trust) * lasting
-        log_move = log_quotient(ONE + unmoved * mu + moved * y, ONE + v * mu, moved * (y - mu))
-        move = log_move / lasting
+        x.trust[i] = _OUTLIER / x.half_deviance[i] if (x.half_deviance[i] > _OUTLIER) & (not shifted) else ONE
+        moved, unmoved = x.trust[i] * x.lasting[i], x.white[i] + (ONE - x.trust[i]) * x.lasting[i]
+        x.log_move[i] = log_quotient(ONE + unmoved * mu + moved * y, ONE + x.v[i] * mu, moved * (y - mu))
+        x.posterior[i] = x.prior[i] + (x.log_move[i] if shifted else x.log_rise[i])
+
+
+@_kernel
+def _update(x: np.record) -> None:
+    """Share the move among the states, by their covariances with the log rate."""
+    for i in range(LANES):
+        with_level, with_slope = x.ll[i] + x.ls[i] + x.lf[i], x.lb[i] + x.bs[i] + x.bf[i]
+        with_slow, with_fast = x.ls[i] + x.ss[i] + x.sf[i], x.lf[i] + x.sf[i] + x.ff[i]
+        move = x.log_move[i] / x.lasting[i]
         x.level[i] += with_level * move
         x.slope[i] += with_slope * move
         x.slow[i] += with_slow * move
         x.fast[i] += with_fast * move
-        x.prior[i], x.posterior[i] = prior, prior + (log_move if shifted else log_rise)
 
-        k = trust * mu / (ONE + v * mu)
-        x.ll[i] += jump - k * with_level * with_level
+        k = x.trust[i] * x.mu[i] / (ONE + x.v[i] * x.mu[i])
+        x.ll[i] -= k * with_level * with_level
         x.lb[i] -= k * with_level * with_slope
         x.ls[i] -= k * with_level * with_slow
         x.lf[i] -= k * with_level * with_fast
