@@ -23,8 +23,8 @@ _TEACHERS = 12
 _FINER_PRIOR = 0.5
 """An adjustment is first taken to be this much of the size of the total's effect."""
 _RECENT_DAYS = 56
-_SERIES_AT_ONCE = (24, 128)
-_BLOCKS = 32
+_SERIES_AT_ONCE = (48, 128)
+_BLOCKS = 16
 _BOTTOM_AT_ONCE = 256
 
 

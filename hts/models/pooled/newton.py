@@ -41,7 +41,7 @@ class Newton:
     def __init__(self, x: Regressors, own: np.ndarray) -> None:
         """`own` is (series, site terms, time)."""
         series, terms = len(own), x.shared.shape[1] + own.shape[1]
-        self.x, self.own, self.rare = x, own, np.pad(x.is_rare, (0, own.shape[1]))
+        self.x, self.own = x, own
         self.rho, self.spread = np.full(series, np.inf), np.zeros((series, len(x.spans)))
         self.shape = np.zeros((series, terms, terms))
         """The information, over the terms' `_scale`, which is cheap to renew."""
@@ -63,7 +63,7 @@ class Newton:
         """
         root, own = np.sqrt(working), self.own[rows]
         residual = np.divide(surprise, root, out=np.zeros_like(root), where=root > 0)
-        scale = self._scale(self.x.norms(working, own), working.sum(axis=1))
+        scale = self._scale(self.x.rare_norms(working), working.sum(axis=1))
         renewed = self._renew(rows, residual, root, working, scale)
         rho = self.rho[rows, None]
         pull = self.x.project(root * _whitened_twice(residual, rho), own) - beta / variance
@@ -74,7 +74,7 @@ class Newton:
         step = np.array([solve(at, afresh or renewed[at]) for at in range(len(rows))])
         link = self.x.link(step, own)
         assumed = np.vecdot(step, pull)
-        found = np.vecdot(root * link, _whitened_twice(root * link, rho)) + np.vecdot(step, step / variance)
+        found = _whitened_squares(root * link, rho) + np.vecdot(step, step / variance)
         misjudged = np.flatnonzero((found > _MISJUDGED * assumed) | (assumed > _MISJUDGED * found))
         for at in misjudged.tolist():
             self._make_exact(rows[at], root[at], scale[at])
@@ -86,9 +86,11 @@ class Newton:
         """(terms, terms) of one series' coefficients."""
         return np.linalg.inv(self._information(row, np.sqrt(working)) + np.diag(1 / variance))
 
-    def _scale(self, norms: np.ndarray, total: np.ndarray) -> np.ndarray:
+    def _scale(self, rare_norms: np.ndarray, total: np.ndarray) -> np.ndarray:
         """(series, terms) a rare term follows its own days' weights. The rest move as one, and so stay collinear."""
-        return np.where(self.rare, norms, np.sqrt(total)[:, None]) + 1e-12
+        scale = np.sqrt(total)[:, None].repeat(self.shape.shape[1], axis=1)
+        scale[:, self.x.rare] = rare_norms
+        return scale + 1e-12
 
     def _renew(
         self, rows: np.ndarray, residual: np.ndarray, root: np.ndarray, working: np.ndarray, scale: np.ndarray
@@ -102,8 +104,10 @@ class Newton:
         stale = np.abs(rho - self.rho[rows]) > _STALE_PERSISTENCE * (1 - rho)
         stale |= np.abs(spread - self.spread[rows]).max(axis=1) > _STALE_WEIGHT
         self.rho[rows[stale]], self.spread[rows[stale]] = rho[stale], spread[stale]
+        if not stale.any():
+            return stale
 
-        before, total = np.pad(root[:, :-1], ((0, 0), (1, 0))), by_span.sum(axis=1)
+        before, total = np.hstack([np.zeros((len(root), 1)), root[:, :-1]]), by_span.sum(axis=1)
         earlier, of_pairs = (np.add.reduceat(each * before, self.x.spans, axis=1) for each in (before, root))
         even = (of_pairs.sum(axis=1) > _EVEN * total) & (total < _MOST_FOR_SINGLE) & (self.own.size == 0)
         if (quick := stale & even).any():
@@ -124,7 +128,7 @@ class Newton:
         products, terms = self.x.span_products, self.shape.shape[1]
         weights = np.hstack([by_span, rho**2 * earlier, -rho * of_pairs]) / (1 - rho**2)
         information = (weights.astype(np.float32) @ products).reshape(-1, terms, terms)
-        norms = np.sqrt(by_span @ products[: by_span.shape[1], :: terms + 1])
+        norms = np.sqrt(by_span @ products[: by_span.shape[1], self.x.rare * (terms + 1)])
         scale = self._scale(norms, by_span.sum(axis=1)).astype(np.float32)
         information /= scale[:, None]
         information /= scale[..., None]
@@ -169,3 +173,9 @@ def _whitened_twice(residual: np.ndarray, rho: np.ndarray) -> np.ndarray:
     whitened = np.concatenate([residual[:, :1], innovations], axis=1)
     whitened[:, :-1] -= rho * innovations
     return whitened
+
+
+def _whitened_squares(residual: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    """(series,) rᵀAᵀA r."""
+    innovations = residual[:, 1:] - rho * residual[:, :-1]
+    return residual[:, 0] ** 2 + np.vecdot(innovations, innovations) / (1 - rho[:, 0] ** 2)

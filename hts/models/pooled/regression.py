@@ -75,7 +75,7 @@ class Estimate(NamedTuple):
     coefficients: np.ndarray
     """(series, terms)"""
     covariance: np.ndarray
-    """(terms, terms) of the coefficients, where there is only one series."""
+    """(terms, terms) of the coefficients, where the prior was learned from one series."""
     prior: Prior
 
 
@@ -113,7 +113,8 @@ def regress(sample: Sample, prior: Prior, learn: bool = False) -> Estimate:
             rows, y, mean, say = (each[moving] for each in (rows, y, mean, say))
             if not len(rows):
                 break
-    return Estimate(beta, newton.covariance(0, working[0], variance[0]) if series == 1 else np.zeros((0, 0)), prior)
+    covariance = newton.covariance(0, working[0], variance[0]) if learn and series == 1 else np.zeros((0, 0))
+    return Estimate(beta, covariance, prior)
 
 
 def regress_measurable(sample: Sample, prior: Prior) -> np.ndarray:

@@ -41,9 +41,9 @@ class Regressors:
         return (np.gradient(ramps, axis=1) != 0) * np.ptp(ramps, axis=1, keepdims=True) ** 2 / 3
 
     @cached_property
-    def is_rare(self) -> np.ndarray:
-        """(terms,) whether a term is zero in most periods, as a holiday is."""
-        return np.count_nonzero(self.shared, axis=0) < _RARE * len(self.shared)
+    def rare(self) -> np.ndarray:
+        """The terms that are zero in most periods, as a holiday is."""
+        return np.flatnonzero(np.count_nonzero(self.shared, axis=0) < _RARE * len(self.shared))
 
     @cached_property
     def spans(self) -> np.ndarray:
@@ -64,8 +64,8 @@ class Regressors:
         return products.reshape(len(products), -1)
 
     @cached_property
-    def _squares(self) -> np.ndarray:
-        return self.single_columns**2
+    def _rare_squares(self) -> np.ndarray:
+        return self.shared.take(self.rare, axis=1) ** 2
 
     def link(self, coefficients: np.ndarray, own: np.ndarray) -> np.ndarray:
         """(series, time) xᵀβ, in the precision of the `coefficients`."""
@@ -87,4 +87,8 @@ class Regressors:
     def norms(self, weights: np.ndarray, own: np.ndarray) -> np.ndarray:
         """(series, terms) √(Σ_t x² · `weights`)."""
         of_own = np.einsum("nt,nkt,nkt->nk", weights, own, own)
-        return np.sqrt(np.hstack([weights.astype(np.float32) @ self._squares.T, of_own]))
+        return np.sqrt(np.hstack([weights @ self.shared**2, of_own]))
+
+    def rare_norms(self, weights: np.ndarray) -> np.ndarray:
+        """As `norms`, for the `rare` terms alone."""
+        return np.sqrt(weights @ self._rare_squares)
