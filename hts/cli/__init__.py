@@ -23,6 +23,7 @@ from hts.cli.reconcile import reconcile
 from hts.cli.report import report
 from hts.cli.review import review
 from hts.errors import InputError
+from hts.execution.allocator import keep_freed_memory
 
 app = typer.Typer(
     cls=Group,
@@ -76,6 +77,9 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 if the input or options are at fault, and 1 for anything else."""
     if arguments is None:
         _spare_the_collector()
+        keep_freed_memory()
+        # Arrow's own pool would hold what reading has freed, where the fit could not use it.
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label that the console's code page lacks must not fail a finished run.
         sys.stdout.reconfigure(errors="backslashreplace")

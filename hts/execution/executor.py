@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from threadpoolctl import threadpool_limits
 
+from hts.execution.allocator import keep_freed_memory
 from hts.execution.memory import Room
 from hts.execution.progress import Progress
 
@@ -40,5 +41,6 @@ def gather(executor: Executor, futures: Sequence[Any], stage: str, progress: Pro
 
 def single_threaded(task: Callable[..., Any], *arguments: Any) -> Any:
     """Run a task in a worker process, whose libraries have thread pools of their own."""
+    keep_freed_memory()
     threadpool_limits(1)
     return task(*arguments)
