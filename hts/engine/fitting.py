@@ -69,17 +69,20 @@ class Member:
         """A new (series, paths) array for each step."""
         shocks = Shocks(self.days, steps, self.key)
         streams = [iter(simulate(shocks)) for simulate in self.simulators]
-        distinct = self.source.max() + 1
+        firsts = np.unique(self.source, return_index=True)[1]
+        twins = np.flatnonzero(firsts[self.source] != np.arange(len(self.source)))
+        places = np.split(firsts, np.cumsum([series for series, _ in self.components])[:-1])
         for step in steps:
-            parts = [np.asarray(next(stream, ())) for stream in streams]
-            for part, (series, _) in zip(parts, self.components, strict=True):
-                if part.shape != (series, shocks.paths):
+            paths = np.empty((len(self.source), shocks.paths), dtype)
+            for stream, rows in zip(streams, places, strict=True):
+                if (part := np.asarray(next(stream, ()))).shape != (len(rows), shocks.paths):
                     raise InputError(
                         f"The model {self.name} gave paths of shape {part.shape} at step {step}, not "
-                        f"{(series, shocks.paths)}. Its simulator must yield (series, paths) for each step."
+                        f"{(len(rows), shocks.paths)}. Its simulator must yield (series, paths) for each step."
                     )
-            stacked = np.concatenate(parts, dtype=dtype)
-            yield stacked if distinct == len(self.source) else stacked[self.source]
+                paths[rows] = part
+            paths[twins] = paths[firsts[self.source[twins]]]
+            yield paths
 
     def replay(self, history: History, blocks: int, cycles: int) -> np.ndarray:
         def paths_from(days: np.ndarray) -> Iterator[np.ndarray]:

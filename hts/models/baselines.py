@@ -31,7 +31,8 @@ class MovingAverage(Model):
         values = np.pad(history.values.astype(float), ((0, 0), (0, 1)), constant_values=np.nan)
         sums = np.zeros((len(values), len(source)))
         for _ in range(cycles):
-            sums, source = sums + values[:, source], np.where(source >= 0, earlier[source], -1)
+            sums += values.take(source, axis=1)
+            source = np.where(source >= 0, earlier[source], -1)
         fitted, mean = np.split(sums / cycles, [periods], axis=1)
         residuals = history.residuals(fitted)
         # Each shock enters later averages with weight 1 / cycles.
