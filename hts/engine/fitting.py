@@ -109,6 +109,19 @@ def submit_members(executor: Executor, plan: Plan, history: History, shared: Any
     ]
 
 
+def lone_member(executor: Executor, plan: Plan, history: History) -> Member:
+    """Of a plan that `is_divisible`. It stays with the caller."""
+    (model,), (paths,) = plan.models, plan.path_counts
+    assert isinstance(model, SpreadModel)
+    fit = _fit_spread(executor, model, history)
+    return _assemble(model.name, [fit], history.rows, history, False, plan.reconcilers, paths, _luck(plan, model))
+
+
+def _luck(plan: Plan, model: Model) -> str:
+    """The name that a model's randomness is keyed by."""
+    return "ensemble" if plan.paired else model.name
+
+
 def _submit_plain(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
     split = [history.by_day is not None and not model.within_day for model in plan.models]
     twins = {by_day: np.arange(len(history.rows)) for by_day in split}
@@ -118,7 +131,7 @@ def _submit_plain(executor: Executor, plan: Plan, history: History, shared: Any)
     members = []
     for model, paths, by_day in zip(plan.models, plan.path_counts, split, strict=True):
         blocks, source = blocks_for(model, twins[by_day])
-        rest = by_day, plan.reconcilers, paths, "ensemble" if plan.paired else model.name
+        rest = by_day, plan.reconcilers, paths, _luck(plan, model)
         if isinstance(model, SpreadModel):
             fit = _fit_spread(executor, model, _seen_by(history, by_day))
             member = executor.share(_assemble(model.name, [fit], source, history, *rest))
@@ -223,7 +236,6 @@ def _assemble(
     paths: int,
     luck: str,
 ) -> Member:
-    """`luck` is the name that its randomness is keyed by."""
     history = _seen_by(history, by_day)
     fits, hierarchy, stopwatch = [fit for fit, _ in blocks], history.hierarchy, Stopwatch()
     for _, seconds in blocks:

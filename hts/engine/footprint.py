@@ -1,25 +1,35 @@
 """The memory that a job needs, stage by stage. The multiples were measured on large jobs."""
 
+from hts.engine.blocks import largest_share
 from hts.engine.plan import Plan
 from hts.engine.spans import SHORT_SPANS
 from hts.execution.executor import Executor
 from hts.execution.memory import Needs, require_memory
 from hts.models.history import History
-from hts.models.pooled import Pooled
+from hts.models.spreading import SpreadModel
 
 _LESS_HISTORY = "use fewer --models, or less history (--since or --window)"
 _DATA, _FITTING = 2.2, 5
 """In histories: the data as read and as cut, and what a fit passes through on top of that."""
+_COMFORTABLE, _PAUSING = 0.5, 0.8
+"""Shares of a worker's memory: what all the series' paths may take, and that at which Dask gives it no more tasks."""
 
 
-def require_room(executor: Executor, plan: Plan, history: History, results: Needs, folds: int = 0) -> None:
+def outgrows_a_worker(executor: Executor, plan: Plan, history: History) -> bool:
+    """Whether a cluster has a worker that could not comfortably hold a period's paths for each of its threads."""
+    each, fitted = _streaming_bytes(plan, history, unreconciled=False), _fitted_bytes(plan, history)
+    return any(fitted + room.threads * each > _COMFORTABLE * room.available for room in executor.rooms())
+
+
+def require_room(
+    executor: Executor, plan: Plan, history: History, results: Needs, folds: int = 0, in_blocks: bool = False
+) -> None:
     """Refuse a forecast, or a backtest of so many `folds`, that would not fit on this machine or on any worker.
 
     `results` are at their largest while they are made into tables. Half of that is gathered before.
     """
-    size = sum(each.values.nbytes for each in (history, history.by_day) if each)
+    size, fitted = _history_bytes(history), _fitted_bytes(plan, history)
     data = _DATA * size + (3 * history.hours.counts.nbytes if history.hours else 0)
-    fitted = size * sum(_kept_of(isinstance(model, Pooled), plan) for model in plan.models)
 
     def working(threads: int, held: float = data) -> list[Needs]:
         origins = threads if folds >= executor.workers else 1
@@ -36,12 +46,26 @@ def require_room(executor: Executor, plan: Plan, history: History, results: Need
         require_memory(tabulating, fitting | gathered if folds else fitting, simulating | gathered)
         return
     unfinished = history.hierarchy.bottom.size * plan.paths * history.values.itemsize
-    tabulating["lower --paths"] = max(executor.workers, SHORT_SPANS) * unfinished * (folds == 0)
+    tabulating["lower --paths"] = max(executor.workers, SHORT_SPANS) * unfinished * (folds == 0 and not in_blocks)
     # With folds enough, each runs whole on a worker.
     fits_here = plan.is_spread(history) and folds < executor.workers
     require_memory(tabulating, working(1)[0] if fits_here else {})
+    if in_blocks:
+        whole = fitted + _streaming_bytes(plan, history, unreconciled=False) + sum(results.values()) / 3
+        block = whole * largest_share(history.hierarchy, executor.workers) / _PAUSING
+        for room in executor.rooms():
+            require_memory({"add workers, or lower --paths": room.threads * block}, room=room)
+        return
     for room in executor.rooms():
         require_memory(*(working(room.threads, held=0)[1:] if fits_here else working(room.threads)), room=room)
+
+
+def _history_bytes(history: History) -> float:
+    return sum(each.values.nbytes for each in (history, history.by_day) if each)
+
+
+def _fitted_bytes(plan: Plan, history: History) -> float:
+    return _history_bytes(history) * sum(_kept_of(isinstance(model, SpreadModel), plan) for model in plan.models)
 
 
 def _kept_of(coherent: bool, plan: Plan) -> float:

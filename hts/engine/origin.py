@@ -1,25 +1,26 @@
 """Forecast from one origin: fit the models, and stream their paths past whatever keeps figures of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from functools import partial
+from typing import Any, Generic
 
 import numpy as np
 import pandas as pd
 
+from hts.engine.blocks import blocks_of
 from hts.engine.explaining import Amounts, stated_components
-from hts.engine.fitting import Member, Remarks, submit_members
-from hts.engine.paths import PathStream, account_notes, failure_notes, silent_series
+from hts.engine.fitting import Member, Remarks, lone_member, submit_members
+from hts.engine.paths import Kept, PathStream, Streamed, account_notes, failure_notes, silent_series
 from hts.engine.plan import Plan
 from hts.engine.spans import even_spans, short_spans
 from hts.engine.summing import cycle_notes
 from hts.engine.training import Training
 from hts.execution.executor import Executor, gather
+from hts.execution.lockstep import in_lockstep
 from hts.execution.progress import Progress, Stopwatch, no_progress
 from hts.models.history import History
-from hts.reconciliation.sampling import Account
 
-Kept = TypeVar("Kept")
 _LATEST = 28
 
 
@@ -45,9 +46,8 @@ def forecast_origin(
     explained: np.ndarray | None = None,
 ) -> Outcome[Kept]:
     """`keep` runs on the workers, once for each span of the horizon, so paths never travel."""
-    whole, stopwatch = training.history, Stopwatch()
+    whole = training.history
     history, silent = executor.share(_latest(whole) if plan.is_spread(whole) else whole), silent_series(whole)
-    notes = [*training.notes, *(cycle_notes(whole, plan.cycle) if plan.cycle else ())]
     progress("Fitting", 0, len(plan.models))
     members = submit_members(executor, plan, whole, history)
     fitted = gather(executor, [executor.submit(_remarks_of, each) for each in members], "Fitting", progress)
@@ -62,14 +62,51 @@ def forecast_origin(
     asked = [] if explained is None else members
     stated = [executor.submit(stated_components, each, history, explained) for each in asked]
     del members, asked
-    spans, failed, accounts, seconds = zip(*gather(executor, tasks, "Simulating", progress), strict=True)
+    streamed = gather(executor, tasks, "Simulating", progress)
+    return _outcome(plan, training, remarks, streamed, [each.result() for each in stated])
+
+
+def forecast_in_blocks(
+    executor: Executor,
+    plan: Plan,
+    training: Training,
+    keep: Callable[[PathStream], Kept],
+    join: Callable[[list[tuple[np.ndarray, Kept]]], Kept],
+    progress: Progress,
+    explained: np.ndarray,
+) -> Outcome[Kept]:
+    """For a plan that `is_divisible`. `keep` runs once for each block of series, over the whole horizon.
+
+    `join` makes one span of what it kept, given the series of each.
+    """
+    whole, methods = training.history, [each.name for each in plan.reconcilers]
+    progress("Fitting", 0, 1)
+    member, history, silent = lone_member(executor, plan, whole), _latest(whole), silent_series(whole)
+    progress("Fitting", 1, 1)
+
+    def tasks_for(threads: int) -> Iterator[Callable[..., Streamed[Any]]]:
+        return (partial(block.stream, methods, keep) for block in blocks_of(member, history, silent, threads))
+
+    progress("Simulating", 0, 1)
+    streamed = in_lockstep(executor, tasks_for)
+    progress("Simulating", 1, 1)
+    outcome = _outcome(plan, training, [member.remarks], streamed, [stated_components(member, history, explained)])
+    return replace(outcome, spans=[join(outcome.spans)])
+
+
+def _outcome(
+    plan: Plan, training: Training, remarks: Sequence[Remarks], streamed: list[Streamed[Kept]], stated: list[Amounts]
+) -> Outcome[Kept]:
+    history, stopwatch = training.history, Stopwatch()
+    kept, failed, accounts, seconds = zip(*streamed, strict=True)
     for part in [*(each.seconds for each in remarks), *seconds]:
         stopwatch.add(part)
+    notes = [*training.notes, *(cycle_notes(history, plan.cycle) if plan.cycle else ())]
     notes += dict.fromkeys(note for each in remarks for note in each.notes)
-    notes += failure_notes(failed, whole) + account_notes(accounts, whole)
+    notes += failure_notes(failed, history) + account_notes(accounts, history)
     tables = {name: table for each in remarks for name, table in each.tables.items()}
-    components = {model.name: each.result() for model, each in zip(plan.models, stated, strict=False)}
-    return Outcome(list(spans), notes, tables, stopwatch.seconds, components)
+    components = {model.name: each for model, each in zip(plan.models, stated, strict=False)}
+    return Outcome(list(kept), notes, tables, stopwatch.seconds, components)
 
 
 def _latest(history: History) -> History:
@@ -93,6 +130,6 @@ def _stream_span(
     methods: Sequence[str],
     steps: range,
     keep: Callable[[PathStream], Kept],
-) -> tuple[Kept, dict[str, set[int]], dict[tuple[str, str], list[Account]], dict[str, float]]:
+) -> Streamed[Kept]:
     stream = PathStream(members, history, silent, methods, steps)
-    return keep(stream), stream.failed, stream.accounts, stream.stopwatch.seconds
+    return Streamed(keep(stream), stream.failed, stream.accounts, stream.stopwatch.seconds)

@@ -3,10 +3,12 @@
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from hts.engine.fitting import Member
+from hts.engine.peers import NO_PEERS, Peers
 from hts.engine.splitting import split_paths
 from hts.errors import InputError
 from hts.execution.progress import Stopwatch
@@ -15,7 +17,17 @@ from hts.numerics.rows import sum_upward
 from hts.reconciliation.repair import make_non_negative, round_systematically
 from hts.reconciliation.sampling import Account, Sampler, sampling_notes
 
+Kept = TypeVar("Kept")
 _ROUNDING = zlib.crc32(b"rounding")
+
+
+class Streamed(NamedTuple, Generic[Kept]):
+    """What a task brings back of its stream."""
+
+    kept: Kept
+    failed: dict[str, set[int]]
+    accounts: dict[tuple[str, str], list[Account]]
+    seconds: dict[str, float]
 
 
 def silent_series(history: History) -> np.ndarray:
@@ -30,9 +42,15 @@ class PathStream:
     """
 
     def __init__(
-        self, members: list[Member], history: History, silent: np.ndarray, methods: Sequence[str], steps: range
+        self,
+        members: list[Member],
+        history: History,
+        silent: np.ndarray,
+        methods: Sequence[str],
+        steps: range,
+        peers: Peers = NO_PEERS,
     ) -> None:
-        self.members, self.history, self.methods, self.steps = members, history, methods, steps
+        self.members, self.history, self.methods, self.steps, self.peers = members, history, methods, steps, peers
         self.stopwatch = Stopwatch()
         self.failed: dict[str, set[int]] = {member.name: set() for member in members}
         self.accounts: dict[tuple[str, str], list[Account]] = {}
@@ -72,7 +90,7 @@ class PathStream:
                     out[:, columns] = paths
                 else:
                     sum_upward(paths, hierarchy.parts.indptr, hierarchy.parts.indices, out, columns.start)
-        return out
+            return self.peers.series.complete(out, self.peers.exchange)
 
     def _simulated(self, member: Member, methods: Sequence[str]) -> Iterator[np.ndarray]:
         """For each step and then each method, (bottom, paths); but every series where they need not add up."""
@@ -148,7 +166,7 @@ class PathStream:
         if not self.history.signed and bottom.min() < 0:
             make_non_negative(bottom, self.site_starts)
         if self.history.counts:
-            round_systematically(bottom, rng)
+            round_systematically(bottom, rng, self.peers.carried(bottom))
 
     def _clipped(self, base: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Unreconciled paths, made fit in place to compare with what can be observed."""

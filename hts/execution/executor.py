@@ -10,6 +10,10 @@ from hts.execution.memory import Room
 from hts.execution.progress import Progress
 
 
+class WorkerLostError(Exception):
+    pass
+
+
 class Executor(Protocol):
     @property
     def workers(self) -> int: ...
@@ -23,7 +27,8 @@ class Executor(Protocol):
     def share(self, value: Any) -> Any:
         """A stand-in for a large argument of many tasks, so that it travels once."""
 
-    def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False) -> Any: ...
+    def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False, on: str | None = None) -> Any:
+        """A task `on` one of the `rooms` runs nowhere else. `results` raises `WorkerLostError` if that one stops."""
 
     def results(self, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         """Each future's position and result, as they finish."""

@@ -20,6 +20,8 @@ class Spread(Protocol):
 
 
 class SpreadModel(Model):
+    """Its simulator is `Coherent`, with a `Divisible` bottom."""
+
     block_size = None
 
     def fit(self, history: History) -> Fit:

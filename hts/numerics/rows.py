@@ -26,8 +26,8 @@ def sum_upward(bottom: np.ndarray, starts: np.ndarray, parts: np.ndarray, out: n
 
 @njit(cache=True, nogil=True)
 def sum_by_group(values: np.ndarray, group: np.ndarray, groups: int) -> np.ndarray:
-    """(groups, paths) the sums of the rows in each `group`."""
-    sums = np.zeros((groups, values.shape[1]), values.dtype)
+    """(groups, paths) the sums of the rows in each `group`, in double precision."""
+    sums = np.zeros((groups, values.shape[1]))
     for row in range(len(values)):
         total, own = sums[group[row]], values[row]
         for i in range(len(own)):

@@ -136,6 +136,16 @@ class Hierarchy:
         levels = tuple(replace(level, columns=renamed(level.columns)) for level in self.levels)
         return Hierarchy(formula, levels, self.keys.rename(columns=names))
 
+    def over(self, bottom: slice) -> "Hierarchy":
+        """Of a run of bottom series, and every series that holds any of them."""
+        levels, rows, start = [], [], 0
+        for level in self.levels:
+            held, group = np.unique(level.group[bottom], return_inverse=True)
+            levels.append(replace(level, rows=slice(start, start + len(held)), group=group))
+            rows.append(level.rows.start + held)
+            start += len(held)
+        return Hierarchy(self.formula, tuple(levels), self.keys.iloc[np.concatenate(rows)].reset_index(drop=True))
+
     def aggregate(self, bottom: np.ndarray) -> np.ndarray:
         """(bottom, ...) to (series, ...)."""
         return (self.summing @ bottom.reshape(len(bottom), -1)).reshape(self.size, *bottom.shape[1:])

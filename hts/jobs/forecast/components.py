@@ -25,8 +25,9 @@ def explained_series(hierarchy: Hierarchy, horizon: int, every: bool) -> tuple[n
 
 def components_table(outcome: Outcome[Span], history: History, plan: Plan, rows: np.ndarray) -> pd.DataFrame:
     names = [model.name for model in plan.models]
-    by_model = np.stack([step for span in outcome.spans for step in span.model_means], axis=-1)
     mean = np.column_stack([means[rows] for span in outcome.spans for means in span.means])
+    by_step = [step for span in outcome.spans for step in span.model_means]
+    by_model = np.stack(by_step, axis=-1) if by_step else mean[None]
     paths = dict(zip(names, plan.path_counts, strict=True))
     amounts = explain(history, rows, outcome.components, dict(zip(names, by_model, strict=True)), paths)
     amounts["override"] = mean - sum(amounts.values())

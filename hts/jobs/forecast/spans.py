@@ -14,9 +14,7 @@ from hts.engine.scenarios import under_scenario
 from hts.engine.totals import RunningTotals
 from hts.engine.windows import Window
 from hts.jobs.summaries import describe
-from hts.numerics.rows import sum_upward
 from hts.options.forecasting import PlanningOptions
-from hts.structure import Hierarchy
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,11 @@ class Wanted:
     scenarios: Sequence[Scenario] = ()
     keep: Callable[[np.ndarray], Any] | None = None
     """What another job wants of each step's (series, paths)."""
+
+    @property
+    def is_divisible(self) -> bool:
+        """Whether it can be kept of each block of series on its own."""
+        return self.overrides is None and not self.scenarios and self.keep is None
 
 
 @dataclass(eq=False)
@@ -43,14 +46,14 @@ class Span:
     draws: list[np.ndarray] = field(default_factory=list)
     kept: list[Any] = field(default_factory=list)
     model_means: list[list[np.ndarray]] = field(default_factory=list)
-    """For each step and model, the explained series' means before any override."""
+    """For each step and model, the explained series' means before any override. Empty if those are `means`."""
     squeezed: list[np.ndarray] = field(default_factory=list)
     scenarios: dict[str, "Span"] = field(default_factory=dict)
 
-    def add(self, wanted: Wanted, hierarchy: Hierarchy, step: int, paths: np.ndarray) -> None:
-        bottom, service_level = paths[hierarchy.bottom.rows], wanted.planning.service_level
-        for window, total in self.running.add(step, bottom):
-            self.totals[window] = describe_total(hierarchy, total)
+    def add(self, wanted: Wanted, stream: PathStream, step: int, paths: np.ndarray) -> None:
+        hierarchy, service_level = stream.history.hierarchy, wanted.planning.service_level
+        for window, total in self.running.add(step, paths[hierarchy.bottom.rows]):
+            self.totals[window] = describe(stream.peers.summed(hierarchy, total))
         if wanted.keep is not None:
             self.kept.append(wanted.keep(paths))
         described = describe(paths, *[] if service_level is None else [service_level])
@@ -76,18 +79,28 @@ def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
         with stream.stopwatch.timing("summarise"):
             for each in wanted.scenarios:
                 changed = hierarchy.aggregate(under_scenario(each, history, step, bottom))
-                span.scenarios[each.name].add(wanted, hierarchy, step, changed)
+                span.scenarios[each.name].add(wanted, stream, step, changed)
             if wanted.planning.save_paths:
                 span.draws.append(bottom.copy())
-            span.add(wanted, hierarchy, step, paths)
-        if alone:
-            span.model_means.append([span.means[-1][wanted.explained]])
+            span.add(wanted, stream, step, paths)
     return span
 
 
-def describe_total(hierarchy: Hierarchy, bottom: np.ndarray) -> np.ndarray:
-    """A sum over many periods and many series can outgrow the whole numbers of float32."""
-    exact = bottom.sum(axis=0).max() < 2 ** np.finfo(bottom.dtype).nmant
-    totals = np.empty((hierarchy.size, bottom.shape[1]), bottom.dtype if exact else float)
-    sum_upward(bottom.astype(totals.dtype, copy=False), hierarchy.parts.indptr, hierarchy.parts.indices, totals, 0)
-    return describe(totals)
+def join_blocks(blocks: list[tuple[np.ndarray, Span]]) -> Span:
+    """One span of every series, from each block's series and its span. Blocks agree on those that they share."""
+    series, spans = zip(*blocks, strict=True)
+    size = 1 + max(rows[-1] for rows in series)
+
+    def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+        whole = np.empty((size, *parts[0].shape[1:]), parts[0].dtype)
+        for rows, part in zip(series, parts, strict=True):
+            whole[rows] = part
+        return whole
+
+    return Span(
+        spans[0].running,
+        means=list(map(joined, zip(*(each.means for each in spans), strict=True))),
+        quantiles=list(map(joined, zip(*(each.quantiles for each in spans), strict=True))),
+        totals={window: joined([each.totals[window] for each in spans]) for window in spans[0].totals},
+        draws=list(map(np.concatenate, zip(*(each.draws for each in spans), strict=True))),
+    )

@@ -5,10 +5,11 @@ import pandas as pd
 
 from hts.data.demand import long_frame
 from hts.data.frequency import Frequency
+from hts.engine.peers import NO_PEERS
 from hts.engine.plan import Plan
 from hts.engine.totals import RunningTotals
-from hts.jobs.forecast.spans import Span, Wanted, describe_total
-from hts.jobs.summaries import COLUMNS, paths_table
+from hts.jobs.forecast.spans import Span, Wanted
+from hts.jobs.summaries import COLUMNS, describe, paths_table
 from hts.models.history import History
 
 _SERIES_AT_ONCE = 256
@@ -47,7 +48,8 @@ def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) ->
     running = RunningTotals(wanted.windows)
     totals = {window: summary for span in spans for window, summary in span.totals.items()}
     for span in spans:
-        totals |= {window: describe_total(hierarchy, total) for window, total in running.merge(span.running)}
+        for window, total in running.merge(span.running):
+            totals[window] = describe(NO_PEERS.summed(hierarchy, total))
     for period in dict.fromkeys(window.period for window in wanted.windows):
         windows = [window for window in wanted.windows if window.period == period]
         shape, last = (hierarchy.size, len(windows)), [window.steps[-1] for window in windows]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from hts.models.blocks import grouping
 from hts.numerics.rows import scale_by_group
 from hts.structure import Hierarchy, Level
 
@@ -92,4 +93,4 @@ def cascade(hierarchy: Hierarchy) -> list[Tier]:
 def _links(above: Level, level: Level) -> sparse.csr_array:
     parent = np.zeros(level.size, int)
     parent[level.group] = above.group
-    return sparse.csr_array((np.ones(level.size, np.float32), (parent, np.arange(level.size))))
+    return grouping(parent)

@@ -6,14 +6,16 @@ work and the memory, and a quantile is no noisier for it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numba import njit
 from scipy import sparse
 
 from hts.models.base import Shocks
-from hts.models.pooled.cascade import Tier
+from hts.models.blocks import Exchange, Holding, alone, holdings
 from hts.models.pooled.factors import Factor
+from hts.models.pooled.siblings import Siblings, siblings_of
 from hts.numerics.deck import deck_for
 from hts.numerics.lanes import FASTMATH, exp32
 
@@ -38,10 +40,11 @@ class Deviations:
     """(factors,)"""
     scale: np.ndarray
     """(horizon, factors)"""
-    siblings: sparse.csr_array
-    """(parents, factors) each factor's share of its parent. A tier's finest parents come last."""
+    siblings: list[Siblings]
     reach: sparse.csr_array
     """(bottom, factors)"""
+    held: Holding
+    """Which factors these are. A block draws its own as they would be drawn among all."""
 
     @classmethod
     def of(cls, factors: list[Factor], bottom_sizes: np.ndarray) -> "Deviations":
@@ -56,22 +59,44 @@ class Deviations:
             kept=np.concatenate([each.kept for each in dynamics], dtype=np.float32),
             feed=np.concatenate([each.feed for each in dynamics], dtype=np.float32),
             scale=np.concatenate([each.scale for each in dynamics], dtype=np.float32).T.copy(),
-            siblings=sparse.csr_array(sparse.block_diag([_siblings(each, bottom_sizes) for each in tiers], "csr")),
+            siblings=siblings_of(tiers, bottom_sizes),
             reach=sparse.csr_array(sparse.vstack([tier.summing for tier in tiers]).T),
+            held=Holding.whole(len(widening)),
         )
+
+    def split(self, edges: np.ndarray) -> Iterator["Deviations"]:
+        """For each block of bottom series, the factors that reach it."""
+        summing = sparse.csr_array(self.reach.T)
+        factors = holdings(summing, edges)
+        rounds = [each.split(summing, factors, edges) for each in self.siblings]
+        for (start, stop), held, *siblings in zip(pairwise(edges), factors, *rounds, strict=True):
+            yield Deviations(
+                roots=self.roots[held.rows],
+                sizes=self.sizes[held.rows],
+                kept=self.kept[held.rows],
+                feed=self.feed[held.rows],
+                scale=self.scale.take(held.rows, axis=1),
+                siblings=[each for both in siblings for each in both],
+                reach=self.reach[start:stop][:, held.rows],
+                held=held,
+            )
 
     def wander(self, shocks: Shocks) -> Iterator[np.ndarray]:
         """For each of the steps, the (factors, half of the paths) log deviations, in one array that is used again."""
         deck, factors, half = deck_for(shocks.paths), len(self.roots), -(-shocks.paths // 2)
         runs = np.lib.stride_tricks.sliding_window_view(deck.normals, half)
-        states, cuts = np.empty((factors, 4, half), np.float32), deck.cut(shocks.rng(), factors, 4)
+
+        def cut(rng: np.random.Generator, each: int) -> np.ndarray:
+            return deck.cut(rng, self.held.among, each).take(self.held.rows, axis=0)
+
+        states, cuts = np.empty((factors, 4, half), np.float32), cut(shocks.rng(), 4)
         for first in range(0, factors, _FACTORS_AT_ONCE):
             part = slice(first, first + _FACTORS_AT_ONCE)
             np.matmul(self.roots[part], runs[cuts[part]], out=states[part])
         drawn = np.empty((factors, half), np.float32)
 
         def advance(steps: range) -> np.ndarray:
-            starts = np.stack([deck.cut(shocks.rng(step), factors, 5) for step in steps])
+            starts = np.stack([cut(shocks.rng(step), 5) for step in steps])
             _advance(states, self.sizes, self.kept, self.feed, self.scale[steps[-1]], deck.normals, starts, drawn)
             return drawn
 
@@ -90,12 +115,13 @@ class Deviations:
             measured.append(_MEASURED @ covariance @ _MEASURED + variances[4])
         return self.scale[:, 0] ** 2 * np.array(measured)
 
-    def rates(self, drawn: np.ndarray, mean: np.ndarray, out: np.ndarray) -> None:
+    def rates(self, drawn: np.ndarray, mean: np.ndarray, out: np.ndarray, exchange: Exchange = alone) -> None:
         """Fill `out` (bottom, paths) with rates that average to `mean`, from what `wander` has `drawn`.
 
         Siblings' means are first taken out of `drawn`, since their parents have their own.
         """
-        _centre(drawn, self.siblings.indptr, self.siblings.indices, self.siblings.data)
+        for each in self.siblings:
+            each.centre(drawn, exchange)
         _rates(drawn, self.reach.indptr, self.reach.indices, mean, out)
 
 
@@ -103,15 +129,6 @@ def _symmetric_root(covariance: np.ndarray) -> np.ndarray:
     """The one root that rounding error cannot flip, as it can an eigenvector's sign."""
     values, vectors = np.linalg.eigh(covariance)
     return vectors * np.sqrt(np.maximum(values, 0))[:, None] @ vectors.mT
-
-
-def _siblings(tier: Tier, bottom_sizes: np.ndarray) -> sparse.csr_array:
-    blocks = [sparse.csr_array((0, tier.size), dtype=np.float32)]
-    for which in reversed(range(len(tier.parents))):
-        parents = tier.parents[which]
-        shares = tier.shares(bottom_sizes, which).astype(np.float32)[parents.indices]
-        blocks.append(sparse.csr_array((shares, parents.indices, parents.indptr), parents.shape))
-    return sparse.vstack(blocks, "csr")
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH)
@@ -141,21 +158,6 @@ def _advance(
         deviation, wider, size = out[n], scale[n], sizes[n, 4]
         for i in range(paths):
             deviation[i] = wider * (level[i] + slow[i] + fast[i] + size * white[i])
-
-
-@njit(cache=True, nogil=True, fastmath=FASTMATH)
-def _centre(drawn: np.ndarray, starts: np.ndarray, children: np.ndarray, shares: np.ndarray) -> None:
-    mean = np.empty(drawn.shape[1], drawn.dtype)
-    for parent in range(len(starts) - 1):
-        mean[:] = 0
-        for at in range(starts[parent], starts[parent + 1]):
-            values, share = drawn[children[at]], shares[at]
-            for i in range(len(mean)):
-                mean[i] += share * values[i]
-        for at in range(starts[parent], starts[parent + 1]):
-            values = drawn[children[at]]
-            for i in range(len(mean)):
-                values[i] -= mean[i]
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")

@@ -9,6 +9,7 @@ import numpy as np
 
 from hts.models.base import Coherent, Fit
 from hts.models.history import History
+from hts.models.pooled.calming import Calming
 from hts.models.pooled.cascade import Tier, cascade
 from hts.models.pooled.components import Components, effect_tables
 from hts.models.pooled.counts import Counts
@@ -46,7 +47,7 @@ class Pooled(SpreadModel):
             deviations=Deviations.of(factors, mean.sum(axis=1)),
             calendar_error=effects.calendar_error(history.freq),
             local=effects.of_sites,
-            calming=[(factor.tier, factor.calming) for factor in factors if np.any(factor.calming)],
+            calming=[Calming.of(factor.tier, factor.calming) for factor in factors if np.any(factor.calming)],
             constant=constant,
         )
         residuals = (summing * -counts.unit) @ fitted.astype(dtype, copy=False)

@@ -97,7 +97,7 @@ def _shut_holidays(y: np.ndarray, seen: np.ndarray, kinds: np.ndarray, named: np
         days[:, :-2] + named, 1
     )
     shut_kinds = (share > _MOSTLY) & (telling[:, :-2] | (named & telling[:, -2:-1]))
-    return shut_kinds @ kinds
+    return shut_kinds.astype(np.float32) @ kinds > 0
 
 
 def _kinds_of_day(history: History) -> tuple[np.ndarray, np.ndarray]:

@@ -43,7 +43,7 @@ def test_matching_steadies_the_total_and_keeps_its_distribution(steady, monkeypa
 
     one, other = total(seed=1), total(seed=2)
     assert (np.abs(one / other - 1).max(axis=0) < [2e-4, 4e-3, 4e-3]).all()
-    for name in ("match_means", "match_total"):
-        monkeypatch.setattr(f"hts.models.pooled.simulator.{name}", lambda *_: np.ones(1))
+    monkeypatch.setattr("hts.models.pooled.simulator.match_means", lambda counts, _: counts.sum(axis=0))
+    monkeypatch.setattr("hts.models.pooled.simulator.match_total", lambda *_: np.ones(1))
     unmatched = total(paths=20_000)
     assert np.diff(one[:, 1:]).mean() == pytest.approx(np.diff(unmatched[:, 1:]).mean(), rel=0.015)
