@@ -28,7 +28,7 @@ def comparison_tables(
         kept = (np.where(lacking, np.nan, each[metric])[:, scored.start :] for metric in _METRICS)
         return np.array([mean_of_present(loss, axis=1) for loss in kept])
 
-    losses, paired, lacking = {}, {}, np.isnan(baseline.measures["mean"])
+    losses, paired, lacking = {}, {}, np.isnan(baseline.measure("mean"))
     for variant in scored_variants:
         key = variant.model, variant.method
         losses[key] = by_fold(variant)

@@ -38,6 +38,11 @@ def methods_of(plan: Plan) -> list[str]:
     return ["base", *(reconciler.name for reconciler in plan.reconcilers)]
 
 
+def final_measure(fold: Fold, name: str) -> np.ndarray:
+    """(series, horizon) one of the ensemble's `MEASURES`, under the first method."""
+    return fold.arrays["measures"][fold.arrays["variant"][-1, 1], MEASURES.index(name)]
+
+
 def run_fold(
     executor: Executor,
     demand: Demand,
@@ -49,8 +54,9 @@ def run_fold(
 ) -> Fold:
     """The fold's arrays are:
 
-    - `measures` (models + 1, methods, MEASURES, series, horizon), the ensemble last and `base` first;
-    - `joint` (models + 1, methods, JOINT, levels + 1, horizon), all series together last;
+    - `variant` (models + 1, methods), the ensemble last and `base` first: each one's row in the next two;
+    - `measures` (distinct variants, MEASURES, series, horizon);
+    - `joint` (distinct variants, JOINT, levels + 1, horizon), all series together last;
     - `actual` (series, horizon), and `scales` (2, series) for MASE and MSSE;
     - for each period of totals, the ensemble's `{period}_measures` (methods, MEASURES, series, windows),
       `{period}_actual`, and `{period}_first`, the horizon at which each window starts;
@@ -70,10 +76,7 @@ def run_fold(
     wanted = _Wanted(methods_of(plan), windows, actual, replays, plan.paired)
     outcome = forecast_origin(executor, plan, training, wanted.methods, partial(_measure_span, wanted))
     spans = outcome.spans
-    measures = np.concatenate([span.measures for span in spans], axis=-1)
-    arrays = {"measures": measures, "actual": actual, "scales": scales}
-    arrays["joint"] = np.concatenate([span.joint for span in spans], axis=-1)
-    arrays |= _totals(spans, wanted)
+    arrays = {"actual": actual, "scales": scales} | _joined(spans) | _totals(spans, wanted)
     for index, replay in enumerate(replays):
         with stopwatch.timing("replay"):
             kept = [step[index] for span in spans for step in span.kept]
@@ -98,8 +101,9 @@ def _measure_references(
     for plan, training in references:
         wanted = _Wanted(methods_of(plan), [], actual, ())
         outcome = forecast_origin(executor, plan, training, wanted.methods, partial(_measure_span, wanted))
-        measures.append(np.concatenate([span.measures[-1] for span in outcome.spans], axis=-1))
-        joint.append(np.concatenate([span.joint[-1] for span in outcome.spans], axis=-1))
+        arrays = _joined(outcome.spans)
+        measures.append(arrays["measures"][arrays["variant"][-1]])
+        joint.append(arrays["joint"][arrays["variant"][-1]])
         notes += outcome.notes
         stopwatch.add({"reference": sum(outcome.seconds.values())})
     return {"reference_measures": np.concatenate(measures), "reference_joint": np.concatenate(joint)}, notes
@@ -167,6 +171,7 @@ class _Wanted:
 
 @dataclass(eq=False)
 class _Span:
+    variant: np.ndarray
     measures: np.ndarray
     joint: np.ndarray
     running: dict[str, RunningTotals]
@@ -178,32 +183,40 @@ class _Span:
 
 def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
     members, history, steps = stream.members, stream.history, stream.steps
-    shape = (len(members) + 1, len(wanted.methods), len(MEASURES), len(history.values), len(steps))
-    joint = np.empty((*shape[:2], len(JOINT), len(history.hierarchy.levels) + 1, len(steps)))
     stand_ins = stream.stand_ins
     running = {method: RunningTotals(wanted.windows, steps) for method in stand_ins.values()}
     mixture = equal_mixture(len(members), stream.paths // len(members)) if wanted.paired else slice(None)
-    span = _Span(np.empty(shape, history.values.dtype), joint, running, stand_ins)
+    # The ensemble comes last; of one model, it serves for that model too.
+    parts = [*stream.columns.values(), mixture] if len(members) > 1 else [mixture]
+    rows = dict(zip(running, np.arange(len(running) * len(parts)).reshape(len(running), -1), strict=True))
+    variant = np.array([np.resize(rows[stand_ins[method]], len(members) + 1) for method in wanted.methods]).T
+    measures = np.empty((variant.max() + 1, len(MEASURES), len(history.values), len(steps)), history.values.dtype)
+    joint = np.empty((len(measures), len(JOINT), len(history.hierarchy.levels) + 1, len(steps)))
+    span = _Span(variant, measures, joint, running, stand_ins)
     for step, method, paths in stream.of(list(running)):
         if wanted.replays and method == stand_ins[wanted.methods[1]]:
             span.kept.append([replay.keep(paths) for replay in wanted.replays])
         with stream.stopwatch.timing("score"):
-            actual = np.ascontiguousarray(wanted.actual[:, step])
-            place = wanted.methods.index(method), ..., step - steps.start
-            # The ensemble comes last; of one model, it serves for that model too.
-            parts = [*stream.columns.values(), mixture] if len(members) > 1 else [mixture]
+            actual, at = np.ascontiguousarray(wanted.actual[:, step]), step - steps.start
             partly = partly_known(history.hierarchy, actual)
             whole_means = [paths[partly][:, columns].mean(axis=1, dtype=float) for columns in parts]
             leave_out_unknown(history.hierarchy, actual, paths)
-            samples = [np.ascontiguousarray(paths[:, columns]) for columns in parts]
-            span.measures[:, *place] = [measure(actual, each) for each in samples]
-            span.measures[:, place[0], MEASURES.index("whole_mean"), :, place[-1]][:, partly] = whole_means
-            span.joint[:, *place] = [measure_jointly(actual, each, history.hierarchy) for each in samples]
+            for row, columns, whole_mean in zip(rows[method], parts, whole_means, strict=True):
+                sample = np.ascontiguousarray(paths[:, columns])
+                measures[row, ..., at] = measure(actual, sample)
+                measures[row, MEASURES.index("whole_mean"), partly, at] = whole_mean
+                joint[row, ..., at] = measure_jointly(actual, sample, history.hierarchy)
             for window, total in running[method].add(step, paths):
                 span.totals[method, window] = measure(wanted.actual_over(window), total)
-    scored = [wanted.methods.index(method) for method in stand_ins.values()]
-    span.measures, span.joint = span.measures[:, scored], span.joint[:, scored]
     return span
+
+
+def _joined(spans: list[_Span]) -> dict[str, np.ndarray]:
+    return {
+        "variant": spans[0].variant,
+        "measures": np.concatenate([span.measures for span in spans], axis=-1),
+        "joint": np.concatenate([span.joint for span in spans], axis=-1),
+    }
 
 
 def _totals(spans: list[_Span], wanted: _Wanted) -> dict[str, np.ndarray]:

@@ -12,8 +12,8 @@ from hts.data.past_forecasts import PastForecasts
 from hts.engine.plan import Plan
 from hts.errors import InputError, unknown_name
 from hts.execution.checkpoints import Fold
-from hts.jobs.backtest.fold import MEASURES, methods_of
-from hts.jobs.backtest.score_tables import Variant, by_fold
+from hts.jobs.backtest.fold import MEASURES, final_measure, methods_of
+from hts.jobs.backtest.score_tables import Variant, by_fold, outcomes
 from hts.models.base import Model
 from hts.models.registry import resolve_models
 from hts.reading.past_forecasts import read_past_forecasts
@@ -103,11 +103,12 @@ def own_variant(own: PastForecasts, hierarchy: Hierarchy, folds: list[Fold], per
     """`periods` is (horizon + 1, folds), the origins first."""
     mean = np.dstack([own.standing(hierarchy, range(fold[1], fold[-1] + 1)) for fold in periods.T])
     # These forecasts are of the whole, so they cannot be scored where only a part of it is known.
-    scored, whole = (by_fold(folds, "measures", (-1, 1, MEASURES.index(name))) for name in ("mean", "whole_mean"))
-    actual = np.where(np.isnan(mean) | (scored != whole), np.nan, by_fold(folds, "actual"))
+    scored, whole = (by_fold(final_measure(fold, name) for fold in folds) for name in ("mean", "whole_mean"))
+    actual, scales = outcomes(folds)
+    actual = np.where(np.isnan(mean) | (scored != whole), np.nan, actual)
     measures = dict.fromkeys(MEASURES, np.full(mean.shape, np.nan)) | {
         "mean": mean,
         "whole_mean": mean,
         "crps": np.abs(mean - actual),
     }
-    return Variant(OWN, "base", measures, actual, by_fold(folds, "scales")[:, :, None])
+    return Variant(OWN, "base", measures.__getitem__, actual, scales)

@@ -1,6 +1,6 @@
 """From the folds' measures to scores by level, by horizon and by series."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -22,7 +22,8 @@ class Variant:
 
     model: str
     method: str
-    measures: dict[str, np.ndarray]
+    measure: Callable[[str], np.ndarray]
+    """Gives one of the `MEASURES`, which is gathered from the folds only when it is wanted."""
     actual: np.ndarray
     scales: np.ndarray | None
     """(2, series, 1, folds) for MASE and MSSE."""
@@ -32,54 +33,68 @@ class Variant:
     def compared_losses(self) -> dict[str, np.ndarray]:
         """The `losses` that models are ranked by."""
         if self.scales is None:
-            return {"crps": self.measures["crps"]}
-        error = self.measures["mean"] - self.actual
+            return {"crps": self.measure("crps")}
+        error = self.measure("mean") - self.actual
         return {
             "mase": np.abs(error) / self.scales[0],
             "msse": error**2 / self.scales[1],
-            "crps": self.measures["crps"],
+            "crps": self.measure("crps"),
         }
 
-    def losses(self) -> dict[str, np.ndarray]:
-        """Each forecast's contribution to each metric."""
-        measures = self.measures
-        error = measures["mean"] - self.actual
-        losses = self.compared_losses() | {"rmse": error**2, "mae": np.abs(error), "relative_bias": error}
-        losses["smape"] = losses["smdape"] = symmetric_percentage_error(self.actual, measures["mean"])
+    def losses(self) -> Iterator[tuple[str, np.ndarray]]:
+        """Each forecast's contribution to each metric. One at a time, since each is as large as the forecasts."""
+        yield from self.compared_losses().items()
+        mean, low, high = map(self.measure, ("mean", "rank_low", "rank_high"))
+        error = mean - self.actual
+        yield "rmse", error**2
+        yield "mae", np.abs(error)
+        yield "relative_bias", error
+        yield "smape", (percentages := symmetric_percentage_error(self.actual, mean))
+        yield "smdape", percentages
         for level in COVERAGES:
-            losses[f"coverage_{level}"] = coverage(measures["rank_low"], measures["rank_high"], level / 100)
-        return losses | {name: measures[name] for name in ("pinball", "winkler_90")}
+            yield f"coverage_{level}", coverage(low, high, level / 100)
+        yield from ((name, self.measure(name)) for name in ("pinball", "winkler_90"))
 
 
-def by_fold(folds: list[Fold], name: str, place: tuple[int, ...] = ()) -> np.ndarray:
-    """One of the folds' arrays, or a part of it, with the folds along a new last axis."""
-    return np.moveaxis(np.stack([fold.arrays[name][place] for fold in folds]), 0, -1)
+def by_fold(arrays: Iterable[np.ndarray]) -> np.ndarray:
+    """With the folds along a new last axis."""
+    return np.moveaxis(np.stack(list(arrays)), 0, -1)
+
+
+def outcomes(folds: list[Fold]) -> tuple[np.ndarray, np.ndarray]:
+    """A `Variant`'s `actual` and `scales`."""
+    actual, scales = (by_fold(fold.arrays[name] for fold in folds) for name in ("actual", "scales"))
+    return actual, scales[:, :, None]
 
 
 def variants(
     folds: list[Fold], models: list[str], methods: list[str], references: Sequence[tuple[str, str]] = ()
 ) -> Iterator[Variant]:
-    """The models, their ensemble, and then the `references`. One at a time, since each is a copy.
+    """The models, their ensemble, and then the `references`.
 
-    One that is the same as the last, as when a method had nothing to do, shares its `measures`.
+    One that is the same as the last, as when a method had nothing to do, shares its `measure`.
     """
-    actual, scales = by_fold(folds, "actual"), by_fold(folds, "scales")[:, :, None]
+    actual, scales = outcomes(folds)
 
-    def variant(model: str, method: str, prefix: str, *place: int) -> Variant:
-        measures = dict(zip(MEASURES, by_fold(folds, f"{prefix}measures", place), strict=True))
-        return Variant(model, method, measures, actual, scales, by_fold(folds, f"{prefix}joint", place))
+    def variant(model: str, method: str, prefix: str, rows: list[int]) -> Variant:
+        measures, joint = (
+            [fold.arrays[prefix + name][row] for fold, row in zip(folds, rows, strict=True)]
+            for name in ("measures", "joint")
+        )
 
-    def alike(*places: tuple[int, int]) -> bool:
-        pairs = ([fold.arrays[name][place] for place in places] for fold in folds for name in ("measures", "joint"))
-        return all(one.tobytes() == other.tobytes() for one, other in pairs)
+        def measure(name: str) -> np.ndarray:
+            return by_fold(each[MEASURES.index(name)] for each in measures)
 
-    last: tuple[tuple[int, int], Variant] | None = None
+        return Variant(model, method, measure, actual, scales, by_fold(joint))
+
+    last: tuple[list[int], Variant] | None = None
     for (row, model), (column, method) in product(enumerate([*models, "ensemble"]), enumerate(methods)):
-        if last is None or not alike(last[0], (row, column)):
-            last = (row, column), variant(model, method, "", row, column)
+        rows = [fold.arrays["variant"][row, column] for fold in folds]
+        if last is None or last[0] != rows:
+            last = rows, variant(model, method, "", rows)
         yield replace(last[1], model=model, method=method)
     for row, (model, method) in enumerate(references):
-        yield variant(model, method, "reference_", row)
+        yield variant(model, method, "reference_", [row] * len(folds))
 
 
 def levels_and_overall(hierarchy: Hierarchy) -> dict[str, slice]:
@@ -92,20 +107,22 @@ def score_tables(hierarchy: Hierarchy, scored_variants: Iterable[Variant], score
         return values[..., score_from - 1 :, :].reshape(*values.shape[:-2], 1, -1)
 
     def tables_of(variant: Variant) -> dict[str, pd.DataFrame]:
-        joint, losses = variant.joint, variant.losses()
-        scores, size = _over_forecasts({name: scored(loss) for name, loss in losses.items()}, scored(variant.actual))
+        joint, scores, by_horizon = variant.joint, {}, {}
+        for name, loss in variant.losses():
+            scores[name], by_horizon[name] = _typical(name, scored(loss)), _typical(name, loss)
+        size = mean_of_present(scored(variant.actual), axis=-1)
         pooled = None if joint is None else scored(joint)
         own = {name: _finished(name, values, size)[:, 0] for name, values in scores.items()}
         return {
             "scores.csv": _by_level(hierarchy, scores, size, pooled).drop(columns="horizon"),
-            "scores_by_horizon.csv": _by_level(hierarchy, *_over_forecasts(losses, variant.actual), joint),
+            "scores_by_horizon.csv": _by_level(hierarchy, by_horizon, mean_of_present(variant.actual, axis=-1), joint),
             "scores_by_series.csv": hierarchy.keys.join(pd.DataFrame(own), rsuffix="_"),
         }
 
-    parts, measures = [], None
+    parts, measure = [], None
     for variant in scored_variants:
-        if variant.measures is not measures:
-            tables, measures = tables_of(variant), variant.measures
+        if variant.measure is not measure:
+            tables, measure = tables_of(variant), variant.measure
         names = {"model": variant.model, "method": variant.method}
         parts.append({name: _labelled(table, names) for name, table in tables.items()})
     return {name: pd.concat([each[name] for each in parts], ignore_index=True) for name in parts[0]}
@@ -125,8 +142,11 @@ def totals_scores(
     )
     parts = []
     for method, measured in zip(methods, measures, strict=True):
-        losses = Variant("ensemble", method, dict(zip(MEASURES, measured, strict=True)), actual, None).losses()
-        table = _by_level(hierarchy, *_over_forecasts(losses, actual)).drop(columns="horizon")
+        losses = Variant(
+            "ensemble", method, dict(zip(MEASURES, measured, strict=True)).__getitem__, actual, None
+        ).losses()
+        scores = {name: _typical(name, loss) for name, loss in losses}
+        table = _by_level(hierarchy, scores, mean_of_present(actual, axis=-1)).drop(columns="horizon")
         parts.append(_labelled(table, {"model": "ensemble", "method": method}))
     return pd.concat(parts, ignore_index=True)
 
@@ -144,9 +164,9 @@ def errors_table(
     for variant in scored_variants:
         names.append((variant.model, variant.method))
         values = {
-            "mean": variant.measures["whole_mean"],
-            "actual": np.where(variant.measures["mean"] == variant.measures["whole_mean"], variant.actual, np.nan),
-            "crps": variant.measures["crps"],
+            "mean": variant.measure("whole_mean"),
+            "actual": np.where(variant.measure("mean") == variant.measure("whole_mean"), variant.actual, np.nan),
+            "crps": variant.measure("crps"),
         }
         parts.append(frame.assign(**{name: each.ravel() for name, each in values.items()}))
     models, methods = (
@@ -155,13 +175,9 @@ def errors_table(
     return _labelled(pd.concat(parts, ignore_index=True), {"model": models, "method": methods})
 
 
-def _over_forecasts(losses: dict[str, np.ndarray], actual: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """Reduce the last axis: each series' typical loss, and its mean actual value."""
-    scores = {
-        name: median_of_present(loss) if name == "smdape" else mean_of_present(loss, axis=-1)
-        for name, loss in losses.items()
-    }
-    return scores, mean_of_present(actual, axis=-1)
+def _typical(metric: str, loss: np.ndarray) -> np.ndarray:
+    """Over the last axis."""
+    return median_of_present(loss) if metric == "smdape" else mean_of_present(loss, axis=-1)
 
 
 def _finished(metric: str, mean_loss: np.ndarray, mean_actual: np.ndarray) -> np.ndarray:

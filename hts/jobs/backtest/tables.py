@@ -12,7 +12,7 @@ from hts.engine.plan import Plan
 from hts.execution.checkpoints import Fold
 from hts.jobs.backtest.clinic_tables import clinic_tables
 from hts.jobs.backtest.comparisons import comparison_tables
-from hts.jobs.backtest.fold import MEASURES, methods_of
+from hts.jobs.backtest.fold import final_measure, methods_of
 from hts.jobs.backtest.references import OWN, References, own_variant
 from hts.jobs.backtest.score_tables import Variant, errors_table, score_tables, totals_scores, variants
 from hts.jobs.exhibits import MOST_SERIES, upper_series
@@ -55,10 +55,7 @@ def tabulate(
 def _fold_exhibits(demand: Demand, folds: list[Fold], periods: np.ndarray) -> dict[str, pd.DataFrame]:
     """The ensemble's forecasts under the first method."""
     rows = upper_series(demand.hierarchy, min(MOST_SERIES, _MOST_FOLD_FORECASTS // periods.size))
-    columns = {
-        name: np.hstack([fold.arrays["measures"][-1, 1, MEASURES.index(name), rows] for fold in folds])
-        for name in ("mean", "q05", "q95")
-    }
+    columns = {name: np.hstack([final_measure(fold, name)[rows] for fold in folds]) for name in ("mean", "q05", "q95")}
     actual = np.hstack([fold.arrays["actual"][rows] for fold in folds])
     table = long_frame(demand.hierarchy.keys.iloc[rows], demand.dates[periods[1:].T.ravel()], actual=actual, **columns)
     return {"report/folds.parquet": table}

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import long_frame
-from hts.jobs.backtest.fold import MEASURES
 from hts.jobs.backtest.score_tables import Variant, score_tables
 from hts.jobs.exhibits import MOST_SERIES, upper_series
 from hts.jobs.review.outcome import SHOWN, Outcome
@@ -90,7 +89,7 @@ def _scores(aligned: Aligned) -> dict[str, pd.DataFrame]:
     variant = Variant(
         model="ensemble",
         method="+".join(dict.fromkeys(each.method for each in outcomes)),
-        measures={name: aligned.stacked(each.measures[name] for each in outcomes) for name in MEASURES},
+        measure=lambda name: aligned.stacked(each.measures[name] for each in outcomes),
         actual=aligned.stacked(each.actual for each in outcomes),
         scales=aligned.stacked(each.scales.T for each in outcomes).swapaxes(0, 1)[:, :, None],
     )
