@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numba import njit
 
-SHIFTS = 8
+SHIFTS = 4
 PAIRS = 200
 
 
@@ -20,7 +20,8 @@ def squared_distances(actual: np.ndarray, paths: np.ndarray, shifts: int = SHIFT
 
 @lru_cache
 def _offsets(samples: int, shifts: int) -> np.ndarray:
-    return ((np.arange(shifts) + 0.5) * samples / shifts).astype(np.int64)
+    """Going k places on pairs the same paths as going k back. These and their opposites are evenly spread."""
+    return ((np.arange(shifts) + 0.25) * samples / shifts).astype(np.int64)
 
 
 def energy_score(squared: np.ndarray) -> np.ndarray:
