@@ -5,11 +5,14 @@ import warnings
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from hts.execution.allocator import keep_freed_memory
+
 HORIZON = 84
 
 
 def warm_up() -> None:
-    """Imports and first calls are kept out of the timing, and each worker gets one thread."""
+    """Imports and first calls are kept out of the timing, and each worker is set up as ours are."""
+    keep_freed_memory()
     for name in ("ets", "glm"):
         fit_series(name, np.ones((30, 1)), 1.0 + np.arange(30) % 4)
     threadpool_limits(1)

@@ -25,6 +25,7 @@ from benchmarks.releases import present
 from hts.engine.fitting import blocks_for, first_twin
 from hts.engine.plan import Plan
 from hts.engine.training import training_at
+from hts.execution.allocator import keep_freed_memory
 from hts.execution.executor import Executor
 from hts.execution.opening import open_executor
 from hts.models.base import Fit, Shocks
@@ -60,6 +61,7 @@ def on_all_cores(executor: Executor, work: Callable[[Any], Any], items: Iterable
 
 def our_fit(folder: Path, name: str) -> dict[str, Any]:
     """Twins are fitted once, as in the product. The means are those of the paths."""
+    keep_freed_memory()
     history, _, _ = last_fold(folder)
     (model,), times = resolve_models((name,)), []
     # As for the peers, starting the workers and loading code are not timed.

@@ -27,6 +27,8 @@ class Glm(Model):
     name = "glm"
     uses = frozenset()
     within_day = True
+    block_size = 384
+    """Larger than usual, since each block costs a design and a round of small Newton steps."""
 
     def fit(self, history: History) -> Fit:
         if history.by_day:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hts.models.base import Fit, Model, Shocks
-from hts.models.glm import ceiling, regress
+from hts.models.glm import Glm, ceiling, regress
 from hts.models.history import History
 
 LAGS = 3
@@ -16,6 +16,7 @@ LAGS = 3
 class Tsglm(Model):
     name = "tsglm"
     uses = frozenset()
+    block_size = Glm.block_size
 
     def fit(self, history: History) -> Fit:
         values = history.values
