@@ -1,7 +1,5 @@
 """Flags, progress and exit codes. Commands import the library when they run, so that help is instant."""
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -23,7 +21,7 @@ from hts.cli.reconcile import reconcile
 from hts.cli.report import report
 from hts.cli.review import review
 from hts.errors import InputError
-from hts.execution.allocator import keep_freed_memory
+from hts.execution.allocator import keep_freed_memory, spare_the_collector
 
 app = typer.Typer(
     cls=Group,
@@ -67,16 +65,10 @@ def _options(
     pass
 
 
-def _spare_the_collector() -> None:
-    """Imports make a great many objects that never become garbage. Search them seldom, and not on the way out."""
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
-
-
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 if the input or options are at fault, and 1 for anything else."""
     if arguments is None:
-        _spare_the_collector()
+        spare_the_collector()
         keep_freed_memory()
         # Arrow's own pool would hold what reading has freed, where the fit could not use it.
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

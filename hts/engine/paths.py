@@ -171,7 +171,8 @@ class PathStream:
     def _clipped(self, base: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Unreconciled paths, made fit in place to compare with what can be observed."""
         if not self.history.signed:
-            np.maximum(base, 0, out=base)
+            # Against a row, numpy takes vector steps; against a number it does not.
+            np.maximum(base, np.zeros_like(base[0]), out=base)
         if self.history.counts:
             round_systematically(base, rng)
         return base

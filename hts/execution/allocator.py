@@ -1,6 +1,8 @@
-"""Have a process use its freed memory again. Fresh pages from the system can cost more than the sums done on them."""
+"""How the command and its workers manage memory. A user's own program is left as it is."""
 
+import atexit
 import ctypes
+import gc
 import platform
 from functools import cache
 
@@ -11,7 +13,7 @@ _MB = 2**20
 
 @cache
 def keep_freed_memory() -> None:
-    """For the command and its workers, never a user's own program. Only glibc has these settings."""
+    """Fresh pages from the system can cost more than the sums done on them. Only glibc has these settings."""
     if platform.libc_ver()[0] != "glibc":
         return
     mallopt = ctypes.CDLL(None).mallopt
@@ -19,3 +21,9 @@ def keep_freed_memory() -> None:
     mallopt(_TRIM_THRESHOLD, 128 * _MB)
     # With one heap, what one thread frees can serve another.
     mallopt(_ARENA_MAX, 1)
+
+
+def spare_the_collector() -> None:
+    """Imports make a great many objects that never become garbage. Search them seldom, and not on the way out."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)

@@ -6,6 +6,7 @@ from typing import Any
 
 from joblib.externals.loky import ProcessPoolExecutor
 
+from hts.execution.allocator import spare_the_collector
 from hts.execution.executor import single_threaded
 from hts.execution.memory import Room
 
@@ -38,7 +39,7 @@ class LocalExecutor:
             return done
         if holds_gil and self._processes is None:
             # Idle processes leave by themselves, so a killed run leaves none behind for long.
-            self._processes = ProcessPoolExecutor(self.workers, timeout=20)
+            self._processes = ProcessPoolExecutor(self.workers, timeout=20, initializer=spare_the_collector)
         processes = self._processes if holds_gil else None
 
         # Tasks start in the order of submission, so waiting here for an earlier one cannot deadlock.

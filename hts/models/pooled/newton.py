@@ -79,7 +79,7 @@ class Newton:
         for at in misjudged.tolist():
             self._make_exact(rows[at], root[at], scale[at])
             step[at] = solve(at, True)
-        link[misjudged] = self.x.link(step[misjudged], own[misjudged])
+            link[at] = self.x.link(step[[at]], own[[at]])[0]
         return Step(step, link, 1 / (self.evidence[rows] * scale**2 + 1 / variance))
 
     def covariance(self, row: int, working: np.ndarray, variance: np.ndarray) -> np.ndarray:
