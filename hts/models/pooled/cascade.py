@@ -58,8 +58,9 @@ class Tier:
     def given_parents(self, expected: np.ndarray, counts: np.ndarray) -> np.ndarray:
         """(series, ...) `expected`, scaled in place so that siblings' add up to their parent's count."""
         if not self.is_total:
-            parents = self.parents[0]
-            scale_by_group(expected, self.parent_of[0], parents @ counts / np.maximum(parents @ expected, 1e-30))
+            found, usual = self.parents[0] @ counts, self.parents[0] @ expected
+            found /= np.maximum(usual, 1e-30, out=usual)
+            scale_by_group(expected, self.parent_of[0], found)
         return expected
 
     def keeping_parents(self, growth: np.ndarray, before: np.ndarray, give: np.ndarray) -> np.ndarray:

@@ -71,16 +71,17 @@ class Effects:
 
     def rates(self, counts: Counts) -> tuple[np.ndarray, np.ndarray]:
         """size × exp(xᵀβ) over the history, and over the horizon, where site terms are left to the paths."""
-        periods = self.design.periods
-        link = self.of_calendar.astype(np.float32) @ self.design.calendar.values.T.astype(np.float32)
+        design, beta = self.design, self.of_calendar.astype(np.float32)
+        past, future = (beta @ x.T for x in np.split(design.calendar.values.astype(np.float32), [design.periods]))
         for effect in self.of_sites:
             for term, coefficients in enumerate(effect.coefficients.T):
-                link[:, :periods] += coefficients[:, None] * effect.terms.past[effect.terms.site, term]
-        rate = np.exp(link, out=link)
-        rate *= self.design.lengths
-        size = counts.y.sum(axis=1) / np.maximum(np.einsum("nt,nt->n", rate[:, :periods], counts.seen), 1e-30)
-        rate *= size[:, None]
-        return rate[:, :periods], rate[:, periods:].astype(float)
+                past += coefficients[:, None] * effect.terms.past[effect.terms.site, term]
+        for link, lengths in zip((past, future), np.split(design.lengths, [design.periods]), strict=True):
+            np.exp(link, out=link)
+            link *= lengths
+        size = (counts.y.sum(axis=1) / np.maximum(np.einsum("nt,nt->n", past, counts.seen), 1e-30))[:, None]
+        past *= size
+        return past, (future * size).astype(float)
 
     def calendar_error(self, freq: Frequency) -> np.ndarray:
         """(horizon, terms) the total's log error for each standard normal error in its calendar effects.
@@ -102,7 +103,8 @@ class Effects:
 def fit_effects(counts: Counts, tiers: list[Tier], design: Design, spread: Spread) -> Effects:
     terms, kept = len(design.families), slice(len(design.baseline.names), None)
     mean = counts.events / np.maximum(counts.seen.sum(axis=1), 1)
-    expected = counts.seen * mean[:, None].astype(np.float32) * design.lengths[: design.periods]
+    expected = counts.seen * mean[:, None].astype(np.float32)
+    expected *= design.lengths[: design.periods]
     coefficients = np.zeros((len(mean), terms - kept.start))
     total, total_covariance = np.zeros(terms), np.zeros((terms, terms))
 

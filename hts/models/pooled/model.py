@@ -50,7 +50,8 @@ class Pooled(SpreadModel):
             calming=[Calming.of(factor.tier, factor.calming) for factor in factors if np.any(factor.calming)],
             constant=constant,
         )
-        residuals = (summing * -counts.unit) @ fitted.astype(dtype, copy=False)
+        del counts
+        residuals = (summing * -simulator.unit) @ fitted.astype(dtype, copy=False)
         residuals += history.values
         residuals[~history.observed] = np.nan
         tables = effect_tables(effects, history)
