@@ -3,6 +3,9 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+MEDIAN_SQUARE = 0.455
+"""That of a standard normal, by which a median square becomes a variance."""
+
 
 def moving_average(values: np.ndarray, width: int) -> np.ndarray:
     """Centred, along the last axis."""

@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from hts.numerics.features import MEDIAN_SQUARE
 from hts.screening.panel import Panel
 
 _FREEDOM = 5.0
 _LEARNED_FROM = 365
-_MEDIAN_SQUARE = 0.455
-"""Of a standard normal."""
 
 
 class Followed(NamedTuple):
@@ -45,7 +44,7 @@ def _variances(panel: Panel, series: int, followed: np.ndarray, unit: float) -> 
     )
     counts = panel.values[series, periods] / unit + 0.5
     logs, far = np.log(counts / panel.shape[series, periods % panel.cycle]), min(max(panel.cycle, 4), len(periods) - 1)
-    short, long = (np.median((logs[h:] - logs[:-h]) ** 2) / _MEDIAN_SQUARE for h in (1, far))
+    short, long = (np.median((logs[h:] - logs[:-h]) ** 2) / MEDIAN_SQUARE for h in (1, far))
     drift = max((long - short) / max(far - 1, 1), short / 100, 1e-6)
     return max((short - drift) / 2 - 1 / np.median(counts), short / 8), drift
 

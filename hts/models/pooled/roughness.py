@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from hts.data.frequency import Frequency
+from hts.numerics.features import MEDIAN_SQUARE
 
 _STEP_DAYS, _SPELL_DAYS = 28, 140
 _LEAST_STEPS = 12
@@ -13,8 +14,6 @@ _ROUGH = 2.0
 """A spell is rough when its steps have over this many times their usual variance."""
 _SURE = 3.0
 """It starts to count if its peak is this many times that limit, and counts in full at twice as much."""
-_MEDIAN_SQUARE = 0.455
-"""That of a standard normal."""
 _SEASON_DAYS = 21
 _SEASON_PRIOR = {"day": 20.0, "week": 5.0}
 """An ordinary spread counts as this many periods."""
@@ -47,8 +46,8 @@ def roughness(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> Roughness
     log_rate = np.log((counts + 0.5) / (exposure + 0.5))
     known = (exposure[:, width:] > 0.01) & (exposure[:, :-width] > 0.01)
     squares = np.where(known, (log_rate[:, width:] - log_rate[:, :-width]) ** 2, np.nan)
-    usual = _median(squares)[:, None] / _MEDIAN_SQUARE + 1e-6
-    latest = _median(squares[:, -spell:]) / _MEDIAN_SQUARE
+    usual = _median(squares)[:, None] / MEDIAN_SQUARE + 1e-6
+    latest = _median(squares[:, -spell:]) / MEDIAN_SQUARE
     squares = np.pad(np.nan_to_num(squares), ((0, 0), (width // 2, width - width // 2)), mode="reflect")
     nearby = uniform_filter1d(squares, spell)
     limit = _ROUGH * np.maximum(usual, _usual_for_season(nearby, round(freq.per_year / stride)))
