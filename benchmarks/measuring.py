@@ -27,7 +27,8 @@ def command(words: Sequence[object], **environment: str) -> dict[str, float]:
         if status:
             log.seek(0)
             raise SystemExit(f"{log.read()}\nThis failed: {' '.join(map(str, words))}")
-    return {"seconds": time.perf_counter() - start, "GB": usage.ru_maxrss / _KB_PER_GB}
+    seconds, processor = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
+    return {"seconds": seconds, "CPU seconds": processor, "GB": usage.ru_maxrss / _KB_PER_GB}
 
 
 def peak_gb() -> float:

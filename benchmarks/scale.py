@@ -30,7 +30,11 @@ class Job:
 
 
 _STUDY = ("--models", "study")
-_HUGE, _ON_DASK = Job(100, paths=200), Job(10)
+_HUGE = Job(100, paths=200)
+_ON_DASK = {
+    "cluster": (Job(10), {"1 worker": (1, 0.0), "2 workers": (2, 0.0)}),
+    "blocks": (Job(10, paths=2000, flags=("--horizon", "28")), {"2 small workers": (2, 1.6e9), "2 workers": (2, 0.0)}),
+}
 _LARGER = {
     "default": Job(10),
     "half-million": Job(345, _TWO_YEARS, 200),
@@ -106,8 +110,11 @@ def beside_welsh_size(bench: Bench, job: Job) -> dict[str, Any]:
     }
 
 
-def on_dask(bench: Bench, job: Job) -> pd.DataFrame:
-    """`computing` leaves out the client's start, reading and writing. Work is the time that tasks ran for."""
+def on_dask(bench: Bench, job: Job, clusters: dict[str, tuple[int, float]]) -> pd.DataFrame:
+    """Each of the `clusters` is so many workers, with a limit in bytes, or 0.
+
+    `computing` leaves out the client's start, reading and writing. Work is the time that tasks ran for.
+    """
     from distributed import Client, LocalCluster, get_task_stream
 
     def row(run: dict[str, Any]) -> dict[str, Any]:
@@ -115,6 +122,7 @@ def on_dask(bench: Bench, job: Job) -> pd.DataFrame:
         return {
             "seconds": run["seconds"],
             "computing, s": run["record"]["timings"]["elapsed"],
+            "client, CPU s": run["CPU seconds"],
             "client, GB": run["GB"],
             "equals local": all(run["record"]["files"][name] == local["record"]["files"][name] for name in tables),
         }
@@ -122,8 +130,8 @@ def on_dask(bench: Bench, job: Job) -> pd.DataFrame:
     build, words = bench.present, bench.made_up(job)
     build.run(bench.warm_up(job))
     rows = {"local": row(local := build.run(words))}
-    for workers in (1, 2):
-        alone = {"threads_per_worker": 1, "memory_limit": 0, "env": build.environment}
+    for name, (workers, limit) in clusters.items():
+        alone = {"threads_per_worker": 1, "memory_limit": limit, "env": build.environment}
         with (
             LocalCluster(n_workers=workers, host="127.0.0.1", dashboard_address="127.0.0.1:0", **alone) as cluster,
             Client(cluster) as client,
@@ -135,26 +143,26 @@ def on_dask(bench: Bench, job: Job) -> pd.DataFrame:
             peaks = client.run(peak_gb).values()
         spells = [each for task in stream.data for each in task["startstops"] if each["action"] == "compute"]
         work = np.array([each["stop"] - each["start"] for each in spells])
-        rows[f"{workers} on Dask"] = row(run) | {
+        rows[name] = row(run) | {
             "worker, GB": max(peaks),
             "tasks": len(work),
             "work, s": work.sum(),
             "largest task's share": work.max() / work.sum(),
         }
-    one, two = rows["1 on Dask"], rows["2 on Dask"]
-    rows["1 over 2"] = {name: one[name] / two[name] for name in ("seconds", "computing, s")}
+    first, second = (rows[name] for name in clusters)
+    rows[" over ".join(clusters)] = {name: first[name] / second[name] for name in ("seconds", "computing, s")}
     return pd.DataFrame(rows, dtype=object).T
 
 
 def main() -> None:
-    parser = datasets.parser(__doc__, ("welsh", "folds", "huge", "cluster", *_LARGER))
+    parser = datasets.parser(__doc__, ("welsh", "folds", "huge", *_ON_DASK, *_LARGER))
     parser.add_argument("--trial", action="store_true", help="use tiny sizes, to see that it all runs")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(given.data, Path(scratch), given.trial)
         for name in given.only:
-            if name == "cluster":
-                show("The default on Dask workers of one thread each", on_dask(bench, _ON_DASK))
+            if name in _ON_DASK:
+                show("The default on Dask workers of one thread each", on_dask(bench, *_ON_DASK[name]))
                 continue
             if name == "welsh":
                 words = bench.welsh("forecast", "--until", datasets.LAST_ORIGIN)

@@ -27,6 +27,8 @@ def in_lockstep(executor: Executor, tasks_for: Callable[[int], Iterable[Task[Res
         # This waits for a worker if there is none.
         gather(executor, [executor.submit(int)], "", no_progress)
         places = [room.address for room in executor.rooms() for _ in range(room.threads)]
+        if not places:
+            continue
         try:
             tasks = zip(tasks_for(len(places)), places, strict=False)
             return _to_the_end(executor, [(executor.submit(_Paused, task, on=place), place) for task, place in tasks])
