@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from threading import Lock
 from typing import Any
 
 from joblib.externals.loky import ProcessPoolExecutor
@@ -12,7 +13,7 @@ from hts.execution.memory import Room
 
 
 class LocalExecutor:
-    """Threads, which share memory; a task that holds the GIL is passed on to a process.
+    """Threads, which share memory; a task that holds the GIL is passed on to a process, if another has it here.
 
     With one worker, tasks run at once in the caller's thread.
     """
@@ -23,6 +24,7 @@ class LocalExecutor:
         self.workers = workers
         self._threads = ThreadPoolExecutor(workers) if workers > 1 else None
         self._processes: ProcessPoolExecutor | None = None
+        self._gil = Lock()
 
     def rooms(self) -> list[Room]:
         return []
@@ -39,13 +41,20 @@ class LocalExecutor:
             return done
         if holds_gil and self._processes is None:
             # Idle processes leave by themselves, so a killed run leaves none behind for long.
-            self._processes = ProcessPoolExecutor(self.workers, timeout=20, initializer=spare_the_collector)
+            self._processes = ProcessPoolExecutor(self.workers - 1, timeout=20, initializer=spare_the_collector)
         processes = self._processes if holds_gil else None
 
         # Tasks start in the order of submission, so waiting here for an earlier one cannot deadlock.
         def run() -> Any:
-            values = map(_resolved, arguments)
-            return processes.submit(single_threaded, task, *values).result() if processes else task(*values)
+            values = list(map(_resolved, arguments))
+            if processes is None:
+                return task(*values)
+            if not self._gil.acquire(blocking=False):
+                return processes.submit(single_threaded, task, *values).result()
+            try:
+                return task(*values)
+            finally:
+                self._gil.release()
 
         return self._threads.submit(run)
 

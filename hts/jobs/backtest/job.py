@@ -166,7 +166,9 @@ def _run_folds(executor: Executor, job: _Job, windows: dict[int, range]) -> Iter
     # Part of every fold is Python, so long backtests repay the start of a process.
     long = job.demand.hierarchy.size * sum(map(len, windows.values())) > _VALUES_FOR_PROCESSES
     shared, holds_gil = executor.share(job), long or any(model.holds_gil for model in job.plan.models)
-    tasks = [executor.submit(_whole_fold, shared, *each, holds_gil=holds_gil) for each in windows.items()]
+    # Long and short take turns, so that a process that starts late catches up on the short ones.
+    order = dict.fromkeys(index for pair in zip(reversed(windows), windows, strict=True) for index in pair)
+    tasks = [executor.submit(_whole_fold, shared, index, windows[index], holds_gil=holds_gil) for index in order]
     yield from (numbered for _, numbered in executor.results(tasks))
 
 
