@@ -16,7 +16,9 @@ def known_sums(hierarchy: Hierarchy, bottom: np.ndarray) -> np.ndarray:
 
 def partly_known(hierarchy: Hierarchy, actual: np.ndarray) -> np.ndarray:
     """The series whose (series,) `actual` lacks some of their bottom series."""
-    return np.flatnonzero((hierarchy.summing @ np.isnan(actual[hierarchy.bottom.rows]) > 0) & ~np.isnan(actual))
+    if not (unknown := np.isnan(actual)).any():
+        return np.zeros(0, int)
+    return np.flatnonzero((hierarchy.summing @ unknown[hierarchy.bottom.rows] > 0) & ~unknown)
 
 
 def leave_out_unknown(hierarchy: Hierarchy, actual: np.ndarray, forecast: np.ndarray) -> None:
