@@ -12,13 +12,13 @@ _MB = 2**20
 
 
 @cache
-def keep_freed_memory() -> None:
+def keep_freed_memory(megabytes: int = 384) -> None:
     """Fresh pages from the system can cost more than the sums done on them. Only glibc has these settings."""
     if platform.libc_ver()[0] != "glibc":
         return
     mallopt = ctypes.CDLL(None).mallopt
     mallopt(_MMAP_THRESHOLD, 32 * _MB)
-    mallopt(_TRIM_THRESHOLD, 128 * _MB)
+    mallopt(_TRIM_THRESHOLD, megabytes * _MB)
     # With one heap, what one thread frees can serve another.
     mallopt(_ARENA_MAX, 1)
 

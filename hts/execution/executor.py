@@ -9,6 +9,9 @@ from hts.execution.allocator import keep_freed_memory
 from hts.execution.memory import Room
 from hts.execution.progress import Progress
 
+_SPARE_MEGABYTES = 128
+"""The freed memory that a worker may keep, which counts toward its limit."""
+
 
 class WorkerLostError(Exception):
     pass
@@ -46,6 +49,6 @@ def gather(executor: Executor, futures: Sequence[Any], stage: str, progress: Pro
 
 def single_threaded(task: Callable[..., Any], *arguments: Any) -> Any:
     """Run a task in a worker process, whose libraries have thread pools of their own."""
-    keep_freed_memory()
+    keep_freed_memory(_SPARE_MEGABYTES)
     threadpool_limits(1)
     return task(*arguments)
