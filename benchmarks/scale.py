@@ -15,7 +15,7 @@ from benchmarks.measuring import isolated, peak_gb
 from benchmarks.printing import show
 
 _WELSH_DAYS, _TWO_YEARS = 1316, 730
-_SHORT_REPEATS = 3
+_SHORT_REPEATS = 5
 
 
 @dataclass(frozen=True)
@@ -107,6 +107,8 @@ def beside_welsh_size(bench: Bench, job: Job) -> dict[str, Any]:
         "Welsh size, s": base["seconds"],
         "ratio": large["seconds"] / base["seconds"],
         "GB": large["GB"],
+        "reconciling, CPU s": large["record"]["timings"]["reconcile"],
+        "at Welsh size": base["record"]["timings"]["reconcile"],
     }
 
 
