@@ -30,7 +30,7 @@ def replay(paths_from: PathsFrom, history: History, blocks: int, cycles: int) ->
     """
     span = cycles * blocks
     since = np.add.outer(np.arange(history.horizon), np.arange(0, span, blocks)) % span
-    return np.stack(list(paths_from(history.periods - span + since)), axis=1)
+    return np.stack([each.copy() for each in paths_from(history.periods - span + since)], axis=1)
 
 
 def centred(paths: np.ndarray) -> np.ndarray:
@@ -115,7 +115,7 @@ class AcrossTime:
     def _cells(self, base: Iterator[np.ndarray], start: int) -> tuple[np.ndarray, np.ndarray]:
         """One cycle's (cells, paths), and the (cells, origins) errors at its leads."""
         length = self.cycle.length
-        paths = {1: np.stack([next(base) for _ in range(length)], axis=1)}
+        paths = {1: np.stack([next(base).copy() for _ in range(length)], axis=1)}
         errors = {1: self.errors[:, start : start + length]}
         for order, forecast in self.sums.items():
             blocks = slice(start // order, (start + length) // order)

@@ -66,14 +66,14 @@ class Member:
         return simulator.bottom(Shocks(self.days, steps, self.key))
 
     def base_paths(self, steps: range, dtype: np.dtype) -> Iterator[np.ndarray]:
-        """A new (series, paths) array for each step."""
+        """(series, paths) for each step, in one array that is used again."""
         shocks = Shocks(self.days, steps, self.key)
         streams = [iter(simulate(shocks)) for simulate in self.simulators]
         firsts = np.unique(self.source, return_index=True)[1]
         twins = np.flatnonzero(firsts[self.source] != np.arange(len(self.source)))
         places = np.split(firsts, np.cumsum([series for series, _ in self.components])[:-1])
+        paths = np.empty((len(self.source), shocks.paths), dtype)
         for step in steps:
-            paths = np.empty((len(self.source), shocks.paths), dtype)
             for stream, rows in zip(streams, places, strict=True):
                 if (part := np.asarray(next(stream, ()))).shape != (len(rows), shocks.paths):
                     raise InputError(

@@ -14,7 +14,10 @@ from hts.engine.scenarios import under_scenario
 from hts.engine.totals import RunningTotals
 from hts.engine.windows import Window
 from hts.jobs.summaries import describe
+from hts.models.spreading import runs_of
 from hts.options.forecasting import PlanningOptions
+
+_ROWS_AT_ONCE = 128
 
 
 @dataclass(frozen=True)
@@ -69,8 +72,7 @@ def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
     for step, _, paths in stream:
         bottom = paths[hierarchy.bottom.rows]
         if not alone:
-            explained = paths[wanted.explained]
-            span.model_means.append([explained[:, own].mean(axis=1, dtype=float) for own in stream.columns.values()])
+            span.model_means.append([_means(paths[:, own], wanted.explained) for own in stream.columns.values()])
         if wanted.overrides is not None:
             rng = np.random.default_rng((*history.key("overrides"), step)) if history.counts else None
             if (squeezed := impose(wanted.overrides, hierarchy, step, bottom, history.signed, rng)) is not None:
@@ -84,6 +86,11 @@ def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
                 span.draws.append(bottom.copy())
             span.add(wanted, stream, step, paths)
     return span
+
+
+def _means(paths: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """A few rows at a time, since a copy of them all would take longer to make than to sum."""
+    return np.concatenate([[], *(paths[each].mean(axis=1, dtype=float) for each in runs_of(rows, _ROWS_AT_ONCE))])
 
 
 def join_blocks(blocks: list[tuple[np.ndarray, Span]]) -> Span:
