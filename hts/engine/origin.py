@@ -56,9 +56,10 @@ def forecast_origin(
         split = short_spans(whole, executor.workers)
     else:
         split = even_spans(plan.horizon, executor.workers, plan.cycle.length if plan.cycle else 1)
-    # A late span takes longest, since it must first catch up.
-    tasks = [executor.submit(_stream_span, members, history, silent, methods, steps, keep) for steps in split[::-1]]
-    tasks.reverse()
+    # A worker's first span must also load the fit, and a late span must first catch up. So no span does both.
+    order = split[: (workers := executor.workers)] + split[workers:][::-1]
+    started = {steps: executor.submit(_stream_span, members, history, silent, methods, steps, keep) for steps in order}
+    tasks = [started[steps] for steps in split]
     asked = [] if explained is None else members
     stated = [executor.submit(stated_components, each, history, explained) for each in asked]
     del members, asked
