@@ -31,6 +31,11 @@ class Tier:
     def is_total(self) -> bool:
         return not self.parents
 
+    @property
+    def is_bottom(self) -> bool:
+        """Whether its series are the bottom ones, in their order."""
+        return np.array_equal(self.group, np.arange(self.size))
+
     @cached_property
     def parent_of(self) -> list[np.ndarray]:
         """(series,) for each level of `parents`."""

@@ -10,7 +10,6 @@ import numpy as np
 
 from hts.models.history import History
 from hts.models.pooled.cascade import Tier
-from hts.models.pooled.counts import Counts
 from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.dynamics import Dynamics, Track, fit_dynamics
 from hts.models.pooled.noise import steadiness
@@ -44,15 +43,15 @@ class Factor:
 
 def fit_factor(
     tier: Tier,
-    counts: Counts,
+    counts: np.ndarray,
     coverage: Coverage,
     rate: np.ndarray,
     noise: np.ndarray,
     history: History,
     spread: Spread,
 ) -> tuple[Factor, Track]:
-    """`rate` is (bottom, time), given the effects and the coarser tiers. `noise` is (bottom,)."""
-    y = tier.summing @ counts.y
+    """`counts` and `rate`, given the effects and the coarser tiers, are (bottom, time). `noise` is (bottom,)."""
+    y = tier.summing @ counts
     exposure = tier.given_parents(tier.summing @ rate, y)
     coverage.cut(exposure, tier)
     unseen = (exposure[:, ::-1] > 0).argmax(axis=1)

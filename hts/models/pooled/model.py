@@ -32,26 +32,29 @@ class Pooled(SpreadModel):
         tiers, periods = cascade(history.hierarchy), history.periods
         counts, effects, spells, constant = _counts_and_effects(history, tiers, spread)
         fitted, mean = effects.rates(counts)
-        noise = counting_noise(counts, fitted)
-        factors = _fit_factors(history, tiers, counts, spells, noise, fitted, mean, spread)
+        noise, coverage = counting_noise(counts, fitted), Coverage.of(counts, fitted, history.freq)
+        y, open_, unit = counts.y, counts.open, counts.unit
+        # What is let go here, and below, is as large as the history.
+        del counts
+        factors = _fit_factors(history, tiers, y, coverage, spells, noise, fitted, mean, spread)
 
-        fitted[constant] = mean[constant] = counts.y[constant].max(axis=1, keepdims=True)
+        fitted[constant] = mean[constant] = y[constant].max(axis=1, keepdims=True)
         summing = history.hierarchy.summing
-        components = Components(effects, mean, counts.open[:, periods:].copy(), constant, summing * counts.unit)
-        fitted *= counts.open[:, :periods]
-        mean, dtype = mean * counts.open[:, periods:], history.values.dtype
+        components = Components(effects, mean, open_[:, periods:].copy(), constant, summing * unit)
+        fitted *= open_[:, :periods]
+        mean, dtype = mean * open_[:, periods:], history.values.dtype
         simulator = Simulator(
             mean=mean.astype(dtype),
             noise=noise,
-            unit=counts.unit,
+            unit=unit,
             deviations=Deviations.of(factors, mean.sum(axis=1)),
             calendar_error=effects.calendar_error(history.freq),
             local=effects.of_sites,
             calming=[Calming.of(factor.tier, factor.calming) for factor in factors if np.any(factor.calming)],
             constant=constant,
         )
-        del counts
-        residuals = (summing * -simulator.unit) @ fitted.astype(dtype, copy=False)
+        del y, coverage
+        residuals = (summing * -unit) @ fitted.astype(dtype, copy=False)
         residuals += history.values
         residuals[~history.observed] = np.nan
         tables = effect_tables(effects, history)
@@ -71,7 +74,8 @@ def _counts_and_effects(
 def _fit_factors(
     history: History,
     tiers: list[Tier],
-    counts: Counts,
+    y: np.ndarray,
+    coverage: Coverage,
     spells: list[Spells],
     noise: np.ndarray,
     fitted: np.ndarray,
@@ -79,8 +83,8 @@ def _fit_factors(
     spread: Spread,
 ) -> list[Factor]:
     """Each factor is also applied, in place: to the one-step `fitted` rates, and to the horizon's `mean`."""
-    coverage, rate, factors = Coverage.of(counts, fitted, history.freq), fitted.copy(), []
-    fits = [partial(fit_factor, tier, counts, coverage, noise=noise, spread=spread) for tier in tiers]
+    rate, factors = fitted.copy(), []
+    fits = [partial(fit_factor, tier, y, coverage, noise=noise, spread=spread) for tier in tiers]
     for fit in fits + [partial(fit_own_factor, each) for each in spells]:
         factor, track = fit(rate=rate, history=history)
         scale_by_group(fitted, factor.tier.group, track.before)

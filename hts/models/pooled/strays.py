@@ -61,7 +61,9 @@ def set_strays_aside(counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: 
     expected, weighty, recorded = rate * counts.seen, False, counts
     lasting = max(_WEIGHTY_DAYS / freq.days, 3)
     for tier in reversed(tiers[1:]):
-        family = _Family(tier, tier.summing @ counts.y, tier.summing @ expected, freq)
+        # The recorded counts are never changed, so the bottom tier needs no copy of them.
+        y = counts.y if counts is recorded and tier.is_bottom else tier.summing @ counts.y
+        family = _Family(tier, y, tier.summing @ expected, freq)
         if not (sizes := family.sizes_over_time(spread)):
             continue
         large = family.y.sum(axis=1) > _WEIGHTY * family.y.sum()
