@@ -10,6 +10,7 @@ from hts.numerics.lanes import FASTMATH, exp
 _MAX_ITERATIONS = 40
 _TOLERANCE = 1e-4
 """On the largest change in a coefficient. Convergence is quadratic, so about its square is left."""
+_RARE = 0.2
 _RUNAWAY = 4.0
 """An own term's coefficient this large is on its way to infinity, and the caller will hold it to a bound."""
 
@@ -49,14 +50,7 @@ def fit_poisson(
         coefficients[:, 0] -= np.einsum("nk,nkt,nt->n", held, own, weights) / weights.sum(axis=1)
     information = np.tile(np.eye(free), (series, 1, 1))
 
-    # With these, one matrix product gives every series' X'WX.
-    first, second = np.triu_indices(width)
-    columns = np.ascontiguousarray(shared.T)
-    products = np.empty((len(first), len(shared)))
-    for term, column in enumerate(columns):
-        np.multiply(column, columns[term:], out=products[np.searchsorted(first, term) :][: width - term])
-    pair = np.empty((width, width), int)
-    pair[first, second] = pair[second, first] = np.arange(len(first))
+    columns, gram = np.ascontiguousarray(shared.T), _Gram(shared)
     active = np.flatnonzero(total > 0)
     for _ in range(_MAX_ITERATIONS):
         if not len(active):
@@ -65,7 +59,7 @@ def fit_poisson(
         weighted, own_information, own_score = _linearise(working, active, y, weights, own, coefficients, size)
         projected = (weighted.reshape(-1, len(shared)) @ shared).reshape(len(active), 1 + lags, width)
         curvature = np.empty((len(active), width + lags, width + lags))
-        curvature[:, :width, :width] = (working @ products.T).take(pair, axis=1)
+        curvature[:, :width, :width] = gram(working)
         curvature[:, width:, :width], curvature[:, :width, width:] = projected[:, 1:], projected[:, 1:].mT
         curvature[:, width:, width:] = own_information
         curvature = curvature[:, :free, :free]
@@ -84,6 +78,26 @@ def fit_poisson(
     _means(mean, own, coefficients, size)
     mean[total <= 0] = 0
     return PoissonFit(coefficients, information, mean)
+
+
+class _Gram:
+    """Every series' X'WX in a few matrix products. Those of a term that is mostly zero pass over its zeros."""
+
+    def __init__(self, x: np.ndarray) -> None:
+        is_rare = np.count_nonzero(x, axis=0) < _RARE * len(x)
+        self.width, common = x.shape[1], np.flatnonzero(~is_rare)
+        self.first, self.second = common[np.array(np.triu_indices(len(common)))]
+        self.products = x.T[self.first] * x.T[self.second]
+        nonzero = {term: np.flatnonzero(x[:, term]) for term in np.flatnonzero(is_rare)}
+        self.rare = [(term, periods, x[periods] * x[periods, term, None]) for term, periods in nonzero.items()]
+
+    def __call__(self, weights: np.ndarray) -> np.ndarray:
+        """(series, time) to (series, terms, terms)."""
+        gram = np.empty((len(weights), self.width, self.width))
+        gram[:, self.first, self.second] = gram[:, self.second, self.first] = weights @ self.products.T
+        for term, periods, products in self.rare:
+            gram[:, term] = gram[:, :, term] = weights.take(periods, axis=1) @ products
+        return gram
 
 
 @njit(inline="always")
