@@ -46,7 +46,7 @@ def require_room(
         require_memory(tabulating, fitting | gathered if folds else fitting, simulating | gathered)
         return
     unfinished = history.hierarchy.bottom.size * plan.paths * history.values.itemsize
-    tabulating["lower --paths"] = max(executor.workers, SHORT_SPANS) * unfinished * (folds == 0 and not in_blocks)
+    tabulating["lower --paths"] = (executor.workers + SHORT_SPANS) * unfinished * (folds == 0 and not in_blocks)
     # With folds enough, each runs whole on a worker.
     fits_here = plan.is_spread(history) and folds < executor.workers
     require_memory(tabulating, working(1)[0] if fits_here else {})

@@ -56,7 +56,7 @@ def forecast_origin(
         split = short_spans(whole, executor.workers)
     else:
         split = even_spans(plan.horizon, executor.workers, plan.cycle.length if plan.cycle else 1)
-    # A worker's first span must also load the fit, and a late span must first catch up. So no span does both.
+    # After each worker's first span come the latest, which take longest, since they must catch up.
     order = split[: (workers := executor.workers)] + split[workers:][::-1]
     started = {steps: executor.submit(_stream_span, members, history, silent, methods, steps, keep) for steps in order}
     tasks = [started[steps] for steps in split]

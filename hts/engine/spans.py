@@ -18,9 +18,12 @@ def even_spans(horizon: int, count: int, cycle: int = 1) -> list[range]:
 
 
 def short_spans(history: History, workers: int) -> list[range]:
-    """For models that soon catch up with a late start. A span of one week is best, since it finishes its totals."""
+    """For models that soon catch up with a late start. A span of one week is best, since it finishes its totals.
+
+    Each worker's first is of one period, since it must also load the fit and claim its memory.
+    """
     count = max(workers, SHORT_SPANS)
     weeks = windows_over(history.future, history.freq, ["week"]) if history.freq.days <= 1 else []
-    if count <= len(weeks) <= 2 * count:
-        return [week.steps for week in weeks]
-    return even_spans(history.horizon, count)
+    spans = [week.steps for week in weeks] if count <= len(weeks) <= 2 * count else even_spans(history.horizon, count)
+    edges = {*range(min(workers, history.horizon) + 1), *(span.stop for span in spans)}
+    return [range(start, stop) for start, stop in pairwise(sorted(edges))]

@@ -11,6 +11,8 @@ def test_short_spans_cover_the_horizon_once_and_are_enough_for_every_worker(hori
     assert len(spans) >= min(max(workers, SHORT_SPANS), horizon)
 
 
-def test_twelve_weeks_are_cut_on_mondays():
+def test_twelve_weeks_are_cut_on_mondays_after_one_day_for_each_worker():
     history = history_of(service(), 84)
-    assert {history.future[span.start].day_name() for span in short_spans(history, 2)[1:]} == {"Monday"}
+    spans = short_spans(history, 2)
+    assert spans[:2] == [range(1), range(1, 2)]
+    assert {history.future[span.start].day_name() for span in spans[3:]} == {"Monday"}
