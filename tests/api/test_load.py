@@ -7,7 +7,7 @@ import pytest
 import hts
 from tests.panels import draws_of, service
 
-RELEASED = Path(__file__).parents[1] / "released/runs"
+RELEASED = Path(__file__).parents[1] / "released/789d538/runs"
 
 
 @pytest.mark.parametrize(

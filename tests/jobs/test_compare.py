@@ -7,7 +7,7 @@ import pytest
 import hts
 from tests.panels import demand_of, hierarchy_of
 
-RELEASED = Path(__file__).parents[1] / "released"
+RELEASED = Path(__file__).parents[1] / "released/789d538"
 
 
 def steady(structure, levels, periods=28, horizon=10):

@@ -8,7 +8,7 @@ import pytest
 import hts
 from tests.panels import demand_of, hierarchy_of, service
 
-RELEASED = Path(__file__).parents[2] / "released"
+RELEASED = Path(__file__).parents[2] / "released/789d538"
 DEMAND = service(150)
 OPTIONS = {"models": "glm", "horizon": 14, "paths": 200}
 
