@@ -18,7 +18,7 @@ from hts.monitoring.availability import availability
 from hts.monitoring.surprise import Pace, surprise
 from hts.options.context import CalendarOptions
 from hts.options.monitoring import CLASSIC_DETECTORS, MonitorOptions
-from hts.reading.context import read_context
+from hts.reading.inputs.context import read_context
 
 _CARDIFF, _BERLIN = 51.5, 52.5
 _SHAPES = {"spike": np.array([4.0]), "ramp": np.linspace(0.4, 4, 10)}

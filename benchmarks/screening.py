@@ -14,7 +14,7 @@ from benchmarks.printing import show
 from hts.data.demand import Demand
 from hts.engine.cleaning import clean
 from hts.options.context import CalendarOptions
-from hts.reading.context import read_context
+from hts.reading.inputs.context import read_context
 
 SERVICES = {
     "New York": ("nyc_ems_hourly", "borough", "US-NY"),

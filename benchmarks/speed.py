@@ -35,7 +35,7 @@ from hts.models.registry import resolve_models
 from hts.options.context import ContextOptions
 from hts.options.forecasting import RunOptions
 from hts.options.requests import EngineRequest
-from hts.reading.context import read_context
+from hts.reading.inputs.context import read_context
 from hts.reconciliation.base import Evidence
 from hts.reconciliation.methods import Mint
 from hts.scoring.points import seasonal_scales

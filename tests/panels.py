@@ -8,7 +8,7 @@ from hts.data.frequency import Frequency
 from hts.engine.plan import Plan
 from hts.engine.training import training_at
 from hts.options.requests import EngineRequest
-from hts.reading.context import read_context
+from hts.reading.inputs.context import read_context
 from hts.structure import Hierarchy, parse_formula
 
 _PANDAS_FREQ = {"day": "D", "week": "W-MON", "month": "MS", "quarter": "QS"}

@@ -13,7 +13,7 @@ from hts.jobs.monitor.job import run_monitor, weekday_shares
 from hts.monitoring.availability import sickness
 from hts.options.declare import Source
 from hts.options.requests import MonitorRequest
-from hts.reading.context import read_context
+from hts.reading.inputs.context import read_context
 
 
 class Monitoring(Result):

@@ -10,8 +10,8 @@ from hts.api.keywords import takes
 from hts.data.demand import Demand
 from hts.options.declare import Source
 from hts.options.reading import ReadOptions
-from hts.reading import read_demand
-from hts.reading.disregard import disregard
+from hts.reading.demand.panel import read_demand
+from hts.reading.inputs.disregard import disregard
 
 
 class _Call(ReadOptions, kw_only=False):

@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 
 from hts.data.frequency import Frequency
 from hts.demo import Demo
-from hts.reading.calendar import read_calendar
+from hts.reading.inputs.calendar import read_calendar
 
 _DIVISIONS = {
     "Primary care": ("Family medicine", "General medicine", "Children", "Prevention", "Women"),

@@ -9,7 +9,7 @@ from hts.data.gaps import fill_gaps
 from hts.engine.cleaning import clean_whole
 from hts.jobs.key_names import MARK, own_names
 from hts.options.requests import CheckRequest
-from hts.reading.context import read_context
+from hts.reading.inputs.context import read_context
 from hts.screening.finding import problems_table, warnings_of
 from hts.screening.lifespans import find_lifespans
 

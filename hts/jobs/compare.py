@@ -12,7 +12,7 @@ from hts.execution.progress import Stopwatch
 from hts.jobs.exhibits import MOST_SERIES, upper_series
 from hts.jobs.run import Run, run_record
 from hts.jobs.stored import StoredForecast, positions
-from hts.reading.keyed import respell
+from hts.reading.inputs.keyed import respell
 from hts.structure import Hierarchy
 
 _MOST_DRAWN = 200_000

@@ -9,9 +9,9 @@ from hts.data.demand import Demand
 from hts.data.shifts import Shifts
 from hts.options.reading import DialectOptions
 from hts.options.requests import EngineRequest
-from hts.reading.context import read_context
-from hts.reading.keyed import read_covariance
-from hts.reading.shifts import read_shifts
+from hts.reading.inputs.context import read_context
+from hts.reading.inputs.keyed import read_covariance
+from hts.reading.inputs.shifts import read_shifts
 
 
 @dataclass(frozen=True, eq=False)

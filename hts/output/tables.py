@@ -9,7 +9,7 @@ from pyarrow import csv, parquet
 
 from hts.data.frequency import Frequency
 from hts.output.parts import part_name
-from hts.reading.formula_guard import guard, unguard
+from hts.reading.files.formula_guard import guard, unguard
 
 _PART_ROWS = 2**20
 

@@ -3,7 +3,7 @@ import pytest
 
 import hts
 from hts.data.frequency import Frequency
-from hts.reading.calendar import read_calendar
+from hts.reading.inputs.calendar import read_calendar
 
 DAY, DECEMBER = Frequency("day"), pd.date_range("2023-12-23", periods=10)
 

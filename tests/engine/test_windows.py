@@ -5,7 +5,7 @@ import hts
 from hts.data.frequency import Frequency
 from hts.engine.windows import windows_over
 from hts.options.reading import DialectOptions
-from hts.reading.shifts import read_shifts
+from hts.reading.inputs.shifts import read_shifts
 from tests.hours import SHIFTS, steady_hours
 from tests.panels import service
 

@@ -9,7 +9,7 @@ import pytest
 
 import hts
 from hts.jobs.key_names import MARK, stand_in
-from hts.reading.columns import RESERVED
+from hts.reading.demand.columns import RESERVED
 from tests.calls import TWELVES, calls
 
 KEYS = ("area", "priority")

@@ -16,7 +16,7 @@ from hts.jobs.backtest.fold import MEASURES, final_measure, methods_of
 from hts.jobs.backtest.score_tables import Variant, by_fold, outcomes
 from hts.models.base import Model
 from hts.models.registry import resolve_models
-from hts.reading.past_forecasts import read_past_forecasts
+from hts.reading.inputs.past_forecasts import read_past_forecasts
 from hts.structure import Hierarchy
 
 OWN = "own-forecasts"

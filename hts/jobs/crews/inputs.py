@@ -11,10 +11,10 @@ from hts.data.staffing import JobTimes, Priorities, Roster
 from hts.errors import InputError, unknown_name
 from hts.options.reading import DialectOptions
 from hts.options.staffing import SERVICE_LEVEL, StaffingOptions, unit_words
-from hts.reading.cells import fold
-from hts.reading.job_times import read_job_times
-from hts.reading.priorities import read_priorities
-from hts.reading.roster import read_roster
+from hts.reading.files.cells import fold
+from hts.reading.inputs.job_times import read_job_times
+from hts.reading.inputs.priorities import read_priorities
+from hts.reading.inputs.roster import read_roster
 from hts.structure import Hierarchy, Level
 
 

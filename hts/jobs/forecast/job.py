@@ -32,8 +32,8 @@ from hts.models.history import History
 from hts.options.forecasting import PlanningOptions
 from hts.options.reading import DialectOptions
 from hts.options.requests import ForecastRequest
-from hts.reading.overrides import read_overrides
-from hts.reading.scenarios import read_scenarios
+from hts.reading.inputs.overrides import read_overrides
+from hts.reading.inputs.scenarios import read_scenarios
 from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
 

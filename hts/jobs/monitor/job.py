@@ -25,7 +25,7 @@ from hts.monitoring.signal import Signal
 from hts.monitoring.surprise import Pace
 from hts.options.monitoring import MonitorOptions
 from hts.options.requests import MonitorRequest
-from hts.reading.context import read_context
+from hts.reading.inputs.context import read_context
 from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
 _BUDGET_DAYS = 730

@@ -15,9 +15,9 @@ from hts.jobs.reconcile.spread import point_spread
 from hts.jobs.reconcile.tables import tabulate
 from hts.jobs.run import Run, describe_structure, run_record
 from hts.options.requests import ReconcileRequest
-from hts.reading.base_forecasts import read_base_forecasts
-from hts.reading.keyed import read_covariance
-from hts.reading.overrides import read_overrides
+from hts.reading.inputs.base_forecasts import read_base_forecasts
+from hts.reading.inputs.keyed import read_covariance
+from hts.reading.inputs.overrides import read_overrides
 from hts.reconciliation.points import nearest_non_negative
 from hts.reconciliation.registry import resolve_reconcilers
 from hts.reconciliation.repair import make_non_negative, round_systematically

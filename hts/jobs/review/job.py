@@ -12,7 +12,7 @@ from hts.jobs.review.outcome import Outcome, outcome_of
 from hts.jobs.review.tables import Aligned, tabulate
 from hts.jobs.run import Run, demand_record, describe_structure
 from hts.jobs.stored import StoredForecast
-from hts.reading.calendar import read_calendar
+from hts.reading.inputs.calendar import read_calendar
 from hts.screening.finding import PROBLEMS, Finding, problems_table, warnings_of
 
 

@@ -11,7 +11,7 @@ from hts.engine.windows import windows_over
 from hts.errors import InputError
 from hts.jobs.backtest.fold import MEASURES, measure
 from hts.jobs.stored import StoredForecast, positions
-from hts.reading.keyed import respell
+from hts.reading.inputs.keyed import respell
 from hts.scoring.points import seasonal_scales
 from hts.scoring.ranges import implied_correlation, rank_bounds
 from hts.scoring.samples import QUANTILES, pinball, winkler

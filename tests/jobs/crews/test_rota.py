@@ -3,7 +3,7 @@ import pandas as pd
 
 from hts.jobs.crews.rota import Rota
 from hts.options.reading import DialectOptions
-from hts.reading.shifts import read_shifts
+from hts.reading.inputs.shifts import read_shifts
 
 HOURS = pd.date_range("2025-03-17", periods=24 * 14, freq="h")
 

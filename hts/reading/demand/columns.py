@@ -1,0 +1,271 @@
+"""Which columns hold the date, the counts and the keys. A column is guessed only if it has no rival."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from hts.data.frequency import HOURS
+from hts.errors import InputError
+from hts.options.reading import ReadOptions
+from hts.reading.files.cells import TOTAL_WORDS, fold, is_number, whole, words
+from hts.reading.files.date_forms import read_date, without_affixes
+from hts.reading.files.months import month_number
+from hts.reading.values.periods import ends_in_time, holds_periods, parse_formatted, unit_of
+from hts.reading.values.table import Table
+from hts.reading.values.time_forms import read_time
+
+RESERVED = {
+    *(
+        "level",
+        "date",
+        "mean",
+        "q025",
+        "q05",
+        "q10",
+        "q25",
+        "q50",
+        "q75",
+        "q90",
+        "q95",
+        "q975",
+        "draws",
+        "model",
+    ),
+    *("method", "origin", "horizon", "actual", "crps", "observed", "expected", "score", "total", "overall"),
+    *("last_date", "periods", "units", "buffer", "term", "estimate", "threshold", "window", "related"),
+}
+_DATE_WORDS = {
+    "date",
+    "ds",
+    "day",
+    "week",
+    "month",
+    "quarter",
+    "period",
+    "time",
+    "timestamp",
+    "datetime",
+    "datum",
+}
+_IDENTIFIER_WORDS = {
+    "id",
+    "no",
+    "ref",
+    "code",
+    "type",
+    "age",
+    "zone",
+    "priority",
+    "category",
+    "year",
+    "index",
+    "unnamed",
+}
+_COUNT_WORDS = {
+    "count",
+    "counts",
+    "n",
+    "total",
+    "of",
+    "y",
+    "value",
+    "incidents",
+    "calls",
+    "visits",
+    "admissions",
+}
+_TIME_WORDS = {"hour", "hours", "hr", "time", "hora", "heure", "stunde", "uhrzeit", "zeit", "ora", "uur", "tijd"}
+_HEADER_SEPARATORS = ("|", " - ", "/", "_", ":", " ")
+
+
+@dataclass(frozen=True)
+class Columns:
+    date: list[str]
+    values: list[str]
+    """None for one row per incident, and several for a wide file."""
+    keys: dict[str, str]
+    """The file's column for each of the structure's that it has."""
+    header_keys: dict[str, list[str]]
+    """For a wide file, each other key's label for every value column."""
+
+
+def choose_date(table: Table, options: ReadOptions, structure: tuple[str, ...]) -> list[str]:
+    if sum(map(bool, (options.value, options.count_rows, options.wide))) > 1:
+        raise InputError(
+            "--value, --count-rows and --wide each say where the counts are. Keep one, in flags and job file."
+        )
+    named = {*map(table.find, structure), table.require(options.value) if options.value else None}
+    date = _date_columns(table, options, [name for name in table.columns if name not in named])
+    if options.freq in HOURS and not ends_in_time(table, date, options):
+        date += _time_column(table, date, [name for name in table.columns if name not in {*named, *date}])
+    return date
+
+
+def choose_columns(
+    table: Table, options: ReadOptions, structure: tuple[str, ...], date: list[str], filtered: set[str]
+) -> Columns:
+    if taken := [name for name in structure if name in RESERVED]:
+        raise InputError(
+            f"The structure's column '{taken[0]}' has the name of a column in the results. Write it in another case, "
+            f"as {taken[0].upper()}, which still matches your file."
+        )
+    absent = [name for name in structure if table.find(name) is None]
+    if absent and not options.wide:
+        table.require(absent[0], " If each series has its own column, pass --wide with their names.")
+    keys = {name: table.require(name) for name in structure if name not in absent}
+    named = {*keys.values(), *([table.require(options.value)] if options.value else [])}
+    free = [name for name in table.columns if name not in {*named, *date, *filtered}]
+
+    if options.wide:
+        values = _wide_columns(table, options.wide, free)
+        return Columns(date, values, keys, _header_keys(values, absent, table.parts[0].tiers))
+    if options.count_rows:
+        return Columns(date, [], keys, {})
+    return Columns(date, [table.require(options.value) if options.value else _guess_value(table, free, date)], keys, {})
+
+
+def _time_column(table: Table, date: list[str], free: list[str]) -> list[str]:
+    """The column that holds the time of day, if the date has none of its own."""
+    if len(date) == 2 or any(re.search(r"[1-9]\d?:\d\d|:[0-5][1-9]", text) for text in table.sample(date[0])):
+        return []
+    found = []
+    for name in free:
+        sample = table.sample(name)
+        timed = [text for text in sample if read_time(whole(text)) is not None]
+        plainly = _TIME_WORDS & set(words(name)) or not any(map(is_number, timed))
+        if plainly and len(timed) > 0.6 * len(sample):
+            found.append(name)
+    found = [name for name in found if fold(name) in _TIME_WORDS] or found
+    if len(found) > 1:
+        raise InputError(
+            f"{table.name} has several columns of times: {', '.join(found)}. Choose one, as in "
+            f"--date '{','.join([*date, found[0]])}'."
+        )
+    table.notes += [f"The time of day is taken from '{name}'." for name in found]
+    return found
+
+
+def _date_columns(table: Table, options: ReadOptions, free: list[str]) -> list[str]:
+    if (given := options.date) is not None:
+        return [table.require(name.strip()) for name in ([given] if table.find(given) else given.split(","))]
+    written: list[str] = []
+    numeric: list[str] = []
+    numbered: list[str] = []
+    for name in free:
+        sample = table.sample(name)
+        if options.date_format:
+            written += [name] * int(parse_formatted(sample, options.date_format).notna().sum() > 0.6 * len(sample))
+        elif unit_of(name) and holds_periods(name, sample):
+            numbered.append(name)
+        elif sum(read_date(text) is not None for text in sample) > 0.6 * len(sample):
+            # A count can look like 43500 or 201902, so a number is a date only in a column that says so.
+            bare = all(is_number(text) and text.count(".") < 2 for text in sample)
+            eight_digits = all(len(text) == 8 for text in sample)
+            (numeric if bare and not eight_digits and not _DATE_WORDS & set(words(name)) else written).append(name)
+    written = [name for name in written if name not in table.parts[0].folders] or written
+    candidates = [name for name in written if fold(name) in ("date", "ds")] or written or numbered
+    if len(candidates) > 1:
+        raise InputError(f"{table.name} has several date columns: {', '.join(candidates)}. Choose one with --date.")
+    candidates = (
+        candidates
+        or _date_in_parts(table, free)
+        or [name for name in free if fold(name) == "date"]
+        or [name for name in numeric if name == table.columns[0]]
+        or [name for name in free if _dates_in_words(name, table.sample(name))][:1]
+    )
+    if not candidates:
+        raise InputError(
+            f"No column of {table.name} holds dates. Name it with --date, or two with --date Year,Month; "
+            "for an unusual form, add --date-format."
+        )
+    table.notes.append(f"The date is taken from '{','.join(candidates)}'.")
+    return candidates
+
+
+def _date_in_parts(table: Table, free: list[str]) -> list[str]:
+    """A year, and a month and day, a quarter or a week."""
+    units: dict[str | None, str] = {}
+    for name in sorted(free, key=lambda each: (len(words(each)), "fy" in words(each))):
+        sample = table.sample(name)
+        if 2 * sum(month_number(text) is not None for text in sample) > len(sample):
+            units.setdefault("month", name)
+        elif unit_of(name) != "day" or all(text.isdecimal() for text in sample):
+            # `Day of week` and `Calls this month` are no part of a date.
+            plain = set(words(name)) - {"fiscal", "financial", "calendar", "iso", "epi", "mmwr", "no", "number"}
+            units.setdefault(unit_of(name) if len(plain) == 1 or not name.isascii() else None, name)
+    within = next((unit for unit in ("month", "quarter", "week") if unit in units), None)
+    if "year" not in units or within is None:
+        return []
+    return [units[unit] for unit in ("year", within, "day" if within == "month" else "") if unit in units]
+
+
+def _dates_in_words(name: str, sample: list[str]) -> bool:
+    return holds_periods(name, sample) or bool(without_affixes(sample)[1])
+
+
+def _guess_value(table: Table, free: list[str], date: list[str]) -> str:
+    candidates = [
+        name for name in free if table.is_numeric(name) and not re.fullmatch(r"column \d+|Unnamed: \d+", name)
+    ]
+    if any(_COUNT_WORDS & set(words(name)) for name in candidates):
+        candidates = [name for name in candidates if fold(name) not in _TIME_WORDS - {"hours"}]
+    mend = "Name the counts with --value, or pass --count-rows if each row is one incident"
+    if len(candidates) > 1:
+        listed = ", ".join(f"'{name}'" for name in candidates[:20]) + (" and more" if len(candidates) > 20 else "")
+        raise InputError(
+            f"{table.name} has several columns of numbers: {listed}. {mend}. If each column is a series, list them "
+            "with --wide."
+        )
+    if candidates:
+        said = words(candidates[0])
+        times = {match[0] for text in table.sample(date[-1]) if (match := re.search(r"\d+:\d\d", text))}
+        # A number beside times of any minute is more likely to describe an incident than to count them.
+        logged = len(times) > 2 and any(not time.endswith(":00") for time in times)
+        identifies = bool(_IDENTIFIER_WORDS & set(said)) or (len(said) > 1 and said[-1] == "number") or logged
+        if _COUNT_WORDS & set(said) or not identifies:
+            table.notes.append(f"The counts are taken from '{candidates[0]}'.")
+            return candidates[0]
+    raise InputError(f"No column of {table.name} plainly holds counts. {mend}.")
+
+
+def _wide_columns(table: Table, patterns: tuple[str, ...], free: list[str]) -> list[str]:
+    chosen = []
+    for pattern in patterns:
+        if "*" not in pattern or table.find(pattern):
+            chosen.append(table.require(pattern))
+            continue
+        matching = [name for name in free if fnmatchcase(fold(name), fold(pattern).replace("[", "[[]"))]
+        if not (numeric := [table.require(name) for name in matching if table.is_numeric(name)]):
+            raise InputError(f"No column of numbers in {table.name} matches --wide '{pattern}'. Check the names.")
+        if len(numeric) < len(matching):
+            table.notes.append(
+                f"{len(matching) - len(numeric)} columns match '{pattern}' but hold no numbers, and are not read."
+            )
+        chosen += numeric
+    return list(dict.fromkeys(chosen))
+
+
+def _header_keys(values: list[str], absent: list[str], tiers: Mapping[str, tuple[str, ...]]) -> dict[str, list[str]]:
+    if len(absent) == 1:
+        return {absent[0]: values}
+    if not absent:
+        raise InputError("With --wide, --structure must also name what the columns are, as in --structure 'site*age'.")
+    splits = [[name.split(separator) for name in values] for separator in _HEADER_SEPARATORS]
+    if len({tiers[name][0] for name in values if name in tiers}) > 1:
+        # Under a header of several rows, a space or an underscore is part of a label.
+        splits = [
+            splits[0],
+            [[label for tier in tiers.get(name, (name,)) for label in tier.split("|")] for name in values],
+        ]
+    for split in splits:
+        parts = [
+            [name] * len(absent) if fold(name) in TOTAL_WORDS and len(each) != len(absent) else each
+            for name, each in zip(values, split, strict=True)
+        ]
+        if all(len(each) == len(absent) for each in parts):
+            return {key: [each[index].strip() for each in parts] for index, key in enumerate(absent)}
+    raise InputError(
+        f"The wide columns' names do not split into {', '.join(absent)}. Join the labels with |, as in North|Red, "
+        "or write each group's label above its first column."
+    )

@@ -1,0 +1,155 @@
+"""From a table to a panel of demand, accounting for every row."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from hts.data.absence import SummedGaps, absent_but_busy
+from hts.data.demand import Demand
+from hts.data.frequency import HOURS
+from hts.errors import InputError
+from hts.options.reading import ReadOptions
+from hts.reading.demand import hours, timeline
+from hts.reading.demand.blanks import set_aside_empty
+from hts.reading.demand.breakdowns import combined
+from hts.reading.demand.columns import Columns
+from hts.reading.demand.entries import read_entries
+from hts.reading.demand.extract import Extract, open_extract
+from hts.reading.demand.filters import apply_filters
+from hts.reading.demand.ledger import Ledger
+from hts.reading.demand.repeats import repeated_amounts
+from hts.reading.demand.totals import Records
+from hts.reading.files import limits
+from hts.reading.values.periods import read_days
+from hts.reading.values.table import Table
+from hts.structure import ALL, Hierarchy
+
+
+def read_demand(source: Any, given: ReadOptions) -> Demand:
+    extract, hourly = open_extract(source, given), given.freq in HOURS
+    table, columns, options = extract.table, extract.columns, extract.options
+    ledger, days = Ledger(table), read_days(table, columns.date, options, timed=hourly)
+    set_aside_empty(ledger, columns, days, options)
+    # The whole file sets the span and shows which periods were recorded, whatever the filters keep of them.
+    if hourly:
+        line = hours.hourly_timeline(ledger, days, options)
+    else:
+        line = timeline.daily_timeline(ledger, days, columns.date[0], options)
+    dated, passing = ledger.kept.copy(), apply_filters(ledger, options, columns.header_keys)
+    timeline.require_rows(ledger)
+
+    rows, records = read_entries(extract, ledger, line.position)
+    extract.require_matched(dated, ledger.kept)
+    hierarchy, series = _hierarchy(records, _later_labels(table, columns, passing & line.later), len(line.dates))
+    cell = series * len(line.dates) + records.day
+    values = np.bincount(cell, records.value, hierarchy.bottom.size * len(line.dates)).reshape(-1, len(line.dates))
+    if line.twice is not None:
+        table.notes += hours.share_repeated_hours(values, line.twice, cell, records.value)
+    changes = None
+    if hourly and not options.timezone:
+        changes = hours.clock_changes(line, days, rows, records.value)
+        table.notes += _clock_note(line, changes)
+    absent = ~line.recorded if changes is None else ~line.recorded & ~changes
+    summed_gaps = _summed_gaps(values, absent, line)
+    _mark_missing(table, values, absent, line)
+    repeated = repeated_amounts(table, columns, rows, cell, records.value)
+    for doubled in (line.twice, changes):
+        if doubled is not None:
+            repeated[doubled[records.day]] = 0
+    at = np.flatnonzero(repeated)
+    places = series[at], line.period_of_date[records.day[at]]
+    repeats = sparse.csr_array((repeated[at], places), (len(values), len(line.periods))) if len(at) else None
+    if line.wanted != line.freq:
+        whole = line.period_of_date >= 0
+        starts = np.flatnonzero(np.diff(line.period_of_date[whole], prepend=-1))
+        values = np.add.reduceat(values[:, whole], starts, axis=1)
+        absent = np.logical_and.reduceat(absent[whole], starts)
+    if np.isnan(values).all():
+        raise InputError(f"Every count in {table.name} is blank or missing. Check --value.")
+
+    value = columns.values[0] if columns.values and not options.wide else None
+    return Demand(
+        hierarchy,
+        line.periods.as_unit("ns"),
+        values,
+        line.wanted,
+        (value if options is given else given.value) or ("incidents" if options.count_rows else "demand"),
+        options.allow_negative,
+        tuple(dict.fromkeys([*table.notes, *hierarchy.shared_children()])),
+        _resolved(given, extract, line, value),
+        extract.sources,
+        ledger.account(),
+        absent=absent,
+        repeats=repeats,
+        clock_changes=changes if changes is not None and changes.any() else None,
+        summed_gaps=summed_gaps,
+    )
+
+
+def _summed_gaps(values: np.ndarray, absent: np.ndarray, line: timeline.Timeline) -> SummedGaps | None:
+    whole, period = line.period_of_date >= 0, line.period_of_date
+    if line.wanted == line.freq or line.wanted.hours or not len(gappy := np.unique(period[absent & whole])):
+        return None
+    held = np.isin(period, gappy)
+    sums = np.add.reduceat(values[:, held], period[held].searchsorted(gappy), axis=1)
+    return SummedGaps(line.freq, values.sum(axis=0)[whole], absent[whole], period[whole], gappy, sums)
+
+
+def _resolved(given: ReadOptions, extract: Extract, line: timeline.Timeline, value: str | None) -> ReadOptions:
+    """With what was guessed filled in, so that they read the same file the same way."""
+    resolved = replace(given, structure=extract.formula.text, freq=line.wanted.name)
+    if extract.options is given:
+        resolved = replace(resolved, date=",".join(extract.columns.date), value=value)
+    if line.freq.hours:
+        return resolved
+    return replace(resolved, since=timeline.day_of(given.since), until=timeline.day_of(given.until))
+
+
+def _mark_missing(table: Table, values: np.ndarray, absent: np.ndarray, line: timeline.Timeline) -> None:
+    missing = absent_but_busy(values.sum(axis=0), ~absent, line.freq) & (line.period_of_date >= 0)
+    if missing.any():
+        values[:, missing] = np.nan
+        table.notes.append(
+            f"No row at all on {line.freq.count(int(missing.sum()))} (the first is "
+            f"{line.freq.write(line.dates[missing][0])}): taken as missing, not zero, unless --holidays shows that "
+            "the service was shut. If there was truly no demand, add a row with a count of 0."
+        )
+
+
+def _clock_note(line: timeline.Timeline, changes: np.ndarray) -> list[str]:
+    if not changes.any():
+        return []
+    return [
+        f"The clocks seem to change in {line.freq.count(int(changes.sum()))} (the first is "
+        f"{line.freq.write(line.dates[changes][0])}), which say nothing of the usual demand. "
+        "Pass --timezone for days of 23 and 25 hours."
+    ]
+
+
+def _later_labels(table: Table, columns: Columns, later: np.ndarray) -> pd.DataFrame:
+    """The keys of the rows after --until."""
+    rows = np.flatnonzero(later & (not columns.header_keys))
+    labels = {name: table.labels(column, rows) for name, column in columns.keys.items()} if len(rows) else {}
+    return pd.DataFrame(labels).drop_duplicates().astype(str)
+
+
+def _hierarchy(records: Records, later: pd.DataFrame, periods: int) -> tuple[Hierarchy, np.ndarray]:
+    """The hierarchy of the combinations that occur, and each record's bottom series.
+
+    A new combination of known labels after --until is a series too, all zero so far, as it is in a backtest.
+    """
+    combination = combined(np.zeros(len(records.day), int), [records.labels[name] for name in records.formula.columns])
+    examples = np.zeros(combination.max() + 1, np.int64)
+    limits.require_size(len(examples), periods)
+    examples[combination] = np.arange(len(combination))
+    distinct = pd.DataFrame({name: np.asarray(records.labels[name][examples]) for name in records.formula.columns})
+    if (distinct == ALL).any(axis=None):
+        raise InputError(f"The label {ALL} marks a total in the results, so it cannot name a series. Rename it.")
+    if len(later):
+        known = later.isin({name: set(labels) for name, labels in distinct.items()}).all(axis=1)
+        distinct = pd.concat([distinct, later[known]], ignore_index=True)
+    hierarchy, series = Hierarchy.build(records.formula, distinct)
+    return hierarchy, series[combination]

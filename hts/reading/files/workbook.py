@@ -1,0 +1,122 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+import re
+import zipfile
+from typing import Any
+from xml.etree import ElementTree
+
+import pyarrow as pa
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+from hts.errors import InputError, unknown_name
+from hts.reading.files import limits
+from hts.reading.files.cells import as_text, fold, is_number
+from hts.reading.files.layout import find_header, is_footnote
+from hts.reading.files.part import Part
+
+_CELL = rb'<(?:\w+:)?c (?=[^>]*\br="([A-Z]+\d+)")'
+_ERROR = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*(?<!/)>.*?v>(#[^<]*)<', re.DOTALL)
+_UNCALCULATED = re.compile(_CELL + rb'(?![^>]*\bt="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_MOST_NAMED = 5
+
+
+def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header_row: int | None) -> Part:
+    try:
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                unpacked = sum(member.file_size for member in archive.infolist())
+            limits.require_unpackable(name, len(data), unpacked, limits.WORKBOOK_BYTES)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        chosen = _choose_sheet(name, book, sheet)
+        page = book.get_sheet_by_name(chosen)
+        grid = page.to_python(skip_empty_area=False)
+        broken = _broken_cells(data, book.sheet_names.index(chosen))
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(f"{name} cannot be opened as a workbook ({error}). Save it again, with no password.") from None
+
+    rows = [[as_text(cell) for cell in row] for row in grid]
+    header = find_header(name, rows, header_row)
+    body = rows[header.row + 1 :]
+    used = [index for index in range(len(header.names)) if any(row[index] for row in rows[header.row :])]
+    footnotes = 0
+    while body and is_footnote([body[-1][index] for index in used], len(used)):
+        footnotes += any(body.pop())
+    notes = [
+        f"{name}: read sheet '{chosen}', with the header in row {header.row + 1} and {footnotes} footnotes skipped."
+    ]
+    if broken:
+        listed = ", ".join(broken[:_MOST_NAMED]) + (
+            f" and {len(broken) - _MOST_NAMED:,} more" * (len(broken) > _MOST_NAMED)
+        )
+        notes.append(
+            f"Warning: in {name}, these cells hold no value and are read as blank: {listed}. Mend any that are used."
+        )
+    _spread_merged(page.merged_cell_ranges or [], grid, rows, range(header.row + 1, header.row + 1 + len(body)))
+
+    def cells(position: int) -> pa.ChunkedArray:
+        stored = [row[used[position]] for row in grid[header.row + 1 :][: len(body)]]
+        # Stored numbers stay numbers, so that no decimal mark has to be guessed for them.
+        if all(cell == "" or type(cell) in (int, float) for cell in stored):
+            return pa.chunked_array([[None if cell == "" else cell for cell in stored]], pa.float64())
+        return pa.chunked_array([[row[used[position]] for row in body]], pa.string())
+
+    first = header.row + 2
+    return Part(
+        name,
+        digest,
+        [header.names[index] for index in used],
+        range(first, first + len(body)),
+        cells,
+        notes=notes,
+        tiers=header.tiers,
+    )
+
+
+def _spread_merged(ranges: list[Any], grid: list[list[Any]], rows: list[list[str]], body: range) -> None:
+    """Write a merged label or date in each of its rows. A merged number may be a count, which must not be repeated."""
+    for (top, left), (bottom, _) in ranges:
+        if (
+            top in body
+            and left < len(grid[top])
+            and type(grid[top][left]) not in (int, float)
+            and not is_number(rows[top][left])
+        ):
+            for row in range(top + 1, min(bottom + 1, body.stop)):
+                grid[row][left], rows[row][left] = grid[top][left], rows[top][left]
+
+
+def _broken_cells(data: bytes, sheet: int) -> list[str]:
+    """Such as `B6 (#REF!)`, in an xlsx file. Calamine gives errors, and formulas never calculated, as blanks."""
+    if not data.startswith(b"PK"):
+        return []
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return []
+        entry = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")[sheet]
+        link = next(value for key, value in entry.items() if key.endswith("}id"))
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        xml = archive.read("xl/" + target.removeprefix("/").removeprefix("xl/"))
+    errors = [f"{cell.decode()} ({error.decode()})" for cell, error in (_ERROR.findall(xml) if b't="e"' in xml else [])]
+    formulas = _UNCALCULATED.findall(xml) if b"<f>" in xml else []
+    return errors + [f"{cell.decode()} (a formula that was never calculated)" for cell in formulas]
+
+
+def _choose_sheet(name: str, book: CalamineWorkbook, sheet: str | None) -> str:
+    if sheet is not None:
+        for each in book.sheet_names:
+            if fold(each) == fold(sheet):
+                return each
+        raise InputError(f"{name}: {unknown_name('sheet', sheet, book.sheet_names)}")
+    # Covers and notes are a single column or a single row.
+    visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
+    sheets = {each: book.get_sheet_by_name(each) for each in visible}
+    tables = [each for each, cells in sheets.items() if cells.height > 1 and cells.width > 1]
+    filled = tables or [each for each, cells in sheets.items() if cells.height] or book.sheet_names[:1]
+    if len(filled) > 1:
+        raise InputError(
+            f"{name} has several sheets: {', '.join(filled)}. Pass --sheet '{filled[0]}' or another; for a file "
+            f"that is not the demand, write its name as '{name}#{filled[0]}'."
+        )
+    return filled[0]

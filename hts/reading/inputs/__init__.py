@@ -1,0 +1,1 @@
+"""The planner's other files, each matched to the demand."""

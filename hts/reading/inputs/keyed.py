@@ -1,0 +1,108 @@
+"""Tables whose rows name series by their keys: base forecasts, their history, overrides and covariances."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.errors import InputError, unknown_name
+from hts.reading.files.cells import fold
+from hts.reading.values.table import Table, read_table
+from hts.structure import ALL, MISSING, Hierarchy
+
+
+def required_column(table: Table, *names: str) -> str:
+    """The first of `names` that the table has."""
+    for name in names:
+        if found := table.find(name):
+            return found
+    raise InputError(f"{table.name} has no column {' or '.join(names)}. Add it, or rename the one that holds it.")
+
+
+def keys_of(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
+    labels = {name: table.labels(required_column(table, name)) for name in columns}
+    return pd.DataFrame(labels, index=range(len(table)))
+
+
+def respell(keys: pd.DataFrame, hierarchy: Hierarchy) -> pd.DataFrame:
+    """Labels as the hierarchy spells them, where they differ only in case or spaces."""
+    spelled = {}
+    for name in keys:
+        known = {fold(label): label for label in hierarchy.keys[name].cat.categories}
+        spelled[name] = keys[name].map({label: known.get(fold(label), label) for label in keys[name].unique()})
+    return keys.assign(**spelled)
+
+
+def series_of(table: Table, keys: pd.DataFrame, hierarchy: Hierarchy) -> np.ndarray:
+    """Each row's series, matched by its `keys`. One that the structure lacks is an error."""
+    if not hierarchy.columns:
+        return np.zeros(len(keys), int)
+    known = pd.MultiIndex.from_frame(hierarchy.keys[list(hierarchy.columns)])
+    series = known.get_indexer(pd.MultiIndex.from_frame(respell(keys, hierarchy)))
+    if len(extra := np.flatnonzero(series < 0)):
+        named = ", ".join(f"{name}={label}" for name, label in keys.iloc[extra[0]].items())
+        raise InputError(
+            f"{table.place(int(extra[0]))}: the structure {hierarchy.formula.text} has no "
+            f"series {named}. Check the labels, write {ALL} for a key that is summed over, or remove the row."
+        )
+    return series
+
+
+def require_every_series(table: Table, series: np.ndarray, hierarchy: Hierarchy) -> None:
+    if len(missing := np.setdiff1d(np.arange(hierarchy.size), series)):
+        raise InputError(
+            f"{table.name} lacks {len(missing):,} series of the structure: {hierarchy.describe_some(missing)}. "
+            f"Add them, with {ALL} for a key that is summed over."
+        )
+
+
+def read_covariance(source: Any, hierarchy: Hierarchy) -> tuple[np.ndarray, dict[str, str]]:
+    """Key columns, then one column of numbers for each row, in the order of the rows. Also gives its digest."""
+    table = read_table(source, "covariance")
+    series = series_of(table, keys_of(table, hierarchy.columns), hierarchy)
+    require_every_series(table, series, hierarchy)
+    labelling = {table.find(name) for name in ("level", *hierarchy.columns)}
+    columns = [name for name in table.written_columns if name not in labelling]
+    if not len(columns) == len(series) == hierarchy.size:
+        raise InputError(
+            f"{table.name} has {len(series):,} rows and {len(columns):,} columns beside its keys, but needs one of "
+            f"each for all {hierarchy.size:,} series."
+        )
+    matrix = np.empty((hierarchy.size, hierarchy.size))
+    matrix[np.ix_(series, series)] = np.column_stack([table.numbers(name) for name in columns])
+    if np.isnan(matrix).any():
+        raise InputError(f"{table.name} has blank cells. Fill in the whole covariance matrix.")
+    return matrix, table.sources
+
+
+def named_series(table: Table, hierarchy: Hierarchy, *columns: str) -> np.ndarray:
+    """Each row's series, in a planner's list of dates and further `columns`. A blank or absent key is summed over."""
+    allowed = [*hierarchy.columns, "date", "end", *columns, "level", "note"]
+    # A misspelt key column would silently turn a row for one series into one for its parent.
+    if unknown := [name for name in table.written_columns if name not in map(table.find, allowed)]:
+        raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}")
+
+    keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
+    for name in hierarchy.columns:
+        if found := table.find(name):
+            labels = np.asarray(table.labels(found), object)
+            if MISSING not in hierarchy.keys[name].cat.categories:
+                labels[labels == MISSING] = ALL
+            elif (labels == MISSING).any():
+                raise InputError(
+                    f"{table.name}: a blank {name} could mean {ALL} or the series {MISSING}. Write {ALL}, or "
+                    "name a series above it."
+                )
+            keys[name] = labels
+    keys = _with_parents(respell(keys, hierarchy), hierarchy)
+    return series_of(table, keys, hierarchy)
+
+
+def _with_parents(keys: pd.DataFrame, hierarchy: Hierarchy) -> pd.DataFrame:
+    """Fill in a nested label's parents, where it has only one line of them."""
+    for parents, child in reversed(hierarchy.formula.nestings):
+        lines = hierarchy.bottom_keys[[*parents, child]].astype(str).drop_duplicates()
+        only = lines.drop_duplicates(child, keep=False).set_index(child)
+        for parent in parents:
+            keys[parent] = keys[parent].where(keys[parent] != ALL, keys[child].map(only[parent]).fillna(ALL))
+    return keys

@@ -1,0 +1,73 @@
+"""A file of scenarios, matched to the forecast's series and dates."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hts.data.context import Context
+from hts.data.demand import Demand
+from hts.data.scenarios import Scenario, Scenarios
+from hts.errors import InputError
+from hts.options.reading import DialectOptions
+from hts.reading.inputs.keyed import required_column
+from hts.reading.inputs.rules import by_step, read_rules, refuse, written_with_plus
+from hts.reading.values.table import read_table
+from hts.structure import MISSING
+
+_CHANGES = ("percent", "add", "temperature")
+
+
+def read_scenarios(source: Any, demand: Demand, context: Context, dates: pd.DatetimeIndex) -> Scenarios:
+    """As overrides are, except that a row may reach beyond the forecast, and one with no date covers all of it."""
+    if source is None:
+        return Scenarios()
+    table = read_table(source, "scenario", DialectOptions.of(demand.options))
+    names = np.asarray(table.labels(required_column(table, "scenario")), object)
+    rules = read_rules(table, demand.hierarchy, dates, _CHANGES, "scenario")
+    inside = rules["stop"] > rules["start"]
+    refuse(
+        table,
+        {
+            "its scenario has no name": names == MISSING,
+            "give one of percent, add and temperature, and put another change in a row of its own": (
+                rules[list(_CHANGES)].notna().sum(axis=1) != 1
+            ),
+            f"its date is not the date of a {demand.freq.noun} of the forecast": rules["between"],
+            "it would make demand negative": (rules["percent"] < -100) & (not demand.signed),
+            "a temperature is the day's mean itself and not a change, so write it without a plus": (
+                written_with_plus(table, "temperature")
+            ),
+            "a temperature needs --weather, to learn its effect from": (
+                rules["temperature"].notna() & (context.weather is None)
+            ),
+        },
+    )
+    span = f"{demand.freq.write(dates[0])} to {demand.freq.write(dates[-1])}"
+    if not inside.any():
+        raise InputError(f"No row of {table.name} falls within the forecast, {span}. Correct its dates.")
+    notes = [*table.notes, *_unseen_temperatures(rules[inside], context)]
+    if not inside.all():
+        notes.append(
+            f"Warning: {(~inside).sum():,} of the scenarios' rows lie outside the forecast, {span}, and change nothing "
+            f"(the first is {rules['row'][~inside].iloc[0]})."
+        )
+    rules = by_step(rules.assign(scenario=names)[inside])
+    if (shared := rules["whole_days"] & rules["add"].notna()).any():
+        day = demand.freq.first_days(dates)
+        rules.loc[shared, "add"] /= day.value_counts()[day[rules["step"][shared]]].to_numpy()
+        notes.append(f"In {table.name}, an addition with no time of day is for each day, and is spread evenly over it.")
+    each = tuple(Scenario(str(name), part) for name, part in rules.groupby("scenario", sort=False))
+    return Scenarios(each, tuple(table.sources.items()), tuple(notes))
+
+
+def _unseen_temperatures(rules: pd.DataFrame, context: Context) -> list[str]:
+    if context.weather is None:
+        return []
+    low, high = np.nanmin(context.weather.observed[:, 0]), np.nanmax(context.weather.observed[:, 0])
+    unseen = rules[(rules["temperature"] < low) | (rules["temperature"] > high)]
+    return [
+        f"Warning: {row}: a daily mean of {temperature:g} lies outside the weather's record, {low:.1f} to {high:.1f}, "
+        "so its effect is extrapolated."
+        for row, temperature in unseen[["row", "temperature"]].head(1).itertuples(index=False)
+    ]

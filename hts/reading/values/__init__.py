@@ -1,0 +1,1 @@
+"""From cells to dates, times, spans, numbers and labels."""

@@ -1,0 +1,81 @@
+"""A column of numbers. Its decimal mark is decided once, from all of it."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from hts.reading.files.cells import BLANKS, SUPPRESSED, CellError, encode, fold, is_text
+
+_SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_MARKS = {"point": ".", "comma": ","}
+_PATTERNS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}]\d{{2,3}})*[{other}]\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def parse_numbers(
+    column: pa.ChunkedArray,
+    decimal: str | None,
+    comma_separated: bool,
+    suppressed: Any = None,
+    marks: frozenset[str] = frozenset(),
+) -> tuple[np.ndarray, list[str]]:
+    """float64 with NaN for blanks, and remarks. `suppressed` is the number that stands for `<5`, `*` or `marks`."""
+    if pa.types.is_integer(column.type) or pa.types.is_floating(column.type) or pa.types.is_boolean(column.type):
+        values = column.cast(pa.float64(), safe=False).to_numpy()
+        if np.isinf(values).any():
+            raise CellError(int(np.isinf(values).argmax()), "the value is infinite. Correct it, or leave it blank")
+        if "" not in marks:
+            return values, []
+    codes, written = encode(column)
+    texts = [_SPACED.sub("", fold(text).removeprefix("'")) for text in written]
+    remarks: list[str] = []
+    mark = _MARKS[decimal] if decimal and is_text(column) else _decimal_mark(texts, codes, comma_separated, remarks)
+
+    values, hidden = np.full(len(texts), np.nan), np.zeros(len(texts), bool)
+    for code, text in enumerate(texts):
+        if _PATTERNS[mark].fullmatch(text) and np.isfinite(number := _number(text, mark)):
+            values[code] = number
+        elif (SUPPRESSED.fullmatch(text) or text in marks) and suppressed is not None:
+            values[code], hidden[code] = suppressed, True
+        elif text not in BLANKS:
+            mend = "is not a number. Correct it, or leave it blank if it is not known"
+            if SUPPRESSED.fullmatch(text):
+                mend = "is a suppressed count. Pass --suppressed missing, or a stand-in such as --suppressed 2"
+            raise CellError(int((codes == code).argmax()), f"'{written[code][:40]}' {mend}")
+    if hidden.any():
+        stand_in = "missing" if np.isnan(suppressed) else f"{suppressed:g}"
+        remarks.append(f"{hidden[codes].sum():,} suppressed counts are read as {stand_in}")
+    return values[codes], remarks
+
+
+def _number(text: str, mark: str) -> float:
+    return float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+
+
+def _decimal_mark(texts: list[str], codes: np.ndarray, comma_separated: bool, remarks: list[str]) -> str:
+    marked = [text for text in texts if "." in text or "," in text]
+    fits = {mark: {text for text in marked if pattern.fullmatch(text)} for mark, pattern in _PATTERNS.items()}
+    only_point, only_comma = fits["."] - fits[","], fits[","] - fits["."]
+    if only_point or only_comma or not fits["."]:
+        return "," if len(only_comma) > len(only_point) else "."
+
+    # Every marked value is like 1,234, which could be either.
+    example = min(fits["."])
+    seen = "." if "." in example else ","
+    thousands = "," if seen == "." else "."
+    bare = [int(text) for text in texts if text.isdecimal() and int(text)]
+    if bare and 100 <= max(bare) < 1000:
+        remarks.append(f"values such as {example} are read as thousands, since the others are whole and near 1000")
+        return thousands
+    if comma_separated and (seen == "," or not bare or max(bare) < 100):
+        return "."
+    raise CellError(
+        int((codes == texts.index(example)).argmax()),
+        f"'{example}' could be thousands or a decimal. Pass --decimal point or --decimal comma",
+    )

@@ -1,0 +1,33 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import hts
+from hts.reading.inputs.base_forecasts import read_base_forecasts
+from hts.structure import parse_formula
+
+SITES = parse_formula("site")
+BASE = pd.DataFrame({"site": ["b", "(all)", "a"], "date": "2024-01-03", "mean": [2, 9, 1]})
+PAST = pd.DataFrame(
+    {"site": ["(all)", "a", "b", "a"], "date": ["2024-01-01"] * 3 + ["2024-01-02"], "actual": [7, 3, 4, 5]}
+)
+
+
+def test_rows_are_matched_by_key_and_absent_history_is_missing():
+    found = read_base_forecasts(BASE, PAST, SITES)
+    assert found.models[0].values[1].ravel().tolist() == [9, 1, 2]
+    np.testing.assert_array_equal(found.actual, [[7, np.nan], [3, 5], [4, np.nan]])
+    assert any("lacks 2 series-dates" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("base", "history", "message"),
+    [
+        (BASE.assign(date="2024-01-02"), PAST, "runs to 2024-01-02, into the forecasts"),
+        (BASE[1:2], None, "no bottom series"),
+        (BASE.assign(draws=[[1, 2], [3], [4, 5]]), None, "equally long"),
+    ],
+)
+def test_bad_base_forecasts_are_named(base, history, message):
+    with pytest.raises(hts.InputError, match=message):
+        read_base_forecasts(base, history, SITES)
