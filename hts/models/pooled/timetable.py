@@ -4,9 +4,9 @@ import numpy as np
 from scipy.special import bdtrc
 
 from hts.models.history import History
-from hts.models.pooled.calendar_terms import festive_days
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.off_season import off_season
+from hts.models.pooled.regression.calendar_terms import festive_days
 from hts.models.spreading import runs_of
 
 _EVIDENCE = 14.0

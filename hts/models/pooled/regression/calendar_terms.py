@@ -8,7 +8,7 @@ from scipy.ndimage import median_filter
 
 from hts.models.design import fourier_terms
 from hts.models.history import History
-from hts.models.pooled.families import (
+from hts.models.pooled.regression.families import (
     HOLIDAY,
     LENGTH,
     MONTHLY,

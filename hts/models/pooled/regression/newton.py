@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs, dtrtri
 
-from hts.models.pooled.regressors import Regressors
+from hts.models.pooled.regression.regressors import Regressors
 
 _MOST_PERSISTENCE = 0.8
 _STALE_PERSISTENCE = 0.1

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from hts.data.frequency import Frequency
-from hts.models.pooled.families import FREE, MONTHLY, WEEKDAY
 from hts.models.pooled.profile import calendar_profile
-from hts.models.pooled.regression import Prior, Sample, regress, regress_measurable
-from hts.models.pooled.regressors import Regressors
+from hts.models.pooled.regression.families import FREE, MONTHLY, WEEKDAY
+from hts.models.pooled.regression.regressors import Regressors
+from hts.models.pooled.regression.robust import Prior, Sample, regress, regress_measurable
 from tests.models.known_service import PERIODS, TIME, against_truth, relative_width
 from tests.panels import column_of, demand_of, history_of
 

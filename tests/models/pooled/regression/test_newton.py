@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from hts.data.frequency import Frequency
-from hts.models.pooled.newton import Newton
-from hts.models.pooled.regressors import Regressors
+from hts.models.pooled.regression.newton import Newton
+from hts.models.pooled.regression.regressors import Regressors
 
 TIME = np.arange(700)
 WEIGHTS = {"even": 20 * np.exp(TIME / 700), "shut at weekends": 20.0 * (TIME % 7 < 5)}

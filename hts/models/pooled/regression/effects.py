@@ -12,8 +12,8 @@ import pandas as pd
 from hts.data.frequency import Frequency
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.counts import Counts
-from hts.models.pooled.regression import Prior, Sample, regress, regress_measurable
-from hts.models.pooled.terms import Design, SiteTerms
+from hts.models.pooled.regression.robust import Prior, Sample, regress, regress_measurable
+from hts.models.pooled.regression.terms import Design, SiteTerms
 from hts.models.spreading import Spread, runs_of
 
 _LEAST_EVENTS = 400

@@ -9,9 +9,9 @@ from scipy import sparse
 
 from hts.data.frequency import Frequency
 from hts.models.history import History
-from hts.models.pooled.calendar_terms import calendar_terms, period_lengths
-from hts.models.pooled.families import COVARIATE, DRIFT, FREE, TREND, WEATHER, Family, Terms
-from hts.models.pooled.regressors import Regressors
+from hts.models.pooled.regression.calendar_terms import calendar_terms, period_lengths
+from hts.models.pooled.regression.families import COVARIATE, DRIFT, FREE, TREND, WEATHER, Family, Terms
+from hts.models.pooled.regression.regressors import Regressors
 from hts.models.weather import Outlook
 
 _MOST_RAMPS = 48

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hts.models.pooled.families import Family
-from hts.models.pooled.newton import Newton
-from hts.models.pooled.regressors import Regressors
+from hts.models.pooled.regression.families import Family
+from hts.models.pooled.regression.newton import Newton
+from hts.models.pooled.regression.regressors import Regressors
 from hts.models.pooled.roughness import roughness, say_among_years
 
 _TAIL_DEGREES = 2

@@ -1,0 +1,1 @@
+"""The pooled model's regressions: its terms, their priors and their solver."""
