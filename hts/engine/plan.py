@@ -8,8 +8,8 @@ import numpy as np
 from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.frequency import Frequency
+from hts.data.lengths import periods_after, periods_in
 from hts.data.shifts import Shifts
-from hts.data.spans import periods_after, periods_in
 from hts.engine.summing import requested_cycle
 from hts.engine.windows import require_summable
 from hts.errors import InputError

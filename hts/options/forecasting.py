@@ -4,8 +4,8 @@ from typing import Any
 
 from hts.errors import InputError
 from hts.options.declare import File, Items, Names, Option, Options, Plain, flag
+from hts.options.lengths import Length, Periods
 from hts.options.reconciling import METHODS, OVERRIDES_HELP
-from hts.options.spans import Length, Span
 
 
 class RunOptions(Options):
@@ -22,7 +22,7 @@ class RunOptions(Options):
 class ForecastOptions(Options):
     heading = "Forecast"
 
-    horizon: Length = Span(
+    horizon: Length = Periods(
         None,
         "text",
         "Periods ahead, or a span such as 48h, 28d or 12w. If omitted: 28 days of hours, 84 days, 12 weeks, "
@@ -90,9 +90,9 @@ class BacktestOptions(Options):
     heading = "Backtest"
 
     folds: Plain[int] = Option(5, "integer", "Forecast origins; the last fold ends on the last date.", "N", minimum=1)
-    step: Length = Span(None, "text", "Periods between origins, or a span such as 7d; the horizon if omitted.", "N")
+    step: Length = Periods(None, "text", "Periods between origins, or a span such as 7d; the horizon if omitted.", "N")
     score_from: Plain[int] = Option(1, "integer", "The first horizon that counts in scores.csv.", "H", minimum=1)
-    window: Length = Span(None, "text", "Train on the last N periods, or a span such as 52w, not on all.", "N")
+    window: Length = Periods(None, "text", "Train on the last N periods, or a span such as 52w, not on all.", "N")
     baseline: Plain[Any] = Option(
         None,
         "source",

@@ -170,7 +170,7 @@ class _Wanted:
 
 
 @dataclass(eq=False)
-class _Span:
+class _Measured:
     variant: np.ndarray
     measures: np.ndarray
     joint: np.ndarray
@@ -181,7 +181,7 @@ class _Span:
     kept: list[list[Any]] = field(default_factory=list)
 
 
-def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
+def _measure_span(wanted: _Wanted, stream: PathStream) -> _Measured:
     members, history, steps = stream.members, stream.history, stream.steps
     stand_ins = stream.stand_ins
     running = {method: RunningTotals(wanted.windows, steps) for method in stand_ins.values()}
@@ -192,7 +192,7 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
     variant = np.array([np.resize(rows[stand_ins[method]], len(members) + 1) for method in wanted.methods]).T
     measures = np.empty((variant.max() + 1, len(MEASURES), len(history.values), len(steps)), history.values.dtype)
     joint = np.empty((len(measures), len(JOINT), len(history.hierarchy.levels) + 1, len(steps)))
-    span = _Span(variant, measures, joint, running, stand_ins)
+    span = _Measured(variant, measures, joint, running, stand_ins)
     for step, method, paths in stream.of(list(running)):
         if wanted.replays and method == stand_ins[wanted.methods[1]]:
             span.kept.append([replay.keep(paths) for replay in wanted.replays])
@@ -211,7 +211,7 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Span:
     return span
 
 
-def _joined(spans: list[_Span]) -> dict[str, np.ndarray]:
+def _joined(spans: list[_Measured]) -> dict[str, np.ndarray]:
     return {
         "variant": spans[0].variant,
         "measures": np.concatenate([span.measures for span in spans], axis=-1),
@@ -219,7 +219,7 @@ def _joined(spans: list[_Span]) -> dict[str, np.ndarray]:
     }
 
 
-def _totals(spans: list[_Span], wanted: _Wanted) -> dict[str, np.ndarray]:
+def _totals(spans: list[_Measured], wanted: _Wanted) -> dict[str, np.ndarray]:
     measured = {key: measures for span in spans for key, measures in span.totals.items()}
     scored = spans[0].stand_ins.values()
     for method in set(scored):

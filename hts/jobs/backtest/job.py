@@ -11,7 +11,7 @@ import pandas as pd
 from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.frequency import on_the_clock
-from hts.data.spans import keeps_to_the_clock, periods_in
+from hts.data.lengths import keeps_to_the_clock, periods_in
 from hts.engine.footprint import require_room
 from hts.engine.plan import Plan, horizon_span
 from hts.engine.training import training_at

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand, long_frame
-from hts.data.spans import periods_in
+from hts.data.lengths import periods_in
 from hts.engine.plan import Plan
 from hts.execution.checkpoints import Fold
 from hts.jobs.backtest.clinic_tables import clinic_tables

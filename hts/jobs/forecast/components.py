@@ -7,7 +7,7 @@ from hts.engine.explaining import Amounts, explain
 from hts.engine.origin import Outcome
 from hts.engine.plan import Plan
 from hts.jobs.exhibits import upper_series
-from hts.jobs.forecast.spans import Span
+from hts.jobs.forecast.summarising import Summary
 from hts.models.history import History
 from hts.structure import Hierarchy
 
@@ -23,7 +23,7 @@ def explained_series(hierarchy: Hierarchy, horizon: int, every: bool) -> tuple[n
     return rows, [note + "--all-components lists every series."] * (len(rows) < hierarchy.size)
 
 
-def components_table(outcome: Outcome[Span], history: History, plan: Plan, rows: np.ndarray) -> pd.DataFrame:
+def components_table(outcome: Outcome[Summary], history: History, plan: Plan, rows: np.ndarray) -> pd.DataFrame:
     names = [model.name for model in plan.models]
     mean = np.column_stack([means[rows] for span in outcome.spans for means in span.means])
     by_step = [step for span in outcome.spans for step in span.model_means]

@@ -22,7 +22,7 @@ from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.exhibits import data_exhibits
 from hts.jobs.forecast.components import components_table, explained_series
-from hts.jobs.forecast.spans import Span, Wanted, join_blocks, summarise_span
+from hts.jobs.forecast.summarising import Summary, Wanted, join_blocks, summarise_span
 from hts.jobs.forecast.tables import reported, tabulate
 from hts.jobs.forecast.what_ifs import by_scenario, scenario_spans, what_if_tables
 from hts.jobs.inputs import Inputs, read_inputs
@@ -133,7 +133,7 @@ def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.nd
     return Computed(Run(record, tables | outcome.tables), history, _kept(outcome.spans), kept)
 
 
-def _kept(spans: list[Span]) -> list[Any]:
+def _kept(spans: list[Summary]) -> list[Any]:
     return [each for span in spans for each in span.kept]
 
 

@@ -8,7 +8,7 @@ from hts.data.frequency import Frequency
 from hts.engine.peers import NO_PEERS
 from hts.engine.plan import Plan
 from hts.engine.totals import RunningTotals
-from hts.jobs.forecast.spans import Span, Wanted
+from hts.jobs.forecast.summarising import Summary, Wanted
 from hts.jobs.summaries import COLUMNS, describe, paths_table
 from hts.models.history import History
 
@@ -24,7 +24,7 @@ def units_to_cover(demand: np.ndarray, per_unit: float) -> np.ndarray:
     return np.ceil(demand / per_unit - 1e-9) + 0.0
 
 
-def tabulate(spans: list[Span], history: History, plan: Plan, wanted: Wanted) -> dict[str, pd.DataFrame]:
+def tabulate(spans: list[Summary], history: History, plan: Plan, wanted: Wanted) -> dict[str, pd.DataFrame]:
     hierarchy, future, planning = history.hierarchy, history.future, wanted.planning
     means = _by_column([means[:, None] for span in spans for means in span.means])
     columns = [*means, *_by_column([quantiles for span in spans for quantiles in span.quantiles])]

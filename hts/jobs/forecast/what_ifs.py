@@ -12,7 +12,7 @@ from hts.engine.plan import Plan
 from hts.engine.training import Training
 from hts.execution.executor import Executor
 from hts.execution.progress import Progress
-from hts.jobs.forecast.spans import Span, Wanted, summarise_span
+from hts.jobs.forecast.summarising import Summary, Wanted, summarise_span
 from hts.jobs.forecast.tables import tabulate
 from hts.models.history import History
 
@@ -21,9 +21,9 @@ _CHANGES = {"value": "held at {:,.6g}", "percent": "{:+,.6g}%", "add": "{:+,.6g}
 
 def scenario_spans(
     executor: Executor, plan: Plan, runs: list[tuple[Training, list[Scenario]]], wanted: Wanted, progress: Progress
-) -> dict[str, list[Span]]:
+) -> dict[str, list[Summary]]:
     """The spans of the scenarios that have weather of their own, for which the models run again."""
-    spans: dict[str, list[Span]] = {}
+    spans: dict[str, list[Summary]] = {}
     for training, scenarios in runs:
         keep = partial(summarise_span, replace(_without_paths(wanted), scenarios=scenarios))
         outcome = forecast_origin(executor, plan, training, [plan.reconcilers[0].name], keep, progress)
@@ -31,12 +31,12 @@ def scenario_spans(
     return spans
 
 
-def by_scenario(spans: list[Span]) -> dict[str, list[Span]]:
+def by_scenario(spans: list[Summary]) -> dict[str, list[Summary]]:
     return {name: [span.scenarios[name] for span in spans] for name in spans[0].scenarios}
 
 
 def what_if_tables(
-    spans: dict[str, list[Span]], history: History, plan: Plan, wanted: Wanted
+    spans: dict[str, list[Summary]], history: History, plan: Plan, wanted: Wanted
 ) -> dict[str, pd.DataFrame]:
     """Each scenario's own forecast tables, one under another with its name in front, and what the report lists."""
     names, tables = [each.name for each in wanted.scenarios], {}

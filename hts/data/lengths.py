@@ -4,7 +4,7 @@ import pandas as pd
 
 from hts.data.frequency import Frequency, on_the_clock
 from hts.errors import InputError
-from hts.options.spans import UNIT_HOURS
+from hts.options.lengths import UNIT_HOURS
 
 
 def periods_in(span: int | str, freq: Frequency, flag: str) -> int:

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from hts.data.frequency import Frequency
-from hts.data.spans import periods_after, periods_in
+from hts.data.lengths import periods_after, periods_in
 from hts.errors import InputError
 
 

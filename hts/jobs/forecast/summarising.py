@@ -38,7 +38,7 @@ class Wanted:
 
 
 @dataclass(eq=False)
-class Span:
+class Summary:
     """What is kept of the paths over one span of steps."""
 
     running: RunningTotals
@@ -51,7 +51,7 @@ class Span:
     model_means: list[list[np.ndarray]] = field(default_factory=list)
     """For each step and model, the explained series' means before any override. Empty if those are `means`."""
     squeezed: list[np.ndarray] = field(default_factory=list)
-    scenarios: dict[str, "Span"] = field(default_factory=dict)
+    scenarios: dict[str, "Summary"] = field(default_factory=dict)
 
     def add(self, wanted: Wanted, stream: PathStream, step: int, paths: np.ndarray) -> None:
         hierarchy, service_level = stream.history.hierarchy, wanted.planning.service_level
@@ -64,10 +64,10 @@ class Span:
         self.quantiles.append(described[:, 1:].astype(paths.dtype))
 
 
-def summarise_span(wanted: Wanted, stream: PathStream) -> Span:
+def summarise_span(wanted: Wanted, stream: PathStream) -> Summary:
     history, hierarchy = stream.history, stream.history.hierarchy
-    span = Span(RunningTotals(wanted.windows, stream.steps))
-    span.scenarios = {each.name: Span(RunningTotals(wanted.windows, stream.steps)) for each in wanted.scenarios}
+    span = Summary(RunningTotals(wanted.windows, stream.steps))
+    span.scenarios = {each.name: Summary(RunningTotals(wanted.windows, stream.steps)) for each in wanted.scenarios}
     alone = len(stream.members) == 1 and wanted.overrides is None
     for step, _, paths in stream:
         bottom = paths[hierarchy.bottom.rows]
@@ -93,7 +93,7 @@ def _means(paths: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return np.concatenate([[], *(paths[each].mean(axis=1, dtype=float) for each in runs_of(rows, _ROWS_AT_ONCE))])
 
 
-def join_blocks(blocks: list[tuple[np.ndarray, Span]]) -> Span:
+def join_blocks(blocks: list[tuple[np.ndarray, Summary]]) -> Summary:
     """One span of every series, from each block's series and its span. Blocks agree on those that they share."""
     series, spans = zip(*blocks, strict=True)
     size = 1 + max(rows[-1] for rows in series)
@@ -104,7 +104,7 @@ def join_blocks(blocks: list[tuple[np.ndarray, Span]]) -> Span:
             whole[rows] = part
         return whole
 
-    return Span(
+    return Summary(
         spans[0].running,
         means=list(map(joined, zip(*(each.means for each in spans), strict=True))),
         quantiles=list(map(joined, zip(*(each.quantiles for each in spans), strict=True))),

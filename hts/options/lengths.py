@@ -13,7 +13,7 @@ _WRITTEN = re.compile(r"(-?\d+) ?(?:(h)(?:ours?)?|(d)(?:ays?)?|(w)(?:eeks?)?)?")
 Length = Option[int | str, int | str | None]
 
 
-class Span(Length):
+class Periods(Length):
     """A number of periods, or of hours, days or weeks, which it holds as `48h`, `28d` or `12w`."""
 
     def checked(self, given: int | str | None) -> int | str | None:
