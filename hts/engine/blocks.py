@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hts.engine.fitting import Member, Remarks
+from hts.engine.member import FitReport, Member
 from hts.engine.paths import PathStream, Streamed
 from hts.engine.peers import Peers
 from hts.models.base import Coherent
@@ -34,7 +34,8 @@ class Block:
     ) -> Streamed[tuple[np.ndarray, Any]]:
         """What is kept comes with the series that it is of."""
         simulator = Coherent(partial(self.simulator, exchange=exchange), self.history.hierarchy.summing)
-        members, steps = [replace(self.member, simulators=[simulator])], range(self.history.horizon)
+        simulation = replace(self.member.simulation, simulators=[simulator])
+        members, steps = [replace(self.member, simulation=simulation)], range(self.history.horizon)
         peers, rows = Peers(self.series, exchange, self.number, self.among), self.series.rows
         stream = PathStream(members, self.history, self.silent, methods, steps, peers)
         kept = rows, keep(stream)
@@ -43,11 +44,12 @@ class Block:
 
 
 def blocks_of(member: Member, history: History, silent: np.ndarray, most: int) -> Iterator[Block]:
-    (simulator,), hierarchy = member.simulators, history.hierarchy
+    (simulator,), hierarchy = member.simulation.simulators, history.hierarchy
     assert isinstance(simulator, Coherent)
     assert isinstance(simulator.bottom, Divisible)
     edges = _edges(hierarchy, most)
-    bare = replace(member, simulators=[], source=member.source[:0], components=[], remarks=Remarks([], {}, {}))
+    simulation = replace(member.simulation, simulators=[], source=np.arange(0), components=[])
+    bare = replace(member, simulation=simulation, report=FitReport([], {}, {}))
     parts = zip(pairwise(edges), holdings(hierarchy.summing, edges), simulator.bottom.split(edges), strict=True)
     for number, ((start, stop), series, own) in enumerate(parts):
         part = replace(history.select(series.rows), hierarchy=hierarchy.over(slice(start, stop)))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hts.engine.fitting import Member
+from hts.engine.member import Member
 from hts.errors import InputError
 from hts.models.history import History
 
@@ -16,20 +16,21 @@ _TIME_OF_DAY = "time of day"
 
 def stated_components(member: Member, history: History, rows: np.ndarray) -> Amounts:
     """What a model says of these series, if anything."""
-    horizon = (history.by_day if member.within_day and history.by_day else history).horizon
-    source, start = member.source[rows], 0
+    simulation = member.simulation
+    horizon = (history.by_day if simulation.by_day and history.by_day else history).horizon
+    source, start = simulation.source[rows], 0
     amounts: Amounts = {}
-    for size, components in member.components:
+    for size, components in simulation.components:
         within = np.flatnonzero((source >= start) & (source < start + size))
         for name, values in components(source[within] - start).items() if components and len(within) else ():
             if np.shape(values) != (len(within), horizon) or not np.isfinite(values).all():
                 raise InputError(
-                    f"The model {member.name} gave its component '{name}' with shape {np.shape(values)}. "
+                    f"The model {simulation.name} gave its component '{name}' with shape {np.shape(values)}. "
                     f"It must be finite, and (rows, horizon): here {(len(within), horizon)}."
                 )
             amounts.setdefault(name, np.zeros((len(rows), horizon)))[within] = values
         start += size
-    return _spread_over_days(amounts, history) if amounts and member.within_day else amounts
+    return _spread_over_days(amounts, history) if amounts and simulation.by_day else amounts
 
 
 def explain(

@@ -1,186 +1,68 @@
 """Fit each model block by block, and its reconcilers to its residuals."""
 
 import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hts.data.days import Clock
-from hts.engine.across_time import AcrossTime, SumsForecast, centred, past_cycles, replay
+from hts.engine.member import FitReport
 from hts.engine.plan import Plan
-from hts.engine.summing import summed_history
+from hts.engine.simulation import Simulation
 from hts.errors import InputError
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
 from hts.execution.spreading import spread_over
-from hts.models.base import Coherent, Components, Fit, Model, Shocks, Simulator
+from hts.models.base import Coherent, Fit, Model
 from hts.models.bootstrap import Bootstrap, draw_days, draw_whole_days
 from hts.models.history import History
 from hts.models.spreading import SpreadModel
-from hts.models.within_day.model import WithinDay, fit_within_day
 from hts.reconciliation.base import BottomMap, Evidence, Reconciler
-from hts.reconciliation.cycle import Cycle
 
 
-@dataclass(frozen=True, eq=False)
-class Remarks:
-    """What a fitted model has to say, which is small enough to bring back from a worker."""
-
-    notes: list[str]
-    tables: dict[str, pd.DataFrame]
-    seconds: dict[str, float]
-
-
-@dataclass(frozen=True, eq=False)
-class Member:
-    """One fitted model of the ensemble."""
-
-    name: str
-    simulators: list[Simulator]
-    source: np.ndarray
-    """(series,) the row of the simulators' stacked output that serves each series."""
-    days: np.ndarray
-    key: tuple[int, ...]
+class Fitted(NamedTuple):
+    simulation: Simulation
     maps: dict[str, BottomMap]
     """By method, but for those that would leave its paths as they are."""
-    remarks: Remarks
-    components: list[tuple[int, Components | None]]
-    """Each block's size, and what explains it."""
-    within_day: WithinDay | None = None
-    """What splits its days, if it forecasts those in a run by the hour."""
-    across_time: AcrossTime | None = None
-    """What takes the place of `maps`, if it was fitted to sums over time too."""
-
-    def is_unmoved_by(self, method: str) -> bool:
-        """Whether its `bottom_paths` serve for that method, or for `base`."""
-        return isinstance(self.simulators[0], Coherent) and self.across_time is None and method not in self.maps
-
-    def bottom_paths(self, steps: range) -> Iterator[np.ndarray]:
-        """(bottom, paths) for each step, if it is coherent."""
-        (simulator,) = self.simulators
-        assert isinstance(simulator, Coherent)
-        return simulator.bottom(Shocks(self.days, steps, self.key))
-
-    def base_paths(self, steps: range, dtype: np.dtype) -> Iterator[np.ndarray]:
-        """(series, paths) for each step, in one array that is used again."""
-        shocks = Shocks(self.days, steps, self.key)
-        streams = [iter(simulate(shocks)) for simulate in self.simulators]
-        firsts = np.unique(self.source, return_index=True)[1]
-        twins = np.flatnonzero(firsts[self.source] != np.arange(len(self.source)))
-        places = np.split(firsts, np.cumsum([series for series, _ in self.components])[:-1])
-        paths = np.empty((len(self.source), shocks.paths), dtype)
-        for step in steps:
-            for stream, rows in zip(streams, places, strict=True):
-                if (part := np.asarray(next(stream, ()))).shape != (len(rows), shocks.paths):
-                    raise InputError(
-                        f"The model {self.name} gave paths of shape {part.shape} at step {step}, not "
-                        f"{(len(rows), shocks.paths)}. Its simulator must yield (series, paths) for each step."
-                    )
-                paths[rows] = part
-            paths[twins] = paths[firsts[self.source[twins]]]
-            yield paths
-
-    def replay(self, history: History, blocks: int, cycles: int) -> np.ndarray:
-        def paths_from(days: np.ndarray) -> Iterator[np.ndarray]:
-            return replace(self, days=days).base_paths(range(history.horizon), history.values.dtype)
-
-        return replay(paths_from, history, blocks, cycles)
+    report: FitReport
 
 
-def submit_members(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
-    """A future `Member` for each model. `shared` is `history` as the executor shares it."""
-    if plan.cycle is None:
-        return _submit_plain(executor, plan, history, shared)
-    cycle, alone = plan.cycle, replace(plan, reconcilers=[])
-    members, cycles = _submit_plain(executor, alone, history, shared), past_cycles(history, cycle)
-    by_order = []
-    for order in cycle.orders[:-1]:
-        summed = summed_history(history, order)
-        sums = executor.share(summed)
-        fitted = _submit_plain(executor, alone, summed, sums)
-        by_order.append([executor.submit(_sums_forecast, each, sums, cycle.length // order, cycles) for each in fitted])
-    return [
-        executor.submit(_with_sums, member, sums, shared, cycle, plan.reconcilers)
-        for member, *sums in zip(members, *by_order, strict=True)
-    ]
-
-
-def lone_member(executor: Executor, plan: Plan, history: History) -> Member:
-    """Of a plan that `is_divisible`. It stays with the caller."""
-    (model,), (paths,) = plan.models, plan.path_counts
-    assert isinstance(model, SpreadModel)
-    fit = _fit_spread(executor, model, history)
-    return _assemble(model.name, [fit], history.rows, history, False, plan.reconcilers, paths, _luck(plan, model))
-
-
-def _luck(plan: Plan, model: Model) -> str:
-    """The name that a model's randomness is keyed by."""
-    return "ensemble" if plan.paired else model.name
-
-
-def _submit_plain(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
+def submit_fits(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
+    """A future `Fitted` for each model."""
     split = [history.by_day is not None and not model.within_day for model in plan.models]
     twins = {by_day: np.arange(len(history.rows)) for by_day in split}
     in_blocks = {by_day for model, by_day in zip(plan.models, split, strict=True) if model.block_size}
     twins |= {by_day: first_twin(_seen_by(history, by_day)) for by_day in in_blocks}
-    within_day = executor.submit(fit_within_day, shared) if any(split) else None
-    members = []
+    fitted = []
     for model, paths, by_day in zip(plan.models, plan.path_counts, split, strict=True):
         blocks, source = blocks_for(model, twins[by_day])
-        rest = by_day, plan.reconcilers, paths, _luck(plan, model)
+        rest = by_day, plan.reconcilers, paths, _seed_name(plan, model)
         if isinstance(model, SpreadModel):
             fit = _fit_spread(executor, model, _seen_by(history, by_day))
-            member = executor.share(_assemble(model.name, [fit], source, history, *rest))
+            fitted.append(executor.share(_assemble(model.name, [fit], source, history, *rest)))
         else:
             isolated = model.holds_gil and len(blocks) > 1
             fits = [executor.submit(_fit_block, model, shared, by_day, rows, holds_gil=isolated) for rows in blocks]
-            member = executor.submit(_assemble, model.name, fits, source, shared, *rest)
-        members.append(executor.submit(_with_splitting, member, within_day, history.freq.noun) if by_day else member)
-    return members
+            fitted.append(executor.submit(_assemble, model.name, fits, source, shared, *rest))
+    return fitted
 
 
-def _sums_forecast(member: Member, history: History, blocks: int, cycles: int) -> tuple[SumsForecast, Remarks]:
-    stopwatch = Stopwatch()
-    stopwatch.add(member.remarks.seconds)
-    with stopwatch.timing("simulate"):
-        paths = member.base_paths(range(history.horizon), history.values.dtype)
-        forecast = SumsForecast.of(paths, member.replay(history, blocks, cycles))
-    notes = [f"For each {history.freq.noun}, {note}" for note in member.remarks.notes]
-    return forecast, Remarks(notes, {}, stopwatch.seconds)
+def fit_lone(executor: Executor, plan: Plan, history: History) -> Fitted:
+    (model,), (paths,) = plan.models, plan.path_counts
+    assert isinstance(model, SpreadModel)
+    fit = _fit_spread(executor, model, history)
+    return _assemble(model.name, [fit], history.rows, history, False, plan.reconcilers, paths, _seed_name(plan, model))
 
 
-def _with_sums(
-    member: Member, sums: list[tuple[SumsForecast, Remarks]], history: History, cycle: Cycle, methods: list[Reconciler]
-) -> Member:
-    stopwatch, notes = Stopwatch(), list(member.remarks.notes)
-    stopwatch.add(member.remarks.seconds)
-    with stopwatch.timing("simulate"):
-        singles, by_order = member.replay(history, cycle.length, past_cycles(history, cycle)), {}
-    for order, (forecast, remarks) in zip(cycle.orders[:-1], sums, strict=True):
-        by_order[order] = forecast.checked(singles, order, 1.0 if history.counts else 1e-6 * abs(history.values).max())
-        stopwatch.add(remarks.seconds)
-        notes += remarks.notes
-        if len(wild := np.flatnonzero(np.isnan(by_order[order].mean).any(axis=(1, 2)))):
-            notes.append(
-                f"{member.name}: some forecasts of {history.freq.count(order)} lay far outside the single "
-                f"periods' range, and went unused, for {len(wild):,} series ({history.hierarchy.describe_some(wild)})."
-            )
-    remarks = Remarks(notes, member.remarks.tables, stopwatch.seconds)
-    return replace(member, remarks=remarks, across_time=AcrossTime(cycle, methods, centred(singles), by_order))
+def _seed_name(plan: Plan, model: Model) -> str:
+    """The name that a model's randomness is keyed by."""
+    return "ensemble" if plan.paired else model.name
 
 
 def _seen_by(history: History, by_day: bool) -> History:
     return history.by_day if by_day and history.by_day else history
-
-
-def _with_splitting(member: Member, within_day: WithinDay, period: str) -> Member:
-    note = f"{member.name}: forecasts days, which are then split into {period}s by their pooled shares."
-    remarks = replace(member.remarks, notes=[note, *within_day.notes, *member.remarks.notes])
-    return replace(member, within_day=within_day, remarks=remarks)
 
 
 def blocks_for(model: Model, twin: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
@@ -234,8 +116,8 @@ def _assemble(
     by_day: bool,
     reconcilers: list[Reconciler],
     paths: int,
-    luck: str,
-) -> Member:
+    seed_name: str,
+) -> Fitted:
     history = _seen_by(history, by_day)
     fits, hierarchy, stopwatch = [fit for fit, _ in blocks], history.hierarchy, Stopwatch()
     for _, seconds in blocks:
@@ -261,15 +143,16 @@ def _assemble(
 
     # Periods that most series lack would be drawn from stand-ins, which have no joint behaviour.
     present = np.isfinite(residuals).sum(axis=0, where=history.values.any(axis=1, keepdims=True))
-    pool, rng = np.flatnonzero(2 * present >= present.max()), history.rng(luck)
+    pool, rng = np.flatnonzero(2 * present >= present.max()), history.rng(seed_name)
     if history.freq.hours:
         days = draw_whole_days(pool, Clock.of(history.timeline, history.freq), history.periods, paths, rng)
     else:
         days = draw_days(pool[np.argsort(residuals[0, pool], kind="stable")], history.horizon, paths, rng)
     notes = _notes(name, fits, source, history) + [note for each in reconcilers for note in each.notes(evidence)]
-    remarks = Remarks(notes, _tables(name, fits, source, history), stopwatch.seconds)
+    report = FitReport(notes, _tables(name, fits, source, history), stopwatch.seconds)
     components = [(len(fit.residuals), fit.components) for fit in fits]
-    return Member(name, [fit.simulate for fit in fits], source, days, history.key(luck), maps, remarks, components)
+    simulators, key = [fit.simulate for fit in fits], history.key(seed_name)
+    return Fitted(Simulation(name, simulators, source, days, key, components, by_day), maps, report)
 
 
 def _notes(name: str, fits: list[Fit], source: np.ndarray, history: History) -> list[str]:

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from hts.engine.blocks import blocks_of
+from hts.engine.ensemble import lone_member, submit_members
 from hts.engine.explaining import Amounts, stated_components
-from hts.engine.fitting import Member, Remarks, lone_member, submit_members
-from hts.engine.paths import Kept, PathStream, Streamed, account_notes, failure_notes, silent_series
+from hts.engine.member import FitReport, Member
+from hts.engine.paths import Kept, PathStream, Streamed, account_notes, failure_notes
 from hts.engine.plan import Plan
 from hts.engine.spans import even_spans, short_spans
+from hts.engine.stages.stream import silent_series
 from hts.engine.summing import cycle_notes
 from hts.engine.training import Training
 from hts.execution.executor import Executor, gather
@@ -50,8 +52,8 @@ def forecast_origin(
     history, silent = executor.share(_latest(whole) if plan.is_spread(whole) else whole), silent_series(whole)
     progress("Fitting", 0, len(plan.models))
     members = submit_members(executor, plan, whole, history)
-    fitted = gather(executor, [executor.submit(_remarks_of, each) for each in members], "Fitting", progress)
-    remarks, coherent = zip(*fitted, strict=True)
+    fitted = gather(executor, [executor.submit(_report_of, each) for each in members], "Fitting", progress)
+    reports, coherent = zip(*fitted, strict=True)
     if executor.is_cluster and all(coherent):
         split = short_spans(whole, executor.workers)
     else:
@@ -64,7 +66,7 @@ def forecast_origin(
     stated = [executor.submit(stated_components, each, history, explained) for each in asked]
     del members, asked
     streamed = gather(executor, tasks, "Simulating", progress)
-    return _outcome(plan, training, remarks, streamed, [each.result() for each in stated])
+    return _outcome(plan, training, reports, streamed, [each.result() for each in stated])
 
 
 def forecast_in_blocks(
@@ -91,21 +93,21 @@ def forecast_in_blocks(
     progress("Simulating", 0, 1)
     streamed = in_lockstep(executor, tasks_for)
     progress("Simulating", 1, 1)
-    outcome = _outcome(plan, training, [member.remarks], streamed, [stated_components(member, history, explained)])
+    outcome = _outcome(plan, training, [member.report], streamed, [stated_components(member, history, explained)])
     return replace(outcome, spans=[join(outcome.spans)])
 
 
 def _outcome(
-    plan: Plan, training: Training, remarks: Sequence[Remarks], streamed: list[Streamed[Kept]], stated: list[Amounts]
+    plan: Plan, training: Training, reports: Sequence[FitReport], streamed: list[Streamed[Kept]], stated: list[Amounts]
 ) -> Outcome[Kept]:
     history, stopwatch = training.history, Stopwatch()
     kept, failed, accounts, seconds = zip(*streamed, strict=True)
-    for part in [*(each.seconds for each in remarks), *seconds]:
+    for part in [*(each.seconds for each in reports), *seconds]:
         stopwatch.add(part)
     notes = [*training.notes, *(cycle_notes(history, plan.cycle) if plan.cycle else ())]
-    notes += dict.fromkeys(note for each in remarks for note in each.notes)
+    notes += dict.fromkeys(note for each in reports for note in each.notes)
     notes += failure_notes(failed, history) + account_notes(accounts, history)
-    tables = {name: table for each in remarks for name, table in each.tables.items()}
+    tables = {name: table for each in reports for name, table in each.tables.items()}
     components = {model.name: each for model, each in zip(plan.models, stated, strict=False)}
     return Outcome(list(kept), notes, tables, stopwatch.seconds, components)
 
@@ -119,9 +121,9 @@ def _latest(history: History) -> History:
     )
 
 
-def _remarks_of(member: Member) -> tuple[Remarks, bool]:
+def _report_of(member: Member) -> tuple[FitReport, bool]:
     """Also whether it is coherent by itself."""
-    return member.remarks, member.is_unmoved_by("base")
+    return member.report, "base" in member.unmoved_by
 
 
 def _stream_span(

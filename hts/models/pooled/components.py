@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from hts.models.history import History
-from hts.models.pooled.regression.effects import Effects, SiteEffect
+from hts.models.pooled.effects import Effects, SiteEffect
 from hts.models.pooled.regression.families import (
     COVARIATE,
     HOLIDAY,

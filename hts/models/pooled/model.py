@@ -15,9 +15,9 @@ from hts.models.pooled.components import Components, effect_tables
 from hts.models.pooled.counts import Counts
 from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.deviations import Deviations
+from hts.models.pooled.effects import Effects, fit_effects
 from hts.models.pooled.factors import Factor, fit_factor, fit_own_factor
 from hts.models.pooled.noise import counting_noise
-from hts.models.pooled.regression.effects import Effects, fit_effects
 from hts.models.pooled.regression.terms import Design
 from hts.models.pooled.simulator import Simulator
 from hts.models.pooled.strays import Spells, set_strays_aside

@@ -7,7 +7,7 @@ import numpy as np
 from hts.models.history import History
 from hts.models.pooled.cascade import cascade
 from hts.models.pooled.counts import Counts
-from hts.models.pooled.regression.effects import fit_effects
+from hts.models.pooled.effects import fit_effects
 from hts.models.pooled.regression.terms import Design
 
 _WHEN_SHUT = 1e-3

@@ -11,7 +11,7 @@ from hts.models.base import Shocks
 from hts.models.blocks import Exchange, alone
 from hts.models.pooled.calming import Calming
 from hts.models.pooled.deviations import WIDEST, Deviations
-from hts.models.pooled.regression.effects import SiteEffect
+from hts.models.pooled.effects import SiteEffect
 from hts.numerics.counting import draw_counts
 from hts.numerics.deck import deck_for
 from hts.numerics.matching import match_means, match_total

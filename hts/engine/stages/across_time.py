@@ -1,11 +1,13 @@
 """Reconcile a model's paths with its own forecasts of sums over time, one cycle of the horizon at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hts.execution.progress import Stopwatch
+from hts.engine.simulation import Simulation
+from hts.engine.stages.reconciling import own_draw
+from hts.engine.stages.stream import Draw, Stream, Task
 from hts.models.history import History
 from hts.reconciliation.base import Evidence, Reconciler
 from hts.reconciliation.covariance import Covariance
@@ -17,11 +19,8 @@ _LEAST_NOISE = 0.5
 _LEAST_OF_PATHS = 0.5
 _WILD = 8
 
-PathsFrom = Callable[[np.ndarray], Iterable[np.ndarray]]
-"""Yields a model's (series, paths) for each step, given the (horizon, paths) past periods that lend their shocks."""
 
-
-def replay(paths_from: PathsFrom, history: History, blocks: int, cycles: int) -> np.ndarray:
+def replay(simulation: Simulation, history: History, blocks: int, cycles: int) -> np.ndarray:
     """(series, horizon, origins) paths that differ as the errors did from the start of each of the last `cycles`.
 
     A forecast's error h periods on is Σ_j ψ_j · e[h - j] over the one-step residuals since its origin. The model's
@@ -30,7 +29,8 @@ def replay(paths_from: PathsFrom, history: History, blocks: int, cycles: int) ->
     """
     span = cycles * blocks
     since = np.add.outer(np.arange(history.horizon), np.arange(0, span, blocks)) % span
-    return np.stack([each.copy() for each in paths_from(history.periods - span + since)], axis=1)
+    replayed = replace(simulation, days=history.periods - span + since)
+    return np.stack([each.copy() for each in replayed.base_paths(range(history.horizon), history.values.dtype)], axis=1)
 
 
 def centred(paths: np.ndarray) -> np.ndarray:
@@ -90,27 +90,22 @@ class AcrossTime:
     """(series, horizon, origins) of the single periods."""
     sums: dict[int, SumsForecast]
 
-    def covering(self, steps: range) -> range:
-        """The whole cycles that hold these steps."""
-        length = self.cycle.length
-        return range(steps.start // length * length, -(-steps.stop // length) * length)
-
-    def reconciled(
-        self, base: Iterator[np.ndarray], history: History, steps: range, stopwatch: Stopwatch
-    ) -> Iterator[tuple[np.ndarray, dict[str, np.ndarray]]]:
-        """For each step, its base paths and each method's bottom ones. `base` yields those `covering` the steps."""
-        length, hierarchy = self.cycle.length, history.hierarchy
+    def __call__(self, upstream: Stream, task: Task) -> Iterator[Draw]:
+        length, hierarchy, steps = self.cycle.length, task.history.hierarchy, task.steps
+        whole_cycles = range(steps.start // length * length, -(-steps.stop // length) * length)
+        base = (draw.paths for draw in upstream(replace(task, steps=whole_cycles)))
         structure = Evidence(hierarchy.summing, hierarchy.level_rows)
-        for start in self.covering(steps)[::length]:
+        for start in whole_cycles[::length]:
             cells, errors = self._cells(base, start)
-            evidence, singles, bottoms = cell_evidence(structure, self.cycle, errors), self.cycle.split(cells)[1], {}
+            evidence, paths = cell_evidence(structure, self.cycle, errors), {"base": self.cycle.split(cells)[1]}
             for each in self.reconcilers:
-                with stopwatch.timing("reconcile"):
+                with task.stopwatch.timing("reconcile"):
                     covariance = _allowing_for(cells, cell_covariance(each, evidence, self.cycle))
                     bottom_map = cell_map(structure, self.cycle, covariance)
-                    bottoms[each.name] = bottom_map(cells).reshape(hierarchy.bottom.size, length, -1)
+                    paths[each.name] = bottom_map(cells).reshape(hierarchy.bottom.size, length, -1)
             for step in range(max(start, steps.start), min(start + length, steps.stop)):
-                yield singles[:, step - start], {name: bottom[:, step - start] for name, bottom in bottoms.items()}
+                for method in task.methods:
+                    yield own_draw(task, step, method, paths[method][:, step - start], coherent=method != "base")
 
     def _cells(self, base: Iterator[np.ndarray], start: int) -> tuple[np.ndarray, np.ndarray]:
         """One cycle's (cells, paths), and the (cells, origins) errors at its leads."""

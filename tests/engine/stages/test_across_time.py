@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import hts
-from hts.engine.across_time import centred, replay
-from hts.models.base import Shocks
+from hts.engine.simulation import Simulation
+from hts.engine.stages.across_time import centred, replay
 from tests.panels import column_of, demand_of, draws_of, history_of, service
 
 
@@ -19,7 +19,9 @@ def test_replayed_shocks_are_a_random_walks_errors_at_each_lead():
     walk = 500.5 + np.random.default_rng(0).normal(size=43).cumsum()
     history = history_of(demand_of(walk), horizon=7)
     simulate = hts.Bootstrap(np.zeros((1, 7)), np.diff(walk, prepend=np.nan)[None], np.ones((1, 7)))
-    found = replay(lambda days: simulate(Shocks(days, range(7), ())), history, 7, 6)
+    found = replay(
+        Simulation("walk", [simulate], np.arange(1), np.empty((7, 0)), (), [(1, None)], False), history, 7, 6
+    )
     errors = walk[1:].reshape(6, 7).T - walk[:-1:7]
     np.testing.assert_allclose(centred(found)[0], errors - errors.mean(axis=1, keepdims=True), atol=1e-9)
 
