@@ -36,7 +36,7 @@ def runs_of(rows: np.ndarray, most: int) -> list[np.ndarray]:
     return np.array_split(rows, -(-len(rows) // most)) if len(rows) else []
 
 
-def hands_of(rows: np.ndarray, most: int) -> list[np.ndarray]:
+def interleaved(rows: np.ndarray, most: int) -> list[np.ndarray]:
     """As `runs_of`, but dealt out like cards, so that each block is a fair sample of `rows`."""
     blocks = -(-len(rows) // most)
     return [rows[first::blocks] for first in range(blocks)]

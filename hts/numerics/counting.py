@@ -3,8 +3,8 @@
 import numpy as np
 from numba import njit
 
-from hts.numerics.deck import deck_for
 from hts.numerics.lanes import FASTMATH, exp32, log
+from hts.numerics.random_table import table_for
 from hts.numerics.single import ONE, ZERO
 
 _LARGEST_SUMMED = np.float32(16)
@@ -21,9 +21,9 @@ def draw_counts(
     `noise` (series,) is their variance over their mean: 1 for Poisson counts, and less for binomial ones.
     They draw as they would among more series, of which so many are `elsewhere`: before them, and after.
     """
-    deck, (before, after) = deck_for(rates.shape[1]), elsewhere
-    starts = deck.cut(rng, before + len(rates) + after)[before : before + len(rates)]
-    _draw(rates, np.asarray(noise, float), deck.uniforms, deck.normals, starts, out)
+    table, (before, after) = table_for(rates.shape[1]), elsewhere
+    starts = table.starts(rng, before + len(rates) + after)[before : before + len(rates)]
+    _draw(rates, np.asarray(noise, float), table.uniforms, table.normals, starts, out)
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")

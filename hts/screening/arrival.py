@@ -15,7 +15,7 @@ _POWERS = (0.0, 0.1, 0.25, 0.5, 1.0, 2.0)
 """From a step to a curve that falls late."""
 _LAST_SHARES = (0.6, 0.8, 1.0, 1.25, 1.6)
 """Times the last period's share of the level before the curve."""
-_ROUGHNESS = 0.1
+_FACTOR_ERROR = 0.1
 _SHORT, _LIKELY = 0.95, 0.3
 """A period is in the shortfall if it has this chance of holding less than this share."""
 
@@ -32,7 +32,7 @@ def shortfall(panel: Panel, series: int, periods: np.ndarray, longest: int) -> t
     progress = 1 - np.arange(len(periods))[::-1] / k
     curves = np.where(progress > 0, 1 - (1 - s.clip(1e-3, 0.9)) * np.abs(progress) ** p, 1)
 
-    log_likelihood, expected = follow(panel, series, periods, curves, _ROUGHNESS)
+    log_likelihood, expected = follow(panel, series, periods, curves, _FACTOR_ERROR)
     # Short delays are the commoner.
     weights = np.exp(log_likelihood - log_likelihood.max()) / k[:, 0]
     weights /= weights.sum()

@@ -24,8 +24,8 @@ class Followed(NamedTuple):
     """(accidents, periods) each period's true demand, as the earlier ones foretell it."""
 
 
-def follow(panel: Panel, series: int, periods: np.ndarray, factors: np.ndarray, roughness: float = 0.0) -> Followed:
-    """`factors` is (accidents, periods), and each may be out by a share `roughness` of its log."""
+def follow(panel: Panel, series: int, periods: np.ndarray, factors: np.ndarray, factor_error: float = 0.0) -> Followed:
+    """`factors` is (accidents, periods), and each may be out by a share `factor_error` of its log."""
     values, shape = (
         panel.values[series, periods].astype(float),
         panel.shape[series, periods % panel.cycle].astype(float),
@@ -33,7 +33,7 @@ def follow(panel: Panel, series: int, periods: np.ndarray, factors: np.ndarray, 
     unit = 1.0 if panel.counts else panel.spread[series] ** 2 / 4
     found = Followed(np.zeros(len(factors)), np.empty(factors.shape))
     white, drift = _variances(panel, series, periods, unit)
-    _filter(values / unit, shape / unit, factors, (roughness * np.log(factors)) ** 2 + white, drift, *found)
+    _filter(values / unit, shape / unit, factors, (factor_error * np.log(factors)) ** 2 + white, drift, *found)
     return found
 
 
@@ -60,16 +60,16 @@ def _filter(
     expected: np.ndarray,
 ) -> None:
     for n in range(len(factors)):
-        level, doubt = np.log((y[0] + 0.5) / (shape[0] * factors[n, 0])), 1.0
+        level, level_variance = np.log((y[0] + 0.5) / (shape[0] * factors[n, 0])), 1.0
         for t in range(len(y)):
             expected[n, t] = shape[t] * np.exp(level)
             mean = factors[n, t] * expected[n, t]
             # Thinned counts are still Poisson, but doubled ones have twice the variance.
-            variance = max(factors[n, t], 1.0) + mean * (doubt + white[n, t])
+            variance = max(factors[n, t], 1.0) + mean * (level_variance + white[n, t])
             miss = 2 * (np.sqrt(y[t] + 0.25) - np.sqrt(mean + 0.25))
             excess = 1 + miss**2 / (_FREEDOM * variance)
             log_likelihood[n] -= (np.log(variance) + (_FREEDOM + 1) * np.log(excess)) / 2
-            step, gain = np.log((y[t] + 0.5) / (mean + 0.5)), doubt * mean / (variance * excess)
+            step, gain = np.log((y[t] + 0.5) / (mean + 0.5)), level_variance * mean / (variance * excess)
             level += gain * step
             # A wild miss may be a new level, which the next period will show.
-            doubt = doubt * (1 - gain) + drift + (1 - 1 / excess) ** 4 * min(step**2, 1.0)
+            level_variance = level_variance * (1 - gain) + drift + (1 - 1 / excess) ** 4 * min(step**2, 1.0)

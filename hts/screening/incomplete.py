@@ -26,7 +26,7 @@ class _Fall(NamedTuple):
     span: range
     share: np.ndarray
     """What the span's open periods, and the one before them, hold of what is expected."""
-    excuse: float
+    plausible: float
     """The share to which the series might really fall now."""
     level: float
     """Before the span."""
@@ -38,9 +38,9 @@ def find_incomplete(panel: Panel) -> Iterator[Finding]:
         # A part is no longer short once its whole has been dealt with.
         if not (_short_lately(panel, np.array([row])) and (fall := _last_fall(panel, row))):
             continue
-        span, share, excuse, _ = fall
+        span, share, plausible, _ = fall
         late = _like_late_records(panel, row, fall)
-        if not (late or (row == 0 and share[-1] < _LOW_ALONE * excuse)):
+        if not (late or (row == 0 and share[-1] < _LOW_ALONE * plausible)):
             continue
         if panel.taken_by_siblings(row, span, z=2.0) or not _throughout(panel, row, span):
             continue
@@ -82,10 +82,9 @@ def _last_fall(panel: Panel, series: int) -> _Fall | None:
     if len(periods) < 3 * max(panel.cycle, 3) or periods[-1] < panel.periods - panel.cycle:
         return None
     values, shape = panel.values[series, periods], panel.shape[series, periods % panel.cycle]
-    excuse = min(
-        _excuse(panel, series, periods[-1]), _share_of_the_rest(panel, series, periods[-1]) ** _BEYOND_REAL_FALLS
-    )
-    if values[-1] >= 1.2 * _LOW_ALONE * excuse * shape[-1] * panel.highest_level(series, periods[-1], 6):
+    with_the_rest = _share_of_the_rest(panel, series, periods[-1]) ** _BEYOND_REAL_FALLS
+    plausible = min(_plausible_share(panel, series, periods[-1]), with_the_rest)
+    if values[-1] >= 1.2 * _LOW_ALONE * plausible * shape[-1] * panel.highest_level(series, periods[-1], 6):
         return None
     longest = min(max(round(_LONGEST_DAYS / panel.freq.days), 6), len(periods) // 2)
     count, level = shortfall(panel, series, periods, longest)
@@ -93,8 +92,8 @@ def _last_fall(panel: Panel, series: int) -> _Fall | None:
     share = values / expected
     if not _clearly_short(panel, np.array([[series]]), values[None, 1:], expected[None, 1:]) or _a_silence(share[1:]):
         return None
-    unheard_of = np.log(max(share[-1], 1e-9)) < _BEYOND_REAL_FALLS * _past_fall(panel, series, span)
-    return _Fall(span, share, excuse, level) if unheard_of else None
+    unprecedented = np.log(max(share[-1], 1e-9)) < _BEYOND_REAL_FALLS * _past_fall(panel, series, span)
+    return _Fall(span, share, plausible, level) if unprecedented else None
 
 
 def _a_silence(share: np.ndarray) -> bool:
@@ -104,10 +103,10 @@ def _a_silence(share: np.ndarray) -> bool:
 
 
 def _like_late_records(panel: Panel, series: int, fall: _Fall) -> bool:
-    span, share, excuse, level = fall
-    last, steps = share[-1] / excuse, share[1:] / np.clip(share[:-1], 1e-30, 1)
+    span, share, plausible, level = fall
+    last, steps = share[-1] / plausible, share[1:] / np.clip(share[:-1], 1e-30, 1)
     within_a_cycle = len(steps) <= panel.cycle
-    if within_a_cycle and steps[-1] / excuse < _LOW_ALONE and last < _LOW_ALONE:
+    if within_a_cycle and steps[-1] / plausible < _LOW_ALONE and last < _LOW_ALONE:
         return True
     if len(steps) == 1:
         return False
@@ -131,7 +130,7 @@ def _share_of_the_rest(panel: Panel, series: int, period: int) -> float:
     return rest / usual if 0 < rest < usual and panel.z(0, rest, usual) < -_Z_TOTAL else 1.0
 
 
-def _excuse(panel: Panel, series: int, period: int) -> float:
+def _plausible_share(panel: Panel, series: int, period: int) -> float:
     """The share of the usual to which the series fell at this time in other years, or on other holidays."""
     like = panel.a_year_apart(period)
     if panel.holiday[period]:

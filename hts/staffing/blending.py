@@ -37,9 +37,9 @@ def blend(formula: np.ndarray, simulated: Simulated, hour_of_day: np.ndarray) ->
     that is noise. None moves more than a few standard errors, so a backlog that the formula cannot see still shows.
     """
     smooth = expit(log_odds(formula) + formula_bias(formula, simulated, hour_of_day))
-    jobs, rough = np.maximum(simulated.jobs, 1), simulated.late_share
-    distance = (simulated.jobs * (rough - smooth) ** 2).sum(axis=1, keepdims=True)
+    jobs, raw = np.maximum(simulated.jobs, 1), simulated.late_share
+    distance = (simulated.jobs * (raw - smooth) ** 2).sum(axis=1, keepdims=True)
     noise = (np.maximum(simulated.late_variance / jobs, (jobs < 30) * smooth * (1 - smooth))).sum(axis=1, keepdims=True)
-    shrunk = rough + np.minimum(noise / np.maximum(distance, 1e-12), 1) * (smooth - rough)
+    shrunk = raw + np.minimum(noise / np.maximum(distance, 1e-12), 1) * (smooth - raw)
     limit = _MOST_ERRORS * np.sqrt(simulated.late_variance + 1) / jobs
-    return np.clip(shrunk, rough - limit, rough + limit)
+    return np.clip(shrunk, raw - limit, raw + limit)

@@ -9,10 +9,10 @@ from scipy.optimize import LinearConstraint, milp
 
 _MOST_NODES = 2000
 """A limit on the search that, unlike one on its time, gives the same plan on every machine."""
-_LIKING = 1e-6
+_TIE_BREAK = 1e-6
 _GOLDEN = (5**0.5 - 1) / 2
 _SCALE = 1000
-"""The mean price that the solver sees, so that a liking is above its tolerance."""
+"""The mean price that the solver sees, so that a tie-break is above its tolerance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,23 +38,23 @@ def cheapest_cover(
 ) -> Cover:
     """Some shift must cover every moment with a need. Shifts with the same number in `tied` get the same crews.
 
-    Many plans are often equally cheap. A slight fixed liking for each `kind` makes the days more alike.
+    Many plans are often equally cheap. A slight fixed preference for each `kind` makes the days more alike.
     """
     if not need.any():
         return Cover(np.zeros(len(cost), int), 0.0, 0.0)
     _, choice = np.unique(tied, return_inverse=True)
     tying = sparse.csr_array((np.ones(len(tied)), (np.arange(len(tied)), choice)))
     rows, most = _distinct_rows(covers @ tying, need)
-    prices = (cost / cost.mean() * (1 + _LIKING * (kind * _GOLDEN % 1)) * _SCALE) @ tying
+    prices = (cost / cost.mean() * (1 + _TIE_BREAK * (kind * _GOLDEN % 1)) * _SCALE) @ tying
     solve = partial(milp, prices, constraints=LinearConstraint(rows, lb=most))
     # Where each shift is one run of moments and none are tied, the best plan in real numbers is already whole.
     solved = solve(options={"presolve": False})
     least = solved.fun
     if not np.allclose(solved.x, solved.x.round(), rtol=0):
-        solved = solve(integrality=np.ones(len(prices)), options={"mip_rel_gap": _LIKING, "node_limit": _MOST_NODES})
+        solved = solve(integrality=np.ones(len(prices)), options={"mip_rel_gap": _TIE_BREAK, "node_limit": _MOST_NODES})
         least = solved.mip_dual_bound
     crews = solved.x.round().astype(int)[choice]
-    bound = least * cost.mean() / _SCALE / (1 + _LIKING)
+    bound = least * cost.mean() / _SCALE / (1 + _TIE_BREAK)
     return Cover(crews, float(cost @ crews), min(bound, float(cost @ crews)))
 
 

@@ -1,4 +1,4 @@
-"""Erlang's delay formula on the load carried into each hour, averaged over the forecast's doubt about that load."""
+"""Erlang's delay formula on the load carried into each hour, averaged over the uncertainty in that load."""
 
 import numpy as np
 from numba import njit
@@ -24,14 +24,14 @@ def late_shares(workload: Workload, load: Load, target: Target) -> np.ndarray:
     residual = (workload.duration * (1 + workload.spread**2) / 2)[:, workload.lead :]
     mix = np.maximum(load.by_priority, 1e-12)
     mix /= mix.sum(axis=0)
-    patience = target.wait[:, None] / (mix * residual).sum(axis=0)
+    wait_limit = target.wait[:, None] / (mix * residual).sum(axis=0)
     most = int(loads.max() + 6 * np.sqrt(loads.max()) + 8)
-    return _late_shares(loads, _WEIGHTS, mix.cumsum(axis=0), patience, most)
+    return _late_shares(loads, _WEIGHTS, mix.cumsum(axis=0), wait_limit, most)
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _late_shares(
-    loads: np.ndarray, weights: np.ndarray, up_to: np.ndarray, patience: np.ndarray, most: int
+    loads: np.ndarray, weights: np.ndarray, up_to: np.ndarray, wait_limit: np.ndarray, most: int
 ) -> np.ndarray:
     priorities, hours = up_to.shape
     late = np.zeros((priorities, hours, most + 1), np.float32)
@@ -52,18 +52,18 @@ def _late_shares(
             for k in range(priorities):
                 ahead = up_to[k - 1, hour] if k else 0.0
                 late[k, hour, c] = (
-                    _still_waiting(delayed, a, c, ahead, up_to[k, hour], patience[k, hour])
-                    if patience[k, hour]
+                    _still_waiting(delayed, a, c, ahead, up_to[k, hour], wait_limit[k, hour])
+                    if wait_limit[k, hour]
                     else waiting
                 )
     return late
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def _still_waiting(delayed: np.ndarray, a: np.ndarray, c: int, ahead: float, up_to: float, patience: float) -> float:
+def _still_waiting(delayed: np.ndarray, a: np.ndarray, c: int, ahead: float, up_to: float, wait_limit: float) -> float:
     late = 0.0
     for i in range(len(a)):
         rate = max(1 - ahead * a[i] / c, 0) * max(c - up_to * a[i], 0)
         if delayed[i] > _NEGLIGIBLE / len(a):
-            late += delayed[i] * np.exp(-rate * patience) if rate else delayed[i]
+            late += delayed[i] * np.exp(-rate * wait_limit) if rate else delayed[i]
     return late

@@ -16,7 +16,7 @@ class Load:
     by_priority: np.ndarray
     """(priorities, hours) the mean load."""
     variance: np.ndarray
-    """(hours,) of the load's underlying rate: the forecast's doubt, less the chance that queue formulas allow for."""
+    """(hours,) of the load's underlying rate: its uncertainty, less the chance that queue formulas allow for."""
 
     @property
     def mean(self) -> np.ndarray:

@@ -53,7 +53,7 @@ def test_blocks_give_the_very_same_paths_and_tables(on_small_workers, demand, wo
     for name, table in whole.tables.items():
         pd.testing.assert_frame_equal(divided.tables[name], table, check_exact=True, obj=name)
     if demand is awkward:
-        assert {each.parent is None for each in blocks[0].simulator.calming} == {True, False}
+        assert {each.parent is None for each in blocks[0].simulator.underdispersion} == {True, False}
 
 
 def test_measurements_with_site_covariates_agree_to_rounding(on_small_workers):

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from hts.numerics.counting import draw_counts
-from hts.numerics.deck import deck_for
+from hts.numerics.random_table import table_for
 
 PATHS = 20_000
 
@@ -15,8 +15,8 @@ def test_counts_are_the_quantiles_of_their_uniforms(noise, dtype):
     rates = np.vstack([rates, np.geomspace(0.01, 3000, PATHS)]).astype(dtype)
     draw_counts(rates, np.full(len(rates), noise), np.random.default_rng(0), counts := np.empty_like(rates))
 
-    deck, rates = deck_for(PATHS), rates.astype(float)
-    uniforms = deck.uniforms[deck.cut(np.random.default_rng(0), len(rates))[:, None] + np.arange(PATHS)]
+    table, rates = table_for(PATHS), rates.astype(float)
+    uniforms = table.uniforms[table.starts(np.random.default_rng(0), len(rates))[:, None] + np.arange(PATHS)]
     trials = np.ceil(rates / max(1 - noise, 1e-9))
     law = stats.poisson(rates) if noise == 1 else stats.binom(trials, rates / trials)
     uniforms = np.where(rates > trials / 2, 1 - uniforms, uniforms)

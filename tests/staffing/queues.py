@@ -9,11 +9,11 @@ from hts.staffing.workload import Target, Workload
 LEAD = 16
 
 
-def workload_of(rates, duration=1.25, spread=1.0, hours=96, paths=1000, doubt=0.0, seed=0):
-    """Poisson jobs at each priority's rate, which may vary by hour of the day and, by `doubt`, from path to path."""
+def workload_of(rates, duration=1.25, spread=1.0, hours=96, paths=1000, rate_sd=0.0, seed=0):
+    """Poisson jobs at each priority's rate, which may vary by hour of the day and, by `rate_sd`, from path to path."""
     rng, hour = np.random.default_rng(seed), np.arange(-LEAD, hours) % 24
     by_hour = np.array([np.broadcast_to(rate, 24)[hour] for rate in rates])
-    counts = rng.poisson(by_hour[:, :, None] * (1 + doubt * rng.standard_normal(paths)))
+    counts = rng.poisson(by_hour[:, :, None] * (1 + rate_sd * rng.standard_normal(paths)))
     return Workload(counts, np.full(by_hour.shape, duration), np.full(by_hour.shape, spread), hour[LEAD:], LEAD)
 
 

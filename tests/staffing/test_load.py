@@ -6,7 +6,7 @@ from tests.staffing.queues import DAILY, workload_of
 
 
 def test_a_known_rate_leaves_no_doubt_and_an_unknown_one_does():
-    known, unknown = (offered_load(workload_of([40], doubt=doubt)) for doubt in (0, 0.1))
+    known, unknown = (offered_load(workload_of([40], rate_sd=rate_sd)) for rate_sd in (0, 0.1))
     assert known.mean.mean() == pytest.approx(50, rel=0.005)
     assert known.variance.mean() < 1
     assert unknown.variance.mean() == pytest.approx((0.1 * 50) ** 2, rel=0.15)

@@ -20,7 +20,7 @@ def test_steady_demand_needs_erlangs_crews(rate, wait, share):
 @pytest.mark.parametrize(("wait", "share"), [([0], [0.9]), ([0.05, 0.5], [0.95, 0.8]), ([2], [0.9])])
 def test_a_plan_keeps_its_promise_on_fresh_paths(wait, share):
     rates, target = [20 * DAILY / len(wait)] * len(wait), target_of(wait, share)
-    planned, fresh = (workload_of(rates, spread=0.5, doubt=0.08, seed=seed) for seed in (0, 1))
+    planned, fresh = (workload_of(rates, spread=0.5, rate_sd=0.08, seed=seed) for seed in (0, 1))
     crews, service = Pool(planned, target, 0).need()
     found = simulate(fresh, Duty.hourly(crews), target.wait, np.arange(1000), 7)
     assert (service.on_time >= target.share[:, None] - 1e-6).all()
@@ -50,7 +50,7 @@ def test_closed_hours_need_no_crews_and_rare_jobs_need_one():
 
 
 def test_the_trade_off_foretells_the_cost_of_another_target():
-    workload = workload_of([20 * DAILY], spread=0.5, doubt=0.05)
+    workload = workload_of([20 * DAILY], spread=0.5, rate_sd=0.05)
     pool = Pool(workload, target_of(), 0)
     hours, on_time = pool.trade_off(*pool.need())
     crews, service = Pool(workload, target_of(share=0.97), 0).need()

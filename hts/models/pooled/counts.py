@@ -8,7 +8,7 @@ import numpy as np
 from hts.errors import InputError
 from hts.models.history import History
 from hts.models.pooled.cascade import Tier
-from hts.models.pooled.timetable import opening_days
+from hts.models.pooled.structural_zeros import opening_days
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,8 +16,8 @@ from hts.models.base import Shocks
 from hts.models.blocks import Exchange, Holding, alone, holdings
 from hts.models.pooled.factors import Factor
 from hts.models.pooled.siblings import Siblings, siblings_of
-from hts.numerics.deck import deck_for
 from hts.numerics.lanes import FASTMATH, exp32
+from hts.numerics.random_table import table_for
 
 WIDEST = np.float32(8)
 """No path's log rate strays further than this."""
@@ -83,11 +83,11 @@ class Deviations:
 
     def wander(self, shocks: Shocks) -> Iterator[np.ndarray]:
         """For each of the steps, the (factors, half of the paths) log deviations, in one array that is used again."""
-        deck, factors, half = deck_for(shocks.paths), len(self.roots), -(-shocks.paths // 2)
-        runs = np.lib.stride_tricks.sliding_window_view(deck.normals, half)
+        table, factors, half = table_for(shocks.paths), len(self.roots), -(-shocks.paths // 2)
+        runs = np.lib.stride_tricks.sliding_window_view(table.normals, half)
 
         def cut(rng: np.random.Generator, each: int) -> np.ndarray:
-            return deck.cut(rng, self.held.among, each).take(self.held.rows, axis=0)
+            return table.starts(rng, self.held.among, each).take(self.held.rows, axis=0)
 
         states, cuts = np.empty((factors, 4, half), np.float32), cut(shocks.rng(), 4)
         for first in range(0, factors, _FACTORS_AT_ONCE):
@@ -97,7 +97,7 @@ class Deviations:
 
         def advance(steps: range) -> np.ndarray:
             starts = np.stack([cut(shocks.rng(step), 5) for step in steps])
-            _advance(states, self.sizes, self.kept, self.feed, self.scale[steps[-1]], deck.normals, starts, drawn)
+            _advance(states, self.sizes, self.kept, self.feed, self.scale[steps[-1]], table.normals, starts, drawn)
             return drawn
 
         # Several steps at once pass over the states only once, so a span that starts late soon catches up.

@@ -12,10 +12,10 @@ from scipy.special import softmax
 
 from hts.data.frequency import Frequency
 from hts.models.pooled.filter import Filtered, Runs, observations, run_filter
-from hts.models.pooled.hindsight import NO_HINDSIGHT, look_back
 from hts.models.pooled.noise import dispersion, without_spikes
-from hts.models.pooled.roughness import Roughness, roughness, seasonal_spread
+from hts.models.pooled.rolling_origin import NO_ORIGINS, rolling_origins
 from hts.models.pooled.settings import Settings, prior_settings, response
+from hts.models.pooled.volatility import Volatility, local_volatility, seasonal_spread
 
 _RUNS = 4096
 _INDEPENDENCE = 8
@@ -24,9 +24,9 @@ _EVIDENCE_HALF_LIFE_YEARS = 2
 _ABSORBED = 1.4
 _LEAST_JUDGED = 5
 """Smaller counts' errors are too far from normal to judge a spread by."""
-_JURIES = np.array([[1.0, 0.0], [0.2, 0.5]])
-"""What one-step and hindsight evidence count for in two sets of weights, which are averaged. The second
-discounts both: one-step errors say only so much about months ahead, and hindsight's windows overlap."""
+_TEMPERINGS = np.array([[1.0, 0.0], [0.2, 0.5]])
+"""What one-step and rolling-origin evidence count for in two sets of weights, which are averaged. The second
+discounts both: one-step errors say only so much about months ahead, and the windows overlap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,23 +74,23 @@ def fit_dynamics(
     budget: int = _RUNS,
 ) -> tuple[Dynamics, Track]:
     """Filter (series, time) counts whose variance at a known rate is `noise` times their mean."""
-    rough, series = roughness(y, expected, freq), np.arange(len(y))
-    credit = rough.say * _recency(y.shape[1], freq)
-    data = observations(y, expected, credit, rough)
+    volatility, series = local_volatility(y, expected, freq), np.arange(len(y))
+    weight = volatility.weight * _recency(y.shape[1], freq)
+    data = observations(y, expected, weight, volatility)
     settings = prior_settings(_settings_count(budget / len(y)), freq, of_shares)
     spread = dispersion(y, expected, noise)
     white = _white_variance(spread - noise, expected, settings)
-    hindsight = look_back(without_spikes(y, expected, spread), expected, noise, credit, freq)
+    rolling = rolling_origins(without_spikes(y, expected, spread), expected, noise, weight, freq)
 
     def runs(series: np.ndarray, setting: np.ndarray) -> Runs:
         return Runs(series, setting, white[series, setting], noise[series], white.max(axis=1)[series])
 
-    filtered = run_filter(data, settings, runs(*np.indices(white.shape).reshape(2, -1)), hindsight, False)
-    weights = _weights(filtered.evidence.reshape(2, *white.shape), bool(hindsight.say.any()))
-    trace = run_filter(data, settings, runs(series, weights.argmax(axis=1)), NO_HINDSIGHT, True).trace
-    scale = seasonal_spread(trace[2], rough.say * (expected > _LEAST_JUDGED), freq, horizon)
-    unrest = _unrest(weights, filtered, rough)
-    mixture = _mixture(weights, filtered, settings, white, unrest, scale)
+    filtered = run_filter(data, settings, runs(*np.indices(white.shape).reshape(2, -1)), rolling, False)
+    weights = _weights(filtered.evidence.reshape(2, *white.shape), bool(rolling.weight.any()))
+    trace = run_filter(data, settings, runs(series, weights.argmax(axis=1)), NO_ORIGINS, True).trace
+    scale = seasonal_spread(trace[2], volatility.weight * (expected > _LEAST_JUDGED), freq, horizon)
+    extra_variance = _extra_variance(weights, filtered, volatility)
+    mixture = _mixture(weights, filtered, settings, white, extra_variance, scale)
     optimism = _optimism(y.shape[1] / freq.per_year)
     widened = replace(mixture, covariance=optimism * mixture.covariance, innovations=optimism * mixture.innovations)
     return widened, Track(*np.exp(trace[:2], out=trace[:2]))
@@ -113,10 +113,10 @@ def _white_variance(overdispersion: np.ndarray, expected: np.ndarray, settings: 
     return np.maximum(excess[:, None] - settings.jitter, 0) * settings.white_share
 
 
-def _weights(evidence: np.ndarray, with_hindsight: bool) -> np.ndarray:
-    """(series, settings) from (2, series, settings) log likelihoods: the mean of the juries' posteriors."""
-    juries = _JURIES if with_hindsight else _JURIES[:1]
-    return np.mean([_pooled_posterior(np.tensordot(jury, evidence, axes=1)) for jury in juries], axis=0)
+def _weights(evidence: np.ndarray, with_windows: bool) -> np.ndarray:
+    """(series, settings) from (2, series, settings) log likelihoods: the mean of the tempered posteriors."""
+    temperings = _TEMPERINGS if with_windows else _TEMPERINGS[:1]
+    return np.mean([_pooled_posterior(np.tensordot(powers, evidence, axes=1)) for powers in temperings], axis=0)
 
 
 def _pooled_posterior(likelihood: np.ndarray) -> np.ndarray:
@@ -133,10 +133,10 @@ def _optimism(years: float) -> float:
     return 1 + _ABSORBED / years**2 if years >= 1 else 1.0
 
 
-def _unrest(weights: np.ndarray, filtered: Filtered, rough: Roughness) -> np.ndarray:
-    """(series,) the level's further variance per period: from shifts that recur, and from any roughness now."""
+def _extra_variance(weights: np.ndarray, filtered: Filtered, volatility: Volatility) -> np.ndarray:
+    """(series,) the level's further variance per period: from shifts that recur, and from any volatility now."""
     shifts = (weights * filtered.shifts.reshape(weights.shape)).sum(axis=1)
-    return shifts / rough.say.sum(axis=1) + rough.ahead
+    return shifts / volatility.weight.sum(axis=1) + volatility.ahead
 
 
 def _mixture(
@@ -144,7 +144,7 @@ def _mixture(
     filtered: Filtered,
     settings: Settings,
     white: np.ndarray,
-    unrest: np.ndarray,
+    extra_variance: np.ndarray,
     scale: np.ndarray,
 ) -> Dynamics:
     """One process for each series, with the mean and the variances of its weighted settings."""
@@ -156,7 +156,7 @@ def _mixture(
     return Dynamics(
         forecast=np.tensordot(weights[..., None] * states, reach, axes=2),
         covariance=within + between,
-        innovations=weights @ settings.innovations + np.outer(unrest, [1, 0, 0, 0]),
+        innovations=weights @ settings.innovations + np.outer(extra_variance, [1, 0, 0, 0]),
         kept=_typical_kept(weights, settings),
         white=(weights * white).sum(axis=1),
         feed=fast @ settings.feed / fast.sum(axis=1),

@@ -18,7 +18,7 @@ from hts.models.spreading import Spread, runs_of
 
 _LEAST_EVENTS = 400
 """A series with fewer events than this inherits its effects unchanged."""
-_TEACHERS = 12
+_DONORS = 12
 """How many of a level's series the prior sizes are learned from."""
 _FINER_PRIOR = 0.5
 """An adjustment is first taken to be this much of the size of the total's effect."""
@@ -112,12 +112,12 @@ def fit_effects(counts: Counts, tiers: list[Tier], design: Design, spread: Sprea
         if not len(rows := _adjustable(tier, counts.events)):
             continue
         sample = partial(_sample, tier, counts, expected, design)
-        teachers, adjustments = _teachers(rows), np.zeros((tier.size, terms))
+        donors, adjustments = _donors(rows), np.zeros((tier.size, terms))
         prior = Prior.first(design.families, 1.0 if tier.is_total else _FINER_PRIOR)
-        adjustments[teachers], covariance, prior = regress(sample(teachers), prior, learn=True)
+        adjustments[donors], covariance, prior = regress(sample(donors), prior, learn=True)
         if tier.is_total:
             total, total_covariance = adjustments[0], covariance
-        blocks = runs_of(rows[~np.isin(rows, teachers)], int(np.clip(len(rows) // _BLOCKS, *_SERIES_AT_ONCE)))
+        blocks = runs_of(rows[~np.isin(rows, donors)], int(np.clip(len(rows) // _BLOCKS, *_SERIES_AT_ONCE)))
         tasks = ((sample(block), prior) for block in blocks)
         for block, found in zip(blocks, spread(regress_measurable, tasks), strict=True):
             adjustments[block] = found
@@ -142,9 +142,9 @@ def _adjustable(tier: Tier, events: np.ndarray) -> np.ndarray:
     return rows[np.argsort(-size[rows], kind="stable")]
 
 
-def _teachers(rows: np.ndarray) -> np.ndarray:
+def _donors(rows: np.ndarray) -> np.ndarray:
     """A few of `rows`, spread over their busier half."""
-    return rows[np.unique(np.linspace(0, (len(rows) - 1) / 2, _TEACHERS).astype(int))]
+    return rows[np.unique(np.linspace(0, (len(rows) - 1) / 2, _DONORS).astype(int))]
 
 
 def _sample(tier: Tier, counts: Counts, expected: np.ndarray, design: Design, rows: np.ndarray) -> Sample:

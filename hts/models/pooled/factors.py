@@ -13,12 +13,12 @@ from hts.models.pooled.cascade import Tier
 from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.dynamics import Dynamics, Track, fit_dynamics
 from hts.models.pooled.noise import steadiness
-from hts.models.pooled.strays import Spells
-from hts.models.spreading import Spread, hands_of
+from hts.models.pooled.outliers import Spells
+from hts.models.spreading import Spread, interleaved
 
 _PEERS = 128
 """The most series that are filtered together, and pool their evidence."""
-_RUNS_FOR_STRAYS = 256
+_RUNS_FOR_OUTLIERS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Factor:
     tier: Tier
     dynamics: Dynamics
     """For every series of the tier; still for those that have no factor of their own."""
-    calming: np.ndarray
+    shrinkage: np.ndarray
     """(series,) how much of the noise of its parts' sum a series does not show, as a share of its size."""
     unseen: np.ndarray
     """(series,) the periods since a series was last seen. The staler its share, the more it gives in raking."""
@@ -68,7 +68,7 @@ def fit_factor(
         steady = steadiness(y, exposure, given_parent * moving)
 
     dynamics = Dynamics.still(tier.size, history.horizon)
-    blocks = hands_of(rows[np.argsort(-size[rows], kind="stable")], _PEERS)
+    blocks = interleaved(rows[np.argsort(-size[rows], kind="stable")], _PEERS)
     tasks = (
         (y[each], exposure[each], (given_parent * steady)[each], history.freq, history.horizon, not tier.is_total)
         for each in blocks
@@ -90,7 +90,7 @@ def fit_own_factor(spells: Spells, rate: np.ndarray, history: History) -> tuple[
     track = Track(*np.ones((2, tier.size, history.periods), np.float32))
     dynamics = Dynamics.still(tier.size, history.horizon)
     part, (track.before[rows], track.after[rows]) = fit_dynamics(
-        spells.y * (exposure > 0), exposure, np.ones(len(rows)), history.freq, history.horizon, True, _RUNS_FOR_STRAYS
+        spells.y * (exposure > 0), exposure, np.ones(len(rows)), history.freq, history.horizon, True, _RUNS_FOR_OUTLIERS
     )
     dynamics.put(rows, part)
     return Factor(tier, dynamics, *np.zeros((2, tier.size))), track

@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from hts.models.pooled.hindsight import Hindsight
-from hts.models.pooled.roughness import Roughness
+from hts.models.pooled.rolling_origin import RollingOrigins
 from hts.models.pooled.settings import Settings
+from hts.models.pooled.volatility import Volatility
 from hts.numerics.lanes import LANES, exp32, lane_record, zero_records
 from hts.numerics.single import HALF, ONE, TWO, ZERO, log_quotient
 
@@ -30,7 +30,7 @@ _SHIFT_COST = np.float32(5)
 """Minus the log of a level shift's prior chance."""
 _TAIL_DEGREES = np.float32(8)
 _OPTIMISM = np.float32(2)
-"""Hindsight's squared errors are enlarged by this, since the calendar effects were fitted to those same windows."""
+"""The windows' squared errors are enlarged by this, since the calendar effects were fitted to those same windows."""
 _LARGEST_LOG, _TINY, _LEAST_VARIANCE, _NARROW = np.array([18, 1e-12, 1e-9, 1e-3], np.float32)
 
 _STATES = ("level", "slope", "slow", "fast")
@@ -39,11 +39,11 @@ _LANES = lane_record(
     np.float32,
     *_STATES,
     *np.unique(_COVARIANCE),
-    *("y", "expected", "credit", "rough_level", "rough_wave", "usual", "likelihood", "rising", "falling"),
+    *("y", "expected", "weight", "extra_level", "extra_wave", "usual", "likelihood", "rising", "falling"),
     *("prior", "posterior", "mu", "lasting", "v", "error", "half_deviance", "width", "log_rise", "log_move", "trust"),
-    *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "patience", "b", "s", "f", "feed"),
-    *("w_slope", "w_slow", "w_fast", "unforeseen", "outcome", "outcome_noise", "window_say", "foresight"),
-    *("jumps", "largest_jump"),
+    *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "cusum_limit", "b", "s", "f", "feed"),
+    *("w_slope", "w_slow", "w_fast", "window_variance", "outcome", "outcome_noise", "window_weight"),
+    *("window_likelihood", "jumps", "largest_jump"),
 )
 _kernel = njit(cache=True, nogil=True, fastmath={"contract", "nsz"}, error_model="numpy")
 
@@ -63,7 +63,7 @@ class Runs(NamedTuple):
 
 class Filtered(NamedTuple):
     evidence: np.ndarray
-    """(2, runs) the log likelihoods of the one-step forecasts and of the hindsight ones."""
+    """(2, runs) the log likelihoods of the one-step forecasts and of the rolling-origin ones."""
     state: np.ndarray
     """(runs, 4) at the origin."""
     covariance: np.ndarray
@@ -74,28 +74,29 @@ class Filtered(NamedTuple):
     """(3, runs, time) the log rate before and after each observation, and its standardised error, if asked for."""
 
 
-def observations(y: np.ndarray, expected: np.ndarray, credit: np.ndarray, rough: Roughness) -> np.ndarray:
-    """(series, time, 5) as the filter reads them. `credit` is how much each period counts as evidence.
+def observations(y: np.ndarray, expected: np.ndarray, weight: np.ndarray, volatility: Volatility) -> np.ndarray:
+    """(series, time, 5) as the filter reads them. `weight` is how much each period counts as evidence.
 
-    The last two are the further variance in a rough spell: of the level, and of a wave.
+    The last two are the further variance in a volatile spell: of the level, and of a wave.
     """
-    return np.stack([y, expected, credit, rough.extra * (1 - rough.say), rough.extra], axis=-1, dtype=np.float32)
+    extra = volatility.extra
+    return np.stack([y, expected, weight, extra * (1 - volatility.weight), extra], axis=-1, dtype=np.float32)
 
 
-def run_filter(data: np.ndarray, settings: Settings, runs: Runs, hindsight: Hindsight, traced: bool) -> Filtered:
+def run_filter(data: np.ndarray, settings: Settings, runs: Runs, rolling: RollingOrigins, traced: bool) -> Filtered:
     """`data` comes from `observations`."""
     count = len(runs.series)
     runs = Runs(*(np.pad(each, (0, -count % LANES), "edge").reshape(-1, LANES) for each in runs))
-    lanes = _first_state(settings, runs, hindsight.width)
-    windows = np.stack([hindsight.outcome, hindsight.noise, hindsight.say], axis=-1, dtype=np.float32)
+    lanes = _first_state(settings, runs, rolling.width)
+    windows = np.stack([rolling.outcome, rolling.noise, rolling.weight], axis=-1, dtype=np.float32)
     trace = np.empty((3, len(lanes) * traced, LANES, data.shape[1]), np.float32)
-    _run(lanes, runs.series.astype(np.uint32), data, hindsight.origins, windows, trace)
+    _run(lanes, runs.series.astype(np.uint32), data, rolling.origins, windows, trace)
 
     def read(*names: str) -> np.ndarray:
         return np.array([lanes[name].ravel()[:count] for name in names], float)
 
     return Filtered(
-        evidence=read("likelihood", "foresight"),
+        evidence=read("likelihood", "window_likelihood"),
         state=read(*_STATES).T,
         covariance=read(*_COVARIANCE.ravel()).T.reshape(count, 4, 4),
         shifts=np.subtract(*read("jumps", "largest_jump")),
@@ -111,9 +112,9 @@ def _first_state(settings: Settings, runs: Runs, window: int) -> np.ndarray:
     x["q_level"], x["q_slope"], x["q_slow"], x["q_fast"] = q
     x["b"], x["s"], x["f"], x["feed"] = b, s, f, feed
     x["w_slope"], x["w_slow"], x["w_fast"] = weights[1:]
-    x["white"], x["per_noise"], x["patience"] = runs.white, 1 / runs.noise, chosen.patience
+    x["white"], x["per_noise"], x["cusum_limit"] = runs.white, 1 / runs.noise, chosen.cusum_limit
     x["usual"] = runs.usual + _NARROW
-    x["unforeseen"] = chosen.unforeseen + runs.white / window
+    x["window_variance"] = chosen.window_variance + runs.white / window
     x["ll"], x["bb"], x["ff"] = _FIRST_LEVEL_VARIANCE, q[1] / (1 - b**2), q[3] / (1 - f**2)
     x["sf"] = f * feed * x["ff"] / (1 - s * f)
     x["ss"] = (q[2] + 2 * s * feed * x["sf"] + feed**2 * x["ff"]) / (1 - s**2)
@@ -131,12 +132,12 @@ def _run(
             if first == last:
                 now = data[first, t, 0], data[first, t, 1], data[first, t, 2], data[first, t, 3], data[first, t, 4]
                 for i in range(LANES):
-                    x.y[i], x.expected[i], x.credit[i], x.rough_level[i], x.rough_wave[i] = now
+                    x.y[i], x.expected[i], x.weight[i], x.extra_level[i], x.extra_wave[i] = now
             else:
                 for i in range(LANES):
                     n = series[record, i]
                     x.y[i], x.expected[i] = data[n, t, 0], data[n, t, 1]
-                    x.credit[i], x.rough_level[i], x.rough_wave[i] = data[n, t, 2], data[n, t, 3], data[n, t, 4]
+                    x.weight[i], x.extra_level[i], x.extra_wave[i] = data[n, t, 2], data[n, t, 3], data[n, t, 4]
             _predict(x)
             _compare(x)
             if _judge(x):
@@ -146,7 +147,7 @@ def _run(
                 for i in range(LANES):
                     n = series[record, i]
                     x.outcome[i], x.outcome_noise[i] = windows[n, window, 0], windows[n, window, 1]
-                    x.window_say[i] = windows[n, window, 2]
+                    x.window_weight[i] = windows[n, window, 2]
                 _score_window(x)
                 window += 1
             if trace.size:
@@ -160,9 +161,9 @@ def _predict(x: np.record) -> None:
     """Covariances are named by their states: l level, b slope, s slow, f fast."""
     for i in range(LANES):
         b, s, f, feed = x.b[i], x.s[i], x.f[i], x.feed[i]
-        # In a rough spell a wave's speed may change, and otherwise the level.
-        x.ll[i] += x.rough_level[i] if feed == ZERO else ZERO
-        x.ff[i] += x.rough_wave[i] * (ONE - f) if feed > ZERO else ZERO
+        # In a volatile spell a wave's speed may change, and otherwise the level.
+        x.ll[i] += x.extra_level[i] if feed == ZERO else ZERO
+        x.ff[i] += x.extra_wave[i] * (ONE - f) if feed > ZERO else ZERO
         x.level[i] += x.slope[i]
         x.slope[i] *= b
         x.slow[i] = s * x.slow[i] + feed * x.fast[i]
@@ -218,11 +219,11 @@ def _judge(x: np.record) -> bool:
     for i in range(LANES):
         # An outlier costs every setting the same, so it is no evidence for a wider one.
         cost = x.half_deviance[i] + HALF * x.width[i]
-        x.likelihood[i] -= x.credit[i] * (cost if cost < _OUTLIER + TWO else _OUTLIER + TWO)
+        x.likelihood[i] -= x.weight[i] * (cost if cost < _OUTLIER + TWO else _OUTLIER + TWO)
         z, allowance = _within(x.error[i], TWO), HALF if x.expected[i] > ZERO else ZERO
         rising, falling = x.rising[i] + z - allowance, x.falling[i] - z - allowance
         x.rising[i], x.falling[i] = rising if rising > ZERO else ZERO, falling if falling > ZERO else ZERO
-        unusual |= (rising > x.patience[i]) | (falling > x.patience[i]) | (x.half_deviance[i] > _OUTLIER)
+        unusual |= (rising > x.cusum_limit[i]) | (falling > x.cusum_limit[i]) | (x.half_deviance[i] > _OUTLIER)
         x.trust[i] = ONE
     for i in range(LANES):
         y, mu = x.y[i], x.mu[i]
@@ -238,11 +239,11 @@ def _allow_for_the_unusual(x: np.record) -> None:
     """Open up the level's variance where it has shifted, and trust an outlier less."""
     for i in range(LANES):
         y, mu = x.y[i], x.mu[i]
-        shifted = (x.rising[i] > x.patience[i]) | (x.falling[i] > x.patience[i])
+        shifted = (x.rising[i] > x.cusum_limit[i]) | (x.falling[i] > x.cusum_limit[i])
         x.rising[i], x.falling[i] = ZERO if shifted else x.rising[i], ZERO if shifted else x.falling[i]
-        x.likelihood[i] -= x.credit[i] * _SHIFT_COST if shifted else ZERO
+        x.likelihood[i] -= x.weight[i] * _SHIFT_COST if shifted else ZERO
         step = _within((y - mu) / mu, ONE) if shifted else ZERO
-        jump, counted = step * step, x.credit[i] * step * step
+        jump, counted = step * step, x.weight[i] * step * step
         x.jumps[i] += counted
         x.largest_jump[i] = counted if counted > x.largest_jump[i] else x.largest_jump[i]
         x.ll[i], x.lasting[i], x.v[i] = x.ll[i] + jump, x.lasting[i] + jump, x.v[i] + jump
@@ -286,10 +287,10 @@ def _score_window(x: np.record) -> None:
         error = x.outcome[i] - (x.level[i] + b * x.slope[i] + s * x.slow[i] + f * x.fast[i])
         own = x.ll[i] + b * b * x.bb[i] + s * s * x.ss[i] + f * f * x.ff[i]
         shared = b * x.lb[i] + s * x.ls[i] + f * x.lf[i] + b * s * x.bs[i] + b * f * x.bf[i] + s * f * x.sf[i]
-        v = abs(own + TWO * shared) + x.unforeseen[i] + x.outcome_noise[i]
+        v = abs(own + TWO * shared) + x.window_variance[i] + x.outcome_noise[i]
         excess = _OPTIMISM * error * error / _TAIL_DEGREES
         cost = log_quotient(v, ONE, v - ONE) + (_TAIL_DEGREES + ONE) * log_quotient(v + excess, v, excess)
-        x.foresight[i] -= HALF * x.window_say[i] * cost
+        x.window_likelihood[i] -= HALF * x.window_weight[i] * cost
 
 
 @njit(forceinline=True)

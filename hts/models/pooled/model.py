@@ -9,7 +9,6 @@ import numpy as np
 
 from hts.models.base import Coherent, Fit
 from hts.models.history import History
-from hts.models.pooled.calming import Calming
 from hts.models.pooled.cascade import Tier, cascade
 from hts.models.pooled.components import Components, effect_tables
 from hts.models.pooled.counts import Counts
@@ -18,9 +17,10 @@ from hts.models.pooled.deviations import Deviations
 from hts.models.pooled.effects import Effects, fit_effects
 from hts.models.pooled.factors import Factor, fit_factor, fit_own_factor
 from hts.models.pooled.noise import counting_noise
+from hts.models.pooled.outliers import Spells, set_outliers_aside
 from hts.models.pooled.regression.terms import Design
 from hts.models.pooled.simulator import Simulator
-from hts.models.pooled.strays import Spells, set_strays_aside
+from hts.models.pooled.underdispersion import Underdispersion
 from hts.models.spreading import Spread, SpreadModel
 from hts.numerics.rows import scale_by_group
 
@@ -50,7 +50,7 @@ class Pooled(SpreadModel):
             deviations=Deviations.of(factors, mean.sum(axis=1)),
             calendar_error=effects.calendar_error(history.freq),
             local=effects.of_sites,
-            calming=[Calming.of(factor.tier, factor.calming) for factor in factors if np.any(factor.calming)],
+            underdispersion=[Underdispersion.of(each.tier, each.shrinkage) for each in factors if each.shrinkage.any()],
             constant=constant,
         )
         del y, coverage
@@ -67,8 +67,8 @@ def _counts_and_effects(
     """What series may share, its effects, the spells that were set aside, and the series that have never moved."""
     design, recorded = Design.of(history), Counts.of(history, tiers)
     effects = fit_effects(recorded, tiers, design, spread)
-    counts, spells, weighty = set_strays_aside(recorded, effects.rates(recorded)[0], tiers, history.freq, spread)
-    return counts, fit_effects(counts, tiers, design, spread) if weighty else effects, spells, recorded.constant
+    counts, spells, influential = set_outliers_aside(recorded, effects.rates(recorded)[0], tiers, history.freq, spread)
+    return counts, fit_effects(counts, tiers, design, spread) if influential else effects, spells, recorded.constant
 
 
 def _fit_factors(

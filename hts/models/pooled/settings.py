@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hts.data.frequency import Frequency
-from hts.models.pooled.hindsight import window_of, window_weights
+from hts.models.pooled.rolling_origin import window_of, window_weights
 
 
 class LogUniform(NamedTuple):
@@ -44,11 +44,11 @@ class Settings(NamedTuple):
     """(settings,) κ, the share of the fast shock that is added to the slow one in a period."""
     white_share: np.ndarray
     """(settings,) how much of the jitter that the states leave is a shock of one period. A steep wave mimics one."""
-    patience: np.ndarray
+    cusum_limit: np.ndarray
     """(settings,) the CUSUM of errors at which the level is taken to have shifted."""
     window_weights: np.ndarray
-    """(settings, 4) each state's weight in the mean log rate over a hindsight window."""
-    unforeseen: np.ndarray
+    """(settings, 4) each state's weight in the mean log rate over a rolling-origin window."""
+    window_variance: np.ndarray
     """(settings,) the variance that later innovations add to that mean."""
 
     @property
@@ -85,11 +85,11 @@ def prior_settings(count: int, freq: Frequency, of_shares: bool) -> Settings:
         ]
     )
     # Half look for level shifts, which takes a week of large errors, or four longer periods.
-    patience = np.resize([10.0 if freq.name == "day" else 5.5, np.inf], count)
+    cusum_limit = np.resize([10.0 if freq.name == "day" else 5.5, np.inf], count)
     leads = window_of(freq)
     of_states, of_innovations = window_weights(response(kept, feed, leads[-1]), leads)
-    unforeseen = (innovations * of_innovations).sum(axis=1)
-    return Settings(innovations, kept, feed, white_share, patience, np.ascontiguousarray(of_states), unforeseen)
+    window_variance = (innovations * of_innovations).sum(axis=1)
+    return Settings(innovations, kept, feed, white_share, cusum_limit, np.ascontiguousarray(of_states), window_variance)
 
 
 def response(kept: np.ndarray, feed: np.ndarray, horizon: int) -> np.ndarray:

@@ -9,12 +9,12 @@ import numpy as np
 
 from hts.models.base import Shocks
 from hts.models.blocks import Exchange, alone
-from hts.models.pooled.calming import Calming
 from hts.models.pooled.deviations import WIDEST, Deviations
 from hts.models.pooled.effects import SiteEffect
+from hts.models.pooled.underdispersion import Underdispersion
 from hts.numerics.counting import draw_counts
-from hts.numerics.deck import deck_for
 from hts.numerics.matching import match_means, match_total
+from hts.numerics.random_table import table_for
 from hts.numerics.rows import sum_by_group
 
 _PILOT = 32_000
@@ -35,7 +35,7 @@ class Simulator:
     calendar_error: np.ndarray
     """(horizon, terms) the total's log error for each standard normal error in its effects."""
     local: list[SiteEffect]
-    calming: list[Calming]
+    underdispersion: list[Underdispersion]
     constant: np.ndarray
     """The bottom series that have never moved, which take no shocks."""
     elsewhere: tuple[int, int] = (0, 0)
@@ -52,7 +52,7 @@ class Simulator:
             drawn[0] += self.calendar_error[step] @ effect_errors
             means = self._rates(drawn, step, rates, exchange)
             draw_counts(rates, self.noise, rng, counts, self.elsewhere)
-            for each in self.calming:
+            for each in self.underdispersion:
                 each.apply(counts, rates, exchange)
             summed_rates = sum_by_group(rates, np.zeros(len(rates), int), 1)[0]
             sums = exchange(np.hstack([match_means(counts, means), summed_rates, means.sum(), self._variance(means)]))
@@ -65,15 +65,15 @@ class Simulator:
             yield counts
 
     def split(self, edges: np.ndarray) -> Iterator["Simulator"]:
-        parts = pairwise(edges.tolist()), self.deviations.split(edges), *(each.split(edges) for each in self.calming)
-        for (start, stop), deviations, *calming in zip(*parts, strict=True):
+        splits = (each.split(edges) for each in (self.deviations, *self.underdispersion))
+        for (start, stop), deviations, *underdispersion in zip(pairwise(edges.tolist()), *splits, strict=True):
             yield replace(
                 self,
                 mean=self.mean[start:stop],
                 noise=self.noise[start:stop],
                 deviations=deviations,
                 local=[each.ahead_of(slice(start, stop)) for each in self.local],
-                calming=calming,
+                underdispersion=underdispersion,
                 constant=self.constant[(start <= self.constant) & (self.constant < stop)] - start,
                 elsewhere=(start, len(self.mean) - stop),
             )
@@ -91,8 +91,8 @@ class Simulator:
     def _variance(self, means: np.ndarray) -> float:
         """What these series add to the variance of the total's count at a given rate."""
         trials = np.maximum(np.ceil(means / np.maximum(1 - self.noise, 1e-9)), 1)
-        calmed = np.prod([1 - each.share[0] for each in self.calming if each.parent is None])
-        return float(means @ (1 - means / trials) * calmed**2)
+        unshrunk = np.prod([1 - each.share[0] for each in self.underdispersion if each.parent is None])
+        return float(means @ (1 - means / trials) * unshrunk**2)
 
 
 def _pilot(
@@ -101,8 +101,8 @@ def _pilot(
     """Many more draws of the total: its (paths,) `rates`, with others of that `spread` in place of its `own` shock."""
     paths = len(rates)
     own = np.append(own, -own)[:paths]
-    deck, repeats = deck_for(paths), int(np.clip(_PILOT // paths, *_PILOT_PER_PATH))
-    many = np.lib.stride_tricks.sliding_window_view(deck.normals, paths)[deck.cut(rng, repeats)] * float(spread)
+    table, repeats = table_for(paths), int(np.clip(_PILOT // paths, *_PILOT_PER_PATH))
+    many = np.lib.stride_tricks.sliding_window_view(table.normals, paths)[table.starts(rng, repeats)] * float(spread)
     rate = rates / np.exp(own.clip(-WIDEST, WIDEST)) * np.exp(many.clip(-WIDEST, WIDEST))
     rate *= float(mean / rate.mean(dtype=float))
     draw_counts(rate, np.ones(repeats), rng, counts := np.empty_like(rate))

@@ -12,7 +12,7 @@ from scipy.special import softmax
 from hts.models.within_day.shocks import Shock
 
 _LEAST_RATE = 0.05
-_UNHEARD_VARIANCE, _UNHEARD_CORRELATION, _UNHEARD_CHANCE = 0.5**2, 0.8, 1e-3
+_SURGE_VARIANCE, _SURGE_CORRELATION, _SURGE_CHANCE = 0.5**2, 0.8, 1e-3
 """However calm the past year was, about one day in a thousand has a surge that takes hours to fade."""
 
 
@@ -39,8 +39,8 @@ class Gains:
         slots, seen = shares.shape[1], expected.shape[1]
         usual = shock.covariance(slots)
         level = np.maximum(day_variance - np.einsum("nh,hk,nk->n", shares, usual, shares), 0)[:, None, None]
-        unheard_of = Shock(_UNHEARD_VARIANCE, _UNHEARD_CORRELATION ** (24 / slots), 0).covariance(slots)
-        of_shock = np.array([*(multiple * usual for multiple in shock.multiples), usual + unheard_of])[:, None]
+        surge = Shock(_SURGE_VARIANCE, _SURGE_CORRELATION ** (24 / slots), 0).covariance(slots)
+        of_shock = np.array([*(multiple * usual for multiple in shock.multiples), usual + surge])[:, None]
         of_rate = of_shock + level
 
         # (C + φ / expected)⁻¹, in a form that allows an expectation of zero.
@@ -48,7 +48,7 @@ class Gains:
         spread = np.eye(seen) + precision @ of_rate[..., :seen, :seen]
         inverse = np.linalg.solve(spread, precision[None])
         misfit = np.einsum("nh,mnhk,nk->mn", actual, inverse, actual) + np.linalg.slogdet(spread)[1]
-        prior = np.log(np.maximum([*shock.chances, _UNHEARD_CHANCE], 1e-12))
+        prior = np.log(np.maximum([*shock.chances, _SURGE_CHANCE], 1e-12))
         inverse *= softmax(prior[:, None] - misfit / 2, axis=0)[..., None, None]
         return cls(
             slots=(of_rate[..., :seen] @ inverse).sum(axis=0),

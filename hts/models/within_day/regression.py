@@ -13,7 +13,7 @@ import numpy as np
 _BANDS = np.array([1, 2, 4, 7, 12])
 """The highest harmonic of each."""
 _ROUNDS = 10
-_TEACHERS = 24
+_DONORS = 24
 """The variances are learned from this many of the largest series."""
 _FIRST_VARIANCE = 3e-3
 _USUAL_VARIANCE, _USUAL_WEIGHT = 2e-5, 2.0
@@ -24,10 +24,10 @@ def fit_curves(z: np.ndarray, weight: np.ndarray, x: np.ndarray, family: np.ndar
     basis, harmonic = fourier_basis(z.shape[-1])
     z, weighted = z @ basis, weight[:, None] * x.T
     sums = _Sums(weighted @ x, weighted @ z, np.einsum("nr,nrj,nrj->nj", weight, z, z), (weight > 0).sum(axis=1))
-    teachers, band = np.argsort(-weight.sum(axis=1), kind="stable")[:_TEACHERS], np.searchsorted(_BANDS, harmonic)
+    donors, band = np.argsort(-weight.sum(axis=1), kind="stable")[:_DONORS], np.searchsorted(_BANDS, harmonic)
     beta = np.empty_like(sums.score)
     for each in np.unique(band):
-        penalty = _learned_penalty(sums.part(teachers, band == each), family)
+        penalty = _learned_penalty(sums.part(donors, band == each), family)
         beta[..., band == each] = np.linalg.solve(sums.gram + np.diag(penalty), sums.score[..., band == each])
     return beta @ basis.T
 

@@ -17,8 +17,8 @@ _HOURLY_CORRELATIONS = (0.4, 0.6, 0.7, 0.8, 0.87, 0.93)
 _OUTLIER = 6.0
 """Residuals are held within this many of their standard deviations, so that one disaster does not widen every day."""
 _MULTIPLES = 2.0 ** np.arange(-6, 6)
-_LEANING = 0.1
-_DOUBT = 2.5**2
+_PRIOR_WEIGHT = 0.1
+_SHRINKAGE = 2.5**2
 """A variance within 2.5 standard errors of zero is taken for zero."""
 _BUSY = 2
 """Days with fewer events in a slot cannot show whether they were calm or wild."""
@@ -93,18 +93,18 @@ def fit_shock(counts: np.ndarray, expected: np.ndarray, whole: bool = True, reac
         correlation = hourly ** (24 / slots)
         moved = centring @ (np.outer(q, q) * Shock(1, correlation, 0).covariance(slots)) @ centring
         terms = np.column_stack([size * moved.ravel(), (centring * np.outer(is_open, is_open)).ravel()])
-        lean = [0, _LEANING] if whole else [_LEANING * size / slots, 0]
-        (variance, noise), misfit = nnls(np.vstack([terms, lean]), np.append(found, _LEANING * whole))
+        ridge = [0, _PRIOR_WEIGHT] if whole else [_PRIOR_WEIGHT * size / slots, 0]
+        (variance, noise), misfit = nnls(np.vstack([terms, ridge]), np.append(found, _PRIOR_WEIGHT * whole))
         # What chance alone could have shown is taken off.
-        error = noise**2 * 2 / days * np.linalg.pinv(terms.T @ terms + np.outer(lean, lean))[0, 0]
-        variance = max(variance - _DOUBT * error / max(variance, 1e-30), 0.0)
+        error = noise**2 * 2 / days * np.linalg.pinv(terms.T @ terms + np.outer(ridge, ridge))[0, 0]
+        variance = max(variance - _SHRINKAGE * error / max(variance, 1e-30), 0.0)
         fits.append((misfit, Shock(float(np.log1p(variance)), correlation, float(max(noise, 1e-6))), moved))
     _, shock, moved = min(fits, key=lambda fit: fit[0])
     busy = events >= _BUSY * slots * shock.noise
-    return _with_rough_days(shock, residuals[busy], events[busy], moved)
+    return _with_scale_mixture(shock, residuals[busy], events[busy], moved)
 
 
-def _with_rough_days(shock: Shock, residuals: np.ndarray, events: np.ndarray, moved: np.ndarray) -> Shock:
+def _with_scale_mixture(shock: Shock, residuals: np.ndarray, events: np.ndarray, moved: np.ndarray) -> Shock:
     """Most days are calm and a few are wild. EM finds how often the variance is each multiple of its mean.
 
     Along an eigenvector of `moved`, whose eigenvalue is λ, a day's residual has variance φ + multiple · σ² n λ.

@@ -15,7 +15,7 @@ _MOST_UNITS = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class _Lesson:
+class _Update:
     """What today's hours have shown of one tier."""
 
     gains: Gains
@@ -41,13 +41,13 @@ class Splitter:
             for tier in model.tiers
         ]
         self.next_day = 0
-        self.lessons: list[_Lesson] = []
+        self.updates: list[_Update] = []
 
     def split(self, day: int, totals: np.ndarray, out: np.ndarray) -> None:
         """Fill `out` (periods, bottom, paths) from the day's `totals` (bottom, paths)."""
         model, rng = self.model, np.random.default_rng((*self.key, day, 1))
         shares, shocks = model.shares_on(day), self._shocks(day)
-        if (model.ahead.length[model.ahead.periods_of(day)].sum() != model.ahead.slots) or self.lessons:
+        if (model.ahead.length[model.ahead.periods_of(day)].sum() != model.ahead.slots) or self.updates:
             totals = self._scaled(totals, shares.sum(axis=1, keepdims=True) * self._later_correction(totals), rng)
 
         lumpy = np.flatnonzero(model.unit != 1) if model.counts else np.arange(len(totals))
@@ -74,15 +74,15 @@ class Splitter:
     ) -> None:
         """Correct the rest of today, and the shocks that run into tomorrow."""
         model, seen = self.model, self.model.today.shape[1]
-        self.lessons = [self._lesson(tier, totals, shares, out[:seen]) for tier in model.tiers]
+        self.updates = [self._update(tier, totals, shares, out[:seen]) for tier in model.tiers]
         factor = np.ones((1, 1, 1))
-        for lesson, last in zip(self.lessons, self.last, strict=True):
-            factor = factor * correction(lesson.gains.slots, lesson.actual, lesson.drawn)
-            last += np.log(correction(lesson.gains.shock, lesson.actual, lesson.drawn)[:, 0])
+        for update, last in zip(self.updates, self.last, strict=True):
+            factor = factor * correction(update.gains.slots, update.actual, update.drawn)
+            last += np.log(correction(update.gains.shock, update.actual, update.drawn)[:, 0])
         for period in range(seen, len(out)):
             out[period] = self._scaled(out[period], factor[model.area, period], rng)
 
-    def _lesson(self, tier: Tier, totals: np.ndarray, shares: np.ndarray, drawn: np.ndarray) -> _Lesson:
+    def _update(self, tier: Tier, totals: np.ndarray, shares: np.ndarray, drawn: np.ndarray) -> _Update:
         today, means = self.model.today, totals.mean(axis=1, dtype=float)[:, None] * shares
         known = ~np.isnan(today)
         expected = tier.summing @ (means[:, : today.shape[1]] * known)
@@ -91,17 +91,17 @@ class Splitter:
         whole_day, size = self._day_surprise(tier, totals), np.maximum((tier.summing @ means).sum(axis=1), 1e-30)
         variance = np.maximum(whole_day.var(axis=1) - tier.shock.noise / size, 0)
         gains = Gains.of(tier.shock, tier.summing @ means / size[:, None], expected, actual, variance)
-        return _Lesson(gains, actual[..., None], _surprise_in(own, expected[..., None]), whole_day, variance)
+        return _Update(gains, actual[..., None], _surprise_in(own, expected[..., None]), whole_day, variance)
 
     def _later_correction(self, totals: np.ndarray) -> np.ndarray:
         """(bottom, paths) today's hours bear on a later day as far as the two days' paths move together."""
         factor = np.ones((1, 1))
-        for tier, lesson in zip(self.model.tiers, self.lessons, strict=False):
-            covariance = np.clip((self._day_surprise(tier, totals) * lesson.today).mean(axis=1), 0, lesson.variance)
+        for tier, update in zip(self.model.tiers, self.updates, strict=False):
+            covariance = np.clip((self._day_surprise(tier, totals) * update.today).mean(axis=1), 0, update.variance)
             factor = (
-                factor * correction(covariance[:, None, None] * lesson.gains.day, lesson.actual, lesson.drawn)[:, 0]
+                factor * correction(covariance[:, None, None] * update.gains.day, update.actual, update.drawn)[:, 0]
             )
-        return factor[self.model.area] if self.lessons else factor
+        return factor[self.model.area] if self.updates else factor
 
     @staticmethod
     def _day_surprise(tier: Tier, totals: np.ndarray) -> np.ndarray:

@@ -3,9 +3,9 @@ import pytest
 from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 from hts.models.pooled.filter import Runs, observations, run_filter
-from hts.models.pooled.hindsight import NO_HINDSIGHT
-from hts.models.pooled.roughness import Roughness
+from hts.models.pooled.rolling_origin import NO_ORIGINS
 from hts.models.pooled.settings import Settings
+from hts.models.pooled.volatility import Volatility
 
 
 @pytest.mark.parametrize("feed", [0.0, 0.95])
@@ -19,9 +19,9 @@ def test_the_filter_is_the_kalman_filter_when_counts_are_large(feed):
         innovations[None], decay[None], np.full(1, feed), np.ones(1), np.full(1, np.inf), np.zeros((1, 4)), np.zeros(1)
     )
     runs = Runs(np.zeros(1, int), np.zeros(1, int), variances[4:], np.ones(1), np.zeros(1))
-    calm = Roughness(np.ones((1, 60)), np.zeros((1, 60)), np.zeros(1))
-    data = observations(y[None], np.full((1, 60), size), calm.say, calm)
-    _, state, covariance, *_ = run_filter(data, settings, runs, NO_HINDSIGHT, False)
+    calm = Volatility(np.ones((1, 60)), np.zeros((1, 60)), np.zeros(1))
+    data = observations(y[None], np.full((1, 60), size), calm.weight, calm)
+    _, state, covariance, *_ = run_filter(data, settings, runs, NO_ORIGINS, False)
 
     move, seen = np.diag(decay), np.array([1.0, 0, 1, 1])
     move[0, 1], move[2, 3] = 1, feed
@@ -36,7 +36,7 @@ def test_the_filter_is_the_kalman_filter_when_counts_are_large(feed):
 
 def test_the_evidence_favours_the_true_white_variance():
     y = np.random.default_rng(0).poisson(1e4 * np.exp(0.1 * np.random.default_rng(1).normal(size=(1, 2000))))
-    calm, whites = Roughness(np.ones(y.shape), np.zeros(y.shape), np.zeros(1)), np.array([0.007, 0.01, 0.014, 0.03])
+    calm, whites = Volatility(np.ones(y.shape), np.zeros(y.shape), np.zeros(1)), np.array([0.007, 0.01, 0.014, 0.03])
     still = Settings(
         np.full((1, 4), 1e-9),
         np.array([[1, 0.5, 0.5, 0.5]]),
@@ -46,5 +46,5 @@ def test_the_evidence_favours_the_true_white_variance():
         np.zeros(1),
     )
     runs = Runs(np.zeros(4, int), np.zeros(4, int), whites, np.ones(4), np.full(4, 0.03))
-    filtered = run_filter(observations(y, np.full(y.shape, 1e4), calm.say, calm), still, runs, NO_HINDSIGHT, False)
+    filtered = run_filter(observations(y, np.full(y.shape, 1e4), calm.weight, calm), still, runs, NO_ORIGINS, False)
     assert whites[filtered.evidence[0].argmax()] == 0.01

@@ -27,5 +27,5 @@ def test_a_post_that_has_opened_early_stays_open():
     [40 * np.exp(-(((DAY % 365 - 200) / 25) ** 2)), 40 * (DAY < 400), 40 * ((DAY < 100) | (DAY > 200))],
     ids=["fades out", "closed for good", "one outage"],
 )
-def test_other_zeros_are_no_timetable(rate):
+def test_other_zeros_are_not_structural(rate):
     assert not shut_ahead(rate, 800).any()

@@ -14,7 +14,7 @@ import numpy as np
 from hts.models.pooled.regression.families import Family
 from hts.models.pooled.regression.newton import Newton
 from hts.models.pooled.regression.regressors import Regressors
-from hts.models.pooled.roughness import roughness, say_among_years
+from hts.models.pooled.volatility import local_volatility, weight_among_years
 
 _TAIL_DEGREES = 2
 _ANCHOR = 0.25
@@ -22,7 +22,7 @@ _ANCHOR = 0.25
 _OUTLIER = 3.5
 _LEARNING_ROUNDS = 8
 _JUDGING_ROUNDS = (1, 3, 6)
-"""Those in which rough spells are sought, against the effects so far."""
+"""Those in which volatile spells are sought, against the effects so far."""
 _MOST_ROUNDS = 16
 _SETTLED = 0.05
 _WIDENING = 1.5
@@ -85,14 +85,15 @@ def regress(sample: Sample, prior: Prior, learn: bool = False) -> Estimate:
     beta, variance = np.zeros((series, terms)), np.tile(prior.variance, (series, 1))
     beta[:, 0] = np.log(sample.y.sum(axis=1) / sample.expected.sum(axis=1, dtype=float))
     dispersion, spent = np.full((series, 1), np.inf), np.ones((series, 1))
-    y, mean, say = sample.y, sample.expected * np.exp(beta[:, :1]), np.ones_like(sample.y)
+    y, mean, period_weight = sample.y, sample.expected * np.exp(beta[:, :1]), np.ones_like(sample.y)
     rows, learning_rounds = np.arange(series), _LEARNING_ROUNDS if learn else 1
     newton = Newton(x, sample.own)
     for round_ in range(_MOST_ROUNDS):
         weights, dispersion[rows] = _weights(x, y, mean, beta[rows], dispersion[rows], spent[rows])
         if round_ in _JUDGING_ROUNDS:
-            say = say_among_years(roughness(y, mean / np.exp(x.drift(beta[rows])), x.freq).say, x.freq)
-        weights *= say
+            volatility = local_volatility(y, mean / np.exp(x.drift(beta[rows])), x.freq)
+            period_weight = weight_among_years(volatility.weight, x.freq)
+        weights *= period_weight
         working, learning = weights * mean, 0 < round_ < learning_rounds
         step, change, uncertainty = newton.step(
             rows, weights * (y - mean), working, beta[rows], variance[rows], learning and round_ % 2 == 1
@@ -110,7 +111,7 @@ def regress(sample: Sample, prior: Prior, learn: bool = False) -> Estimate:
         moving = (largest[:, 0] > _SETTLED) | (revised > _WIDENING * variance[rows]).any(axis=1)
         variance[rows] = revised
         if round_ >= learning_rounds:
-            rows, y, mean, say = (each[moving] for each in (rows, y, mean, say))
+            rows, y, mean, period_weight = (each[moving] for each in (rows, y, mean, period_weight))
             if not len(rows):
                 break
     covariance = newton.covariance(0, working[0], variance[0]) if learn and series == 1 else np.zeros((0, 0))
@@ -133,14 +134,14 @@ def regress_measurable(sample: Sample, prior: Prior) -> np.ndarray:
 def _weights(
     x: Regressors, y: np.ndarray, mean: np.ndarray, beta: np.ndarray, dispersion: np.ndarray, spent: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(series, time) w = 1 / (φ · blur · max(1, r² / 3.5²)), and the (series, 1) revised dispersion φ.
+    """(series, time) w = 1 / (φ · inflation · max(1, r² / 3.5²)), and the (series, 1) revised dispersion φ.
 
     `spent` is the degrees of freedom that the coefficients have used.
     """
     timing_error = x.timing_error
-    blur = 1 + mean * (beta[:, : len(timing_error)] ** 2 @ timing_error) / dispersion
-    squares = (y - mean) ** 2 / np.maximum(mean, 0.5) / blur
+    inflation = 1 + mean * (beta[:, : len(timing_error)] ** 2 @ timing_error) / dispersion
+    squares = (y - mean) ** 2 / np.maximum(mean, 0.5) / inflation
     limit = _OUTLIER**2 * dispersion
     free = np.maximum(np.minimum(mean / 0.5, 1).sum(axis=1, keepdims=True) - spent, 1)
     dispersion = np.maximum(np.minimum(squares, limit).sum(axis=1, keepdims=True) / free, 0.1)
-    return 1 / (np.maximum(squares / limit, 1) * dispersion * blur), dispersion
+    return 1 / (np.maximum(squares / limit, 1) * dispersion * inflation), dispersion

@@ -12,7 +12,7 @@ from hts.numerics.rows import scale_by_group, sum_by_group
 
 
 @dataclass(frozen=True, eq=False)
-class Calming:
+class Underdispersion:
     share: np.ndarray
     """(series,) how far each moves toward what is expected of it, given its parent's count."""
     group: np.ndarray
@@ -23,7 +23,7 @@ class Calming:
     parents: Holding
 
     @classmethod
-    def of(cls, tier: Tier, share: np.ndarray) -> "Calming":
+    def of(cls, tier: Tier, share: np.ndarray) -> "Underdispersion":
         parent, parents = (None, 0) if tier.is_total else (tier.parent_of[0], tier.parents[0].shape[0])
         return cls(share, tier.group, parent, Holding.whole(tier.size), Holding.whole(parents))
 
@@ -41,12 +41,13 @@ class Calming:
         move /= np.maximum(drawn, 1e-3, out=drawn)
         scale_by_group(counts, self.group, (1 + move).astype(counts.dtype))
 
-    def split(self, edges: np.ndarray) -> Iterator["Calming"]:
+    def split(self, edges: np.ndarray) -> Iterator["Underdispersion"]:
         of_series = holdings(grouping(self.group), edges)
         of_parents = of_series if self.parent is None else holdings(grouping(self.parent[self.group]), edges)
         for (start, stop), series, parents in zip(pairwise(edges), of_series, of_parents, strict=True):
             parent = None if self.parent is None else parents.place_of(self.parent[series.rows])
-            yield Calming(self.share[series.rows], series.place_of(self.group[start:stop]), parent, series, parents)
+            group = series.place_of(self.group[start:stop])
+            yield Underdispersion(self.share[series.rows], group, parent, series, parents)
 
 
 def _sums_of(both: tuple[np.ndarray, np.ndarray], group: np.ndarray, groups: Holding) -> np.ndarray:

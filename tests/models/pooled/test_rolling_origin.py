@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from hts.models.pooled.hindsight import window_weights
+from hts.models.pooled.rolling_origin import window_weights
 
 
 def test_a_windows_weights_give_the_mean_and_variance_of_simulated_shocks():

@@ -1,4 +1,4 @@
-"""Rough spells, such as a pandemic, and rough seasons. Neither should set the ranges of calm times."""
+"""Volatile spells, such as a pandemic, and volatile seasons. Neither should set the ranges of calm times."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,8 @@ from hts.numerics.features import MEDIAN_SQUARE
 
 _STEP_DAYS, _SPELL_DAYS = 28, 140
 _LEAST_STEPS = 12
-_ROUGH = 2.0
-"""A spell is rough when its steps have over this many times their usual variance."""
+_VOLATILE = 2.0
+"""A spell is volatile when its steps have over this many times their usual variance."""
 _SURE = 3.0
 """It starts to count if its peak is this many times that limit, and counts in full at twice as much."""
 _SEASON_DAYS = 21
@@ -20,8 +20,8 @@ _SEASON_PRIOR = {"day": 20.0, "week": 5.0}
 _LARGEST_ERROR = 4.0
 
 
-class Roughness(NamedTuple):
-    say: np.ndarray
+class Volatility(NamedTuple):
+    weight: np.ndarray
     """(series, time) how much each period counts as evidence: 1 when calm, else (usual / actual variance)²."""
     extra: np.ndarray
     """(series, time) the variance of the log rate's change in that period, beyond the usual."""
@@ -29,7 +29,7 @@ class Roughness(NamedTuple):
     """(series,) the same for the horizon. It is from the latest spell's median step, which one shift does not move."""
 
 
-def roughness(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> Roughness:
+def local_volatility(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> Volatility:
     """From the steps d between neighbouring 28-day log rates: their mean square nearby, against its usual size.
 
     Nothing here changes within a week, so shorter periods are first summed to weeks.
@@ -38,7 +38,7 @@ def roughness(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> Roughness
     days = stride * freq.days
     width, spell = max(round(_STEP_DAYS / days), 1), max(round(_SPELL_DAYS / days), 3)
     if periods < _LEAST_STEPS * width * stride:
-        return Roughness(np.ones_like(y), np.zeros_like(y), np.zeros(len(y)))
+        return Volatility(np.ones_like(y), np.zeros_like(y), np.zeros(len(y)))
     firsts = np.arange(periods % stride, periods, stride)
     counts, exposure = (
         width * uniform_filter1d(np.add.reduceat(each, firsts, axis=1), width, output=float) for each in (y, expected)
@@ -50,18 +50,18 @@ def roughness(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> Roughness
     latest = _median(squares[:, -spell:]) / MEDIAN_SQUARE
     squares = np.pad(np.nan_to_num(squares), ((0, 0), (width // 2, width - width // 2)), mode="reflect")
     nearby = uniform_filter1d(squares, spell)
-    limit = _ROUGH * np.maximum(usual, _usual_for_season(nearby, round(freq.per_year / stride)))
+    limit = _VOLATILE * np.maximum(usual, _usual_for_season(nearby, round(freq.per_year / stride)))
     sure = np.clip(maximum_filter1d(nearby / limit, 2 * spell) / _SURE - 1, 0, 1)
     excess, ahead = np.maximum(nearby - limit, 0), np.maximum(latest - limit[:, -1], 0) / 2
-    say, lengths = (limit / (limit + sure * excess)) ** 2, np.diff([0, *firsts[1:], periods])
-    say, extra = (each.astype(y.dtype).repeat(lengths, axis=1) for each in (say, excess / (width * stride)))
-    return Roughness(say, extra, ahead / (width * stride))
+    weight, lengths = (limit / (limit + sure * excess)) ** 2, np.diff([0, *firsts[1:], periods])
+    weight, extra = (each.astype(y.dtype).repeat(lengths, axis=1) for each in (weight, excess / (width * stride)))
+    return Volatility(weight, extra, ahead / (width * stride))
 
 
-def say_among_years(say: np.ndarray, freq: Frequency) -> np.ndarray:
-    """Relative to the calmest year at that time of year. A season that was only ever rough is still learned."""
-    by_year = _by_year(say, round(freq.per_year))
-    return say / np.tile(np.nan_to_num(np.fmax.reduce(by_year, axis=1)), by_year.shape[1])[:, -say.shape[1] :]
+def weight_among_years(weight: np.ndarray, freq: Frequency) -> np.ndarray:
+    """Relative to the calmest year at that time of year. A season that was only ever volatile is still learned."""
+    by_year = _by_year(weight, round(freq.per_year))
+    return weight / np.tile(np.nan_to_num(np.fmax.reduce(by_year, axis=1)), by_year.shape[1])[:, -weight.shape[1] :]
 
 
 def _by_year(values: np.ndarray, year: int) -> np.ndarray:
@@ -85,7 +85,7 @@ def _median(values: np.ndarray) -> np.ndarray:
     return np.nan_to_num(np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1))
 
 
-def seasonal_spread(errors: np.ndarray, say: np.ndarray, freq: Frequency, horizon: int) -> np.ndarray:
+def seasonal_spread(errors: np.ndarray, weight: np.ndarray, freq: Frequency, horizon: int) -> np.ndarray:
     """(series, horizon) the size of standardised one-step `errors` at that time of year, over their due size.
 
     Sizes are absolute values, since CRPS is in those units, and √(2/π) is a standard normal's.
@@ -94,4 +94,4 @@ def seasonal_spread(errors: np.ndarray, say: np.ndarray, freq: Frequency, horizo
     by_lag = np.exp(-0.5 * (((days_apart + 365.25 / 2) % 365.25 - 365.25 / 2) / _SEASON_DAYS) ** 2).astype(np.float32)
     nearness = np.lib.stride_tricks.sliding_window_view(by_lag * (by_lag > 1e-6), horizon)[::-1].copy()
     sizes, prior = np.minimum(np.abs(errors), _LARGEST_ERROR) / (2 / np.pi) ** 0.5, _SEASON_PRIOR.get(freq.name, 10.0)
-    return ((say * sizes) @ nearness + prior) / (say @ nearness + prior)
+    return ((weight * sizes) @ nearness + prior) / (weight @ nearness + prior)

@@ -10,12 +10,12 @@ from hts.models.pooled.regression.calendar_terms import festive_days
 from hts.models.spreading import runs_of
 
 _EVIDENCE = 14.0
-"""Minus the log of the chance below which zeros are a timetable: about one in a million."""
+"""Minus the log of the chance below which zeros are structural: about one in a million."""
 _CLEARLY_OPEN = 5
 """Beside counts of this size, a zero is not just a small count."""
-_STRAY_ROWS = 0.05
+_EXCEPTIONS = 0.05
 """A shut weekday may have a count on this share of its dates, or on one."""
-_STRAY_COST = 4.0
+_EXCEPTION_COST = 4.0
 _ODD_ZEROS = 0.15
 _MOSTLY = 0.6
 _SERIES_AT_ONCE = 256
@@ -25,7 +25,7 @@ def opening_days(history: History, y: np.ndarray, observed: np.ndarray, tiers: l
     """(bottom, time + horizon) False where shut. Every tier is judged, so a rare series shuts with its site."""
     open_ = np.ones((len(y), history.periods + history.horizon), bool)
     kinds = _kinds_of_day(history) if history.freq.name == "day" else None
-    # A series with a count on fewer days than this can show no timetable of its own.
+    # A series with a count on fewer days than this can show no structural zeros of its own.
     least_days = _EVIDENCE / np.log(7) / 2
     days_active = np.count_nonzero(y, axis=1)
     for tier in tiers:
@@ -61,9 +61,9 @@ def _shut_weekdays(y: np.ndarray, seen: np.ndarray, horizon: int) -> np.ndarray:
     evidence = zero * -np.log(np.maximum(7 - days_active, 1) / 7) * (1 + large).astype(np.float32)
 
     times_open = active.sum(axis=1, keepdims=True)
-    rarely_open = times_open <= np.maximum(_STRAY_ROWS * seen.sum(axis=1, keepdims=True), 1)
+    rarely_open = times_open <= np.maximum(_EXCEPTIONS * seen.sum(axis=1, keepdims=True), 1)
     reopened = active[:, -2:].all(axis=1, keepdims=True)
-    always = rarely_open & ~reopened & (evidence.sum(axis=1, keepdims=True) >= _EVIDENCE + _STRAY_COST * times_open)
+    always = rarely_open & ~reopened & (evidence.sum(axis=1, keepdims=True) >= _EVIDENCE + _EXCEPTION_COST * times_open)
     shut = np.broadcast_to(always, y.shape).copy()
 
     busy = (y * active).sum(axis=1, keepdims=True) >= _CLEARLY_OPEN * np.maximum(times_open, 1)

@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 from hts.models.pooled.cascade import cascade
 from hts.models.pooled.counts import Counts
-from hts.models.pooled.strays import set_strays_aside
+from hts.models.pooled.outliers import set_outliers_aside
 from tests.models.known_service import paths_of
 from tests.panels import crossed, demand_of, history_of
 
@@ -70,7 +70,7 @@ def test_an_accident_stays_with_its_own_site(span, factor, own):
 def test_what_siblings_share_or_hand_over_is_not_set_aside(factors):
     history = scaled(slice(-30, None), *factors)
     tiers = cascade(history.hierarchy)
-    counts, spells, _ = set_strays_aside(
+    counts, spells, _ = set_outliers_aside(
         Counts.of(history, tiers), np.outer(SIZES, np.ones(PERIODS)), tiers, history.freq, starmap
     )
     assert not spells

@@ -1,4 +1,4 @@
-"""Series that leap away from their siblings, as when one site's feed stops or doubles.
+"""Series that jump away from their siblings, as when one site's feed stops or doubles.
 
 Such a spell is hidden from the factors that series share, and goes to a factor of the series' own. One that
 lasts is a change of size, which is divided out of the history before it.
@@ -17,9 +17,9 @@ from hts.models.pooled.noise import dispersion
 from hts.models.spreading import Spread, runs_of
 from hts.numerics.steps import step_levels
 
-_LEAP = np.log(1.3)
+_JUMP = np.log(1.3)
 _UNUSUAL = 3
-"""A leap is also this many standard deviations of the series' ordinary steps from one fortnight to the next."""
+"""A jump is also this many standard deviations of the series' ordinary steps from one fortnight to the next."""
 _RESIZED = np.log(1.7)
 _LEAST_RATE = 2
 """A series with fewer events a period can do its siblings little harm."""
@@ -31,12 +31,12 @@ _SILENT = 0.05
 _LEAST_STEPS = 8
 _SERIES_AT_ONCE = 256
 _OFTEN = 3
-_WEIGHTY, _WEIGHTY_DAYS = 0.1, 7
+_INFLUENTIAL, _INFLUENTIAL_DAYS = 0.1, 7
 
 
 @dataclass(frozen=True, eq=False)
 class Spells:
-    """The series of one tier that have strayed lately or often."""
+    """The series of one tier that have been outlying lately or often."""
 
     tier: Tier
     rows: np.ndarray
@@ -46,56 +46,58 @@ class Spells:
     """(rows, time) the share of their rates that those counts cover."""
 
 
-class Strays(NamedTuple):
+class Outliers(NamedTuple):
     counts: Counts
     """What series may share."""
     spells: list[Spells]
     """From coarse to fine."""
-    weighty: bool
-    """Whether a large series strayed far and long enough to have bent the shared effects."""
+    influential: bool
+    """Whether a large series was outlying far and long enough to have bent the shared effects."""
 
 
-def set_strays_aside(counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: Frequency, spread: Spread) -> Strays:
+def set_outliers_aside(
+    counts: Counts, rate: np.ndarray, tiers: list[Tier], freq: Frequency, spread: Spread
+) -> Outliers:
     """The finest culprit is sought first."""
     spells: list[Spells] = []
-    expected, weighty, recorded = rate * counts.seen, False, counts
-    lasting = max(_WEIGHTY_DAYS / freq.days, 3)
+    expected, influential, recorded = rate * counts.seen, False, counts
+    lasting = max(_INFLUENTIAL_DAYS / freq.days, 3)
     for tier in reversed(tiers[1:]):
         # The recorded counts are never changed, so the bottom tier needs no copy of them.
         y = counts.y if counts is recorded and tier.is_bottom else tier.summing @ counts.y
         family = _Family(tier, y, tier.summing @ expected, freq)
         if not (sizes := family.sizes_over_time(spread)):
             continue
-        large = family.y.sum(axis=1) > _WEIGHTY * family.y.sum()
-        weighty |= any(
-            large[row] and family.far_out(row)[astray].sum() >= lasting for row, (_, astray) in sizes.items()
+        large = family.y.sum(axis=1) > _INFLUENTIAL * family.y.sum()
+        influential |= any(
+            large[row] and family.far_out(row)[outlying].sum() >= lasting for row, (_, outlying) in sizes.items()
         )
         if counts is recorded:
             counts = replace(counts, y=counts.y.copy(), seen=counts.seen.astype(np.float32))
-        for row, (size, astray) in sizes.items():
-            for values, scale in ((counts.y, ~astray), (counts.seen, size * ~astray), (expected, size * ~astray)):
+        for row, (size, outlying) in sizes.items():
+            for values, scale in ((counts.y, ~outlying), (counts.seen, size * ~outlying), (expected, size * ~outlying)):
                 values[tier.parts_of(row)] *= scale
-        if len(rows := np.array([row for row, (_, astray) in sizes.items() if _may_stray_again(astray, freq)], int)):
+        if len(rows := np.array([row for row, (_, outlying) in sizes.items() if _may_recur(outlying, freq)], int)):
             covered = family.expected[rows] * np.array([sizes[row][0] for row in rows], np.float32)
             spells.insert(0, Spells(tier, rows, family.y[rows], covered / np.maximum(tier.summing[rows] @ rate, 1e-30)))
-    return Strays(counts, spells, weighty)
+    return Outliers(counts, spells, influential)
 
 
-def _may_stray_again(astray: np.ndarray, freq: Frequency) -> bool:
-    """Whether a series has strayed lately or often. One old accident says nothing of its future."""
-    spells = np.count_nonzero(np.diff(astray, prepend=False) & astray)
-    return bool(spells >= _OFTEN or astray[-max(round(_COMPARED_DAYS / freq.days), 3) :].any())
+def _may_recur(outlying: np.ndarray, freq: Frequency) -> bool:
+    """Whether a series has been outlying lately or often. One old accident says nothing of its future."""
+    spells = np.count_nonzero(np.diff(outlying, prepend=False) & outlying)
+    return bool(spells >= _OFTEN or outlying[-max(round(_COMPARED_DAYS / freq.days), 3) :].any())
 
 
-def _leaps(
+def _jumps(
     y: np.ndarray, expected: np.ndarray, mean: np.ndarray, freq: Frequency
 ) -> list[tuple[int, np.ndarray, float]]:
-    """For each series that may have leapt: its place, its (time,) log level, and the least move that counts."""
+    """For each series that may have jumped: its place, its (time,) log level, and the least move that counts."""
     noise = np.maximum(dispersion(y, expected, np.ones(len(y))), _LEAST_JITTER**2 * mean)
     levels = step_levels(y, expected, noise, _STEP_COST)
-    least = np.maximum(_LEAP, _UNUSUAL * _ordinary_step(y, expected, freq))
-    leapt = np.flatnonzero(np.abs(np.diff(levels, axis=1)).max(axis=1, initial=0) > 0.8 * least)
-    return list(zip(leapt.tolist(), levels[leapt], least[leapt], strict=True))
+    least = np.maximum(_JUMP, _UNUSUAL * _ordinary_step(y, expected, freq))
+    jumped = np.flatnonzero(np.abs(np.diff(levels, axis=1)).max(axis=1, initial=0) > 0.8 * least)
+    return list(zip(jumped.tolist(), levels[jumped], least[jumped], strict=True))
 
 
 def _ordinary_step(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> np.ndarray:
@@ -116,14 +118,14 @@ class _Family:
     freq: Frequency
 
     def sizes_over_time(self, spread: Spread) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-        """For each series that ever leapt: its (time,) size relative to its latest, and where it was astray."""
+        """For each series that ever jumped: its (time,) size relative to its latest, and where it was outlying."""
         mean = self.y.sum(axis=1) / np.maximum(np.count_nonzero(self.expected, axis=1), 1)
         blocks = runs_of(np.flatnonzero(mean >= _LEAST_RATE), _SERIES_AT_ONCE)
         found: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         tasks = ((self.y[rows], self.expected[rows], mean[rows], self.freq) for rows in blocks)
-        for rows, leaps in zip(blocks, spread(_leaps, tasks), strict=True):
-            found |= {rows[at]: self._follow(rows[at], level, least) for at, level, least in leaps}
-        return {row: (size, astray) for row, (size, astray) in found.items() if astray.any() or np.ptp(size) > 0}
+        for rows, jumps in zip(blocks, spread(_jumps, tasks), strict=True):
+            found |= {rows[at]: self._follow(rows[at], level, least) for at, level, least in jumps}
+        return {row: (size, outlying) for row, (size, outlying) in found.items() if outlying.any() or np.ptp(size) > 0}
 
     def far_out(self, row: int) -> np.ndarray:
         """(time,) where a count is further from what is expected than the effects' baseline would absorb."""
@@ -132,35 +134,35 @@ class _Family:
     def _follow(self, row: int, level: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
         """Compare each stretch of one level with the end of the last stretch that could be trusted."""
         compared, settled = max(round(_COMPARED_DAYS / self.freq.days), 3), max(_SETTLED_DAYS / self.freq.days, 6)
-        size, astray = np.ones(len(level)), np.zeros(len(level), bool)
+        size, outlying = np.ones(len(level)), np.zeros(len(level), bool)
         before = np.zeros(0, int)
         for start, stop in pairwise([0, *np.flatnonzero(np.diff(level)) + 1, len(level)]):
             known = start + np.flatnonzero(self.expected[row, start:stop])
-            leap = self._leap_alone(row, before, known[:compared], least) if len(before) and len(known) else 1.0
-            if leap != 1 and (leap < _SILENT or stop - before[-1] <= settled):
-                astray[start:stop] = True
+            jump = self._jump_alone(row, before, known[:compared], least) if len(before) and len(known) else 1.0
+            if jump != 1 and (jump < _SILENT or stop - before[-1] <= settled):
+                outlying[start:stop] = True
             elif self.y[row, known[-compared:]].any():
-                # A volatile series leaps and then drifts back, which must not pass for a change of size.
+                # A volatile series jumps and then drifts back, which must not pass for a change of size.
                 steady = len(before) == compared and len(known) >= compared
-                size[start:] *= leap if steady and abs(np.log(leap)) > _RESIZED else 1
+                size[start:] *= jump if steady and abs(np.log(jump)) > _RESIZED else 1
                 before = known[-compared:]
-        return size / size[-1], astray
+        return size / size[-1], outlying
 
-    def _leap_alone(self, row: int, before: np.ndarray, after: np.ndarray, least: float) -> float:
+    def _jump_alone(self, row: int, before: np.ndarray, after: np.ndarray, least: float) -> float:
         """The factor by which a series left its siblings under every parent, or 1 if it did not."""
         own = self._move(row, before, after)
         if abs(own) < least or self._is_seasonal(row, before, after, own):
             return 1.0
-        leaps = []
+        jumps = []
         for parents, parent in zip(self.tier.parents, self.tier.parent_of, strict=True):
             siblings = parents.indices[parents.indptr[parent[row]] : parents.indptr[parent[row] + 1]]
             if len(siblings := siblings[siblings != row]):
-                leaps.append(self._leap_from(siblings, row, before, after, own))
-                if abs(leaps[-1]) < least:
+                jumps.append(self._jump_from(siblings, row, before, after, own))
+                if abs(jumps[-1]) < least:
                     return 1.0
-        return float(np.exp(min(leaps, key=abs, default=0)))
+        return float(np.exp(min(jumps, key=abs, default=0)))
 
-    def _leap_from(self, siblings: np.ndarray, row: int, before: np.ndarray, after: np.ndarray, own: float) -> float:
+    def _jump_from(self, siblings: np.ndarray, row: int, before: np.ndarray, after: np.ndarray, own: float) -> float:
         """The log of the series' move over its calm siblings', or 0 if they shared it or took up the difference."""
         then, now = (
             [each[siblings[:, None], days].sum(axis=1) for each in (self.y, self.expected)] for days in (before, after)
@@ -173,14 +175,14 @@ class _Family:
         )
         handed_over = (usual.sum() - found.sum()) / gained > 0.5
         moved = np.sign(own) * np.log((found + 0.5) / (usual + 0.5))
-        calm = moved < np.maximum(min(abs(own) / 3, _LEAP), 3 / np.sqrt(usual + 0.5))
+        calm = moved < np.maximum(min(abs(own) / 3, _JUMP), 3 / np.sqrt(usual + 0.5))
         # Where others moved too it may be one event. Only a silence is then judged without a vote of its own.
         voters = usual.sum() + (0 if own < np.log(_SILENT) or calm.all() else self._usual(row, before, after))
         if handed_over or usual[calm].sum() <= voters / 2:
             return 0.0
-        leap = own - np.log((found[calm].sum() + 0.5) / (usual[calm].sum() + 0.5))
-        doubt = np.sqrt(1 / usual[calm].sum() + 1 / then[0][calm].sum())
-        return leap if np.sign(own) * leap > max(abs(own) / 2, 3 * doubt) else 0.0
+        jump = own - np.log((found[calm].sum() + 0.5) / (usual[calm].sum() + 0.5))
+        standard_error = np.sqrt(1 / usual[calm].sum() + 1 / then[0][calm].sum())
+        return jump if np.sign(own) * jump > max(abs(own) / 2, 3 * standard_error) else 0.0
 
     def _is_seasonal(self, row: int, before: np.ndarray, after: np.ndarray, own: float) -> bool:
         """Whether it moved much the same way a year earlier or later."""

@@ -18,20 +18,20 @@ _LEAST_EVENTS = 10
 """A window that expects fewer has no usable log."""
 
 
-class Hindsight(NamedTuple):
+class RollingOrigins(NamedTuple):
     origins: np.ndarray
     """(origins,) the last period that each forecast has seen, in order."""
     outcome: np.ndarray
     """(series, origins) the log of each window's count over its expected count."""
     noise: np.ndarray
     """(series, origins) the variance of `outcome` at a known rate."""
-    say: np.ndarray
-    """(series, origins) how much each window counts: the least say of its origin, middle and end, or 0."""
+    weight: np.ndarray
+    """(series, origins) how much each window counts: the least weight of its origin, middle and end, or 0."""
     width: int
     """The periods in a window."""
 
 
-NO_HINDSIGHT = Hindsight(np.zeros(0, int), np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 0)), 1)
+NO_ORIGINS = RollingOrigins(np.zeros(0, int), np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 0)), 1)
 
 
 def window_of(freq: Frequency) -> range:
@@ -39,10 +39,12 @@ def window_of(freq: Frequency) -> range:
     return range(_WINDOW[0] * _stride(freq) + 1, _WINDOW[1] * _stride(freq) + 1)
 
 
-def look_back(y: np.ndarray, expected: np.ndarray, noise: np.ndarray, say: np.ndarray, freq: Frequency) -> Hindsight:
+def rolling_origins(
+    y: np.ndarray, expected: np.ndarray, noise: np.ndarray, weight: np.ndarray, freq: Frequency
+) -> RollingOrigins:
     """The last window ends with the data, and the first origin has a horizon's history behind it."""
     if freq.days > _STRIDE_DAYS:
-        return NO_HINDSIGHT
+        return NO_ORIGINS
     leads = window_of(freq)
     origins = np.arange(y.shape[1] - 1 - leads[-1], leads[-1], -_stride(freq))[::-1].copy()
     counts, exposure = (
@@ -50,9 +52,9 @@ def look_back(y: np.ndarray, expected: np.ndarray, noise: np.ndarray, say: np.nd
         for sums in (values.cumsum(axis=1, dtype=float) for values in (y, expected))
     )
     outcome, variance = np.log((counts + 0.5) / (exposure + 0.5)), noise[:, None] / (counts + 0.5)
-    least_say = np.min([say[:, origins + lead] for lead in (0, leads[-1] // 2, leads[-1])], axis=0)
-    outcome, variance, say = map(np.ascontiguousarray, (outcome, variance, least_say * (exposure >= _LEAST_EVENTS)))
-    return Hindsight(origins, outcome, variance, say.astype(float), len(leads))
+    least = np.min([weight[:, origins + lead] for lead in (0, leads[-1] // 2, leads[-1])], axis=0)
+    outcome, variance, weight = map(np.ascontiguousarray, (outcome, variance, least * (exposure >= _LEAST_EVENTS)))
+    return RollingOrigins(origins, outcome, variance, weight.astype(float), len(leads))
 
 
 def window_weights(response: np.ndarray, leads: range) -> tuple[np.ndarray, np.ndarray]:

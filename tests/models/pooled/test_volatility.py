@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+from hts.data.frequency import Frequency
+from hts.models.pooled.volatility import local_volatility, seasonal_spread
+
+DAY, TIME = Frequency("day"), np.arange(1825)
+
+
+def volatility(pattern):
+    y = np.random.default_rng(0).poisson(1000 * pattern)[None].astype(float)
+    return local_volatility(y, np.full(y.shape, 1000.0), DAY)
+
+
+def test_a_pandemic_has_no_weight_and_the_calm_after_it_has_all():
+    found = volatility(1 - 0.3 * np.sin(TIME / 40) ** 2 * ((TIME > 500) & (TIME < 880)))
+    assert found.weight[0, 550:830].max() < 0.01
+    assert found.weight[0, 1200:].min() == 1
+    assert found.ahead[0] == 0
+
+
+def test_a_wave_that_comes_every_winter_is_not_volatile():
+    assert volatility(1 + 0.5 * np.exp(-(((TIME % 365 - 30) / 20) ** 2))).weight.min() == 1
+
+
+def test_ranges_are_wider_in_the_season_of_larger_errors():
+    errors = np.random.default_rng(0).normal(size=(1, 1825)) * np.where(TIME % 365 < 120, 1.6, 0.8)
+    spread = seasonal_spread(errors, np.ones(errors.shape), DAY, 365)[0]
+    assert (spread[60], spread[240]) == pytest.approx((1.6, 0.8), rel=0.12)
