@@ -1,7 +1,9 @@
 """How an option is declared, and how a given value is checked against its declaration."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from numbers import Integral, Real
@@ -10,7 +12,7 @@ from typing import Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar, dat
 
 from hts.errors import InputError, unknown_name
 
-Kind = Literal["text", "switch", "integer", "number", "date", "moment", "file", "source", "list", "repeated", "mapping"]
+Kind = Literal["text", "switch", "integer", "number", "span", "file", "source", "list", "repeated", "mapping"]
 Given = TypeVar("Given")
 Value = TypeVar("Value")
 
@@ -30,7 +32,7 @@ class Option(Generic[Given, Value]):
     """A field that is also a flag, a job-file key and a keyword. It takes a `Given`, and holds a checked `Value`.
 
     A `list` is comma-separated on the command line, and a `repeated` flag is given once per item.
-    A `moment` is a date, or a date and time. A `file` may be a frame in Python.
+    A `span` is a time, a date, a week, a month or a quarter. A `file` may be a frame in Python.
     A `source` is a name or a file. A `mapping` is a table in a job file and has no flag.
     """
 
@@ -60,7 +62,7 @@ class Option(Generic[Given, Value]):
 
 
 Plain = Option[Value, Value]
-Date = Option[str | dt.date, dt.date | None]
+Date = Option[str | dt.date, str | dt.date | None]
 File = Option[Source, Any]
 Names = Option[str | Sequence[str], tuple[str, ...]]
 Items = Option[Any, tuple[Any, ...]]
@@ -123,17 +125,11 @@ def _checked(name: str, value: Any, declared: Option[Any, Any]) -> Any:
                 raise refuse(f"at least {declared.minimum:,}")
             if declared.maximum is not None and not value <= declared.maximum:
                 raise refuse(f"at most {declared.maximum:,}")
-        case "date":
-            try:
-                value = dt.datetime.fromisoformat(str(value)).date()
-            except ValueError:
-                raise refuse("a date written as 2019-05-08") from None
-        case "moment":
-            try:
+        case "span" if not re.fullmatch(r"\d{4}-?W\d\d|.*/.*", str(value)):
+            # A day or a time in ISO form is held as one. What any span means is for the reader of spans to say.
+            with suppress(ValueError):
                 moment = dt.datetime.fromisoformat(str(value))
-            except ValueError:
-                raise refuse("a date written as 2019-05-08, or a time as 2019-05-08T14:00") from None
-            value = moment if len(str(value)) > len("2019-05-08") else moment.date()
+                value = moment if len(str(value)) > len("2019-05-08") else moment.date()
         case "list" | "repeated":
             value = _items(value, declared.kind)
     for item in value if isinstance(value, tuple) else [value]:
@@ -157,6 +153,6 @@ def _recorded(value: Any) -> Any:
         return [_recorded(item) for item in value]
     if isinstance(value, Mapping):
         return {str(key): _recorded(item) for key, item in value.items()}
-    if isinstance(value, dt.date) or hasattr(value, "__fspath__"):
+    if isinstance(value, dt.date) or hasattr(value, "__fspath__") or hasattr(value, "start_time"):
         return str(value)
     return f"<{type(value).__name__}>"

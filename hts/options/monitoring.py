@@ -25,7 +25,7 @@ class MonitorOptions(Options):
     )
     from_: Date = Option(
         None,
-        "moment",
+        "span",
         "The first date to judge; if omitted, 14 days of hours, 91 days or 26 longer periods back.",
         "DATE",
     )

@@ -52,8 +52,8 @@ class ReadOptions(DialectOptions):
     week_ending: Plain[bool] = Option(False, "switch", "Weeks are dated by their last day.")
     where: Conditions = Option((), "repeated", "Keep only these rows; * matches any text.", "COL=V")
     exclude: Conditions = Option((), "repeated", "Leave out these rows.", "COL=V")
-    since: Date = Option(None, "moment", "The first date or time to use.", "DATE")
-    until: Date = Option(None, "moment", "The last date or time to use.", "DATE")
+    since: Date = Option(None, "span", "The first date, time, week or month to use.", "DATE")
+    until: Date = Option(None, "span", "The last date, time, week or month to use.", "DATE")
     suppressed: Items = Option((), "list", "Read counts such as <5 as missing, or as N.", "missing|N")
     suppressed_marks: Names = Option((), "list", "Further marks of suppressed counts, such as N/A or blank.", "A,B")
     blanks: Plain[str | None] = Option(

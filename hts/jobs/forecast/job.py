@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand
+from hts.data.spans import Periods
 from hts.engine.footprint import outgrows_a_worker, require_room
 from hts.engine.origin import forecast_in_blocks, forecast_origin
 from hts.engine.overriding import override_notes
@@ -77,9 +78,11 @@ def prepare_forecast(demand: Demand, request: ForecastRequest) -> ForecastJob:
     scenarios = read_scenarios(request.scenario, demand, inputs.context, future)
     sources = dict(scenarios.sources)
     if request.overrides is not None:
-        dialect = DialectOptions.of(demand.options)
-        overrides = read_overrides(request.overrides, demand.hierarchy, future, demand.signed, dialect)
-        sources |= overrides.sources
+        periods, dialect = Periods.of(future, demand.freq), DialectOptions.of(demand.options)
+        if overrides := read_overrides(request.overrides, demand.hierarchy, periods, demand.signed, dialect):
+            sources |= overrides.sources
+        else:
+            request = replace(request, overrides=None)
     explained, notes = explained_series(demand.hierarchy, plan.horizon, request.all_components)
     windows = windows_over(future, demand.freq, dict.fromkeys((*plan.totals, *reported(demand.freq))), plan.shifts)
     wanted = Wanted(windows, PlanningOptions.of(request), overrides, explained, scenarios.each)

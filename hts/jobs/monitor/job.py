@@ -8,7 +8,8 @@ import pandas as pd
 
 from hts.data.context import Context
 from hts.data.demand import Demand
-from hts.data.frequency import Frequency, on_the_clock
+from hts.data.frequency import Frequency
+from hts.data.spans import Periods
 from hts.engine.cleaning import clean_whole, holiday_mask
 from hts.errors import InputError
 from hts.execution.opening import open_executor
@@ -26,6 +27,7 @@ from hts.monitoring.surprise import Pace
 from hts.options.monitoring import MonitorOptions
 from hts.options.requests import MonitorRequest
 from hts.reading.inputs.context import read_context
+from hts.reading.values.spans import read_span
 from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
 _BUDGET_DAYS = 730
@@ -165,7 +167,8 @@ def _first_period(demand: Demand, options: MonitorOptions) -> int:
         )
     if options.from_ is None:
         return max(earliest, len(dates) - (round(14 / freq.days) if freq.hours else 91 if freq.name == "day" else 26))
-    first = int(on_the_clock(dates).searchsorted(pd.Timestamp(options.from_).tz_localize(None)))
+    periods = Periods.of(dates, freq)
+    first = int(periods.touched(read_span(options.from_, "--from", demand.options, periods))[0][0])
     if not earliest <= first < len(dates):
         raise InputError(
             f"--from {options.from_} must lie between {freq.write(dates[earliest])}, when there is history enough, "

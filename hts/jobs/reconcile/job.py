@@ -7,6 +7,7 @@ import pandas as pd
 
 from hts.data.base_forecasts import BaseForecasts
 from hts.data.overrides import Overrides
+from hts.data.spans import Periods
 from hts.engine.overriding import impose, override_notes
 from hts.errors import InputError
 from hts.execution.progress import Stopwatch
@@ -34,8 +35,8 @@ def run_reconcile(source: Any, options: ReconcileRequest) -> Run:
     covariance, sources = (None, {}) if options.covariance is None else read_covariance(options.covariance, hierarchy)
     overrides = None
     if options.overrides is not None:
-        overrides = read_overrides(options.overrides, hierarchy, base.dates, signed)
-        sources = sources | overrides.sources
+        overrides = read_overrides(options.overrides, hierarchy, Periods.of(base.dates, None), signed)
+        sources = sources | (overrides.sources if overrides else {})
     reconciler, *others = resolve_reconcilers(options.reconcile, options, covariance)
     if others:
         raise InputError("hts reconcile takes one --reconcile method. Run it once for each.")

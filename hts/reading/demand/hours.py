@@ -1,18 +1,18 @@
 """From the rows' times to an unbroken run of hours, or of blocks of hours."""
 
-import datetime as dt
-
 import numpy as np
 import pandas as pd
 
 from hts.data.frequency import HOURS, Frequency, on_the_clock
+from hts.data.spans import Periods
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.reading.demand.ledger import Ledger
 from hts.reading.demand.timeline import Timeline, refuse_strays, require_rows
 from hts.reading.files import limits
-from hts.reading.values.clock import find_clock_changes, in_zone
+from hts.reading.values.clock import find_clock_changes
 from hts.reading.values.dates import Days
+from hts.reading.values.spans import read_span
 
 _HOUR = pd.Timedelta(hours=1)
 _MINUTE = pd.Timedelta(minutes=1)
@@ -33,7 +33,7 @@ def hourly_timeline(ledger: Ledger, days: Days, options: ReadOptions) -> Timelin
         ledger.require_most(np.isnat(days.times), "time of day", mend)
     ledger.set_aside(np.isnat(days.times), "they have no time of day")
     moments = days.moments(zone)
-    since, until = _first_start(options.since, freq, zone), _last_end(options.until, freq, zone)
+    since, until = _cut(options.since, "--since", freq, options), _cut(options.until, "--until", freq, options)
     early = moments < since if since else np.zeros(len(moments), bool)
     later = moments >= until if until else np.zeros(len(moments), bool)
     ledger.set_aside(early, f"--since {options.since}", asked=True)
@@ -107,33 +107,20 @@ def clock_changes(line: Timeline, days: Days, kept: np.ndarray, amounts: np.ndar
     return np.any(find_clock_changes(hours, totals).reshape(len(line.dates), -1), axis=1)
 
 
-def _moment(given: dt.date, zone: str | None) -> pd.Timestamp:
-    moment = pd.Timestamp(given)
-    if moment.tz is not None:
-        return moment.tz_convert(zone) if zone else moment.tz_localize(None)
-    return in_zone(pd.DatetimeIndex([moment]), zone)[0] if zone else moment
-
-
 def _start(moment: pd.Timestamp, freq: Frequency) -> pd.Timestamp:
     """Of the period that holds `moment`."""
     return freq.starts(moment - 14 * _HOUR, moment)[-1]
 
 
-def _first_start(since: dt.date | None, freq: Frequency, zone: str | None) -> pd.Timestamp | None:
-    if since is None:
+def _cut(given: object, flag: str, freq: Frequency, options: ReadOptions) -> pd.Timestamp | None:
+    """Where the first whole period from --since begins, or the last one up to --until ends."""
+    if given is None:
         return None
-    moment = _moment(since, zone)
-    return freq.starts(moment, moment + 14 * _HOUR)[0]
-
-
-def _last_end(until: dt.date | None, freq: Frequency, zone: str | None) -> pd.Timestamp | None:
-    """A date includes its whole day, and a period's start that period. Any other time ends the last whole period."""
-    if until is None:
-        return None
-    if not isinstance(until, dt.datetime):
-        return _moment(until + dt.timedelta(1), zone)
-    moment = _moment(until, zone)
-    return freq.following(moment, 1)[0] if moment == _start(moment, freq) else _start(moment + _MINUTE, freq)
+    day = read_span(given, flag, options)
+    first, stop = (each[0].tz_localize(options.timezone and "UTC") for each in (day.first, day.stop))
+    near = [each.tz_convert(options.timezone) if each.tz else each for each in (first - 48 * _HOUR, stop + 48 * _HOUR)]
+    periods = Periods.of(freq.starts(*near), freq)
+    return periods.first[periods.covered(read_span(given, flag, options, periods))[flag == "--until"][0]]
 
 
 def _step(clock: pd.DatetimeIndex, freq: Frequency, name: str) -> int:

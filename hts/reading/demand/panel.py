@@ -103,9 +103,7 @@ def _resolved(given: ReadOptions, extract: Extract, line: timeline.Timeline, val
     resolved = replace(given, structure=extract.formula.text, freq=line.wanted.name)
     if extract.options is given:
         resolved = replace(resolved, date=",".join(extract.columns.date), value=value)
-    if line.freq.hours:
-        return resolved
-    return replace(resolved, since=timeline.day_of(given.since), until=timeline.day_of(given.until))
+    return resolved
 
 
 def _mark_missing(table: Table, values: np.ndarray, absent: np.ndarray, line: timeline.Timeline) -> None:

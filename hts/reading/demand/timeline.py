@@ -1,18 +1,19 @@
 """From the dates that occur to an unbroken run of periods."""
 
-import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from hts.data.frequency import Frequency
+from hts.data.spans import DAY, Periods
 from hts.errors import InputError
 from hts.options.reading import WEEKDAYS, ReadOptions
 from hts.reading.demand import spacing
 from hts.reading.demand.ledger import Ledger
 from hts.reading.files import limits
 from hts.reading.values.dates import Days
+from hts.reading.values.spans import read_span
 from hts.reading.values.table import Table
 
 _ORDER = ("day", "week", "month", "quarter")
@@ -41,7 +42,8 @@ class Timeline:
 
 def daily_timeline(ledger: Ledger, days: Days, header: str, options: ReadOptions) -> Timeline:
     """For days and longer. Sets aside the rows outside --since and --until, or in a period that the data only touch."""
-    since, until = (np.datetime64(day_of(each) or "NaT", "D") for each in (options.since, options.until))
+    since = read_span(options.since, "--since", options).first.to_numpy("datetime64[D]")[0]
+    until = read_span(options.until, "--until", options).stop.to_numpy("datetime64[D]")[0] - DAY
     early, later = days.values < since, days.values > until
     ledger.set_aside(early, f"--since {since}", asked=True)
     ledger.set_aside(later, f"--until {until}", asked=True)
@@ -55,6 +57,15 @@ def daily_timeline(ledger: Ledger, days: Days, header: str, options: ReadOptions
     )
     if len(longer):
         recorded, options = _with_whole_periods(recorded, longer, freq, spacing.dated_by_end(heading, options), options)
+    elif freq.name != "day":
+        # Only now is it known which days a row holds, and so whether a cut goes through it.
+        rows = Periods.of(recorded, freq)
+        start = rows.covered(read_span(options.since, "--since", options, rows))[0][0]
+        stop = rows.covered(read_span(options.until, "--until", options, rows))[1][0]
+        ledger.set_aside(np.isin(days.values, distinct[:start]), f"--since {since} cuts their {freq.name}", asked=True)
+        ledger.set_aside(np.isin(days.values, distinct[stop:]), f"--until {until} cuts their {freq.name}", asked=True)
+        require_rows(ledger)
+        recorded, later = recorded[start:stop], later | np.isin(days.values, distinct[stop:])
 
     first, last = recorded[0], recorded[-1]
     if freq.name == "day":
@@ -80,10 +91,6 @@ def _with_whole_periods(
     covered = [pd.date_range(first, last, freq=step) + shift for first, last in zip(firsts, lasts, strict=True)]
     options = replace(options, week_start=WEEKDAYS[firsts[0].dayofweek], week_ending=period.week_ending)
     return recorded.append(covered).unique().sort_values(), options
-
-
-def day_of(moment: dt.date | None) -> dt.date | None:
-    return moment.date() if isinstance(moment, dt.datetime) else moment
 
 
 def require_rows(ledger: Ledger) -> None:

@@ -1,5 +1,6 @@
 """What a cell looks like, and columns as codes into their distinct values."""
 
+import datetime as dt
 import re
 import unicodedata
 from typing import Any
@@ -71,6 +72,9 @@ def to_column(cells: Any) -> pa.ChunkedArray:
     try:
         column = pa.array(cells, from_pandas=True)
     except (pa.ArrowException, OverflowError):
+        column = None
+    # Arrow would drop the times that follow a date.
+    if column is None or (pa.types.is_date(column.type) and {dt.datetime, pd.Timestamp} & set(map(type, cells))):
         column = pa.array([as_text(None if cell is pd.NA else cell) for cell in cells], pa.string())
     return plain(column if isinstance(column, pa.ChunkedArray) else pa.chunked_array([column]))
 

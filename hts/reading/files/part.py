@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +27,8 @@ class Part:
     """Where each cell of these columns has become a row, their names."""
     tiers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Under a header of several rows, each column's labels from the top down."""
+    periods: Mapping[str, Any] = field(default_factory=dict)
+    """For a column of pandas periods, whose cells are their starts, their frequency."""
     folders: Sequence[str] = ()
     """The columns that come from the names of the folders that it lies in."""
     batches: Callable[[], Iterator[list[pa.ChunkedArray]]] | None = None

@@ -138,19 +138,17 @@ def _open_frame(frame: Any, name: str) -> Part:
         if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
             unnamed = frame.index.names == [None]
             frame = frame.reset_index(names="date" if unnamed else None, allow_duplicates=True)
-        names, columns = (
-            [str(each) for each in frame.columns],
-            [_arrow(column) for _, column in frame.items()],
-        )
+        names, columns = [str(each) for each in frame.columns], [_arrow(column) for _, column in frame.items()]
+        periods = {str(each): kind.freq for each, kind in frame.dtypes.items() if isinstance(kind, pd.PeriodDtype)}
     elif hasattr(frame, "to_arrow"):
         table = frame.to_arrow()
-        names, columns = table.column_names, list(map(plain, table.columns))
+        names, columns, periods = table.column_names, list(map(plain, table.columns)), {}
     else:
         raise InputError(f"Expected a file name or a pandas or polars frame, not a {type(frame).__name__}.")
     digest = hashlib.sha256(repr(names).encode())
     for chunk in (chunk for column in columns for chunk in column.chunks):
         digest.update(pa.record_batch([chunk], ["cells"]).serialize())
-    return Part(name, digest.hexdigest(), names, range(1, len(frame) + 1), columns.__getitem__)
+    return Part(name, digest.hexdigest(), names, range(1, len(frame) + 1), columns.__getitem__, periods=periods)
 
 
 def _arrow(column: pd.Series) -> pa.ChunkedArray:

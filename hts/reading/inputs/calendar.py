@@ -8,10 +8,11 @@ import pandas as pd
 
 from hts.data.calendar import Calendar
 from hts.data.holidays import public_holidays
-from hts.errors import InputError
+from hts.data.spans import Spans
 from hts.options.reading import DialectOptions
 from hts.reading.files.cells import BLANKS, fold
 from hts.reading.inputs.sites import date_column, require_single_rows
+from hts.reading.values.spans import read_spans
 from hts.reading.values.table import Table, read_table
 from hts.structure import MISSING
 
@@ -29,7 +30,7 @@ def read_calendar(holidays: str | None, source: Any, dialect: DialectOptions | N
     table = read_table(source, "calendar", dialect)
     for start, end in _RANGE_COLUMNS:
         if (first := table.find(start)) and (last := table.find(end)):
-            days = _from_ranges(table, table.dates(first), table.dates(last))
+            days = _from_ranges(table, read_spans(table, first), read_spans(table, last))
             break
     else:
         days = _from_dates(table)
@@ -38,10 +39,10 @@ def read_calendar(holidays: str | None, source: Any, dialect: DialectOptions | N
     return Calendar(holidays, days, tuple(table.notes), table.sources)
 
 
-def _from_ranges(table: Table, first: pd.DatetimeIndex, last: pd.DatetimeIndex) -> pd.DataFrame:
+def _from_ranges(table: Table, starts: Spans, ends: Spans) -> pd.DataFrame:
     """Ranges are school holidays whatever their names, unless a `kind` column sorts them."""
-    if (backwards := last < first).any():
-        raise InputError(f"{table.place(int(backwards.argmax()))}: the range ends before it starts. Correct its dates.")
+    first, last = starts.first.as_unit("ns"), ends.stop.as_unit("ns") - pd.Timedelta(days=1)
+    table.refuse({"the range ends before it starts. Correct its dates": last < first})
     kind = table.find("kind")
     if kind is None:
         table.notes.append(f"The ranges in {table.name} are taken as school holidays; a column 'kind' would sort them.")
@@ -54,7 +55,7 @@ def _from_ranges(table: Table, first: pd.DatetimeIndex, last: pd.DatetimeIndex) 
 
 def _from_dates(table: Table) -> pd.DataFrame:
     date = date_column(table)
-    dates, columns = table.dates(date), {}
+    spans, columns = read_spans(table, date), {}
     for name in (name for name in table.written_columns if name != date):
         if table.is_numeric(name):
             columns[_term(name)] = np.nan_to_num(table.numbers(name))
@@ -63,12 +64,13 @@ def _from_dates(table: Table) -> pd.DataFrame:
             on = np.array([fold(label) not in _OFF for label in labels.categories])[labels.codes]
             columns["event" if fold(name) == "name" else _term(name)] = on.astype(float)
             table.notes.append(f"In '{name}' of {table.name}, text marks a day, in {on.sum():,} rows.")
-    days = pd.DataFrame(columns or {"event": 1.0}, dates).sort_index()
-    gaps = np.diff(days.index.unique()).astype("timedelta64[D]").astype(int)
+    row, dates = spans.days()
+    days = pd.DataFrame(columns or {"event": 1.0}, spans.first).iloc[row].set_axis(dates).sort_index()
+    gaps = np.diff(np.unique(spans.first)).astype("timedelta64[D]").astype(int)
     regular = len(gaps) > 2 and (np.mean(gaps == 1) > 0.9 or np.ptp(gaps) <= 3)
     if (regular and not days.to_numpy().all()) or not days.any(axis=1).all():
-        require_single_rows(table, np.zeros(len(table), int), dates.to_numpy())
-        return days
+        require_single_rows(table, np.zeros(len(table), int), spans.first.to_numpy())
+        return days.groupby(level=0).max()
     table.notes.append(f"{table.name} lists only marked days, so the days between them are taken as ordinary.")
     return _with_quiet_days(days.groupby(level=0).max())
 

@@ -4,33 +4,27 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from hts.data.demand import Demand
-from hts.data.frequency import on_the_clock
 from hts.data.sources import Sources
+from hts.data.spans import Periods
 from hts.errors import InputError
 from hts.reading.inputs.keyed import named_series, required_column
-from hts.reading.values.table import Table, read_table
+from hts.reading.values.spans import read_spans
+from hts.reading.values.table import read_table
 
 
 def disregard(demand: Demand, source: Any) -> Demand:
     """Rows of keys, `date` and an optional `end`, both inclusive. Any period that a span touches is unknown."""
-    table = read_table(source, "disregard", demand.options)
-    series = named_series(table, demand.hierarchy)
-    first, stop = _spans(table)
-    if (backwards := stop <= first).any():
-        raise InputError(f"{table.place(int(backwards.argmax()))}: its end is before its date. Correct one of them.")
-
-    freq, values = demand.freq, demand.values.copy()
-    begins = on_the_clock(demand.dates) if freq.hours else freq.first_days(demand.dates)
-    ends = (
-        begins + pd.Timedelta(hours=freq.hours) if freq.hours else freq.last_days(demand.dates) + pd.Timedelta(days=1)
-    )
+    if not len(table := read_table(source, "disregard", demand.options, empty=True)):
+        return demand
+    series, periods = named_series(table, demand.hierarchy), Periods.of(demand.dates, demand.freq)
+    start, stop = periods.touched(read_spans(table, required_column(table, "date"), table.find("end"), periods))
+    values, position = demand.values.copy(), np.arange(len(demand.dates))
     absent = None if demand.absent is None else demand.absent.copy()
     gaps = demand.summed_gaps
     for row, members in enumerate(demand.hierarchy.summing[series].tolil().rows):
-        touched = (begins < stop[row]) & (ends > first[row])
+        touched = (position >= start[row]) & (position < stop[row])
         if not touched.any():
             table.notes.append(f"{table.place(row)} lies outside the data, and changes nothing.")
         values[np.ix_(members, touched)] = np.nan
@@ -49,19 +43,3 @@ def disregard(demand: Demand, source: Any) -> Demand:
         notes=notes,
         sources=Sources(demand.sources.items()) | table.sources,
     )
-
-
-def _spans(table: Table) -> tuple[pd.DatetimeIndex, pd.DatetimeIndex]:
-    """Each row's first moment on the local clock, and the moment after its last. A bare date is the whole day."""
-    date = required_column(table, "date")
-    first = on_the_clock(table.moments(date))
-
-    def after(column: str) -> pd.DatetimeIndex:
-        days = table.days(column, timed=True)
-        day_end = pd.DatetimeIndex(days.values + np.timedelta64(1, "D"))
-        return (
-            day_end if days.times is None else (days.clock + pd.Timedelta(seconds=1)).where(days.clock.notna(), day_end)
-        )
-
-    stop = after(table.find("end") or date)
-    return first, stop.where(stop.notna(), after(date))

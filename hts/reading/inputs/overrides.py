@@ -2,12 +2,11 @@
 
 from typing import Any
 
-import pandas as pd
-
 from hts.data.overrides import Overrides
+from hts.data.spans import Periods
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
-from hts.reading.inputs.rules import by_step, read_rules, refuse, written_with_plus
+from hts.reading.inputs.rules import by_step, read_rules, written_with_plus
 from hts.reading.values.table import read_table
 from hts.structure import Hierarchy
 
@@ -15,16 +14,17 @@ _TO_ADD = "To add to the forecast, give --scenario a file with a column add"
 
 
 def read_overrides(
-    source: Any, hierarchy: Hierarchy, dates: pd.DatetimeIndex, signed: bool, dialect: DialectOptions | None = None
-) -> Overrides:
-    """A key that is blank or has no column is summed over. `end` extends a row over later dates."""
-    table = read_table(source, "overrides", dialect)
+    source: Any, hierarchy: Hierarchy, periods: Periods, signed: bool, dialect: DialectOptions | None = None
+) -> Overrides | None:
+    """A key that is blank or has no column is summed over. `end` extends a row over later dates. None if empty."""
+    table = read_table(source, "overrides", dialect, empty=True)
+    if not len(table):
+        return None
     if table.find("add") and "add" not in hierarchy.columns:
         raise InputError(f"{table.name}: an override holds a mean at a value or a percent. {_TO_ADD}.")
-    rules = read_rules(table, hierarchy, dates, ("value", "percent"))
-    value, percent = rules["value"], rules["percent"]
-    refuse(
-        table,
+    rules = read_rules(table, hierarchy, periods, ("value", "percent"))
+    value, percent, dates = rules["value"], rules["percent"], periods.dates
+    table.refuse(
         {
             "give either a value or a percent": value.isna() == percent.isna(),
             f"a value is the mean itself, so it takes no plus. {_TO_ADD}": written_with_plus(table, "value"),
@@ -33,6 +33,6 @@ def read_overrides(
             "a value is for one period, so give its date a time, as in 2025-03-30 14:00": (
                 value.notna() & rules["whole_days"]
             ),
-        },
+        }
     )
     return Overrides(table.name, table.sources, tuple(table.notes), by_step(rules))

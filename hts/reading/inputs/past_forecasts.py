@@ -2,13 +2,16 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand
 from hts.data.past_forecasts import PastForecasts
+from hts.data.spans import MINUTE, Periods, Spans
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
 from hts.reading.inputs.keyed import named_series, required_column
+from hts.reading.values.spans import read_spans
 from hts.reading.values.table import read_table
 
 _UNUSED = ("horizon", "actual", "q025", "q05", "q10", "q25", "q50", "q75", "q90", "q95", "q975")
@@ -18,22 +21,26 @@ _UNUSED = ("horizon", "actual", "q025", "q05", "q10", "q25", "q50", "q75", "q90"
 def read_past_forecasts(source: Any, demand: Demand) -> PastForecasts:
     """A key that is blank or has no column is summed over. `origin` is the last date that a forecast knew of."""
     table = read_table(source, "baseline", DialectOptions.of(demand.options))
-    read_dates = table.moments if demand.freq.hours else table.dates
-    dates, origin = read_dates(required_column(table, "date")), table.find("origin")
+    periods, origin = Periods.of(demand.dates, demand.freq), table.find("origin")
+    spans = read_spans(table, required_column(table, "date"), None, periods)
+    if spans.timed.any():
+        # Each row is one period, and spreadsheets write midnight as the date alone.
+        spans = periods.named(Spans(spans.first, spans.first + MINUTE, spans.timed))
+    start, stop = periods.touched(spans)
+    period = np.where(start < stop, start, -1)
     names = ("mean", "forecast", "expected", demand.name)
     rows = pd.DataFrame(
         {
             "series": named_series(table, demand.hierarchy, "origin", *names, *_UNUSED),
-            "period": demand.dates.get_indexer(dates),
-            "known": demand.dates.searchsorted(read_dates(origin), side="right") if origin else 0,
+            "period": period,
+            "known": periods.touched(read_spans(table, origin, None, periods))[1] if origin else 0,
             "mean": table.numbers(required_column(table, *names)),
         }
     )
-    if (between := (rows["period"] < 0) & (dates > demand.dates[0]) & (dates < demand.dates[-1])).any():
-        raise InputError(
-            f"{table.place(int(between.argmax()))}: its date is not the date of a {demand.freq.noun} of the data. "
-            "Give the forecasts for the same periods as the data."
-        )
+    fault = f"its date is not the date of a {demand.freq.noun} of the data. Give the forecasts for the same periods"
+    table.refuse(
+        {fault: (period >= 0) & ((spans.first != periods.first[period]) | (spans.stop != periods.stop[period]))}
+    )
     rows = rows[(rows["period"] >= 0) & rows["mean"].notna()]
     if len(twice := rows.index[rows.duplicated(["series", "period", "known"]) & ((rows["known"] > 0) | (not origin))]):
         raise InputError(

@@ -8,32 +8,36 @@ import pandas as pd
 from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.scenarios import Scenario, Scenarios
+from hts.data.spans import Periods
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
 from hts.reading.inputs.keyed import required_column
-from hts.reading.inputs.rules import by_step, read_rules, refuse, written_with_plus
+from hts.reading.inputs.rules import LARGEST, by_step, read_rules, written_with_plus
 from hts.reading.values.table import read_table
 from hts.structure import MISSING
 
 _CHANGES = ("percent", "add", "temperature")
+_MOST_SCENARIOS = 1000
 
 
 def read_scenarios(source: Any, demand: Demand, context: Context, dates: pd.DatetimeIndex) -> Scenarios:
     """As overrides are, except that a row may reach beyond the forecast, and one with no date covers all of it."""
-    if source is None:
+    dialect = DialectOptions.of(demand.options)
+    if source is None or not len(table := read_table(source, "scenario", dialect, empty=True)):
         return Scenarios()
-    table = read_table(source, "scenario", DialectOptions.of(demand.options))
     names = np.asarray(table.labels(required_column(table, "scenario")), object)
-    rules = read_rules(table, demand.hierarchy, dates, _CHANGES, "scenario")
+    if (count := len(set(names))) > _MOST_SCENARIOS:
+        raise InputError(
+            f"{table.name} has {count:,} scenarios, over the limit of {_MOST_SCENARIOS:,}. Split the file."
+        )
+    rules = read_rules(table, demand.hierarchy, Periods.of(dates, demand.freq), _CHANGES, "scenario")
     inside = rules["stop"] > rules["start"]
-    refuse(
-        table,
+    table.refuse(
         {
             "its scenario has no name": names == MISSING,
             "give one of percent, add and temperature, and put another change in a row of its own": (
                 rules[list(_CHANGES)].notna().sum(axis=1) != 1
             ),
-            f"its date is not the date of a {demand.freq.noun} of the forecast": rules["between"],
             "it would make demand negative": (rules["percent"] < -100) & (not demand.signed),
             "a temperature is the day's mean itself and not a change, so write it without a plus": (
                 written_with_plus(table, "temperature")
@@ -41,7 +45,7 @@ def read_scenarios(source: Any, demand: Demand, context: Context, dates: pd.Date
             "a temperature needs --weather, to learn its effect from": (
                 rules["temperature"].notna() & (context.weather is None)
             ),
-        },
+        }
     )
     span = f"{demand.freq.write(dates[0])} to {demand.freq.write(dates[-1])}"
     if not inside.any():
@@ -53,9 +57,14 @@ def read_scenarios(source: Any, demand: Demand, context: Context, dates: pd.Date
             f"(the first is {rules['row'][~inside].iloc[0]})."
         )
     rules = by_step(rules.assign(scenario=names)[inside])
+    growth = (1 + rules["percent"] / 100).groupby([rules["scenario"], rules["series"], rules["step"]]).cumprod()
+    if len(beyond := rules["row"][growth > 1 + LARGEST["percent"] / 100]):
+        raise InputError(f"{beyond.iloc[0]}: the percentages compound beyond the limit of {LARGEST['percent']:,}.")
     if (shared := rules["whole_days"] & rules["add"].notna()).any():
-        day = demand.freq.first_days(dates)
-        rules.loc[shared, "add"] /= day.value_counts()[day[rules["step"][shared]]].to_numpy()
+        # The forecast may hold only a part of its first and last days.
+        freq, margin = demand.freq, pd.Timedelta(days=2)
+        periods_in = freq.first_days(freq.starts(dates[0] - margin, dates[-1] + margin)).value_counts()
+        rules.loc[shared, "add"] /= periods_in[freq.first_days(dates)[rules["step"][shared]]].to_numpy()
         notes.append(f"In {table.name}, an addition with no time of day is for each day, and is spread evenly over it.")
     each = tuple(Scenario(str(name), part) for name, part in rules.groupby("scenario", sort=False))
     return Scenarios(each, tuple(table.sources.items()), tuple(notes))

@@ -1,6 +1,6 @@
 """A table of cells, whose columns can be asked for as dates, numbers or labels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -115,6 +115,12 @@ class Table:
         under = f" under '{part.headings[row * len(part.headings) // len(part.rows)]}'" if part.headings else ""
         return f"{part.name}, row {part.rows[row]}{under}"
 
+    def refuse(self, faults: Mapping[str, Any]) -> None:
+        """`faults` holds a mask of the rows that have each."""
+        for fault, rows in faults.items():
+            if rows.any():
+                raise InputError(f"{self.place(int(rows.argmax()))}: {fault}.")
+
     def raw(self, column: str) -> pa.ChunkedArray:
         return plain(self._stored(column))
 
@@ -225,10 +231,8 @@ class Table:
         return pd.Categorical.from_codes(final, names).take(codes)
 
     def _require_dated(self, column: str, days: np.ndarray) -> None:
-        if (odd := ~((days > np.datetime64("1700")) & (days < np.datetime64("2200")))).any():
-            raise InputError(
-                f"{self.place(int(odd.argmax()))}: '{column}' is blank or far off. Correct or remove the row."
-            )
+        dated = (days > np.datetime64("1700")) & (days < np.datetime64("2200"))
+        self.refuse({f"'{column}' is blank or far off. Correct or remove the row": ~dated})
 
     def _remark(self, column: str, remarks: list[str]) -> None:
         self.notes += [note for remark in remarks if (note := f"In '{column}', {remark}.") not in self.notes]
@@ -242,16 +246,17 @@ class Table:
             raise InputError(f"{self.place(row)}, column '{column}': {error}.") from None
 
 
-def read_table(source: Any, what: str, dialect: DialectOptions | None = None) -> Table:
-    """A supporting input, without its blank rows. `what` names a frame in messages."""
+def read_table(source: Any, what: str, dialect: DialectOptions | None = None, *, empty: bool = False) -> Table:
+    """A supporting input, without its blank rows. `what` names a frame in messages. `empty` lets it have none."""
     dialect = dialect or DialectOptions()
-    table = Table.of(open_parts([source], what, dialect), dialect)
+    parts, notes = open_parts([source], what, dialect)
+    table = Table(parts, dialect, notes) if empty else Table.of((parts, notes), dialect)
     table.parts = [_without_empty_rows(part) for part in table.parts]
     return table
 
 
 def _without_empty_rows(part: Part) -> Part:
-    if not (empty := part.empty_rows()).any():
+    if not len(part.rows) or not (empty := part.empty_rows()).any():
         return part
     return replace(part, rows=np.array(part.rows)[~empty], cells=lambda index: part.cells(index).filter(~empty))
 

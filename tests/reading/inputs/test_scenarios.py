@@ -48,7 +48,7 @@ def test_a_bad_row_is_named(row, message):
 
 
 def test_a_day_within_a_week_is_not_taken_for_the_week():
-    with pytest.raises(hts.InputError, match="not the date of a week"):
+    with pytest.raises(hts.InputError, match="covers only part of a period"):
         means_under(pd.DataFrame([{"scenario": "a", "date": "2020-07-22", "percent": 50}]), "week")
 
 
