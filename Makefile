@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
+INSTALL := $(BIN)/uv pip install --quiet --python
 
-.PHONY: demo test lint
+.PHONY: demo test lint lowest
 
 demo: .venv/.installed
 	$(BIN)/hts demo
@@ -15,13 +17,20 @@ lint: .venv/.developed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# The demos and a workbook, on the lowest version of each dependency that pyproject.toml allows.
+lowest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(INSTALL) $(LOWEST) --resolution lowest-direct --reinstall-package hts-ems .
+	cd $(LOWEST) && bin/python -I ../.ci/lowest.py
 
-.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e .
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt uv
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) .venv -c constraints.txt -e .
 	touch $@
 
-.venv/.developed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e ".[dev]"
+.venv/.developed: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) .venv -c constraints.txt -e ".[dev]"
 	touch $@ .venv/.installed
