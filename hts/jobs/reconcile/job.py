@@ -1,5 +1,6 @@
 """Reconcile base forecasts that were made elsewhere."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ def run_reconcile(source: Any, options: ReconcileRequest) -> Run:
     if options.overrides is not None:
         overrides = read_overrides(options.overrides, hierarchy, Periods.of(base.dates, None), signed)
         sources = sources | (overrides.sources if overrides else {})
+        options = options if overrides else replace(options, overrides=None)
     reconciler, *others = resolve_reconcilers(options.reconcile, options, covariance)
     if others:
         raise InputError("hts reconcile takes one --reconcile method. Run it once for each.")

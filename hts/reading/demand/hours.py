@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from hts.data.frequency import HOURS, Frequency, on_the_clock
-from hts.data.spans import Periods
+from hts.data.spans import DAY, Periods
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.reading.demand.ledger import Ledger
 from hts.reading.demand.timeline import Timeline, refuse_strays, require_rows
 from hts.reading.files import limits
-from hts.reading.values.clock import find_clock_changes
+from hts.reading.values.clock import find_clock_changes, in_zone
 from hts.reading.values.dates import Days
 from hts.reading.values.spans import read_span
 
@@ -117,9 +117,8 @@ def _cut(given: object, flag: str, freq: Frequency, options: ReadOptions) -> pd.
     if given is None:
         return None
     day = read_span(given, flag, options)
-    first, stop = (each[0].tz_localize(options.timezone and "UTC") for each in (day.first, day.stop))
-    near = [each.tz_convert(options.timezone) if each.tz else each for each in (first - 48 * _HOUR, stop + 48 * _HOUR)]
-    periods = Periods.of(freq.starts(*near), freq)
+    near = day.first.append(day.stop) + np.array([-2, 2]) * DAY
+    periods = Periods.of(freq.starts(*(in_zone(near, options.timezone) if options.timezone else near)), freq)
     return periods.first[periods.covered(read_span(given, flag, options, periods))[flag == "--until"][0]]
 
 

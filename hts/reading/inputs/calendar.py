@@ -42,7 +42,7 @@ def read_calendar(holidays: str | None, source: Any, dialect: DialectOptions | N
 def _from_ranges(table: Table, starts: Spans, ends: Spans) -> pd.DataFrame:
     """Ranges are school holidays whatever their names, unless a `kind` column sorts them."""
     first, last = starts.first.as_unit("ns"), ends.stop.as_unit("ns") - pd.Timedelta(days=1)
-    table.refuse({"the range ends before it starts. Correct its dates": last < first})
+    table.refuse(last < first, "the range ends before it starts. Correct its dates")
     kind = table.find("kind")
     if kind is None:
         table.notes.append(f"The ranges in {table.name} are taken as school holidays; a column 'kind' would sort them.")

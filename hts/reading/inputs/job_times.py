@@ -12,7 +12,7 @@ from hts.options.reading import DialectOptions
 from hts.options.staffing import JOB_SPREAD, LONGEST_JOB_MINUTES, StaffingOptions
 from hts.reading.inputs.job_log import estimate_job_times
 from hts.reading.inputs.keyed import required_column
-from hts.reading.inputs.shifts import check_other_columns, refuse_rows
+from hts.reading.inputs.shifts import check_other_columns
 from hts.reading.inputs.sites import match_sites
 from hts.reading.values.table import Table, read_table
 from hts.structure import Hierarchy
@@ -39,14 +39,14 @@ def _means(table: Table, hierarchy: Hierarchy) -> tuple[np.ndarray, np.ndarray]:
     check_other_columns(table, [*hierarchy.columns, "hour", "minutes", "spread"])
     spread = table.numbers(found) if (found := table.find("spread")) else np.full(len(table), JOB_SPREAD)
     usable = (minutes > 0) & (minutes <= LONGEST_JOB_MINUTES)
-    refuse_rows(table, ~usable, f"a job must take above zero minutes, and at most {LONGEST_JOB_MINUTES:,}. Correct it")
-    refuse_rows(table, ~((spread >= 0) & (spread <= 3)), "give its spread, from 0 to 3, or remove the column")
+    table.refuse(~usable, f"a job must take above zero minutes, and at most {LONGEST_JOB_MINUTES:,}. Correct it")
+    table.refuse(~((spread >= 0) & (spread <= 3)), "give its spread, from 0 to 3, or remove the column")
 
     keys, site, site_of_row = match_sites(table, hierarchy)
     hour, used = _hours(table), site_of_row >= 0
     twice = pd.MultiIndex.from_arrays([site_of_row, hour]).duplicated() & used
-    refuse_rows(
-        table, twice, "an earlier row has the same keys and hour. Keep one; or, for a log, pass --job-columns minutes"
+    table.refuse(
+        twice, "an earlier row has the same keys and hour. Keep one; or, for a log, pass --job-columns minutes"
     )
     row = np.full((len(keys), 25), -1)
     row[site_of_row[used], hour[used]] = np.flatnonzero(used)
@@ -65,7 +65,7 @@ def _hours(table: Table) -> np.ndarray:
     if not (found := table.find("hour")):
         return np.full(len(table), 24)
     hour = table.times(found) / np.timedelta64(1, "h") % 24
-    refuse_rows(table, hour % 1 > 0, "the hour must be whole, from 0 to 23. Correct it")
+    table.refuse(hour % 1 > 0, "the hour must be whole, from 0 to 23. Correct it")
     spanning = np.array([bool(re.search(r"\d ?(?:[ap]m)? ?(?:[-–]|to) ?\d", label)) for label in table.labels(found)])
-    refuse_rows(table, spanning & (len(np.unique(hour)) < 24), "a row is for one hour. Give each hour its own")
+    table.refuse(spanning & (len(np.unique(hour)) < 24), "a row is for one hour. Give each hour its own")
     return np.nan_to_num(hour, nan=24).astype(int)

@@ -24,15 +24,11 @@ def read_overrides(
         raise InputError(f"{table.name}: an override holds a mean at a value or a percent. {_TO_ADD}.")
     rules = read_rules(table, hierarchy, periods, ("value", "percent"))
     value, percent, dates = rules["value"], rules["percent"], periods.dates
-    table.refuse(
-        {
-            "give either a value or a percent": value.isna() == percent.isna(),
-            f"a value is the mean itself, so it takes no plus. {_TO_ADD}": written_with_plus(table, "value"),
-            f"its date is not one of the forecast's, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}": ~rules["on_a_date"],
-            "it would make demand negative": ((value < 0) | (percent < -100)) & (not signed),
-            "a value is for one period, so give its date a time, as in 2025-03-30 14:00": (
-                value.notna() & rules["whole_days"]
-            ),
-        }
-    )
+    table.refuse(value.isna() == percent.isna(), "give either a value or a percent")
+    table.refuse(written_with_plus(table, "value"), f"a value is the mean itself, so it takes no plus. {_TO_ADD}")
+    span = f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}"
+    table.refuse(~rules["on_a_date"], f"its date is not one of the forecast's, {span}")
+    table.refuse(((value < 0) | (percent < -100)) & (not signed), "it would make demand negative")
+    fault = "a value is for one period, so give its date a time, as in the text 2025-03-30 00:00"
+    table.refuse(value.notna() & rules["whole_days"], fault)
     return Overrides(table.name, table.sources, tuple(table.notes), by_step(rules))

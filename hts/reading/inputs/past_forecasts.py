@@ -37,10 +37,8 @@ def read_past_forecasts(source: Any, demand: Demand) -> PastForecasts:
             "mean": table.numbers(required_column(table, *names)),
         }
     )
-    fault = f"its date is not the date of a {demand.freq.noun} of the data. Give the forecasts for the same periods"
-    table.refuse(
-        {fault: (period >= 0) & ((spans.first != periods.first[period]) | (spans.stop != periods.stop[period]))}
-    )
+    unlike = (period >= 0) & ((spans.first != periods.first[period]) | (spans.stop != periods.stop[period]))
+    table.refuse(unlike, f"its date is not the date of a {demand.freq.noun} of the data. Give forecasts for those")
     rows = rows[(rows["period"] >= 0) & rows["mean"].notna()]
     if len(twice := rows.index[rows.duplicated(["series", "period", "known"]) & ((rows["known"] > 0) | (not origin))]):
         raise InputError(

@@ -8,7 +8,7 @@ import pandas as pd
 from hts.data.staffing import Priorities
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
-from hts.reading.inputs.shifts import check_other_columns, refuse_rows
+from hts.reading.inputs.shifts import check_other_columns
 from hts.reading.inputs.sites import match_sites
 from hts.reading.values.table import read_table
 from hts.structure import Hierarchy
@@ -34,12 +34,12 @@ def read_priorities(
         else np.full(len(table), default)
         for name, default in (("wait_minutes", wait_minutes), ("service_level", service_level))
     )
-    refuse_rows(table, (wait < 0) | (wait > 24 * 60), "wait_minutes must be from 0 to 1,440. Correct it")
-    refuse_rows(table, (level < 0.01) | (level > 0.999), "service_level must be from 0.01 to 0.999. Write 90% as 0.9")
+    table.refuse((wait < 0) | (wait > 24 * 60), "wait_minutes must be from 0 to 1,440. Correct it")
+    table.refuse((level < 0.01) | (level > 0.999), "service_level must be from 0.01 to 0.999. Write 90% as 0.9")
 
     keys, site, site_of_row = match_sites(table, hierarchy, "Add one, at its place in the order.")
     used = site_of_row >= 0
-    refuse_rows(table, pd.Index(site_of_row).duplicated() & used, "an earlier row has this label. Keep one")
+    table.refuse(pd.Index(site_of_row).duplicated() & used, "an earlier row has this label. Keep one")
     order, column = site_of_row[used], keys.columns[0]
     labels, rank = tuple(keys[column].iloc[order]), np.argsort(order)[site]
     return Priorities(column, labels, rank, wait[used], level[used], table.sources, tuple(table.notes))

@@ -12,7 +12,8 @@ from hts.data.staffing import Roster
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
 from hts.reading.inputs.keyed import required_column, series_of
-from hts.reading.inputs.shifts import check_other_columns, read_lengths, read_starts, refuse_rows
+from hts.reading.inputs.shifts import check_other_columns, read_lengths, read_starts
+from hts.reading.values.spans import read_spans
 from hts.reading.values.table import Table, read_table
 from hts.structure import ALL, MISSING, Hierarchy, Level
 
@@ -21,19 +22,21 @@ _RECENT_HOURS = 28 * 24
 
 
 def read_roster(source: Any, demand: Demand, level: Level, hours: pd.DatetimeIndex) -> Roster:
-    """It must reach over all of `hours`. `date` is the day on which a shift starts."""
+    """It must reach over all of `hours`. `date` holds each day on which a shift starts."""
     table, hierarchy = read_table(source, "roster", DialectOptions.of(demand.options)), demand.hierarchy
     check_other_columns(table, [*hierarchy.columns, "date", "shift", "start", "hours", "crews"])
     pool, crews = _pools(table, hierarchy, level), table.numbers(required_column(table, "crews"))
     whole = (crews >= 0) & (crews <= _MOST_CREWS) & (crews % 1 == 0)
-    refuse_rows(table, ~whole, f"crews must be a whole number from 0 to {_MOST_CREWS:,}. Correct it")
+    table.refuse(~whole, f"crews must be a whole number from 0 to {_MOST_CREWS:,}. Correct it")
     start = read_starts(table)
-    begin = table.dates(required_column(table, "date")) + pd.to_timedelta(start, unit="min")
-    end = begin + pd.to_timedelta(read_lengths(table), unit="min")
+    row, days = read_spans(table, required_column(table, "date")).days()
+    begin = days + pd.to_timedelta(start[row], unit="min")
+    end = begin + pd.to_timedelta(read_lengths(table)[row], unit="min")
     names = np.asarray(table.labels(found)) if (found := table.find("shift")) else [clock(each) for each in start]
-    rows = pd.DataFrame({"pool": pool, "shift": names, "begin": begin, "end": end, "crews": crews.astype(int)})
-    twice = rows.duplicated(["pool", "shift", "begin", "end"]).to_numpy()
-    refuse_rows(table, twice, "an earlier row has the same pool, date and shift. Add their crews up in one row")
+    rows = pd.DataFrame({"pool": pool, "shift": names, "crews": crews.astype(int)}).iloc[row].reset_index(drop=True)
+    rows = rows.assign(begin=begin, end=end)
+    twice = np.bincount(row, rows.duplicated(["pool", "shift", "begin", "end"])) > 0
+    table.refuse(twice, "an earlier row has the same pool, date and shift. Add their crews up in one row")
 
     _require_dates(table, rows, on_the_clock(hours))
     active = np.unique(level.group[(demand.values[:, -_RECENT_HOURS:] > 0).any(axis=1)])
@@ -51,11 +54,11 @@ def _pools(table: Table, hierarchy: Hierarchy, level: Level) -> np.ndarray:
             fault = (
                 f"it has a label for {name}, but --pool is {level.name}. Pass the level of the roster's pools as --pool"
             )
-            refuse_rows(table, ~table.labels(found).isin([ALL, MISSING]), fault)
+            table.refuse(~table.labels(found).isin([ALL, MISSING]), fault)
     keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
     for name in level.columns:
         keys[name] = np.asarray(table.labels(table.require(name, f" --pool {level.name} needs it.")))
-        refuse_rows(table, (keys[name] == ALL).to_numpy(), f"--pool {level.name} needs its {name}. Name one")
+        table.refuse((keys[name] == ALL).to_numpy(), f"--pool {level.name} needs its {name}. Name one")
     return series_of(table, keys, hierarchy) - level.rows.start
 
 

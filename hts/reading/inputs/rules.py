@@ -33,9 +33,7 @@ def read_rules(
         **{name: _amounts(table, name) for name in changes},
     }
     for name in changes:
-        table.refuse(
-            {f"its {name} is beyond the limit of {LARGEST[name]:,}. Correct it": abs(rules[name]) > LARGEST[name]}
-        )
+        table.refuse(abs(rules[name]) > LARGEST[name], f"its {name} is beyond the limit of {LARGEST[name]:,}")
     return pd.DataFrame(rules | _steps(table, periods))
 
 
@@ -80,11 +78,10 @@ def _steps(table: Table, periods: Periods) -> dict[str, np.ndarray]:
     (start, stop), (whole_start, whole_stop) = periods.touched(spans), periods.covered(spans)
     in_part = (start < stop) & ((start < whole_start) | (whole_stop < stop))
     fault = "it covers only part of a period. Give the date of a period of the forecast, and the change to all of it"
-    table.refuse({fault: in_part & (whole_stop <= whole_start) & (spans.first >= periods.first[0])})
+    table.refuse(in_part & (whole_stop <= whole_start) & (spans.first >= periods.first[0]), fault)
     if in_part.any():
-        table.notes.append(
-            f"Warning: {table.place(int(in_part.argmax()))} covers part of a period, and changes all of it."
-        )
+        row = table.place(int(in_part.argmax()))
+        table.notes.append(f"Warning: {row} covers part of a period, and changes all of it.")
     own = read_spans(table, date, None, periods, blanks=True)
     on_a_date = np.less(*periods.touched(own)) & own.first.notna()
     return {"start": start, "stop": stop, "on_a_date": on_a_date, "whole_days": ~spans.timed & periods.within_day}

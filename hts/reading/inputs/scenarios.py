@@ -27,26 +27,17 @@ def read_scenarios(source: Any, demand: Demand, context: Context, dates: pd.Date
         return Scenarios()
     names = np.asarray(table.labels(required_column(table, "scenario")), object)
     if (count := len(set(names))) > _MOST_SCENARIOS:
-        raise InputError(
-            f"{table.name} has {count:,} scenarios, over the limit of {_MOST_SCENARIOS:,}. Split the file."
-        )
+        raise InputError(f"{table.name} has {count:,} scenarios, over the limit of {_MOST_SCENARIOS:,}. Split it.")
     rules = read_rules(table, demand.hierarchy, Periods.of(dates, demand.freq), _CHANGES, "scenario")
     inside = rules["stop"] > rules["start"]
-    table.refuse(
-        {
-            "its scenario has no name": names == MISSING,
-            "give one of percent, add and temperature, and put another change in a row of its own": (
-                rules[list(_CHANGES)].notna().sum(axis=1) != 1
-            ),
-            "it would make demand negative": (rules["percent"] < -100) & (not demand.signed),
-            "a temperature is the day's mean itself and not a change, so write it without a plus": (
-                written_with_plus(table, "temperature")
-            ),
-            "a temperature needs --weather, to learn its effect from": (
-                rules["temperature"].notna() & (context.weather is None)
-            ),
-        }
-    )
+    table.refuse(names == MISSING, "its scenario has no name")
+    fault = "give one of percent, add and temperature, and put another change in a row of its own"
+    table.refuse(rules[list(_CHANGES)].notna().sum(axis=1) != 1, fault)
+    table.refuse((rules["percent"] < -100) & (not demand.signed), "it would make demand negative")
+    fault = "a temperature is the day's mean itself and not a change, so write it without a plus"
+    table.refuse(written_with_plus(table, "temperature"), fault)
+    if context.weather is None:
+        table.refuse(rules["temperature"].notna(), "a temperature needs --weather, to learn its effect from")
     span = f"{demand.freq.write(dates[0])} to {demand.freq.write(dates[-1])}"
     if not inside.any():
         raise InputError(f"No row of {table.name} falls within the forecast, {span}. Correct its dates.")

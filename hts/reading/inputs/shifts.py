@@ -36,9 +36,9 @@ def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
         any(earlier == name and (weekdays[other] & weekdays[row]).any() for other, earlier in enumerate(names[:row]))
         for row, name in enumerate(names)
     ]
-    refuse_rows(table, np.array(names) == MISSING, "the shift has no name. Give it one")
-    refuse_rows(table, np.array(repeated), "an earlier shift has this name on the same weekdays. Rename one")
-    refuse_rows(table, ~(cost > 0), "the cost must be above zero. Give every shift one, or remove the column")
+    table.refuse(np.array(names) == MISSING, "the shift has no name. Give it one")
+    table.refuse(np.array(repeated), "an earlier shift has this name on the same weekdays. Rename one")
+    table.refuse(~(cost > 0), "the cost must be above zero. Give every shift one, or remove the column")
     return Shifts(names, start, length, cost, weekdays, table.name, table.sources, tuple(table.notes))
 
 
@@ -53,31 +53,24 @@ def check_other_columns(table: Table, used: list[str]) -> None:
         table.notes.append(f"These columns of {table.name} are not used: {', '.join(others)}.")
 
 
-def refuse_rows(table: Table, faulty: np.ndarray, fault: str) -> None:
-    if faulty.any():
-        raise InputError(f"{table.place(int(faulty.argmax()))}: {fault}.")
-
-
 def read_starts(table: Table) -> np.ndarray:
     """The column `start`, in minutes after midnight."""
     codes, texts = table.encoded(required_column(table, "start"))
     seconds = np.array([read_time(text) for text in texts], float)[codes]
     if (unread := np.isnan(seconds)).any():
-        refuse_rows(
-            table, unread, f"the start '{texts[codes[unread][0]][:40]}' is not a time of day. Write it as 07:00"
-        )
-    refuse_rows(table, seconds % (60 * _STEP) != 0, f"the start must be a multiple of {_STEP} minutes. Round it")
+        table.refuse(unread, f"the start '{texts[codes[unread][0]][:40]}' is not a time of day. Write it as 07:00")
+    table.refuse(seconds % (60 * _STEP) != 0, f"the start must be a multiple of {_STEP} minutes. Round it")
     return seconds.astype(int) // 60 % DAY
 
 
 def read_lengths(table: Table) -> np.ndarray:
     """The column `hours`, in minutes."""
     hours = table.numbers(required_column(table, "hours"))
-    refuse_rows(table, ~((hours >= 0.25) & (hours <= LONGEST_HOURS)), f"give its hours, from 0.25 to {LONGEST_HOURS}")
+    table.refuse(~((hours >= 0.25) & (hours <= LONGEST_HOURS)), f"give its hours, from 0.25 to {LONGEST_HOURS}")
     steps = hours * 60 / _STEP
     # 7.33 hours is 7:20 written to two places, but 7.3 is likely to mean 7:30.
     uneven = np.abs(steps - steps.round()) > 0.1
-    refuse_rows(table, uneven, f"its hours must be a multiple of {_STEP} minutes. Write seven and a half as 7.5")
+    table.refuse(uneven, f"its hours must be a multiple of {_STEP} minutes. Write seven and a half as 7.5")
     return steps.round().astype(int) * _STEP
 
 

@@ -12,10 +12,8 @@ from hts.reading.values.table import Table
 
 def read_orders(table: Table, column: str) -> np.ndarray:
     orders = table.numbers(column)
-    if (odd := ~((orders >= 1) & (orders < 1e6) & (orders == np.floor(orders)))).any():
-        raise InputError(
-            f"{table.place(int(odd.argmax()))}: '{column}' must be a whole number of periods. Write 1 for a single one."
-        )
+    whole = (orders >= 1) & (orders < 1e6) & (orders == np.floor(orders))
+    table.refuse(~whole, f"'{column}' must be a whole number of periods. Write 1 for a single one")
     if not (orders == 1).any():
         raise InputError(f"{table.name} has no row with {column} = 1. Count '{column}' in the finest periods given.")
     return orders.astype(int)

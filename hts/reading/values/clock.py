@@ -42,9 +42,9 @@ def parse_times(column: pa.ChunkedArray) -> tuple[np.ndarray, list[str]]:
     return times[codes], remarks
 
 
-def in_zone(clock: pd.DatetimeIndex, zone: str, *, later: bool = False) -> pd.DatetimeIndex:
-    """Local times as instants. A skipped time moves on; a repeated one is its first passing, unless `later`."""
-    return clock.tz_localize(zone, ambiguous=np.full(len(clock), not later), nonexistent="shift_forward")
+def in_zone(clock: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
+    """Local times as instants. A skipped time moves on; a repeated one is its first passing."""
+    return clock.tz_localize(zone, ambiguous=np.ones(len(clock), bool), nonexistent="shift_forward")
 
 
 def _changed_hours(hours: pd.DatetimeIndex, zone: str) -> tuple[np.ndarray, np.ndarray]:

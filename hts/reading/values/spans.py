@@ -26,12 +26,10 @@ def read_spans(
     """Each row's, from its `date` through its `end`. `blanks` lets a row have no date. With no `periods`, in days."""
     spans = _cells(table, date, periods)
     far = (spans.first.year <= 1700) | (spans.first.year >= 2199)
-    table.refuse(
-        {f"'{date}' is blank or far off. Correct or remove the row": far | (spans.first.isna() & (not blanks))}
-    )
+    table.refuse(far | (spans.first.isna() & (not blanks)), f"'{date}' is blank or far off. Correct or remove the row")
     if end:
         spans = spans.through(_cells(table, end, periods, spans.timed))
-        table.refuse({"its end is before its date. Correct one of them": spans.stop <= spans.first})
+        table.refuse(spans.stop <= spans.first, "its end is before its date. Correct one of them")
     return spans
 
 

@@ -1,6 +1,6 @@
 """A table of cells, whose columns can be asked for as dates, numbers or labels."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -115,11 +115,10 @@ class Table:
         under = f" under '{part.headings[row * len(part.headings) // len(part.rows)]}'" if part.headings else ""
         return f"{part.name}, row {part.rows[row]}{under}"
 
-    def refuse(self, faults: Mapping[str, Any]) -> None:
-        """`faults` holds a mask of the rows that have each."""
-        for fault, rows in faults.items():
-            if rows.any():
-                raise InputError(f"{self.place(int(rows.argmax()))}: {fault}.")
+    def refuse(self, faulty: Any, fault: str) -> None:
+        """`faulty` is a mask of the rows."""
+        if faulty.any():
+            raise InputError(f"{self.place(int(faulty.argmax()))}: {fault}.")
 
     def raw(self, column: str) -> pa.ChunkedArray:
         return plain(self._stored(column))
@@ -232,7 +231,7 @@ class Table:
 
     def _require_dated(self, column: str, days: np.ndarray) -> None:
         dated = (days > np.datetime64("1700")) & (days < np.datetime64("2200"))
-        self.refuse({f"'{column}' is blank or far off. Correct or remove the row": ~dated})
+        self.refuse(~dated, f"'{column}' is blank or far off. Correct or remove the row")
 
     def _remark(self, column: str, remarks: list[str]) -> None:
         self.notes += [note for remark in remarks if (note := f"In '{column}', {remark}.") not in self.notes]

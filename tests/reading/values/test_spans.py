@@ -9,6 +9,7 @@ import xlsxwriter
 import hts
 from hts.reading.inputs.calendar import read_calendar
 from hts.reading.inputs.past_forecasts import read_past_forecasts
+from hts.reading.inputs.roster import read_roster
 
 HOURS = pd.date_range("2024-09-20", "2024-10-22 22:00", freq="h")
 DATED = {
@@ -180,3 +181,22 @@ def test_changes_have_limits(option, rows, message):
 def test_an_option_that_is_no_span_is_refused(given):
     with pytest.raises(hts.InputError, match="--until takes a date"):
         steady(HOURS, until=given)
+
+
+def test_a_roster_for_a_week_is_for_each_of_its_days():
+    demand, days = steady(HOURS), pd.date_range("2024-10-21", periods=7)
+    shift = {"start": "07:00", "hours": 12, "crews": 3}
+    by_week, by_day = (
+        read_roster(pd.DataFrame({"date": dates, **shift}), demand, demand.hierarchy.levels[0], days).rows
+        for dates in (["2024-W43"], days)
+    )
+    pd.testing.assert_frame_equal(by_week, by_day)
+    assert by_week["begin"].dt.day.tolist() == list(range(21, 28))
+
+
+@pytest.mark.parametrize("freq", ["MS", "ME"])
+def test_the_monitor_judges_from_the_first_period_that_is_touched(freq):
+    demand = steady(pd.date_range("2019-01-01", periods=70, freq=freq))
+    for given in ("2024-07", "2024Q3", "2024-07-15"):
+        result = hts.monitor(demand, detector="yesterday", from_=given)
+        assert result.record["settings"]["from_"].startswith("2024-07")
