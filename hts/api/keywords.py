@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypeVar, cast, get_args
 from hts.api.result import Result
 from hts.data.demand import Demand
 from hts.errors import InputError, unknown_name
-from hts.jobs.key_names import as_shown, with_stand_ins
+from hts.jobs.key_names import as_shown
 from hts.options.declare import Option, Options
 from hts.options.job import read_job
 
@@ -33,8 +33,6 @@ def takes(call: Callable[Arguments, Call]) -> Callable[[Callable[[Call], Returne
             given = signature.bind(*positional, **keywords).arguments
             chosen = {name: value for name, value in given.items() if value is not None or name not in declared}
             job = {name: value for name, value in _job_of(given).items() if name in declared}
-            if "demand" in chosen:
-                chosen["demand"] = with_stand_ins(chosen["demand"])
             returned = function(cast(Callable[..., Call], call)(**job | chosen))
             if isinstance(returned, Result):
                 returned._run = as_shown(returned._run)

@@ -56,4 +56,4 @@ def _sickness_availability(call: _Call) -> pd.DataFrame:
     observed = demand.hierarchy.aggregate(demand.values)
     shares = weekday_shares(demand, read_context(call, demand), observed, call.availability_weeks)
     columns = {"observed": observed, "availability": shares, "sickness": sickness(observed, shares)}
-    return own_names(long_frame(demand.hierarchy.keys, demand.dates, **columns))
+    return own_names(long_frame(demand.hierarchy.key_table, demand.dates, **columns))

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from hts.errors import InputError
+from hts.jobs.key_names import as_computed
 from hts.jobs.run import Run
 from hts.output.folder import folder_for, replacement_note, require_replaceable, write_run
 from hts.output.plots import plot
@@ -53,6 +54,10 @@ class Result:
     def plot(self, **labels: str) -> Any:
         """A Plotly figure of the total, or of the series with these labels, as in `plot(health_board="AB")`."""
         return plot(self._run, labels)
+
+    @property
+    def _computed(self) -> Run:
+        return as_computed(self._run)
 
     def _table(self, name: str, keyword: str) -> pd.DataFrame:
         if name not in self.tables:

@@ -10,7 +10,7 @@ from hts.api.result import Scored
 from hts.api.stored import Stored, stored_forecast
 from hts.data.demand import Demand
 from hts.errors import InputError
-from hts.jobs.key_names import as_shown, with_stand_ins
+from hts.jobs.key_names import as_shown
 from hts.jobs.review.job import run_review
 from hts.options.reading import ReadOptions
 from hts.output.folder import RECORD, read_record
@@ -43,7 +43,7 @@ def review(runs: Stored | Iterable[Stored], demand: Demand) -> Review:
     if not isinstance(demand, Demand):
         raise InputError(f"Expected the result of hts.read(), not a {type(demand).__name__}. Read it first.")
     forecasts = (stored_forecast(run, _TABLES) for run in each_run(runs))
-    return Review(as_shown(run_review(forecasts, with_stand_ins(demand))))
+    return Review(as_shown(run_review(forecasts, demand)))
 
 
 def each_run(runs: Stored | Iterable[Stored]) -> list[Stored]:

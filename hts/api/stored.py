@@ -15,7 +15,7 @@ Stored = Result | str | Path
 def stored_forecast(run: Stored, tables: Collection[str]) -> StoredForecast:
     """Of a folder, only `forecasts.csv` and these `tables` are read."""
     if isinstance(run, Result):
-        return StoredForecast(f"the run from {run.record['data']['end']}", as_computed(run._run))
+        return StoredForecast(f"the run from {run.record['data']['end']}", run._computed)
     if not isinstance(run, str | Path):
         raise InputError(f"Expected a forecast or its folder, not a {type(run).__name__}.")
     return StoredForecast(str(run), as_computed(load_run(Path(run), lambda name: name in {"forecasts.csv", *tables})))

@@ -24,9 +24,10 @@ def compare(before: Before, after: After, out: Out) -> None:
     out = result.save(out)
 
     show_notes(result.notes)
-    console, (first, last), shown = results(), result.record["dates"], result.by_series.head(_MOST_ROWS)
+    run = result._computed
+    console, (first, last), shown = results(), run.record["dates"], run.tables["changes_by_series.csv"].head(_MOST_ROWS)
     console.print(f"The largest changes, in all from {first} to {last}:\n")
-    names = series_names(shown, result.record["data"]["keys"])
+    names = series_names(shown, run.keys)
     show_table(
         ["", "before", "after", "change"], zip(names, shown["before"], shown["after"], shown["change"], strict=True)
     )

@@ -44,16 +44,18 @@ def imply_crew_options(data: list[Path], config: str | None, options: dict[str, 
 
 def finish_crews(result: "Crews", out: Path) -> None:
     from hts.cli.terminal import results, show_notes, show_table
-    from hts.output.crew_wording import pool_names, scenario_rows, target_sentence
-    from hts.output.wording import percent
+    from hts.output.crew_wording import scenario_rows, target_sentence
+    from hts.output.wording import percent, series_names
 
     out = result.save(out)
     show_notes(result.notes)
-    record, hours, pools, console = result.record, result.crews["date"], result.pools.head(_MOST_ROWS), results()
+    run, console = result._computed, results()
+    record, hours, pools = run.record, result.crews["date"], run.tables["pools.csv"].head(_MOST_ROWS)
     one, many = record["crews"]["unit"]
     did = "Judged the roster" if record["crews"]["judged"] else f"Planned {many}"
     console.print(f"{did} from {hours.iloc[0]:%Y-%m-%d} to {hours.iloc[-1]:%Y-%m-%d}. {target_sentence(record)}\n")
-    columns = {"pool": pool_names(pools, record), "jobs": pools["mean"], f"{one} hours needed": pools["needed_hours"]}
+    names = series_names(pools, run.keys)
+    columns = {"pool": names, "jobs": pools["mean"], f"{one} hours needed": pools["needed_hours"]}
     if "rostered_hours" in pools:
         columns["rostered"] = pools["rostered_hours"]
     if record["crews"]["judged"]:
@@ -63,9 +65,9 @@ def finish_crews(result: "Crews", out: Path) -> None:
     if len(result.pools) > len(pools):
         console.print(f"All {len(result.pools):,} pools are in pools.csv.")
     if "gap" in pools:
-        gap = result.pools["gap"].max()
+        gap = run.tables["pools.csv"]["gap"].max()
         console.print(f"\nThese shifts cost at most {gap:.2%} more than the best." if gap else "\nNo shifts cost less.")
-    if what_ifs := scenario_rows(result._run.tables):
+    if what_ifs := scenario_rows(run.tables):
         console.print()
         rows = [(row["name"], row["hours"], row["more"], percent(row["on_time"])) for row in what_ifs]
         show_table(["scenario", f"{one} hours needed", "change", f"on time with {many} unchanged"], rows)
@@ -75,14 +77,14 @@ def finish_crews(result: "Crews", out: Path) -> None:
 
 def show_replays(result: "Backtest") -> None:
     from hts.cli.terminal import results, show_table
-    from hts.output.crew_wording import pool_names
-    from hts.output.wording import percent
+    from hts.output.wording import percent, series_names
 
-    if (table := result.tables.get("replay_summary")) is not None:
+    run = result._computed
+    if (table := run.tables.get("replay_summary.csv")) is not None:
         table = table.head(_MOST_ROWS)
         results().print("\nThe share of jobs on time, when those that came were run through each origin's plan:\n")
         shares = (map(percent, table[name]) for name in ("promised", "delivered", "worst_delivered"))
-        rows = zip(pool_names(table, result.record), *shares, strict=True)
+        rows = zip(series_names(table, run.keys), *shares, strict=True)
         show_table(["pool", "promised", "delivered", "in the worst hour of the day"], rows)
     if (table := result.tables.get("capacity_replay")) is not None:
         total = table.iloc[0]

@@ -39,7 +39,8 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
     out = result.save(out)
     show_notes(result.notes)
     data, settings = result.record["data"], result.record["settings"]
-    totals = result.totals("horizon")
+    run = result._computed
+    totals = run.tables["report/totals_horizon.parquet"]
     shown = totals[totals["level"].isin(list(data["levels"])[:2])].head(_MOST_ROWS)
     if data["series"] <= _FEW_SERIES and "*" not in (data["structure"] or ""):
         shown = totals
@@ -50,7 +51,7 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
         f"with {', '.join(settings['models'])}, "
         f"reconciled by {settings['reconcile'][0]}.\n"
     )
-    names = ["Total", *series_names(shown, data["keys"])[1:]]
+    names = ["Total", *series_names(shown, run.keys)[1:]]
     show_table(
         [f"{data['name']} in all", "expected", "90% from", "to"],
         zip(names, shown["mean"], shown["q05"], shown["q95"], strict=True),

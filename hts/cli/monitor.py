@@ -35,7 +35,8 @@ def monitor(
     out = result.save(out)
     show_notes(result.notes)
 
-    watched, latest, console = result.record["monitor"], result.alarms.tail(_MOST_ROWS), results()
+    run = result._computed
+    watched, latest, console = run.record["monitor"], run.tables["alarms.csv"].tail(_MOST_ROWS), results()
     alarmed = watched["latest_alarms"] + watched["latest_falls"]
     console.print(
         f"Watched {demand.hierarchy.size:,} series from {watched['first']} to {watched['last']}. Alarms on the "
@@ -43,7 +44,7 @@ def monitor(
         f"In all: {len(result.alarms):,}, on {demand.freq.count(result.alarms['date'].nunique())}.\n"
     )
     if len(latest):
-        labels = latest[list(demand.hierarchy.columns)].to_numpy()
+        labels = latest[run.keys].to_numpy()
         names = [", ".join(label for label in row if label != ALL) or "Total" for row in labels]
         figures = ["direction", "observed", "expected"]
         rows = zip(map(demand.freq.write, latest["date"]), names, *(latest[name] for name in figures), strict=True)

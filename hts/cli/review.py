@@ -31,7 +31,8 @@ def review(
     out = result.save(out)
 
     show_notes(result.notes)
-    console, described, strays = results(), result.record["data"], result.out_of_range
+    run = result._computed
+    console, described, strays = results(), run.record["data"], run.tables["out_of_range.csv"]
     count = len(result.record["origins"])
     console.print(f"Reviewed {count:,} forecast{'s' * (count > 1)} against data up to {described['end']}.\n")
     scores = result.scores.pivot_table("value", "level", "metric", sort=False, dropna=False)
@@ -40,7 +41,7 @@ def review(
         ["level", "typical miss", "too high by, %", "90% range held, %"],
         zip(shown.index, shown["mae"], 100 * shown["relative_bias"], 100 * shown["coverage_90"], strict=True),
     )
-    named = "; ".join(series_names(strays.head(3), described["keys"])) + "; …" * (len(strays) > 3)
+    named = "; ".join(series_names(strays.head(3), run.keys)) + "; …" * (len(strays) > 3)
     console.print(f"\n{len(strays):,} series left their ranges more often than chance allows{named and ': '}{named}.")
     console.print(f"Open {out / 'report.html'}. The figures are in {out / 'review.csv'}.", soft_wrap=True)
     exit_if_warned(result.notes, fail_on_warning)

@@ -182,7 +182,7 @@ def _tables(name: str, fits: list[Fit], source: np.ndarray, history: History) ->
             positions = pd.DataFrame({"position": np.arange(len(table))}, index=table.index)
             pairs = pd.DataFrame({"source": source}).join(positions, on="source", how="inner")
             pairs = pairs.sort_values("position", kind="stable").sort_index(kind="stable")
-            keys = history.hierarchy.keys.iloc[pairs.index].reset_index(drop=True)
-            table = keys.join(table.iloc[pairs["position"]].reset_index(drop=True), rsuffix="_")
+            keys = history.hierarchy.key_table.iloc[pairs.index].reset_index(drop=True)
+            table = keys.join(table.iloc[pairs["position"]].reset_index(drop=True))
         tables[f"{name.replace(':', '-')}_{title}.csv"] = table.reset_index(drop=True)
     return tables

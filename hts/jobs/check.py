@@ -7,7 +7,7 @@ import pandas as pd
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
 from hts.engine.cleaning import clean_whole
-from hts.jobs.key_names import MARK, own_names
+from hts.jobs.key_names import own_names
 from hts.options.requests import CheckRequest
 from hts.reading.inputs.context import read_context
 from hts.screening.finding import problems_table, warnings_of
@@ -36,4 +36,4 @@ def run_check(demand: Demand, request: CheckRequest) -> Checked:
         *find_lifespans(values, hierarchy, whole.freq, whole.is_counts()).notes,
     )
     problems = own_names(problems_table(cleaned.findings, hierarchy, demand.dates))
-    return Checked(replace(demand, notes=tuple(note.replace(MARK, "") for note in notes)), problems)
+    return Checked(replace(demand, notes=notes), problems)

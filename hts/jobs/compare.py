@@ -13,7 +13,7 @@ from hts.jobs.exhibits import MOST_SERIES, upper_series
 from hts.jobs.run import Run, run_record
 from hts.jobs.stored import StoredForecast, positions
 from hts.reading.inputs.keyed import respell
-from hts.structure import Hierarchy
+from hts.structure import Hierarchy, key_column
 
 _MOST_DRAWN = 200_000
 _HISTORY = "report/history.parquet"
@@ -41,14 +41,15 @@ def run_compare(before: StoredForecast, after: StoredForecast) -> Run:
         means = {"before": old[shown], "after": new[shown]}
         tables = {
             "changes.csv": _largest_first(changes, change),
-            "changes_by_series.csv": _largest_first(keys.join(sums, rsuffix="_"), sums["change"].to_numpy()),
+            "changes_by_series.csv": _largest_first(keys.join(sums), sums["change"].to_numpy()),
             "differences.csv": _differences(before, after),
             "report/changes.parquet": long_frame(
                 keys[shown], dates, **means, q05=on_shared(1, "q05")[shown], q95=on_shared(1, "q95")[shown]
             ),
         }
     levels = {str(name): size for name, size in keys["level"].value_counts(sort=False).items()}
-    data = after.run.record["data"] | {"keys": list(keys.columns[1:]), "levels": levels, "series": len(keys)}
+    shared = [key for key in after.hierarchy.columns if key_column(key) in keys]
+    data = after.run.record["data"] | {"keys": shared, "levels": levels, "series": len(keys)}
     record = run_record("compare", data, {"before": before.name, "after": after.name}, {}, notes, stopwatch)
     record |= {
         mark: True for each in (before, after) for mark in ("made_up", "look_ahead") if each.run.record.get(mark)
@@ -99,7 +100,7 @@ def _shared_series(before: StoredForecast, after: StoredForecast) -> tuple[pd.Da
                 f"{len(alone):,} series are only in {stored.name}, and count as zero in the other run: "
                 f"{stored.hierarchy.describe_some(alone)}."
             )
-    return keys, rows, notes
+    return keys.rename(columns={key: key_column(key) for key in columns}), rows, notes
 
 
 def _largest_first(table: pd.DataFrame, change: np.ndarray) -> pd.DataFrame:

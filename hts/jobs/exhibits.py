@@ -34,7 +34,7 @@ def data_exhibits(demand: Demand, context: Context, future: pd.DatetimeIndex) ->
         by_day = data_exhibits(summed_by_day(recent_years)[0], context, freq.first_days(future).unique())
         return by_day | {"report/hours.parquet": _recent_hours(demand)}
     rows = upper_series(hierarchy, MOST_SERIES)
-    keys, summing = hierarchy.keys.iloc[rows].reset_index(drop=True), hierarchy.summing[rows]
+    keys, summing = hierarchy.key_table.iloc[rows].reset_index(drop=True), hierarchy.summing[rows]
     recent = slice(-round(_HISTORY_DAYS[freq.name] / freq.days), None)
     holidays = context.calendar.holidays(demand.dates[0], freq.last_days(demand.dates.append(future))[-1])
 
@@ -54,7 +54,7 @@ def _recent_hours(demand: Demand) -> pd.DataFrame:
     hierarchy, recent = demand.hierarchy, slice(-_WEEKS_OF_HOURS * demand.freq.season, None)
     rows = upper_series(hierarchy, _MOST_SERIES_BY_THE_HOUR)
     actual = hierarchy.summing[rows] @ demand.values[:, recent]
-    return long_frame(hierarchy.keys.iloc[rows], demand.dates[recent], actual=actual)
+    return long_frame(hierarchy.key_table.iloc[rows], demand.dates[recent], actual=actual)
 
 
 def _profiles(values: np.ndarray, dates: pd.DatetimeIndex, holidays: pd.Series, demand: Demand) -> pd.DataFrame:

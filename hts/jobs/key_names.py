@@ -1,67 +1,65 @@
-"""Keys that share a name with a column of the results, such as `problem`, `shift` or `From`.
+"""The names under which users see the keys.
 
-Jobs and documents see such a key under a stand-in: its name and an invisible mark, which readers of files ignore.
-Users see its own name, or `problem_` in a table that has a column `problem` of its own.
+Jobs and documents hold every key under its `key_column`, such as `key:shift`, so that none can clash with another
+column. Users see `shift`, or `shift_` in a table that has a column `shift` of its own.
 """
 
-import json
-from dataclasses import replace
+import re
+from typing import Any
 
 import pandas as pd
 
-from hts.data.demand import Demand
 from hts.jobs.run import Run
+from hts.structure import KEY_PREFIX, key_column
 
-MARK = "\u2060"
-_COLUMNS = """
-    action after alarm amount availability before buffer_units busy change component cost coverage_50 coverage_80
-    coverage_90 coverage_95 crews date days delivered demand_to_cover direction end expected from gap hour hours
-    hours_short jobs lower mae mase most_short msse needed needed_hours on_time outside p_value percent pinball
-    problem promised recorded relative_bias rmse rostered rostered_hours rule run scenario seasonal_strength shift
-    short sickness smape smdape start to trend_strength upper usual_on_time utilisation wait_minutes weekday
-    winkler_90 worst_delivered worst_hour worst_on_time
-"""
-RESULT_COLUMNS = frozenset(_COLUMNS.split())
-"""The columns that stand beside keys in some table or sheet, in lower case. A test finds any that is missing."""
-_FIRST_WORDS = "against crew crews high hours low mean middle most on short to usual utilisation, worst"
-_HEADING_WORDS = frozenset(_FIRST_WORDS.split())
-
-
-def stand_in(key: str) -> str:
-    """Headings of several words, such as `Crews needed` or `Low (5%)`, are known by their first word."""
-    first, *others = key.lower().split()
-    return key + MARK if first in (_HEADING_WORDS if others else RESULT_COLUMNS) else key
-
-
-def with_stand_ins(demand: Demand) -> Demand:
-    names = {key: stand_in(key) for key in demand.hierarchy.columns if stand_in(key) != key}
-    return replace(demand, hierarchy=demand.hierarchy.with_columns(names)) if names else demand
+_WITHOUT_KEYS = re.compile(r"(scores|scores_by_horizon|skill|ranks|differences|.+holidays)\.\w+")
+"""Tables of earlier releases that hold no keys, though nothing recorded says so. This list never grows."""
 
 
 def own_names(table: pd.DataFrame) -> pd.DataFrame:
-    names = {name: name[:-1] + "_" * (name[:-1] in table) for name in table if name.endswith(MARK)}
-    return table.rename(columns=names) if names else table
+    return _renamed(table, {key_column(key): heading for heading, key in _headings(table).items()})
 
 
 def as_shown(run: Run) -> Run:
-    """Without stand-ins. The record's `key_columns` says which tables had them, so that they can be put back."""
-    if not any(key.endswith(MARK) for key in run.record["data"]["keys"]):
-        return run
-    tables = {name: own_names(table) for name, table in run.tables.items()}
-    columns = {
-        name: {new: old for old, new in zip(table, tables[name], strict=True) if new != old}
-        for name, table in run.tables.items()
-    }
-    record = run.record | {"key_columns": columns}
-    return Run(json.loads(json.dumps(record, ensure_ascii=False).replace(MARK, "")), tables)
+    """The record's `key_columns` says which columns of each table are keys."""
+    record = run.record | {"key_columns": {name: _headings(table) for name, table in run.tables.items()}}
+    return Run(record, {name: own_names(table) for name, table in run.tables.items()})
 
 
 def as_computed(run: Run) -> Run:
-    """With stand-ins. In a run from before they were recorded, a column with a key's name is that key."""
-    keys = run.record["data"]["keys"]
-    if not (clashing := {key: key for key in keys if stand_in(key) != key}):
-        return run
-    columns, tables = run.record.get("key_columns", {}), {}
-    for name, table in run.tables.items():
-        tables[name] = table.rename(columns={old: key + MARK for old, key in columns.get(name, clashing).items()})
-    return Run(run.record | {"data": run.record["data"] | {"keys": list(map(stand_in, keys))}}, tables)
+    """Undoes `as_shown`."""
+    tables = {
+        name: _renamed(table, {heading: key_column(key) for heading, key in key_headings(run.record, name).items()})
+        for name, table in run.tables.items()
+    }
+    return Run(run.record, tables)
+
+
+def key_headings(record: dict[str, Any], table: str) -> dict[str, str]:
+    """The key that each heading stands for, if the shown `table` has it.
+
+    Earlier releases recorded only some keys, or none. Any other stands under its own name.
+    """
+    if _WITHOUT_KEYS.fullmatch(table):
+        return {}
+    recorded = record.get("key_columns", {})
+    listed = {key for headings in recorded.values() for key in headings.values()}
+    return {key: key for key in record["data"]["keys"] if key not in listed} | recorded.get(table, {})
+
+
+def _headings(table: pd.DataFrame) -> dict[str, str]:
+    keys = [name.removeprefix(KEY_PREFIX) for name in table if name.startswith(KEY_PREFIX)]
+    headings = {key: key for key in keys if key not in table}
+    for key in filter(table.__contains__, keys):
+        heading = key
+        while heading in table or heading in headings:
+            heading += "_"
+        headings[heading] = key
+    return headings
+
+
+def _renamed(table: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    """Before pandas 3, `rename` would copy the data."""
+    table = table.copy(deep=False)
+    table.columns = pd.Index([names.get(name, name) for name in table])
+    return table

@@ -10,7 +10,7 @@ from hts.data.demand import Demand
 from hts.data.sources import Sources
 from hts.execution.build import versions
 from hts.execution.progress import Stopwatch
-from hts.structure import Hierarchy
+from hts.structure import Hierarchy, key_column
 
 FORMAT_VERSION = 1
 
@@ -23,6 +23,11 @@ class Run:
     """The contents of `run.json`."""
     tables: dict[str, pd.DataFrame]
     """By file name. The name's ending gives the format."""
+
+    @property
+    def keys(self) -> list[str]:
+        """The columns that hold the keys, until `as_shown` names them for users."""
+        return list(map(key_column, self.record["data"]["keys"]))
 
 
 def run_record(

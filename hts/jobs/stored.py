@@ -48,8 +48,7 @@ class StoredForecast:
         series = self.run.tables["forecasts.csv"].iloc[:: len(self.dates)]
         bottom = series.tail([*data["levels"].values()][-1])
         formula = parse_formula(data["structure"])
-        hierarchy, _ = Hierarchy.build(formula, bottom[data["keys"]].set_axis(formula.columns, axis=1))
-        return hierarchy.with_columns(dict(zip(formula.columns, data["keys"], strict=True)))
+        return Hierarchy.build(formula, bottom[self.run.keys].set_axis(formula.columns, axis=1))[0]
 
     def column(self, name: str, table: str = "forecasts.csv") -> np.ndarray:
         """(series, dates)"""

@@ -7,7 +7,7 @@ import pyarrow as pa
 from hts.data.demand import long_frame
 from hts.scoring.samples import QUANTILES
 from hts.scoring.tallies import figures_of
-from hts.structure import Hierarchy
+from hts.structure import Hierarchy, key_column
 
 COLUMNS = ("mean", *QUANTILES)
 
@@ -22,4 +22,5 @@ def paths_table(hierarchy: Hierarchy, dates: pd.DatetimeIndex, draws: np.ndarray
     """(bottom, dates, paths) in the layout of `paths.parquet`, without a copy."""
     offsets = np.arange(0, draws.size + 1, draws.shape[-1])
     lists = pa.LargeListArray.from_arrays(offsets, draws.reshape(-1))
-    return long_frame(hierarchy.bottom_keys, dates).assign(draws=pd.arrays.ArrowExtensionArray(lists))
+    keys = hierarchy.bottom_keys.rename(columns=key_column)
+    return long_frame(keys, dates).assign(draws=pd.arrays.ArrowExtensionArray(lists))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from hts.jobs.run import Run
 from hts.output.crew_wording import WEEKDAYS
+from hts.output.wording import series_names
 
 _BY_HOUR, _TRADE_OFF = "By hour", "Cost of service"
 _HEADINGS = {
@@ -35,7 +36,7 @@ def crew_sheets(run: Run) -> dict[str, pd.DataFrame]:
     tables = {
         "Pools": run.tables["pools.csv"],
         _BY_HOUR: run.tables["crews.csv"],
-        "Usual week": _usual_week(run.tables["crews.csv"], run.tables["pools.csv"], run.record["data"]["keys"]),
+        "Usual week": _usual_week(run.tables["crews.csv"], run.tables["pools.csv"], run.keys),
         "Shifts": run.tables.get("shifts.csv"),
         "Shortfalls": run.tables.get("shortfalls.csv"),
         f"{one} hours by week": run.tables["crew_hours.csv"],
@@ -54,8 +55,8 @@ def add_crew_charts(book: Any, run: Run, tables: dict[str, pd.DataFrame], names:
     """The first pool's first week, and its curve, each beside its figures."""
     if "crews.csv" not in run.tables:
         return
-    pools, keys = run.tables["pools.csv"], run.record["data"]["keys"]
-    pool = " · ".join(str(pools[key].iloc[0]) for key in keys if key in pools) or "Whole service"
+    pools = run.tables["pools.csv"]
+    pool = series_names(pools.head(1), run.keys)[0]
     one, many = (word.capitalize() for word in run.record["crews"]["unit"])
     for title, x, ys, most, pattern in (
         (_BY_HOUR, "Date", [f"{many} rostered", f"{many} needed"], 168, "ddd hh:mm"),
@@ -81,6 +82,6 @@ def _usual_week(crews: pd.DataFrame, pools: pd.DataFrame, keys: list[str]) -> pd
     hours = pd.DatetimeIndex(crews["date"][: len(crews) // len(pools)])
     needed = pd.DataFrame(crews["needed"].to_numpy(float).reshape(len(pools), -1).T)
     grid = needed.groupby(24 * hours.weekday + hours.hour).mean().reindex(range(168)).to_numpy().T.reshape(-1, 24)
-    rows = pools[[key for key in ("level", *keys) if key in pools]].iloc[np.arange(len(pools)).repeat(7)]
+    rows = pools.filter(["level", *keys]).iloc[np.arange(len(pools)).repeat(7)]
     rows = rows.assign(Weekday=pd.Categorical(WEEKDAYS * len(pools))).reset_index(drop=True)
     return rows.join(pd.DataFrame(grid.round(1), columns=[f"{hour:02d}:00" for hour in range(24)]))

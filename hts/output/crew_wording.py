@@ -5,13 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from hts.output.wording import series_names
-
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-
-
-def pool_names(table: pd.DataFrame, record: dict[str, Any]) -> list[str]:
-    return series_names(table, [key for key in record["data"]["keys"] if key in table])
 
 
 def target_sentence(record: dict[str, Any]) -> str:

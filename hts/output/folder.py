@@ -10,6 +10,7 @@ from typing import Any
 
 from hts.data.frequency import HOURS
 from hts.errors import InputError
+from hts.jobs.key_names import key_headings
 from hts.jobs.run import FORMAT_VERSION, Run
 from hts.output.by_day import by_day
 from hts.output.documents import REPORT, write_documents
@@ -147,13 +148,14 @@ def _is_shown(name: str) -> bool:
 def load_run(folder: Path, wanted: Callable[[str], bool] = _is_shown) -> Run:
     """A stored run with the `wanted` tables: by default, not its paths, errors and inputs, which may be large."""
     record = read_record(folder)
-    labels = ["level", "model", "method", "scenario", "component", "shift", "start", *record["data"]["keys"]]
+    labels = ["level", "model", "method", "scenario", "component", "shift", "start"]
     tables = {}
     for name, files in files_by_table(record["files"]).items():
         if wanted(name):
             if lost := [each for each in files if not (folder / each).is_file()]:
                 raise InputError(f"The run in {folder} has lost {lost[0]}. Restore it, or run the job again.")
-            tables[name] = load_table([folder / each for each in files], labels, record["data"].get("timezone"))
+            texts = [*labels, *key_headings(record, name)]
+            tables[name] = load_table([folder / each for each in files], texts, record["data"].get("timezone"))
     return Run(record, tables)
 
 

@@ -23,7 +23,7 @@ def hour_sheets(run: Run) -> dict[str, pd.DataFrame]:
     sites = levels[min(1, len(levels) - 1)] if described["site_level"] == "total" else described["site_level"]
     fits = described["levels"][sites] * len(clock.days) <= _MOST_ROWS
     rows = np.flatnonzero(series["level"].isin(["total", sites] if fits else ["total"]))
-    keys = series.iloc[rows][[key for key in described["keys"] if series[key].iloc[rows[-1]] != "(all)"]]
+    keys = series.iloc[rows][[key for key in run.keys if series[key].iloc[rows[-1]] != "(all)"]]
 
     # The two hours that share a column when the clocks go back add up, but their ranges do not.
     wanted = {"Expected by hour": (forecasts["mean"], np.add), "High (95%) by hour": (forecasts["q95"], np.maximum)}

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from hts.errors import InputError, unknown_name
-from hts.jobs.key_names import MARK, as_computed, stand_in
+from hts.jobs.key_names import as_computed
 from hts.jobs.run import Run
 from hts.output.wording import series_names
-from hts.structure import ALL
+from hts.structure import ALL, KEY_PREFIX, key_column
 
 _BLUE, _BAND, _INK, _ORANGE = "#0072B2", "rgba(0,114,178,0.18)", "#333c47", "#D55E00"
 _DRAWN = {
@@ -27,16 +27,15 @@ def plot(run: Run, labels: Mapping[str, str]) -> Any:
 
     if unknown := [name for name in labels if name not in run.record["data"]["keys"]]:
         raise unknown_name("key", unknown[0], run.record["data"]["keys"])
-    # A key may have the name of a column that is drawn, such as `lower`.
     run = as_computed(run)
-    keys, kind = run.record["data"]["keys"], run.record["kind"]
+    keys, kind = run.keys, run.record["kind"]
     rows = _series(run.tables[_DRAWN.get(kind, "forecasts.csv")], keys, labels).rename(columns={"after": "mean"})
     if rows.empty:
         raise InputError(
             f"This run holds no series {dict(labels)} to plot. Check the labels, or choose a higher level."
         )
     if kind == "reconcile":
-        rows = _first_model_by_period(rows, keys)
+        rows = _first_model_by_period(rows)
     columns = ("expected", "lower", "upper") if kind == "monitor" else ("mean", "q05", "q95")
     title = escape(series_names(rows.head(1), keys)[0], quote=False)
     figure = go.Figure(layout={"title": title, "template": "simple_white", "hovermode": "x unified"})
@@ -67,17 +66,17 @@ def plot(run: Run, labels: Mapping[str, str]) -> Any:
 def _series(table: pd.DataFrame, keys: list[str], labels: Mapping[str, str]) -> pd.DataFrame:
     """The rows of the coarsest series with these labels, if that is one series."""
     for name, label in labels.items():
-        table = table[table[stand_in(name)] == label]
+        table = table[table[key_column(name)] == label]
     if table.empty:
         return table
     table = table[table["level"] == table["level"].iloc[0]]
     if open_keys := [name for name in keys if table[name].nunique() > 1 and table[name].iloc[0] != ALL]:
-        unnamed = open_keys[0].removesuffix(MARK)
+        unnamed = open_keys[0].removeprefix(KEY_PREFIX)
         raise InputError(f"Several series have the labels {dict(labels)}. Name the {unnamed} too.")
     return table
 
 
-def _first_model_by_period(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    for name in {"model", "periods"}.intersection(rows).difference(keys):
+def _first_model_by_period(rows: pd.DataFrame) -> pd.DataFrame:
+    for name in {"model", "periods"}.intersection(rows):
         rows = rows[rows[name] == rows[name].iloc[0]]
     return rows

@@ -27,7 +27,9 @@ def banners(record: dict[str, Any]) -> list[str]:
 
 
 def series_names(table: pd.DataFrame, keys: list[str]) -> list[str]:
-    return [" · ".join(label for label in row if label != ALL) or "Whole service" for row in table[keys].to_numpy()]
+    """From those of the `keys` that the table has."""
+    labels = table.filter(keys).to_numpy()
+    return [" · ".join(label for label in row if label != ALL) or "Whole service" for row in labels]
 
 
 def figure(value: float) -> str:

@@ -45,7 +45,7 @@ def write_workbook(run: Run, path: Path) -> None:
 
 def _tables(run: Run) -> dict[str, pd.DataFrame]:
     """By title, with the headings that a planner sees."""
-    keys, forecasts, tables = run.record["data"]["keys"], run.tables["forecasts.csv"], {}
+    keys, forecasts, tables = run.keys, run.tables["forecasts.csv"], {}
     figures = {heading: forecasts[name] for name, heading in _RANGES.items()}
     if (capacity := run.tables.get("capacity.csv")) is not None:
         share = f"{100 * run.record['settings']['service_level']:g}%"
@@ -133,7 +133,7 @@ def _write_summary(book: Any, sheet: Any, run: Run, head: Any, lines: list[str],
     shown = totals.head(int(sizes[sizes <= _SUMMARY_ROWS].max()))
     figures = book.add_format({"num_format": "#,##0" if shown["mean"].iloc[0] >= 100 else "0.00#####"})
     for row, (name, values) in enumerate(
-        zip(series_names(shown, data["keys"]), shown[list(_RANGES)].to_numpy(), strict=True), 3
+        zip(series_names(shown, run.keys), shown[list(_RANGES)].to_numpy(), strict=True), 3
     ):
         sheet.write_string(row, 0, name)
         sheet.write_row(row, 1, values, figures)

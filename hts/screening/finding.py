@@ -38,7 +38,7 @@ def as_recorded(findings: Sequence[Finding]) -> tuple[Finding, ...]:
 
 def problems_table(findings: Sequence[Finding], hierarchy: Hierarchy, dates: pd.DatetimeIndex) -> pd.DataFrame:
     """`data_problems.csv`. `dates` gives an empty table its type of date."""
-    keys = hierarchy.keys.iloc[[each.series for each in findings]].reset_index(drop=True)
+    keys = hierarchy.key_table.iloc[[each.series for each in findings]].reset_index(drop=True)
     problem = pd.DataFrame({"problem": pd.Series([each.problem for each in findings], dtype="string")})
     rows = [(each.first, each.last, each.recorded, round(each.expected, 1), each.action) for each in findings]
     types = dict(zip(COLUMNS, (dates.dtype, dates.dtype, float, float, "string"), strict=True))

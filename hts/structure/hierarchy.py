@@ -1,6 +1,5 @@
 """Every series of a structure, and the sparse matrix that sums the bottom ones into the rest."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,6 +11,12 @@ from hts.structure.formula import Formula
 
 ALL = "(all)"
 MISSING = "(missing)"
+KEY_PREFIX = "key:"
+
+
+def key_column(key: str) -> str:
+    """The column that holds a key in a table of results, where its bare name could be that of another column."""
+    return KEY_PREFIX + key
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +69,11 @@ class Hierarchy:
     @property
     def columns(self) -> tuple[str, ...]:
         return self.formula.columns
+
+    @property
+    def key_table(self) -> pd.DataFrame:
+        """`keys`, as the first columns of a table of results."""
+        return self.keys.rename(columns={key: key_column(key) for key in self.columns})
 
     @property
     def size(self) -> int:
@@ -122,19 +132,6 @@ class Hierarchy:
     @property
     def level_rows(self) -> dict[str, slice]:
         return {level.name: level.rows for level in self.levels}
-
-    def with_columns(self, names: Mapping[str, str]) -> "Hierarchy":
-        """With some key columns renamed. The levels keep their names."""
-
-        def renamed(columns: tuple[str, ...]) -> tuple[str, ...]:
-            return tuple(names.get(column, column) for column in columns)
-
-        formula = Formula(
-            tuple(each._replace(columns=renamed(each.columns)) for each in self.formula.groupings),
-            tuple((renamed(parents), names.get(child, child)) for parents, child in self.formula.nestings),
-        )
-        levels = tuple(replace(level, columns=renamed(level.columns)) for level in self.levels)
-        return Hierarchy(formula, levels, self.keys.rename(columns=names))
 
     def over(self, bottom: slice) -> "Hierarchy":
         """Of a run of bottom series, and every series that holds any of them."""

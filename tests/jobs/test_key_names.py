@@ -1,15 +1,15 @@
 """Every command is run under ordinary key names and under those of its own columns, and must give the same tables."""
 
 import json
-import re
 
 import openpyxl
 import pandas as pd
 import pytest
 
 import hts
-from hts.jobs.key_names import MARK, stand_in
-from hts.reading.demand.columns import RESERVED
+from hts.jobs.key_names import as_computed, as_shown
+from hts.jobs.run import Run
+from hts.structure import key_column
 from tests.calls import TWELVES, calls
 
 KEYS = ("area", "priority")
@@ -45,21 +45,19 @@ def ordinary(tmp_path_factory):
     return folder, run_everything(folder, KEYS)
 
 
-def test_every_column_beside_a_key_is_known(ordinary):
-    folder, results = ordinary
-    headers = [list(table) for result in results.values() for table in result._run.tables.values()]
-    for path in folder.glob("*/*.xlsx"):
-        headers += [next(sheet.values) for sheet in openpyxl.load_workbook(path, read_only=True).worksheets[1:]]
-    names = {name for header in headers if "area" in header for name in header if not re.fullmatch(r"\d\d:00", name)}
-    assert {name for name in names - RESERVED - set(KEYS) if stand_in(name) == name} == set()
+def test_every_table_holds_its_keys_under_their_key_columns(ordinary):
+    # A table built on `hierarchy.keys` would seem to have a column `area` of its own.
+    for result in ordinary[1].values():
+        for name, table in result._run.tables.items():
+            assert result.record["key_columns"][name] == {key: key for key in KEYS if key in table}, name
 
 
-@pytest.mark.parametrize("keys", [("shift", "problem"), ("Expected", "From")])
+@pytest.mark.parametrize("keys", [("shift", "problem"), ("Expected", "From"), ("mean", "origin")])
 def test_no_key_name_changes_a_result(ordinary, tmp_path, keys):
     results, names = run_everything(tmp_path, keys), dict(zip(KEYS, keys, strict=True))
     for command, expected in ordinary[1].items():
         assert results[command].record["data"]["keys"] == list(keys)
-        assert MARK not in json.dumps(results[command].record, ensure_ascii=False)
+        assert "key:" not in json.dumps(results[command].record)
         for name, table in expected.tables.items():
             renamed = {key: new + "_" * (new in table) for key, new in names.items()}
             table = table.rename(columns=renamed).drop(columns="level", errors="ignore")
@@ -80,4 +78,31 @@ def test_check_names_a_key_called_problem(tmp_path, run_hts):
     frame.assign(n=frame["n"].mask(frame.index == 50, 3000)).to_csv(tmp_path / "a.csv", index=False)
     facts = json.loads(run_hts("check", tmp_path / "a.csv", "--structure", "problem", "--json")[1])
     assert facts["data_problems"][0].keys() >= {"problem", "problem_"}
-    assert MARK not in "".join(facts["notes"])
+
+
+def test_any_column_can_be_added_beside_any_key():
+    keys = ["wte", "wte_", "key:area"]
+    tables = {
+        "both.csv": pd.DataFrame([["a", "b", "c", 1.5]], columns=[*map(key_column, keys), "wte"]),
+        "own.csv": pd.DataFrame({"wte": [1.5]}),
+    }
+    shown = as_shown(Run({"data": {"keys": keys}}, tables))
+    assert list(shown.tables["both.csv"]) == ["wte__", "wte_", "key:area", "wte"]
+    for name, table in as_computed(shown).tables.items():
+        pd.testing.assert_frame_equal(table, tables[name])
+
+
+def test_a_run_that_recorded_no_clash_is_redrawn(tmp_path, run_hts):
+    frame = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=60), "name": "Fall", "n": 30})
+    folder = hts.forecast(hts.read(frame, structure="name"), horizon=2, **QUICK).save(tmp_path / "run")
+    record, page = json.loads((folder / "run.json").read_text()), (folder / "report.html").read_bytes()
+    del record["key_columns"]  # The holidays have a `name`, which releases up to e0c713c did not say.
+    (folder / "run.json").write_text(json.dumps(record))
+    assert run_hts("report", folder)[0] == 0
+    assert (folder / "report.html").read_bytes() == page
+
+
+def test_the_terminal_names_series_by_a_key_called_before(tmp_path, run_hts):
+    frame = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=60), "before": "Fall", "n": 30})
+    folder = hts.forecast(hts.read(frame, structure="before"), horizon=2, **QUICK).save(tmp_path / "run")
+    assert "Fall" in run_hts("compare", folder, folder, "--out", tmp_path / "changes")[1]

@@ -41,7 +41,7 @@ class CapacityReplay:
         )
         lacking = np.nan_to_num(np.maximum(units_to_cover(actual, self.per_unit) - units, 0))
         periods, short = (~np.isnan(actual)).sum(axis=1), (lacking > 0).sum(axis=1)
-        table = demand.hierarchy.keys.assign(
+        table = demand.hierarchy.key_table.assign(
             periods=periods,
             short=short,
             promised=self.service_level,

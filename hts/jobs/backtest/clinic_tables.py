@@ -6,7 +6,7 @@ from scipy.special import ndtri
 
 from hts.execution.checkpoints import Fold
 from hts.scoring.points import mean_of_present
-from hts.structure import Hierarchy
+from hts.structure import Hierarchy, key_column
 
 _PAIR = ["best-univariate", "stepwise"]
 _PERCENTILES = (5, 25, 50, 75, 90, 95)
@@ -20,6 +20,7 @@ def clinic_tables(hierarchy: Hierarchy, by_series: pd.DataFrame, folds: list[Fol
     models = [*_PAIR, "ensemble"]
     clinics = by_series[(by_series["level"] == hierarchy.bottom.name) & by_series["model"].isin(models)]
     size = mean_of_present(np.hstack([fold.arrays["actual"][hierarchy.bottom.rows] for fold in folds]), axis=1)
+    keys = hierarchy.bottom_keys.rename(columns=key_column)
 
     percentiles, wins, buffers = [], [], []
     for method, scores in clinics.groupby("method", sort=False):
@@ -35,7 +36,7 @@ def clinic_tables(hierarchy: Hierarchy, by_series: pd.DataFrame, folds: list[Fol
             buffer = ndtri(_SERVICE_LEVEL) * rmse[model]
             columns = {"buffer": buffer, "staff_share": buffer / np.where(size > 0, size, np.nan)}
             columns["ensemble_ratio"] = rmse["ensemble"] / rmse[model]
-            buffers.append(pd.DataFrame({"model": model, "method": method, **hierarchy.bottom_keys, **columns}))
+            buffers.append(pd.DataFrame({"model": model, "method": method, **keys, **columns}))
     return {
         "clinic_percentiles.csv": pd.DataFrame(percentiles),
         "clinic_wins.csv": pd.concat(wins, ignore_index=True)[["model", "method", "of_two", "of_three"]],

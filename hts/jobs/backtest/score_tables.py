@@ -116,7 +116,7 @@ def score_tables(hierarchy: Hierarchy, scored_variants: Iterable[Variant], score
         return {
             "scores.csv": _by_level(hierarchy, scores, size, pooled).drop(columns="horizon"),
             "scores_by_horizon.csv": _by_level(hierarchy, by_horizon, mean_of_present(variant.actual, axis=-1), joint),
-            "scores_by_series.csv": hierarchy.keys.join(pd.DataFrame(own), rsuffix="_"),
+            "scores_by_series.csv": hierarchy.key_table.join(pd.DataFrame(own)),
         }
 
     parts, measure = [], None
@@ -156,7 +156,7 @@ def errors_table(
 ) -> pd.DataFrame:
     """`periods` is (horizon + 1, folds) among `dates`: each fold's origin, then those that it forecasts."""
     shape = (hierarchy.size, len(periods) - 1, periods.shape[1])
-    keys = hierarchy.keys.iloc[np.arange(shape[0]).repeat(shape[1] * shape[2])].reset_index(drop=True)
+    keys = hierarchy.key_table.iloc[np.arange(shape[0]).repeat(shape[1] * shape[2])].reset_index(drop=True)
     places = (periods[0], np.arange(1, len(periods), dtype=np.int32)[:, None], periods[1:])
     origin, horizon, date = (np.broadcast_to(each, shape).ravel() for each in places)
     frame = keys.assign(origin=dates[origin], horizon=horizon, date=dates[date])

@@ -57,5 +57,5 @@ def _fold_exhibits(demand: Demand, folds: list[Fold], periods: np.ndarray) -> di
     rows = upper_series(demand.hierarchy, min(MOST_SERIES, _MOST_FOLD_FORECASTS // periods.size))
     columns = {name: np.hstack([final_measure(fold, name)[rows] for fold in folds]) for name in ("mean", "q05", "q95")}
     actual = np.hstack([fold.arrays["actual"][rows] for fold in folds])
-    table = long_frame(demand.hierarchy.keys.iloc[rows], demand.dates[periods[1:].T.ravel()], actual=actual, **columns)
-    return {"report/folds.parquet": table}
+    keys, dates = demand.hierarchy.key_table.iloc[rows], demand.dates[periods[1:].T.ravel()]
+    return {"report/folds.parquet": long_frame(keys, dates, actual=actual, **columns)}

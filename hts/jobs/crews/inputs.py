@@ -15,7 +15,7 @@ from hts.reading.files.cells import fold
 from hts.reading.inputs.job_times import read_job_times
 from hts.reading.inputs.priorities import read_priorities
 from hts.reading.inputs.roster import read_roster
-from hts.structure import Hierarchy, Level
+from hts.structure import Hierarchy, Level, key_column
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,8 @@ class Staffing:
     @property
     def keys(self) -> pd.DataFrame:
         """`level` and the pool's keys, for each pool."""
-        return self.hierarchy.keys[self.level.rows][["level", *self.level.columns]].reset_index(drop=True)
+        columns = ["level", *map(key_column, self.level.columns)]
+        return self.hierarchy.key_table[self.level.rows][columns].reset_index(drop=True)
 
     @property
     def has_shifts(self) -> bool:

@@ -9,6 +9,7 @@ from hts.data.demand import long_frame
 from hts.data.frequency import on_the_clock
 from hts.jobs.crews.inputs import Staffing
 from hts.jobs.crews.planning import PoolPlan
+from hts.structure import key_column
 
 
 def tabulate(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIndex) -> dict[str, pd.DataFrame]:
@@ -108,7 +109,7 @@ def queue_keys(staffing: Staffing) -> pd.DataFrame:
     priorities = staffing.priorities
     keys = _repeated(staffing.keys, len(priorities.labels))
     if priorities.column is not None:
-        keys[priorities.column] = pd.Categorical(priorities.labels * staffing.level.size, priorities.labels)
+        keys[key_column(priorities.column)] = pd.Categorical(priorities.labels * staffing.level.size, priorities.labels)
     return keys
 
 

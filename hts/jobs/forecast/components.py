@@ -31,7 +31,7 @@ def components_table(outcome: Outcome[Summary], history: History, plan: Plan, ro
     paths = dict(zip(names, plan.path_counts, strict=True))
     amounts = explain(history, rows, outcome.components, dict(zip(names, by_model, strict=True)), paths)
     amounts["override"] = mean - sum(amounts.values())
-    return _long(history.hierarchy.keys.iloc[rows], history.future, amounts, mean, history.counts)
+    return _long(history.hierarchy.key_table.iloc[rows], history.future, amounts, mean, history.counts)
 
 
 def _long(

@@ -28,12 +28,12 @@ def tabulate(spans: list[Summary], history: History, plan: Plan, wanted: Wanted)
     hierarchy, future, planning = history.hierarchy, history.future, wanted.planning
     means = _by_column([means[:, None] for span in spans for means in span.means])
     columns = [*means, *_by_column([quantiles for span in spans for quantiles in span.quantiles])]
-    tables = {"forecasts.csv": long_frame(hierarchy.keys, future, **dict(zip(COLUMNS, columns, strict=False)))}
+    tables = {"forecasts.csv": long_frame(hierarchy.key_table, future, **dict(zip(COLUMNS, columns, strict=False)))}
     if planning.service_level is not None:
         mean, covered, per_unit = columns[0], columns[-1], planning.per_unit or 1.0
         units = units_to_cover(covered, per_unit)
         tables["capacity.csv"] = long_frame(
-            hierarchy.keys,
+            hierarchy.key_table,
             future,
             mean=mean,
             demand_to_cover=covered,
@@ -54,7 +54,7 @@ def tabulate(spans: list[Summary], history: History, plan: Plan, wanted: Wanted)
         windows = [window for window in wanted.windows if window.period == period]
         shape, last = (hierarchy.size, len(windows)), [window.steps[-1] for window in windows]
         table = long_frame(
-            hierarchy.keys,
+            hierarchy.key_table,
             future[[window.steps[0] for window in windows]],
             periods=np.broadcast_to([len(window.steps) for window in windows], shape),
             **dict(zip(COLUMNS, _by_column([totals[window] for window in windows]), strict=True)),

@@ -80,4 +80,4 @@ def _listed(rules: pd.DataFrame, history: History) -> pd.DataFrame:
         }
         for rule in rules.to_dict("records")
     ]
-    return history.hierarchy.keys.iloc[rules["series"]].reset_index(drop=True).assign(rule=described)
+    return history.hierarchy.key_table.iloc[rules["series"]].reset_index(drop=True).assign(rule=described)

@@ -55,7 +55,7 @@ def find_alarms(
 
 
 def alarm_table(demand: Demand, alarms: pd.DataFrame) -> pd.DataFrame:
-    keys = demand.hierarchy.keys.iloc[alarms["series"]].reset_index(drop=True)
+    keys = demand.hierarchy.key_table.iloc[alarms["series"]].reset_index(drop=True)
     figures = alarms.round({"expected": 3, "score": 3, "threshold": 3}).astype({"window": int})
     columns = ["date", "observed", "expected", "score", "threshold", "window", "related", "direction"]
     return pd.concat([keys, figures.assign(date=demand.dates[alarms["period"].to_numpy()])[columns]], axis=1)
@@ -71,7 +71,7 @@ def chart_table(
     shown = np.ix_(rows, np.arange(first, len(demand.dates)))
     expected, margin = signal.expected[shown], special.ndtri(0.975) * np.sqrt(signal.variance[shown])
     return long_frame(
-        hierarchy.keys.iloc[rows],
+        hierarchy.key_table.iloc[rows],
         demand.dates[first:],
         observed=observed[shown],
         # A seventh of the weekly figure shares an axis with the counts.

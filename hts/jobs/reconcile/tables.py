@@ -9,7 +9,7 @@ from hts.data.demand import long_frame
 from hts.jobs.summaries import COLUMNS, describe, paths_table
 from hts.reconciliation.cycle import block_sums
 from hts.scoring.samples import QUANTILES
-from hts.structure import Hierarchy
+from hts.structure import Hierarchy, key_column
 
 
 def tabulate(
@@ -29,14 +29,14 @@ def tabulate(
         else:
             columns = _gaussian(hierarchy.aggregate(sums[..., 0]), spread[order], signed)
         named = dict(zip(COLUMNS, columns, strict=True))
-        forecasts.append(labelled(long_frame(hierarchy.keys, base.dates[::order], **named), order))
+        forecasts.append(labelled(long_frame(hierarchy.key_table, base.dates[::order], **named), order))
         adjustments.append(labelled(_adjustments(hierarchy, given.mean(axis=-1), columns[0]), order))
     tables = {"forecasts.csv": pd.concat(forecasts), "adjustments.csv": pd.concat(adjustments)}
     return tables | ({"paths.parquet": labelled(paths_table(hierarchy, base.dates, bottom), 1)} if base.sampled else {})
 
 
 def _free_name(name: str, table: pd.DataFrame) -> str:
-    return f"{name}_" if name in table else name
+    return f"{name}_" if key_column(name) in table else name
 
 
 def _gaussian(mean: np.ndarray, spread: np.ndarray, signed: bool) -> np.ndarray:

@@ -67,7 +67,7 @@ def tabulate(aligned: Aligned) -> dict[str, pd.DataFrame]:
 
 
 def _from_origin(aligned: Aligned, outcome: Outcome, dates: pd.DatetimeIndex, **columns: np.ndarray) -> pd.DataFrame:
-    keys = aligned.hierarchy.keys.iloc[aligned.rows[aligned.outcomes.index(outcome)]]
+    keys = aligned.hierarchy.key_table.iloc[aligned.rows[aligned.outcomes.index(outcome)]]
     table = long_frame(keys, dates, **columns)
     table.insert(0, "origin", outcome.origin)
     return table
@@ -79,7 +79,7 @@ def _side_by_side(
     """For the report: each series' forecasts, one run after another."""
     joined = {name: np.hstack(aligned.widened(each[name] for each in columns))[shown] for name in columns[0]}
     run = np.repeat(np.arange(len(dates)), [len(each) for each in dates])
-    keys = aligned.hierarchy.keys.iloc[shown]
+    keys = aligned.hierarchy.key_table.iloc[shown]
     return long_frame(keys, dates[0].append(dates[1:]), run=np.tile(run, (len(shown), 1)), **joined)
 
 
@@ -125,5 +125,5 @@ def _out_of_range(aligned: Aligned, periods: list[dict[str, np.ndarray]]) -> pd.
         "actual": actual.sum(axis=1, where=known),
         "p_value": chance,
     }
-    table = aligned.hierarchy.keys.join(pd.DataFrame(figures), rsuffix="_")
+    table = aligned.hierarchy.key_table.join(pd.DataFrame(figures))
     return table.iloc[np.argsort(chance, kind="stable")[: (false_discovery_control(chance) < _FALSE_DISCOVERIES).sum()]]

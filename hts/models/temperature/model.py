@@ -25,6 +25,7 @@ from hts.models.temperature.design import MINIMUM, Design, hospitals
 from hts.models.temperature.search import bic, search
 from hts.models.weather import Outlook
 from hts.numerics.gibbs import CONVERGED, DRAWS, sample_regression
+from hts.structure import key_column
 from hts.structure.demography import demographic_columns
 
 LAG = 7
@@ -48,6 +49,7 @@ class Temperature(Model):
         sex, age = (
             np.array(keys[name] if name else [""] * len(y), str) for name in demographic_columns(hierarchy.columns)
         )
+        places = keys.drop(columns=list(demographic_columns(keys)), errors="ignore").rename(columns=key_column)
 
         kept = int(np.clip(_MOST_KEPT / len(y) / len(features.names), 100, DRAWS))
         coefficients = np.zeros((len(y), len(features.names), kept), dtype)
@@ -60,10 +62,7 @@ class Temperature(Model):
         for rows in hospitals(hierarchy):
             daily = features.of(rows)[..., :window]
             usable = seen[rows] & ~np.isnan(daily).any(axis=1)
-            used, place = (
-                features.of_the_paper,
-                keys.iloc[rows[0]].drop(list(demographic_columns(hierarchy.columns)), errors="ignore"),
-            )
+            used, place = features.of_the_paper, places.iloc[rows[0]]
             if usable.any(axis=0).sum() < _LEAST_DAYS:
                 scant[hierarchy.bottom.rows.start + rows] = True
                 daily, usable, used = np.nan_to_num(daily), np.ones_like(usable), []

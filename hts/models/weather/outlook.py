@@ -9,6 +9,7 @@ from hts.data.known_weather import LEAST_PAIRS, default_error
 from hts.models.history import History
 from hts.models.weather.climate import Climate
 from hts.numerics.gibbs import DRAWS, Posterior, sample_regression
+from hts.structure import key_column
 
 
 class Outlook:
@@ -76,8 +77,9 @@ class Outlook:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The posterior of a, b and τ² for each site and lead in use."""
+        keys = self.known.keys.rename(columns=key_column)
         rows = [
-            pd.DataFrame({**self.known.keys.iloc[site], "lead": lead, "term": ["a", "b", "tau2"], **posterior.table()})
+            pd.DataFrame({**keys.iloc[site], "lead": lead, "term": ["a", "b", "tau2"], **posterior.table()})
             for (site, lead), posterior in self.errors.items()
         ]
         return {"weather": pd.concat(rows, ignore_index=True)} if rows else {}

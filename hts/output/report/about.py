@@ -19,7 +19,7 @@ _TEMPERATURES = {
 
 
 def about_section(run: Run) -> Section:
-    keys, tables = run.record["data"]["keys"], run.tables
+    keys, tables = run.keys, run.tables
     if "report/series.parquet" not in tables:
         return {"described": 0}, {"holidays": {}}
     series, profiles, holidays = (tables[f"report/{name}.parquet"] for name in ("series", "profiles", "holidays"))
@@ -53,7 +53,7 @@ def _effects(run: Run) -> list[dict[str, Any]]:
                 {"model": model, "rows": [_multiplying(row, against) for row in total.head(_MOST_EFFECTS).itertuples()]}
             )
     if (table := run.tables.get("temperature_coefficients.csv")) is not None:
-        found.append({"model": "temperature", "rows": _on_root_scale(table, run.record["data"]["keys"])})
+        found.append({"model": "temperature", "rows": _on_root_scale(table, run.keys)})
     if (table := run.tables.get("stepwise_terms.csv")) is not None:
         counts = table[table["term"] != "intercept"]["term"].astype(str).value_counts()
         rows = [

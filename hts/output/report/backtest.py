@@ -45,9 +45,9 @@ def backtest_section(run: Run) -> Section:
     ].mean()
 
     folds = tables["report/folds.parquet"]
-    series = distinct_series(folds, described["keys"])
+    series = distinct_series(folds, run.keys)
     data = {
-        "series": labels(series, described["keys"]),
+        "series": labels(series, run.keys),
         "folds": panel(folds, len(series), ["mean", "q05", "q95", "actual"]),
         "horizonUnit": lead_unit,
         "horizon": settings["horizon"],

@@ -8,7 +8,7 @@ _FACTS = {"start": "The data start", "end": "The data end", "series": "Series", 
 
 
 def compare_section(run: Run) -> Section:
-    keys, drawn = run.record["data"]["keys"], run.tables["report/changes.parquet"]
+    keys, drawn = run.keys, run.tables["report/changes.parquet"]
     series = distinct_series(drawn, keys)
     differences = run.tables["differences.csv"].astype(object).fillna("").astype(str)
     data = {

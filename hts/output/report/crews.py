@@ -7,9 +7,10 @@ import pandas as pd
 
 from hts.data.frequency import on_the_clock
 from hts.jobs.run import Run
-from hts.output.crew_wording import WEEKDAYS, assumptions, pool_names, scenario_rows, target_sentence
+from hts.output.crew_wording import WEEKDAYS, assumptions, scenario_rows, target_sentence
 from hts.output.report.packing import Section, labels, packed
-from hts.structure import ALL
+from hts.output.wording import series_names
+from hts.structure import ALL, key_column
 
 _MOST_POOLS = 200
 _MOST_SHORTFALLS = 12
@@ -17,7 +18,7 @@ _MOST_SHORTFALLS = 12
 
 def crews_section(run: Run) -> Section:
     """The page's first series is the sum of the pools, if there are several."""
-    record, tables, keys = run.record, run.tables, run.record["data"]["keys"]
+    record, tables, keys = run.record, run.tables, run.keys
     pools, crews = tables["pools.csv"], tables["crews.csv"]
     summed, rostered = len(pools) > 1, "rostered" in crews
 
@@ -44,7 +45,7 @@ def crews_section(run: Run) -> Section:
         "weeks": {"dates": weeks["date"][: len(weeks) // len(pools)].dt.strftime("%Y-%m-%d").tolist()}
         | {name: by_pool(weeks, name) for name in weekly},
         "curve": {"hours": by_pool(curve, "needed_hours"), "on_time": by_pool(curve, "on_time", all_jobs)},
-        "shifts": _shifts(tables["shifts.csv"], pools, record) if rostered else None,
+        "shifts": _shifts(tables["shifts.csv"], pools, keys) if rostered else None,
     }
     worked = pools["rostered_hours" if rostered else "needed_hours"]
     words = {
@@ -64,7 +65,7 @@ def crews_section(run: Run) -> Section:
         "pool_count": len(pools),
         "priorities": _priorities(tables["waits.csv"], record),
         "what_ifs": scenario_rows(tables),
-        "shortfalls": _worst(tables["shortfalls.csv"], record) if "shortfalls.csv" in tables else [],
+        "shortfalls": _worst(tables["shortfalls.csv"], keys) if "shortfalls.csv" in tables else [],
     }
     return words, data
 
@@ -73,9 +74,9 @@ def _mean(values: pd.Series, weights: pd.Series) -> float:
     return (values * weights).sum() / weights.sum() if weights.sum() else np.nan
 
 
-def _shifts(shifts: pd.DataFrame, pools: pd.DataFrame, record: dict[str, Any]) -> dict[str, Any]:
+def _shifts(shifts: pd.DataFrame, pools: pd.DataFrame, keys: list[str]) -> dict[str, Any]:
     """The distinct kinds of shift and dates, and rows of [pool, date, kind, crews] that index them."""
-    keys = [key for key in ("level", *record["data"]["keys"]) if key in pools]
+    keys = [key for key in ("level", *keys) if key in pools]
     pool = pd.MultiIndex.from_frame(pools[keys].astype(str)).get_indexer(
         pd.MultiIndex.from_frame(shifts[keys].astype(str))
     )
@@ -92,12 +93,12 @@ def _priorities(waits: pd.DataFrame, record: dict[str, Any]) -> list[dict[str, A
         return []
     rows = []
     for target in record["crews"]["priorities"]:
-        own = waits[waits[column] == target["label"]]
+        own = waits[waits[key_column(column)] == target["label"]]
         found = {"on_time": _mean(own["on_time"], own["mean"]), "wait": _mean(own["wait_minutes"], own["mean"])}
         rows.append(target | found | {"jobs": own["mean"].sum()})
     return rows
 
 
-def _worst(shortfalls: pd.DataFrame, record: dict[str, Any]) -> list[dict[str, Any]]:
+def _worst(shortfalls: pd.DataFrame, keys: list[str]) -> list[dict[str, Any]]:
     worst = shortfalls.sort_values(["on_time", "short"], ascending=[True, False]).head(_MOST_SHORTFALLS)
-    return [row | {"pool": name} for row, name in zip(worst.to_dict("records"), pool_names(worst, record), strict=True)]
+    return [row | {"pool": name} for row, name in zip(worst.to_dict("records"), series_names(worst, keys), strict=True)]

@@ -18,7 +18,7 @@ _MOST_CAPACITY_ROWS = 16
 
 def forecast_section(run: Run) -> Section:
     described, tables = run.record["data"], run.tables
-    keys, count = described["keys"], described["series"]
+    keys, count = run.keys, described["series"]
     series, forecasts, totals = (
         tables["report/series.parquet"],
         tables["forecasts.csv"],
@@ -52,7 +52,7 @@ def forecast_section(run: Run) -> Section:
         "shown": len(series),
         "has_weeks": weeks is not None,
         "has_heat": bool(data["heat"]),
-        "capacity": None if capacity is None else _capacity_rows(capacity, described, places),
+        "capacity": None if capacity is None else _capacity_rows(capacity, run, places),
     }
     why_words, why_data = why_section(run)
     return words | why_words, data | hour_data | why_data
@@ -72,12 +72,13 @@ def _places_level(levels: dict[str, int]) -> str | None:
     return next(iter([*chain[::-1], *readable]), None)
 
 
-def _capacity_rows(capacity: pd.DataFrame, described: dict[str, Any], places: str | None) -> list[dict[str, Any]]:
+def _capacity_rows(capacity: pd.DataFrame, run: Run, places: str | None) -> list[dict[str, Any]]:
     """The first levels, at least as far as the places."""
+    described = run.record["data"]
     sizes, horizon = np.cumsum(list(described["levels"].values())), len(capacity) // described["series"]
     through_places = sizes[list(described["levels"]).index(places or "total")]
     most = through_places if _MOST_CAPACITY_ROWS < through_places <= 2 * _MOST_HEAT_ROWS else _MOST_CAPACITY_ROWS
     upper = capacity.head(horizon * int(sizes[sizes <= most].max()))
     by_series = upper.groupby(np.arange(len(upper)) // horizon)
     table = by_series[["mean", "demand_to_cover", "buffer", "units"]].mean().assign(peak=by_series["units"].max())
-    return table.assign(name=series_names(upper[::horizon], described["keys"])).to_dict("records")
+    return table.assign(name=series_names(upper[::horizon], run.keys)).to_dict("records")

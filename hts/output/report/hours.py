@@ -16,7 +16,7 @@ def hours_section(run: Run, bands: list[str]) -> Section:
         return {"hours": None}, {}
     described, horizon, freq = record["data"], record["settings"]["horizon"], Frequency(record["data"]["freq"])
     history, forecasts = run.tables["report/hours.parquet"], run.tables["hours/forecasts.csv"]
-    stored = distinct_series(history, described["keys"])
+    stored = distinct_series(history, run.keys)
     sizes = stored["level"].astype(str).value_counts(sort=False).sort_values(kind="stable")
     levels = sizes.index[: max((sizes.cumsum() * horizon <= _MOST_FORECASTS).sum(), 1)]
 

@@ -8,7 +8,7 @@ _MOST_LISTED = 300
 
 
 def monitor_section(run: Run) -> Section:
-    keys, watched = run.record["data"]["keys"], run.tables["report/monitor.parquet"]
+    keys, watched = run.keys, run.tables["report/monitor.parquet"]
     series = labels(distinct_series(watched, keys), keys)
     every = run.tables["alarms.csv"]
     # The first release raised alarms only for rises.

@@ -14,6 +14,6 @@ def problem_spans(run: Run) -> list[dict[str, Any]]:
     if (table := run.tables.get(PROBLEMS)) is None or table.empty:
         return []
     table = table.sort_values("end").tail(_MOST_SPANS)
-    series, first, last = labels(table, run.record["data"]["keys"]), iso(table["date"]), iso(table["end"])
+    series, first, last = labels(table, run.keys), iso(table["date"]), iso(table["end"])
     rows = zip(series, first, last, table["problem"].astype(str), strict=True)
     return [dict(zip(("series", "first", "last", "problem"), row, strict=True)) for row in rows]

@@ -5,14 +5,15 @@ from typing import Any
 import pandas as pd
 
 from hts.jobs.run import Run
-from hts.output.crew_wording import assumptions, pool_names, target_sentence
+from hts.output.crew_wording import assumptions, target_sentence
+from hts.output.wording import series_names
 
 _MOST_ROWS = 30
 
 
 def replay_words(run: Run) -> dict[str, Any]:
     def rows(table: pd.DataFrame) -> list[dict[str, Any]]:
-        names = pool_names(table, run.record)
+        names = series_names(table, run.keys)
         return [row | {"name": name} for row, name in zip(table.to_dict("records"), names, strict=True)]
 
     words: dict[str, Any] = {"replay": None, "capacity_replay": None}

@@ -18,7 +18,7 @@ _MOST_MISSES = 10
 
 def review_section(run: Run) -> Section:
     described, tables = run.record["data"], run.tables
-    keys, levels = described["keys"], list(described["levels"])
+    keys, levels = run.keys, list(described["levels"])
     drawn, weeks = tables["report/review.parquet"], tables["report/settling.parquet"]
     series = labels(distinct_series(drawn, keys), keys)
     scores = tables["scores.csv"].astype({"level": str, "metric": str}).pivot(index="level", columns="metric")["value"]

@@ -18,7 +18,7 @@ _THREE_FIGURES = np.uint32(0xFFFFE000)
 
 def why_section(run: Run) -> Section:
     """Runs that an earlier release wrote have none of these."""
-    keys, tables = run.record["data"]["keys"], run.tables
+    keys, tables = run.keys, run.tables
     overrides, scenarios = (
         _rules(tables.get(f"report/{name}.parquet"), keys) for name in ("overrides", "scenario_rules")
     )
@@ -42,7 +42,7 @@ def _components(run: Run) -> dict[str, Any] | None:
     shortened = ((amounts.view(np.uint32) + (~_THREE_FIGURES >> 1)) & _THREE_FIGURES).view(np.float32)
     order = [0, *sorted(range(1, len(names)), key=lambda at: table["component"].cat.categories.get_loc(names[at]))]
     return {
-        "series": labels(table[starts], run.record["data"]["keys"]),
+        "series": labels(table[starts], run.keys),
         "names": [names[at] for at in order],
         "amounts": {str(place): packed(shortened[at]) for place, at in enumerate(order) if place},
     }

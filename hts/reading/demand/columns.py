@@ -15,26 +15,8 @@ from hts.reading.values.periods import ends_in_time, holds_periods, parse_format
 from hts.reading.values.table import Table
 from hts.reading.values.time_forms import read_time
 
-RESERVED = {
-    *(
-        "level",
-        "date",
-        "mean",
-        "q025",
-        "q05",
-        "q10",
-        "q25",
-        "q50",
-        "q75",
-        "q90",
-        "q95",
-        "q975",
-        "draws",
-        "model",
-    ),
-    *("method", "origin", "horizon", "actual", "crps", "observed", "expected", "score", "total", "overall"),
-    *("last_date", "periods", "units", "buffer", "term", "estimate", "threshold", "window", "related"),
-}
+RESERVED = {"level", "date", "actual", "total", "overall"}
+"""The columns of `Demand.to_frame`, and the names of levels that no key makes."""
 _DATE_WORDS = {
     "date",
     "ds",
@@ -107,8 +89,8 @@ def choose_columns(
 ) -> Columns:
     if taken := [name for name in structure if name in RESERVED]:
         raise InputError(
-            f"The structure's column '{taken[0]}' has the name of a column in the results. Write it in another case, "
-            f"as {taken[0].upper()}, which still matches your file."
+            f"The structure's column '{taken[0]}' has a name that the results keep for themselves. Write it in "
+            f"another case, as {taken[0].upper()}, which still matches your file."
         )
     absent = [name for name in structure if table.find(name) is None]
     if absent and not options.wide:
