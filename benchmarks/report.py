@@ -26,9 +26,10 @@ _REPEATS = 3
 _TIME_DOCUMENTS = """
 import sys, tempfile, time
 from pathlib import Path
+from hts.output.by_day import by_day
 from hts.output.documents import write_documents
 from hts.output.folder import load_run
-run = load_run(Path(sys.argv[1]))
+run = by_day(load_run(Path(sys.argv[1])))
 with tempfile.TemporaryDirectory() as folder:
     start = time.perf_counter()
     write_documents(run, Path(folder))
