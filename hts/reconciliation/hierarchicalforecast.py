@@ -81,8 +81,10 @@ class Borrowed(Reconciler):
         notes = [f"{self.name} uses the method {self.method}."] if self.method and self.method not in self.name else []
         if self.method == "mint_cov":
             notes += overfitting_warning(self.name, evidence, evidence.upper, "mint")
-        if self.method in ("closed", "emint"):
-            notes += overfitting_warning(self.name, evidence, evidence.summing.shape[0], "erm-ridge or mint")
+        if self.method in ("closed", "reg", "reg_bu", "emint"):
+            # The library's ERM keeps only the last `horizon` periods, and its lasso's penalty is slight.
+            most = np.inf if self.method == "emint" else evidence.horizon
+            notes += overfitting_warning(self.name, evidence, evidence.summing.shape[0], "erm-ridge or mint", most)
         return notes
 
     def _arguments(self, evidence: Evidence) -> dict[str, Any]:
