@@ -10,12 +10,13 @@ from hts.api.result import Scored
 from hts.api.stored import Stored, stored_forecast
 from hts.data.demand import Demand
 from hts.errors import InputError
+from hts.jobs.actuals import TRAINING
 from hts.jobs.key_names import as_shown
 from hts.jobs.review.job import run_review
 from hts.options.reading import ReadOptions
 from hts.output.folder import RECORD, read_record
 
-_TABLES = ("paths.parquet", "report/totals_week.parquet", "report/totals_horizon.parquet")
+_TABLES = ("paths.parquet", "report/totals_week.parquet", "report/totals_horizon.parquet", TRAINING)
 _COUNTING = ("value", "count_rows", "wide")
 """Ways to say where the counts are, of which a file has one."""
 

@@ -89,6 +89,6 @@ def show_replays(result: "Backtest") -> None:
     if (table := result.tables.get("capacity_replay")) is not None:
         total = table.iloc[0]
         results().print(
-            f"\nCapacity for the total fell short in {total['short']:,} of {total['periods']:,} periods, "
+            f"\nCapacity for the total fell short in {total['short']:,} of {total['periods']:,} scored periods, "
             f"where {1 - total['promised']:.0%} were allowed."
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from math import isnan
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TimeElapsedColumn
@@ -58,4 +59,4 @@ def show_table(heads: Iterable[str], rows: Iterable[Iterable[str | float]], labe
 
 
 def number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.4g}"
+    return "–" if isnan(value) else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.4g}"

@@ -39,8 +39,8 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def percent(share: float) -> str:
-    return "–" if np.isnan(share) else f"{share:.1%}"
+def percent(share: float, decimals: int = 1) -> str:
+    return "–" if np.isnan(share) else f"{share:.{decimals}%}"
 
 
 def day(date: Any) -> str:

@@ -55,9 +55,8 @@ class CrewReplay:
     ) -> dict[str, np.ndarray]:
         """For a fold, each (queues, hours). `actual` is (series, hours)."""
         workloads = executor.share(Workloads.of(self.staffing, demand, history, kept))
-        hours, jobs = history.future, actual[demand.hierarchy.bottom.rows]
-        pools = range(self.staffing.level.size)
-        tasks = [executor.submit(_replay_pool, workloads, hours, self.seed, pool, jobs) for pool in pools]
+        hours, pools = history.future, range(self.staffing.level.size)
+        tasks = [executor.submit(_replay_pool, workloads, hours, self.seed, pool, actual) for pool in pools]
         pieces = gather(executor, tasks, "Crews", no_progress)
         return {f"replay_{name}": np.vstack([piece[name] for piece in pieces]) for name in pieces[0]}
 
@@ -83,9 +82,10 @@ class CrewReplay:
 
 
 def _replay_pool(
-    workloads: Workloads, hours: pd.DatetimeIndex, seed: int, pool: int, jobs: np.ndarray
+    workloads: Workloads, hours: pd.DatetimeIndex, seed: int, pool: int, observed: np.ndarray
 ) -> dict[str, np.ndarray]:
-    staffing, plan, actual = workloads.staffing, plan_pool(workloads, hours, seed, pool), workloads.known(pool, jobs)
+    staffing, plan = workloads.staffing, plan_pool(workloads, hours, seed, pool)
+    jobs, actual = observed[staffing.hierarchy.bottom.rows], workloads.by_priority(pool, observed)
     key = random_key(seed, hours, f"{staffing.describe(pool)}, replayed")
     found = simulate(workloads.actual(pool, jobs), plan.on_duty, target_of(staffing).wait, np.zeros(_RUNS, int), key)
     crews = {"needed": plan.needed} | ({"rostered": fewest_rostered(plan)} if plan.rota else {})

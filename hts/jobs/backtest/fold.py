@@ -18,20 +18,18 @@ from hts.engine.windows import Window, windows_over
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
-from hts.jobs.backtest.known import known_sums, leave_out_unknown, partly_known, unknown_notes
+from hts.jobs.actuals import SCALES, actuals, training_summary, unknown_notes
 from hts.jobs.backtest.problems import FINDINGS, findings_table
 from hts.jobs.backtest.replays import Replay
 from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
-from hts.scoring.points import seasonal_scales
 from hts.scoring.samples import QUANTILES, equal_mixture, interval_of_counts, pinball, winkler
 from hts.scoring.tallies import figures_of
 from hts.structure import Hierarchy
 
-MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95", "whole_mean")
-"""What is kept of each forecast distribution. All but the last leave out any part whose outcome is unknown."""
+MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95")
+"""What is kept of each forecast distribution."""
 JOINT = ("energy", "variogram")
 _PROBABILITIES = np.array(list(QUANTILES.values()))
-_CELLS_AT_ONCE = 2**22
 
 
 def methods_of(plan: Plan) -> list[str]:
@@ -68,9 +66,11 @@ def run_fold(
         training = training_at(demand, context, plan, periods)
         history = training.history
         following = demand.values[:, periods.stop : periods.stop + plan.horizon]
-        actual = known_sums(hierarchy, following)
-        lag = demand.freq.season if len(periods) > demand.freq.season else 1
-        scales = _scales(hierarchy, demand.values[:, periods.start : periods.stop], lag)
+        trained = training_summary(
+            hierarchy.summing, demand.values[:, periods.start : periods.stop], demand.freq.season
+        )
+        unseen, scales = trained["unseen"].to_numpy()[hierarchy.bottom.rows], trained[SCALES].to_numpy().T
+        actual = actuals(hierarchy.summing, following, unseen)
     windows = [window for window in windows_over(history.future, demand.freq, plan.totals, plan.shifts) if window.whole]
 
     wanted = _Wanted(methods_of(plan), windows, actual, replays, plan.paired)
@@ -80,16 +80,16 @@ def run_fold(
     for index, replay in enumerate(replays):
         with stopwatch.timing("replay"):
             kept = [step[index] for span in spans for step in span.kept]
-            arrays |= replay.arrays(executor, demand, history, kept, hierarchy.aggregate(following))
+            arrays |= replay.arrays(executor, demand, history, kept, actual)
     stopwatch.add(outcome.seconds)
-    notes = outcome.notes + unknown_notes(hierarchy, following)
+    notes = outcome.notes + unknown_notes(hierarchy, following, unseen)
     if references:
         references = [replace(each, paths=plan.path_counts[0]) if plan.paired else each for each in references]
         # By the hour, what is cut depends on the models.
         cuts = (training_at(demand, context, each, periods) if demand.freq.hours else training for each in references)
         measured, remarks = _measure_references(executor, zip(references, cuts, strict=True), actual, stopwatch)
         arrays, notes = arrays | measured, list(dict.fromkeys(notes + remarks))
-    if lag != demand.freq.season:
+    if len(periods) <= demand.freq.season and demand.freq.season > 1:
         notes.append("There is no full season of history, so MASE and MSSE are scaled at lag 1.")
     return Fold(arrays, notes, outcome.tables | {FINDINGS: findings_table(training.findings)}, stopwatch.seconds)
 
@@ -109,16 +109,6 @@ def _measure_references(
     return {"reference_measures": np.concatenate(measures), "reference_joint": np.concatenate(joint)}, notes
 
 
-def _scales(hierarchy: Hierarchy, bottom: np.ndarray, lag: int) -> np.ndarray:
-    """(2, series), a few series at a time, since every level by every hour may not fit in memory."""
-    bottom, at_once = np.ascontiguousarray(bottom), max(_CELLS_AT_ONCE // bottom.shape[1], 1)
-    # A series that was never known would leave every total above it without a scale.
-    if (never := np.isnan(bottom).all(axis=1, keepdims=True)).any():
-        bottom = np.where(never, 0, bottom)
-    starts = range(0, hierarchy.size, at_once)
-    return np.hstack([seasonal_scales(hierarchy.summing[start : start + at_once] @ bottom, lag) for start in starts])
-
-
 def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:
     """(MEASURES, series) for (series, paths)."""
     figures = figures_of(paths, _PROBABILITIES, actual)
@@ -133,7 +123,6 @@ def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:
             winkler(actual, lower, upper, 0.9),
             lower,
             upper,
-            figures.mean,
         ],
         paths.dtype,
     )
@@ -198,13 +187,9 @@ def _measure_span(wanted: _Wanted, stream: PathStream) -> _Measured:
             span.kept.append([replay.keep(paths) for replay in wanted.replays])
         with stream.stopwatch.timing("score"):
             actual, at = np.ascontiguousarray(wanted.actual[:, step]), step - steps.start
-            partly = partly_known(history.hierarchy, actual)
-            whole_means = [paths[partly][:, columns].mean(axis=1, dtype=float) for columns in parts]
-            leave_out_unknown(history.hierarchy, actual, paths)
-            for row, columns, whole_mean in zip(rows[method], parts, whole_means, strict=True):
+            for row, columns in zip(rows[method], parts, strict=True):
                 sample = np.ascontiguousarray(paths[:, columns])
                 measures[row, ..., at] = measure(actual, sample)
-                measures[row, MEASURES.index("whole_mean"), partly, at] = whole_mean
                 joint[row, ..., at] = measure_jointly(actual, sample, history.hierarchy)
             for window, total in running[method].add(step, paths):
                 span.totals[method, window] = measure(wanted.actual_over(window), total)

@@ -12,8 +12,8 @@ from hts.data.past_forecasts import PastForecasts
 from hts.engine.plan import Plan
 from hts.errors import InputError, unknown_name
 from hts.execution.checkpoints import Fold
-from hts.jobs.backtest.fold import MEASURES, final_measure, methods_of
-from hts.jobs.backtest.score_tables import Variant, by_fold, outcomes
+from hts.jobs.backtest.fold import MEASURES, methods_of
+from hts.jobs.backtest.score_tables import Variant, outcomes
 from hts.models.base import Model
 from hts.models.registry import resolve_models
 from hts.reading.inputs.past_forecasts import read_past_forecasts
@@ -102,13 +102,8 @@ def _one_model(item: Any) -> Model:
 def own_variant(own: PastForecasts, hierarchy: Hierarchy, folds: list[Fold], periods: np.ndarray) -> Variant:
     """`periods` is (horizon + 1, folds), the origins first."""
     mean = np.dstack([own.standing(hierarchy, range(fold[1], fold[-1] + 1)) for fold in periods.T])
-    # These forecasts are of the whole, so they cannot be scored where only a part of it is known.
-    scored, whole = (by_fold(final_measure(fold, name) for fold in folds) for name in ("mean", "whole_mean"))
     actual, scales = outcomes(folds)
-    actual = np.where(np.isnan(mean) | (scored != whole), np.nan, actual)
-    measures = dict.fromkeys(MEASURES, np.full(mean.shape, np.nan)) | {
-        "mean": mean,
-        "whole_mean": mean,
-        "crps": np.abs(mean - actual),
-    }
+    # These forecasts may hold a site that the models never saw, so a total needs every one of its parts.
+    actual = np.where(np.isnan(mean), np.nan, hierarchy.aggregate(actual[hierarchy.bottom.rows]))
+    measures = dict.fromkeys(MEASURES, np.full(mean.shape, np.nan)) | {"mean": mean, "crps": np.abs(mean - actual)}
     return Variant(OWN, "base", measures.__getitem__, actual, scales)

@@ -163,11 +163,7 @@ def errors_table(
     parts, names = [], []
     for variant in scored_variants:
         names.append((variant.model, variant.method))
-        values = {
-            "mean": variant.measure("whole_mean"),
-            "actual": np.where(variant.measure("mean") == variant.measure("whole_mean"), variant.actual, np.nan),
-            "crps": variant.measure("crps"),
-        }
+        values = {"mean": variant.measure("mean"), "actual": variant.actual, "crps": variant.measure("crps")}
         parts.append(frame.assign(**{name: each.ravel() for name, each in values.items()}))
     models, methods = (
         pd.Categorical(each, list(dict.fromkeys(each))).repeat(len(frame)) for each in zip(*names, strict=True)

@@ -72,10 +72,10 @@ class Workloads:
         ahead = _whole(self._members(pool) @ jobs[:, self.past.shape[1] :])
         return self._workload(pool, jobs, ahead[:, :, None])
 
-    def known(self, pool: int, jobs: np.ndarray) -> np.ndarray:
-        """(priorities, hours) sums of `jobs`, with NaN for a whole hour if any part of it is not known."""
-        by_priority = self._members(pool) @ jobs
-        return np.where(np.isnan(by_priority).any(axis=0), np.nan, by_priority)
+    def by_priority(self, pool: int, actual: np.ndarray) -> np.ndarray:
+        """(priorities, hours) jobs, from the (series, hours) `actual`; NaN in the hours in which the pool's is."""
+        jobs = self._members(pool) @ np.nan_to_num(actual[self.staffing.hierarchy.bottom.rows])
+        return np.where(np.isnan(actual[self.staffing.level.rows][pool]), np.nan, jobs)
 
     def _members(self, pool: int) -> sparse.csr_array:
         priorities = len(self.staffing.priorities.labels)

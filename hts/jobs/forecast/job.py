@@ -21,6 +21,7 @@ from hts.errors import InputError
 from hts.execution.memory import Needs
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
+from hts.jobs.actuals import TRAINING, training_summary
 from hts.jobs.exhibits import data_exhibits
 from hts.jobs.forecast.components import components_table, explained_series
 from hts.jobs.forecast.summarising import Summary, Wanted, join_blocks, summarise_span
@@ -108,6 +109,7 @@ def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.nd
         with stopwatch.timing("exhibits"):
             exhibits = {PROBLEMS: problems_table(training.findings, demand.hierarchy, demand.dates)}
             exhibits |= data_exhibits(demand, context, future)
+            exhibits[TRAINING] = training_summary(demand.hierarchy.summing, demand.values, demand.freq.season)
         (_, on_plain_paths), *with_own_weather = scenario_runs(plan, training, wanted.scenarios)
         summarise = partial(summarise_span, replace(wanted, scenarios=on_plain_paths))
         if in_blocks:

@@ -22,7 +22,7 @@ def run_review(forecasts: Iterable[StoredForecast], demand: Demand) -> Run:
     outcomes, unscored, marks, holidays = [], [], dict[str, bool](), None
     with stopwatch.timing("elapsed"):
         for stored in forecasts:
-            if outcome := outcome_of(stored, demand, demand.values):
+            if outcome := outcome_of(stored, demand):
                 outcomes.append(outcome)
                 holidays = stored.run.record["settings"]["holidays"] or holidays
                 marks |= {mark: True for mark in ("made_up", "look_ahead") if stored.run.record.get(mark)}

@@ -9,10 +9,10 @@ from scipy import sparse
 from hts.data.demand import Demand
 from hts.engine.windows import windows_over
 from hts.errors import InputError
+from hts.jobs.actuals import SCALES, TRAINING, actuals, training_summary, unknown_notes
 from hts.jobs.backtest.fold import MEASURES, measure
 from hts.jobs.stored import StoredForecast, positions
 from hts.reading.inputs.keyed import respell
-from hts.scoring.points import seasonal_scales
 from hts.scoring.ranges import implied_correlation, rank_bounds
 from hts.scoring.samples import QUANTILES, pinball, winkler
 from hts.structure import Hierarchy
@@ -42,8 +42,8 @@ class Outcome:
     notes: list[str]
 
 
-def outcome_of(stored: StoredForecast, demand: Demand, known: np.ndarray) -> Outcome | None:
-    """`known` is the (bottom, dates) demand to score against. None if it holds none of the forecast's dates."""
+def outcome_of(stored: StoredForecast, demand: Demand) -> Outcome | None:
+    """None if `demand` holds none of the forecast's dates."""
     _require_alike(stored, demand)
     at = demand.dates.get_indexer(stored.dates)
     if not (at >= 0).any():
@@ -52,12 +52,9 @@ def outcome_of(stored: StoredForecast, demand: Demand, known: np.ndarray) -> Out
         return None
     hierarchy, at = stored.hierarchy, at[: np.flatnonzero(at >= 0)[-1] + 1]
     summing = _summing_onto(hierarchy, demand.hierarchy)
-    # As in a backtest, a site that has never been known was forecast as zero, and leaves the totals to the rest.
-    never = np.isnan(known).all(axis=1, keepdims=True)
-    known, wholly_unknown = np.where(never, 0, known), (summing @ never > 0) & (summing @ ~never == 0)
-    actual = np.where((at >= 0) & ~wholly_unknown, summing @ known[:, at], np.nan)
-    trained = (demand.dates >= stored.start) & (demand.dates <= stored.origin)
-    lag = demand.freq.season if trained.sum() > demand.freq.season else 1
+    scales, unseen = _from_training(stored, demand, summing)
+    following = np.where(at >= 0, demand.values[:, at], np.nan)
+    actual = np.where(at >= 0, actuals(summing, following, unseen), np.nan)
     measures = _measures(stored, actual)
     week_starts, weeks = _weeks(stored, actual)
     widths, whole = (stored.column("q95", each) - stored.column("q05", each) for each in ("forecasts.csv", _HORIZON))
@@ -69,12 +66,26 @@ def outcome_of(stored: StoredForecast, demand: Demand, known: np.ndarray) -> Out
         dates=stored.dates[: len(at)],
         actual=actual,
         measures=measures,
-        scales=np.array(seasonal_scales(summing @ known[:, trained], lag)),
+        scales=scales,
         correlation=implied_correlation(widths, whole[:, 0]),
         week_starts=week_starts,
         weeks=weeks,
-        notes=_notes(stored, demand.hierarchy, summing, measures["q05"]),
+        notes=_notes(stored, demand.hierarchy, summing, measures["q05"])
+        + unknown_notes(demand.hierarchy, following, unseen),
     )
+
+
+def _from_training(stored: StoredForecast, demand: Demand, summing: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
+    """The (2, series) scales, and which of the data's bottom series the forecast leaves out as never known."""
+    kept = trained = stored.run.tables.get(TRAINING)
+    if trained is None:
+        window = (demand.dates >= stored.start) & (demand.dates <= stored.origin)
+        trained = training_summary(summing, demand.values[:, window], demand.freq.season)
+    unseen, bottom = trained["unseen"].to_numpy(), stored.hierarchy.bottom.rows
+    # The data may lack what an earlier release was trained on, and an override may have put a site back.
+    if kept is None or stored.run.record["settings"].get("overrides"):
+        unseen = unseen & ~stored.column("mean").any(axis=1)
+    return trained[SCALES].to_numpy().T, unseen[bottom] @ summing[bottom] > 0
 
 
 def _require_alike(stored: StoredForecast, demand: Demand) -> None:
@@ -121,7 +132,6 @@ def _measures(stored: StoredForecast, actual: np.ndarray) -> dict[str, np.ndarra
         "winkler_90": winkler(actual, lower, upper, 0.9),
         "q05": lower,
         "q95": upper,
-        "whole_mean": mean,
     }
 
 
