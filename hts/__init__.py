@@ -11,92 +11,54 @@ from typing import TYPE_CHECKING, Any
 from hts.kernel_cache import provide_kernel_cache
 
 if TYPE_CHECKING:
-    from hts.api.backtest import Backtest, backtest
-    from hts.api.compare import Comparison, compare
-    from hts.api.crews import Crews, crews
-    from hts.api.forecast import Forecast, forecast
-    from hts.api.load import load
-    from hts.api.monitor import Monitoring, monitor, sickness_availability
-    from hts.api.nixtla import from_nixtla, to_nixtla
-    from hts.api.reading import read
-    from hts.api.reconcile import Reconciled, reconcile
-    from hts.api.review import Review, review
-    from hts.data.demand import Demand
-    from hts.errors import InputError
-    from hts.models.base import Fit, Model, Shocks
-    from hts.models.boosted import Boosted
-    from hts.models.bootstrap import Bootstrap
-    from hts.models.history import History
-    from hts.reconciliation.base import Evidence, Reconciler
+    # isort: off
+    from hts.api.backtest import Backtest as Backtest, backtest as backtest
+    from hts.api.compare import Comparison as Comparison, compare as compare
+    from hts.api.crews import Crews as Crews, crews as crews
+    from hts.api.forecast import Forecast as Forecast, forecast as forecast
+    from hts.api.load import load as load
+    from hts.api.monitor import (
+        Monitoring as Monitoring,
+        monitor as monitor,
+        sickness_availability as sickness_availability,
+    )
+    from hts.api.nixtla import from_nixtla as from_nixtla, to_nixtla as to_nixtla
+    from hts.api.reading import read as read
+    from hts.api.reconcile import Reconciled as Reconciled, reconcile as reconcile
+    from hts.api.review import Review as Review, review as review
+    from hts.data.demand import Demand as Demand
+    from hts.errors import InputError as InputError
+    from hts.models.base import Fit as Fit, Model as Model, Shocks as Shocks
+    from hts.models.boosted import Boosted as Boosted
+    from hts.models.bootstrap import Bootstrap as Bootstrap
+    from hts.models.history import History as History
+    from hts.reconciliation.base import Evidence as Evidence, Reconciler as Reconciler
 
 __version__ = "0.2.0"
 
 provide_kernel_cache()
 
-__all__ = [
-    "Backtest",
-    "Boosted",
-    "Bootstrap",
-    "Comparison",
-    "Crews",
-    "Demand",
-    "Evidence",
-    "Fit",
-    "Forecast",
-    "History",
-    "InputError",
-    "Model",
-    "Monitoring",
-    "Reconciled",
-    "Reconciler",
-    "Review",
-    "Shocks",
-    "backtest",
-    "compare",
-    "crews",
-    "forecast",
-    "from_nixtla",
-    "load",
-    "monitor",
-    "read",
-    "reconcile",
-    "review",
-    "sickness_availability",
-    "to_nixtla",
-]
-
 # Imported on first use, so that `hts --help` loads no numerical library.
-_HOMES = {
-    "Backtest": "api.backtest",
-    "Boosted": "models.boosted",
-    "Bootstrap": "models.bootstrap",
-    "Comparison": "api.compare",
-    "Crews": "api.crews",
-    "Demand": "data.demand",
-    "Evidence": "reconciliation.base",
-    "Fit": "models.base",
-    "Forecast": "api.forecast",
-    "History": "models.history",
-    "InputError": "errors",
-    "Model": "models.base",
-    "Monitoring": "api.monitor",
-    "Reconciled": "api.reconcile",
-    "Reconciler": "reconciliation.base",
-    "Review": "api.review",
-    "Shocks": "models.base",
-    "backtest": "api.backtest",
-    "compare": "api.compare",
-    "crews": "api.crews",
-    "forecast": "api.forecast",
-    "from_nixtla": "api.nixtla",
-    "load": "api.load",
-    "monitor": "api.monitor",
-    "read": "api.reading",
-    "reconcile": "api.reconcile",
-    "review": "api.review",
-    "sickness_availability": "api.monitor",
-    "to_nixtla": "api.nixtla",
+_EXPORTS = {
+    "api.backtest": ["Backtest", "backtest"],
+    "api.compare": ["Comparison", "compare"],
+    "api.crews": ["Crews", "crews"],
+    "api.forecast": ["Forecast", "forecast"],
+    "api.load": ["load"],
+    "api.monitor": ["Monitoring", "monitor", "sickness_availability"],
+    "api.nixtla": ["from_nixtla", "to_nixtla"],
+    "api.reading": ["read"],
+    "api.reconcile": ["Reconciled", "reconcile"],
+    "api.review": ["Review", "review"],
+    "data.demand": ["Demand"],
+    "errors": ["InputError"],
+    "models.base": ["Fit", "Model", "Shocks"],
+    "models.boosted": ["Boosted"],
+    "models.bootstrap": ["Bootstrap"],
+    "models.history": ["History"],
+    "reconciliation.base": ["Evidence", "Reconciler"],
 }
+_HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
 
 
 def _load(name: str) -> Any:
@@ -106,9 +68,9 @@ def _load(name: str) -> Any:
 
 
 if not TYPE_CHECKING:
-    # Hidden from type checkers, which would otherwise accept any name.
-    __getattr__ = _load
+    # Hidden from type checkers, which read the imports above and would otherwise accept any name.
+    __getattr__, __all__ = _load, sorted(_HOMES)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return sorted(_HOMES)
