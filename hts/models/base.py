@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -80,7 +81,7 @@ class Model(ABC):
     Otherwise it gets their days' totals and forecasts days, which the engine splits.
     """
 
-    @property
+    @cached_property
     def name(self) -> str:
         return type(self).__name__
 

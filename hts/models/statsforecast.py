@@ -34,7 +34,7 @@ class StatsForecast(Model):
         ]
         if class_name not in offered:
             raise unknown_name("statsforecast model", class_name, offered)
-        self.class_name, self.within_day = class_name, class_name in _SEVERAL_SEASONS
+        self.name, self.class_name, self.within_day = f"sf:{class_name}", class_name, class_name in _SEVERAL_SEASONS
         self.takes_regressors = bool(getattr(getattr(library, class_name), "uses_exog", False))
         self.uses = frozenset({"covariates"} if self.takes_regressors else ())
         self.parameters = inspect.signature(getattr(library, class_name)).parameters
@@ -48,10 +48,6 @@ class StatsForecast(Model):
                 f"sf:{class_name} needs {', '.join(needed)}, which a name cannot give. "
                 "Choose an automatic model such as sf:AutoARIMA, or wrap it in an hts.Model in Python."
             )
-
-    @property
-    def name(self) -> str:
-        return f"sf:{self.class_name}"
 
     def fit(self, history: History) -> Fit:
         week = history.freq.season

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -60,7 +61,7 @@ class Reconciler(ABC):
     idle_if_coherent: bool = False
     """Whether it need not be fitted for forecasts that add up: it would leave them as they are, and refuse nothing."""
 
-    @property
+    @cached_property
     def name(self) -> str:
         return type(self).__name__
 

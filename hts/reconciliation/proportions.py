@@ -20,12 +20,8 @@ class SplitDown(Reconciler):
     """
 
     def __init__(self, name: str, level: str | None, proportions: str) -> None:
-        self._name, self.level, self.proportions = name, level, proportions
+        self.name, self.level, self.proportions = name, level, proportions
         self.linear = proportions != "forecast-proportions"
-
-    @property
-    def name(self) -> str:
-        return self._name
 
     def fit(self, evidence: Evidence) -> BottomMap:
         names = list(evidence.levels)

@@ -34,11 +34,7 @@ class Boosted(Model):
     uses = frozenset({"covariates"})
 
     def __init__(self, regressor: Any = None, name: str = "boosted") -> None:
-        self.regressor, self._name = regressor, name
-
-    @property
-    def name(self) -> str:
-        return self._name
+        self.regressor, self.name = regressor, name
 
     def fit(self, history: History) -> Fit:
         if (history.values < 0).any():
