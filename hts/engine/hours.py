@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from hts.data.days import Clock, HourRecord, by_day, usual_week, whole_days
 from hts.data.demand import Demand
 from hts.data.frequency import Frequency
 from hts.models.history import History
+from hts.numerics.features import grouping
 
 _KEPT_DAYS = 6 * 365
 """Older hours say little of today's shape, so only their days' totals are kept."""
@@ -83,9 +83,9 @@ class Hours:
 def summed_by_day(demand: Demand, kept: int = 56) -> tuple[Demand, np.ndarray]:
     """The whole days of `demand` as days of 24 hours, and the last `kept` of them as (bottom, days, slots)."""
     whole = demand.part(whole_days(demand.dates, demand.freq))
-    clock, periods = Clock.of(whole.dates, whole.freq), len(whole.dates)
+    clock = Clock.of(whole.dates, whole.freq)
     totals, recent = by_day(whole.values, clock, _clock_changes(whole), kept)
-    in_day = sparse.csr_array((np.ones(periods), (np.arange(periods), clock.day)))
+    in_day = grouping(clock.day).T.tocsr()
     days = replace(
         whole,
         dates=clock.days,

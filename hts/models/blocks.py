@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from hts.models.base import Shocks
+from hts.numerics.features import grouping
 
 Exchange = Callable[[np.ndarray], np.ndarray]
 """Takes this block's part of a sum, and gives the whole. Every block makes the same calls, in the same order."""
@@ -74,8 +75,3 @@ def holdings(summing: sparse.csr_array, edges: np.ndarray) -> list[Holding]:
         Holding(rows, touches.indices[touches.indptr[rows]] == block, slot[rows], shared, len(slot))
         for block, rows in enumerate(np.split(by_block.indices, by_block.indptr[1:-1]))
     ]
-
-
-def grouping(group: np.ndarray) -> sparse.csr_array:
-    """(groups, members), which sums each `group`."""
-    return sparse.csr_array((np.ones(len(group), np.float32), (group, np.arange(len(group)))))

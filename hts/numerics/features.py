@@ -1,10 +1,17 @@
-"""Descriptions of many series at once: their profiles, and how strong their trend and season are."""
+"""Descriptions of many series at once: their sums, medians and profiles, and how strong their trend and season are."""
 
 import numpy as np
+from scipy import sparse
 from scipy.ndimage import uniform_filter1d
 
 MEDIAN_SQUARE = 0.455
 """That of a standard normal, by which a median square becomes a variance."""
+
+
+def grouping(group: np.ndarray, groups: int | None = None) -> sparse.csr_array:
+    """(groups, members), which sums each `group`."""
+    shape = None if groups is None else (groups, len(group))
+    return sparse.csr_array((np.ones(len(group), np.float32), (group, np.arange(len(group)))), shape)
 
 
 def moving_average(values: np.ndarray, width: int) -> np.ndarray:

@@ -14,6 +14,7 @@ import numpy as np
 from numba import njit
 from scipy import sparse
 
+from hts.numerics.features import grouping
 from hts.reconciliation.base import BottomMap, Evidence, Reconciler
 from hts.reconciliation.densities import densities_at
 from hts.reconciliation.sampling import Sampler
@@ -108,7 +109,7 @@ class _ImportanceSampler(Sampler):
 
 def _weights(factors: np.ndarray, block: np.ndarray, blocks: int) -> tuple[np.ndarray, np.ndarray]:
     """(blocks, paths) weights from the log `factors` of each block, and their effective sample sizes (Σw)² / Σw²."""
-    logs = sparse.csr_array((np.ones(len(block)), (block, np.arange(len(block)))), (blocks, len(block))) @ factors
+    logs = grouping(block, blocks) @ factors
     weights = np.exp(logs - np.nan_to_num(logs.max(axis=1, keepdims=True), neginf=0))
     return weights, weights.sum(axis=1) ** 2 / np.maximum((weights**2).sum(axis=1), 1)
 

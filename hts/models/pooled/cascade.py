@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from hts.models.blocks import grouping
+from hts.numerics.features import grouping
 from hts.numerics.rows import scale_by_group
 from hts.structure import Hierarchy, Level
 
@@ -49,9 +49,7 @@ class Tier:
         """These series with no parents, and then one that holds all the rest."""
         place = np.full(self.size, len(rows))
         place[rows] = np.arange(len(rows))
-        group, bottom = place[self.group], len(self.group)
-        summing = sparse.csr_array((np.ones(bottom, np.float32), (group, np.arange(bottom))), (len(rows) + 1, bottom))
-        return Tier(summing, group, [])
+        return Tier(grouping(place[self.group], len(rows) + 1), place[self.group], [])
 
     def shares(self, bottom_sizes: np.ndarray, which: int = 0) -> np.ndarray:
         """Each series' share of a parent; 0 where it has no such parent."""

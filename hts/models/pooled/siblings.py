@@ -7,8 +7,9 @@ import numpy as np
 from numba import njit
 from scipy import sparse
 
-from hts.models.blocks import Exchange, Holding, grouping, holdings
+from hts.models.blocks import Exchange, Holding, holdings
 from hts.models.pooled.cascade import Tier
+from hts.numerics.features import grouping
 from hts.numerics.lanes import FASTMATH
 from hts.numerics.rows import sum_by_group
 

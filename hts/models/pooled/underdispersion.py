@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from hts.models.blocks import Exchange, Holding, grouping, holdings
+from hts.models.blocks import Exchange, Holding, holdings
 from hts.models.pooled.cascade import Tier
+from hts.numerics.features import grouping
 from hts.numerics.rows import scale_by_group, sum_by_group
 
 

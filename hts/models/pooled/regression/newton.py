@@ -74,7 +74,7 @@ class Newton:
         step = np.array([solve(at, afresh or renewed[at]) for at in range(len(rows))])
         link = self.x.link(step, own)
         assumed = np.vecdot(step, pull)
-        found = _whitened_squares(root * link, rho) + np.vecdot(step, step / variance)
+        found = np.vecdot(root * link, _whitened_twice(root * link, rho)) + np.vecdot(step, step / variance)
         misjudged = np.flatnonzero((found > _MISJUDGED * assumed) | (assumed > _MISJUDGED * found))
         for at in misjudged.tolist():
             self._make_exact(rows[at], root[at], scale[at])
@@ -173,9 +173,3 @@ def _whitened_twice(residual: np.ndarray, rho: np.ndarray) -> np.ndarray:
     whitened = np.concatenate([residual[:, :1], innovations], axis=1)
     whitened[:, :-1] -= rho * innovations
     return whitened
-
-
-def _whitened_squares(residual: np.ndarray, rho: np.ndarray) -> np.ndarray:
-    """(series,) rᵀAᵀA r."""
-    innovations = residual[:, 1:] - rho * residual[:, :-1]
-    return residual[:, 0] ** 2 + np.vecdot(innovations, innovations) / (1 - rho[:, 0] ** 2)

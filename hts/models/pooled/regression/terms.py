@@ -13,6 +13,7 @@ from hts.models.pooled.regression.calendar_terms import calendar_terms, period_l
 from hts.models.pooled.regression.families import COVARIATE, DRIFT, FREE, TREND, WEATHER, Family, Terms
 from hts.models.pooled.regression.regressors import Regressors
 from hts.models.weather import Outlook
+from hts.numerics.features import grouping
 
 _MOST_RAMPS = 48
 _LONGEST_LAG = 21
@@ -48,9 +49,7 @@ class SiteTerms:
 
     def averaged(self, weights: sparse.csr_array) -> np.ndarray:
         """(series, terms, time) `past`, averaged over bottom series with (series, bottom) `weights`."""
-        bottom = len(self.site)
-        by_site = weights @ sparse.csr_array((np.ones(bottom), (np.arange(bottom), self.site)))
-        shares = by_site.toarray() / weights.sum(axis=1)[:, None]
+        shares = (weights.astype(float) @ grouping(self.site).T).toarray() / weights.sum(axis=1)[:, None]
         return np.tensordot(shares, self.past[: shares.shape[1]], axes=1)
 
 
