@@ -38,8 +38,8 @@ def aligned_periods(history: History) -> np.ndarray:
     return order[:periods][order[:periods] >= 0]
 
 
-def on_true_calendar(aligned: np.ndarray, order: np.ndarray, periods: int) -> np.ndarray:
-    """(series, aligned places) back to (series, time), with NaN for the weeks that were dropped."""
-    restored = np.full((len(aligned), periods), np.nan)
+def on_true_calendar(aligned: np.ndarray, order: np.ndarray, history: History) -> np.ndarray:
+    """(series, aligned places) back to (series, time), with NaN for the weeks that were dropped or not observed."""
+    restored = np.full_like(history.values, np.nan)
     restored[:, order] = aligned
-    return restored
+    return np.where(history.observed, restored, np.nan)

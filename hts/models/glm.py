@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from hts.data.days import Clock
-from hts.errors import InputError
 from hts.models.base import Fit, Model, Shocks
 from hts.models.bootstrap import without_gaps
 from hts.models.components import added_in_turn
@@ -88,8 +87,7 @@ def regress(history: History, name: str, lagged: np.ndarray | None = None) -> Re
 
     The first periods, which lack a lag, are left out.
     """
-    if (history.values < 0).any():
-        raise InputError(f"The model {name} cannot fit negative values. Use --models ets.")
+    history.require_non_negative(name)
     y, periods = history.values.astype(float), history.periods
     lagged = np.zeros((len(y), 0, periods)) if lagged is None else lagged
     lags = lagged.shape[1]

@@ -10,6 +10,7 @@ import pandas as pd
 from hts.data.days import HourRecord
 from hts.data.frequency import Frequency
 from hts.data.known_weather import KnownWeather
+from hts.errors import InputError
 from hts.options.models import ModelOptions
 from hts.structure import Hierarchy
 
@@ -72,6 +73,10 @@ class History:
         """(time + horizon,) a calendar column as it stood `lag` periods earlier. A lag of −1 marks its eves."""
         beyond = self.calendar_after.get(indicator, 0.0) if lag == -1 else 0.0
         return self.calendar[indicator].shift(lag, fill_value=beyond).to_numpy(float)
+
+    def require_non_negative(self, model: str) -> None:
+        if self.values.min() < 0:
+            raise InputError(f"The model {model} cannot fit negative values. Use --models ets.")
 
     def select(self, rows: np.ndarray) -> "History":
         return replace(self, values=self.values[rows], observed=self.observed[rows], rows=self.rows[rows])

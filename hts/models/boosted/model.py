@@ -37,8 +37,7 @@ class Boosted(Model):
         self.regressor, self.name = regressor, name
 
     def fit(self, history: History) -> Fit:
-        if (history.values < 0).any():
-            raise InputError(f"The model {self.name} cannot fit negative values. Use --models ets.")
+        history.require_non_negative(self.name)
         features, rng = Features(history), history.rng(self.name, "examples")
         periods, horizon = history.periods, history.horizon
         first = periods - min(max(round(_RESIDUAL_DAYS / history.freq.days), _LEAST_RESIDUALS), periods // 2)

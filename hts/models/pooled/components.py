@@ -12,31 +12,19 @@ from scipy import sparse
 
 from hts.models.history import History
 from hts.models.pooled.effects import Effects, SiteEffect
-from hts.models.pooled.regression.families import (
-    COVARIATE,
-    HOLIDAY,
-    LENGTH,
-    MONTHLY,
-    NEAR_HOLIDAY,
-    WEATHER,
-    WEEKDAY,
-    WEEKDAY_BY_SEASON,
-    WEEKDAY_LATELY,
-    YEARLY,
-    Family,
-)
+from hts.models.pooled.regression import families
 
 _COMPONENTS = {
-    YEARLY: "season",
-    LENGTH: "period length",
-    WEEKDAY: "weekday",
-    WEEKDAY_LATELY: "weekday",
-    WEEKDAY_BY_SEASON: "weekday",
-    MONTHLY: "day of month",
-    HOLIDAY: "holidays",
-    NEAR_HOLIDAY: "holidays",
-    WEATHER: "weather",
-    COVARIATE: "covariates",
+    families.YEARLY: "season",
+    families.LENGTH: "period length",
+    families.WEEKDAY: "weekday",
+    families.WEEKDAY_LATELY: "weekday",
+    families.WEEKDAY_BY_SEASON: "weekday",
+    families.MONTHLY: "day of month",
+    families.HOLIDAY: "holidays",
+    families.NEAR_HOLIDAY: "holidays",
+    families.WEATHER: "weather",
+    families.COVARIATE: "covariates",
 }
 
 
@@ -76,7 +64,7 @@ class Components:
         kinds = np.array([component_of(family) for family in design.calendar.families], str)
         ahead = design.calendar.values[design.periods :]
         for name in dict.fromkeys([*_COMPONENTS.values(), *kinds]):
-            offset = design.lengths[design.periods :] if name == _COMPONENTS[LENGTH] else np.ones(1)
+            offset = design.lengths[design.periods :] if name == _COMPONENTS[families.LENGTH] else np.ones(1)
             if (terms := kinds == name).any() or (offset != 1).any():
                 yield name, self._moving(offset * np.exp(self.effects.of_calendar[:, terms] @ ahead[:, terms].T))
 
@@ -85,7 +73,7 @@ class Components:
         return ratio
 
 
-def component_of(family: Family) -> str:
+def component_of(family: families.Family) -> str:
     return _COMPONENTS.get(family, family.name)
 
 
@@ -100,7 +88,7 @@ def effect_tables(effects: Effects, history: History) -> dict[str, pd.DataFrame]
     design = effects.design
     kinds = np.array([component_of(family) for family in design.families[len(design.baseline.names) :]], str)
     tables = {"effects": effects.table().assign(component=kinds)}
-    if len(terms := np.flatnonzero(kinds == _COMPONENTS[HOLIDAY])):
+    if len(terms := np.flatnonzero(kinds == _COMPONENTS[families.HOLIDAY])):
         values = design.calendar.values[:, terms]
         typical = (
             pd.DataFrame(values).groupby(_occasions(values, np.array(design.calendar.names)[terms], history)).mean()

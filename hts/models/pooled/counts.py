@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from hts.errors import InputError
 from hts.models.history import History
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.structural_zeros import opening_days
@@ -26,8 +25,7 @@ class Counts:
     def of(cls, history: History, tiers: list[Tier]) -> "Counts":
         rows = history.hierarchy.bottom.rows
         values, observed = history.values[rows], history.observed[rows]
-        if values.min() < 0:
-            raise InputError("The model pooled cannot fit negative values. Use --models ets.")
+        history.require_non_negative("pooled")
         unit = 1.0 if history.counts else _unit(values)
         y = np.divide(values, unit, out=np.zeros(values.shape, np.float32), where=observed)
         open_ = opening_days(history, y, observed, tiers)

@@ -55,10 +55,8 @@ class Stepwise(Model):
 
         rows, origins, shares = zip(*((row, *link) for row in reach for link in reach[row].items()), strict=True)
         passing = sparse.csr_array((shares, (rows, origins)), dtype=dtype)
-        residuals, shocks = (
-            np.where(history.observed, on_true_calendar(each, predictors.past, history.periods), np.nan).astype(dtype)
-            for each in (passing @ innovations, innovations * allowance[:, None])
-        )
+        residuals = on_true_calendar(passing @ innovations, predictors.past, history)
+        shocks = on_true_calendar(innovations * allowance[:, None], predictors.past, history)
         notes = (
             {}
             if predictors.has_last_year

@@ -25,7 +25,7 @@ class BestUnivariate(Model):
     uses = frozenset()
 
     def fit(self, history: History) -> Fit:
-        order, count, dtype = aligned_periods(history), len(history.values), history.values.dtype
+        order, count = aligned_periods(history), len(history.values)
         hold_out = min(_HOLD_OUT, len(order) // 4)
         mean, memory = np.zeros((2, count, history.horizon))
         errors, shocks = np.zeros((2, count, len(order)))
@@ -48,10 +48,7 @@ class BestUnivariate(Model):
             for reason in sorted(skipped):
                 notes.setdefault(f"skipped the candidates that {reason}", np.zeros(count, bool))[row] = True
 
-        residuals, shocks = (
-            np.where(history.observed, on_true_calendar(each, order, history.periods), np.nan).astype(dtype)
-            for each in (errors, shocks)
-        )
+        residuals, shocks = (on_true_calendar(each, order, history) for each in (errors, shocks))
         table = pd.DataFrame(winners, columns=["winner", "hold_out_rmse", "candidates"]).rename_axis("series")
         highest = np.log(20 * np.maximum(history.values.max(axis=1, keepdims=True), 1e-30))[logged]
         return Fit(residuals, _Simulator(Bootstrap(mean, shocks, memory), logged, highest), notes, {"winners": table})
