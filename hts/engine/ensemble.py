@@ -74,8 +74,7 @@ def _submit_across_time(executor: Executor, plan: Plan, cycle: Cycle, history: H
 
 
 def _sums_forecast(fitted: Fitted, history: History, blocks: int, cycles: int) -> tuple[SumsForecast, FitReport]:
-    stopwatch = Stopwatch()
-    stopwatch.add(fitted.report.seconds)
+    stopwatch = Stopwatch(fitted.report.seconds)
     with stopwatch.timing("simulate"):
         paths = fitted.simulation.base_paths(range(history.horizon), history.values.dtype)
         forecast = SumsForecast.of(paths, replay(fitted.simulation, history, blocks, cycles))
@@ -90,8 +89,7 @@ def _member_across_time(
     cycle: Cycle,
     methods: list[Reconciler],
 ) -> Member:
-    stopwatch, notes = Stopwatch(), list(fitted.report.notes)
-    stopwatch.add(fitted.report.seconds)
+    stopwatch, notes = Stopwatch(fitted.report.seconds), list(fitted.report.notes)
     with stopwatch.timing("simulate"):
         singles, by_order = replay(fitted.simulation, history, cycle.length, past_cycles(history, cycle)), {}
     for order, (forecast, report) in zip(cycle.orders[:-1], sums, strict=True):

@@ -100,10 +100,8 @@ def forecast_in_blocks(
 def _outcome(
     plan: Plan, training: Training, reports: Sequence[FitReport], streamed: list[Streamed[Kept]], stated: list[Amounts]
 ) -> Outcome[Kept]:
-    history, stopwatch = training.history, Stopwatch()
     kept, failed, accounts, seconds = zip(*streamed, strict=True)
-    for part in [*(each.seconds for each in reports), *seconds]:
-        stopwatch.add(part)
+    history, stopwatch = training.history, Stopwatch(*(each.seconds for each in reports), *seconds)
     notes = [*training.notes, *(cycle_notes(history, plan.cycle) if plan.cycle else ())]
     notes += dict.fromkeys(note for each in reports for note in each.notes)
     notes += failure_notes(failed, history) + account_notes(accounts, history)

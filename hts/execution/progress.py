@@ -1,7 +1,6 @@
 """How a run reports on itself while it works."""
 
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -16,8 +15,10 @@ def no_progress(stage: str, done: int, total: int) -> None:
 class Stopwatch:
     """Seconds spent in each stage, summed over workers."""
 
-    def __init__(self) -> None:
+    def __init__(self, *earlier: dict[str, float]) -> None:
         self.seconds: dict[str, float] = {}
+        for seconds in earlier:
+            self.add(seconds)
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:
@@ -26,6 +27,4 @@ class Stopwatch:
         self.add({stage: time.perf_counter() - start})
 
     def add(self, seconds: dict[str, float]) -> None:
-        total: Counter[str] = Counter(self.seconds)
-        total.update(seconds)
-        self.seconds = dict(total)
+        self.seconds = self.seconds | {stage: self.seconds.get(stage, 0) + each for stage, each in seconds.items()}

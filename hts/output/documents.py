@@ -12,14 +12,10 @@ REPORT, WORKBOOK = "report.html", "forecasts.xlsx"
 
 def write_documents(run: Run, folder: Path) -> None:
     """Write the documents that this kind of run has."""
-    writers = {
-        "forecast": {REPORT: write_report, WORKBOOK: write_workbook},
-        "crews": {REPORT: write_report, WORKBOOK: write_workbook},
-        "backtest": {REPORT: write_report},
-        "monitor": {REPORT: write_report},
-        "review": {REPORT: write_report},
-        "compare": {REPORT: write_report},
-    }.get(run.record["kind"], {})
+    kind = run.record["kind"]
+    writers = {} if kind == "reconcile" else {REPORT: write_report}
+    if kind in ("forecast", "crews"):
+        writers[WORKBOOK] = write_workbook
     # Most of the time goes on compression, which runs outside the GIL.
     with ThreadPoolExecutor() as pool:
         for written in [pool.submit(write, run, folder / name) for name, write in writers.items()]:
