@@ -22,7 +22,9 @@ _LEAST_REACH = 120
 """A list of events or ranges is taken to be complete for this many days, or its longest gap, beyond its ends."""
 
 
-def read_calendar(holidays: str | None, source: Any, dialect: DialectOptions | None = None) -> Calendar:
+def read_calendar(
+    holidays: str | None, source: Any, dialect: DialectOptions | None = None, period_days: float = 1
+) -> Calendar:
     if holidays is not None:
         public_holidays(holidays, 2020, 2020)
     if source is None:
@@ -33,7 +35,7 @@ def read_calendar(holidays: str | None, source: Any, dialect: DialectOptions | N
             days = _from_ranges(table, read_spans(table, first), read_spans(table, last))
             break
     else:
-        days = _from_dates(table)
+        days = _from_dates(table, period_days)
     if holidays and (both := [name for name in ("public_holiday", "christmas_day", "new_years_day") if name in days]):
         table.notes.append(f"The calendar's {', '.join(both)} take the place of those of --holidays {holidays}.")
     return Calendar(holidays, days, tuple(table.notes), table.sources)
@@ -53,7 +55,7 @@ def _from_ranges(table: Table, starts: Spans, ends: Spans) -> pd.DataFrame:
     return _with_quiet_days(days[days.any(axis=1)])
 
 
-def _from_dates(table: Table) -> pd.DataFrame:
+def _from_dates(table: Table, period_days: float) -> pd.DataFrame:
     date = date_column(table)
     spans, columns = read_spans(table, date), {}
     for name in (name for name in table.written_columns if name != date):
@@ -65,14 +67,16 @@ def _from_dates(table: Table) -> pd.DataFrame:
             columns["event" if fold(name) == "name" else _term(name)] = on.astype(float)
             table.notes.append(f"In '{name}' of {table.name}, text marks a day, in {on.sum():,} rows.")
     row, dates = spans.days()
-    days = pd.DataFrame(columns or {"event": 1.0}, spans.first).iloc[row].set_axis(dates).sort_index()
+    listed = pd.DataFrame(columns or {"event": 1.0}, spans.first.as_unit("ns"))
+    days = listed.iloc[row].set_axis(dates).groupby(level=0).max()
     gaps = np.diff(np.unique(spans.first)).astype("timedelta64[D]").astype(int)
     regular = len(gaps) > 2 and (np.mean(gaps == 1) > 0.9 or np.ptp(gaps) <= 3)
-    if (regular and not days.to_numpy().all()) or not days.any(axis=1).all():
+    if (regular and not listed.to_numpy().all()) or not listed.any(axis=1).all():
         require_single_rows(table, np.zeros(len(table), int), spans.first.to_numpy())
-        return days.groupby(level=0).max()
+        # Rows no longer than the data's periods are averaged into those as they stand.
+        return days if len(row) / len(table) > 1.1 * period_days else listed.sort_index()
     table.notes.append(f"{table.name} lists only marked days, so the days between them are taken as ordinary.")
-    return _with_quiet_days(days.groupby(level=0).max())
+    return _with_quiet_days(days)
 
 
 def _with_quiet_days(marked: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from hts.reading.inputs.weather import read_weather
 def read_context(options: CalendarOptions, demand: Demand) -> Context:
     """The calendar, and the weather and covariates if the command takes those."""
     hierarchy, dialect = demand.hierarchy, DialectOptions.of(demand.options)
-    calendar = read_calendar(options.holidays, options.calendar, dialect)
+    calendar = read_calendar(options.holidays, options.calendar, dialect, demand.freq.days)
     if not isinstance(options, ContextOptions):
         return Context(calendar, as_recorded=options.as_recorded)
     covariates = weather = None

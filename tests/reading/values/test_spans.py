@@ -7,6 +7,7 @@ import pytest
 import xlsxwriter
 
 import hts
+from hts.data.frequency import Frequency
 from hts.reading.inputs.calendar import read_calendar
 from hts.reading.inputs.past_forecasts import read_past_forecasts
 from hts.reading.inputs.roster import read_roster
@@ -200,3 +201,15 @@ def test_the_monitor_judges_from_the_first_period_that_is_touched(freq):
     for given in ("2024-07", "2024Q3", "2024-07-15"):
         result = hts.monitor(demand, detector="yesterday", from_=given)
         assert result.record["settings"]["from_"].startswith("2024-07")
+
+
+def test_a_calendar_by_month_serves_days_and_quarters_dated_by_their_last_month():
+    rows = pd.DataFrame({"date": ["2024-03", "2024-06", "2024-09", "2024-12"], "fair": [0, 1, 0, 1]})
+    quarters = pd.date_range("2024-03", periods=4, freq="3MS")
+    assert read_calendar(None, rows, None, 91).indicators(quarters, Frequency("quarter"))["fair"].tolist() == [
+        0,
+        1,
+        0,
+        1,
+    ]
+    assert read_calendar(None, rows).days["fair"].sum() == 30 + 31
