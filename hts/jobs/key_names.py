@@ -40,11 +40,10 @@ def key_headings(record: dict[str, Any], table: str) -> dict[str, str]:
 
     Earlier releases recorded only some keys, or none. Any other stands under its own name.
     """
-    if _WITHOUT_KEYS.fullmatch(table):
-        return {}
     recorded = record.get("key_columns", {})
     listed = {key for headings in recorded.values() for key in headings.values()}
-    return {key: key for key in record["data"]["keys"] if key not in listed} | recorded.get(table, {})
+    others = [] if _WITHOUT_KEYS.fullmatch(table) else record["data"]["keys"]
+    return {key: key for key in others if key not in listed} | recorded.get(table, {})
 
 
 def _headings(table: pd.DataFrame) -> dict[str, str]:

@@ -35,7 +35,8 @@ def plot(run: Run, labels: Mapping[str, str]) -> Any:
             f"This run holds no series {dict(labels)} to plot. Check the labels, or choose a higher level."
         )
     if kind == "reconcile":
-        rows = _first_model_by_period(rows)
+        for name in {"model", "periods"}.intersection(rows):
+            rows = rows[rows[name] == rows[name].iloc[0]]
     columns = ("expected", "lower", "upper") if kind == "monitor" else ("mean", "q05", "q95")
     title = escape(series_names(rows.head(1), keys)[0], quote=False)
     figure = go.Figure(layout={"title": title, "template": "simple_white", "hovermode": "x unified"})
@@ -74,9 +75,3 @@ def _series(table: pd.DataFrame, keys: list[str], labels: Mapping[str, str]) -> 
         unnamed = open_keys[0].removeprefix(KEY_PREFIX)
         raise InputError(f"Several series have the labels {dict(labels)}. Name the {unnamed} too.")
     return table
-
-
-def _first_model_by_period(rows: pd.DataFrame) -> pd.DataFrame:
-    for name in {"model", "periods"}.intersection(rows):
-        rows = rows[rows[name] == rows[name].iloc[0]]
-    return rows

@@ -20,7 +20,8 @@ def tabulate(
 
     def labelled(table: pd.DataFrame, order: int) -> pd.DataFrame:
         table = table.assign(periods=order) if base.has_periods else table
-        return table if model.name is None else table.assign(**{_free_name("model", table): model.name})
+        column = "model_" if key_column("model") in table else "model"
+        return table if model.name is None else table.assign(**{column: model.name})
 
     for order, given in model.values.items():
         sums = block_sums(bottom, order)
@@ -33,10 +34,6 @@ def tabulate(
         adjustments.append(labelled(_adjustments(hierarchy, given.mean(axis=-1), columns[0]), order))
     tables = {"forecasts.csv": pd.concat(forecasts), "adjustments.csv": pd.concat(adjustments)}
     return tables | ({"paths.parquet": labelled(paths_table(hierarchy, base.dates, bottom), 1)} if base.sampled else {})
-
-
-def _free_name(name: str, table: pd.DataFrame) -> str:
-    return f"{name}_" if key_column(name) in table else name
 
 
 def _gaussian(mean: np.ndarray, spread: np.ndarray, signed: bool) -> np.ndarray:
