@@ -18,6 +18,7 @@ def disregard(demand: Demand, source: Any) -> Demand:
     """Rows of keys, `date` and an optional `end`, both inclusive. Any period that a span touches is unknown."""
     if not len(table := read_table(source, "disregard", demand.options, empty=True)):
         return demand
+    table.find_keys(demand.hierarchy.columns, "date", "end")
     series, periods = named_series(table, demand.hierarchy), Periods.of(demand.dates, demand.freq)
     start, stop = periods.touched(read_spans(table, required_column(table, "date"), table.find("end"), periods))
     values, position = demand.values.copy(), np.arange(len(demand.dates))

@@ -94,9 +94,10 @@ def _relabel(table: Table, options: ReadOptions) -> None:
 
 def _key_groups(table: Table, hierarchy: Hierarchy, kept: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each key that the log has, and then for all together: each row's group or -1, and each bottom series'."""
-    columns = [name for name in hierarchy.columns if table.find(name)]
+    table.find_keys(hierarchy.columns)
+    columns = list(table.keys)
     series = hierarchy.bottom_keys[columns].astype(str).map(fold)
-    rows = pd.DataFrame({name: table.labels(table.require(name)).rename_categories(fold)[kept] for name in columns})
+    rows = pd.DataFrame({name: table.labels(table.keys[name]).rename_categories(fold)[kept] for name in columns})
     groups = []
     for names in [[name] for name in columns] + [columns] * (len(columns) > 1):
         of_series, labels = pd.MultiIndex.from_frame(series[names]).factorize()

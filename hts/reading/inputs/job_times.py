@@ -35,6 +35,7 @@ def read_job_times(options: StaffingOptions, demand: Demand, before: pd.Timestam
 
 def _means(table: Table, hierarchy: Hierarchy) -> tuple[np.ndarray, np.ndarray]:
     """Any keys, `minutes`, and an optional `hour` and `spread`. A blank hour stands for those with no row."""
+    table.find_keys(hierarchy.columns, "hour", "minutes", "spread")
     minutes = table.numbers(required_column(table, "minutes"))
     check_other_columns(table, [*hierarchy.columns, "hour", "minutes", "spread"])
     spread = table.numbers(found) if (found := table.find("spread")) else np.full(len(table), JOB_SPREAD)

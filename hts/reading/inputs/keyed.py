@@ -78,22 +78,22 @@ def read_covariance(source: Any, hierarchy: Hierarchy) -> tuple[np.ndarray, dict
 def named_series(table: Table, hierarchy: Hierarchy, *columns: str) -> np.ndarray:
     """Each row's series, in a planner's list of dates and further `columns`. A blank or absent key is summed over."""
     allowed = [*hierarchy.columns, "date", "end", *columns, "level", "note"]
+    known = {*table.keys.values(), *map(table.find, allowed)}
     # A misspelt key column would silently turn a row for one series into one for its parent.
-    if unknown := [name for name in table.written_columns if name not in map(table.find, allowed)]:
+    if unknown := [name for name in table.written_columns if name not in known]:
         raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}")
 
     keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
-    for name in hierarchy.columns:
-        if found := table.find(name):
-            labels = np.asarray(table.labels(found), object)
-            if MISSING not in hierarchy.keys[name].cat.categories:
-                labels[labels == MISSING] = ALL
-            elif (labels == MISSING).any():
-                raise InputError(
-                    f"{table.name}: a blank {name} could mean {ALL} or the series {MISSING}. Write {ALL}, or "
-                    "name a series above it."
-                )
-            keys[name] = labels
+    for name, column in table.keys.items():
+        labels = np.asarray(table.labels(column), object)
+        if MISSING not in hierarchy.keys[name].cat.categories:
+            labels[labels == MISSING] = ALL
+        elif (labels == MISSING).any():
+            raise InputError(
+                f"{table.name}: a blank {name} could mean {ALL} or the series {MISSING}. Write {ALL}, or "
+                "name a series above it."
+            )
+        keys[name] = labels
     keys = _with_parents(respell(keys, hierarchy), hierarchy)
     return series_of(table, keys, hierarchy)
 

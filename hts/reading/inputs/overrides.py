@@ -20,7 +20,8 @@ def read_overrides(
     table = read_table(source, "overrides", dialect, empty=True)
     if not len(table):
         return None
-    if table.find("add") and "add" not in hierarchy.columns:
+    table.find_keys(hierarchy.columns, "date", "end", "value", "percent")
+    if table.find("add"):
         raise InputError(f"{table.name}: an override holds a mean at a value or a percent. {_TO_ADD}.")
     rules = read_rules(table, hierarchy, periods, ("value", "percent"))
     value, percent, dates = rules["value"], rules["percent"], periods.dates

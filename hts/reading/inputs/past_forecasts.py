@@ -21,6 +21,8 @@ _UNUSED = ("horizon", "actual", "q025", "q05", "q10", "q25", "q50", "q75", "q90"
 def read_past_forecasts(source: Any, demand: Demand) -> PastForecasts:
     """A key that is blank or has no column is summed over. `origin` is the last date that a forecast knew of."""
     table = read_table(source, "baseline", DialectOptions.of(demand.options))
+    names = ("mean", "forecast", "expected", demand.name)
+    table.find_keys(demand.hierarchy.columns, "date", "origin", next(filter(table.find, names), "mean"))
     periods, origin = Periods.of(demand.dates, demand.freq), table.find("origin")
     spans = read_spans(table, required_column(table, "date"), None, periods)
     if spans.timed.any():
@@ -28,7 +30,6 @@ def read_past_forecasts(source: Any, demand: Demand) -> PastForecasts:
         spans = periods.named(Spans(spans.first, spans.first + MINUTE, spans.timed))
     start, stop = periods.touched(spans)
     period = np.where(start < stop, start, -1)
-    names = ("mean", "forecast", "expected", demand.name)
     rows = pd.DataFrame(
         {
             "series": named_series(table, demand.hierarchy, "origin", *names, *_UNUSED),

@@ -22,7 +22,8 @@ def read_priorities(
         rank = np.zeros(hierarchy.bottom.size, int)
         return Priorities(None, ("",), rank, np.array([wait_minutes]), np.array([service_level]))
     table = read_table(source, "priorities", dialect)
-    if sum(table.find(name) is not None for name in hierarchy.columns) != 1:
+    table.find_keys(hierarchy.columns, "wait_minutes", "service_level")
+    if len(table.keys) != 1:
         raise InputError(
             f"{table.name} must have one key column, which holds the priority, and --structure must name it too. "
             f"The structure's keys are: {', '.join(hierarchy.columns) or 'none'}."

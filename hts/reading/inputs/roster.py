@@ -11,6 +11,7 @@ from hts.data.shifts import clock
 from hts.data.staffing import Roster
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
+from hts.reading.files.cells import fold
 from hts.reading.inputs.keyed import required_column, series_of
 from hts.reading.inputs.shifts import check_other_columns, read_lengths, read_starts
 from hts.reading.values.spans import read_spans
@@ -24,7 +25,10 @@ _RECENT_HOURS = 28 * 24
 def read_roster(source: Any, demand: Demand, level: Level, hours: pd.DatetimeIndex) -> Roster:
     """It must reach over all of `hours`. `date` holds each day on which a shift starts."""
     table, hierarchy = read_table(source, "roster", DialectOptions.of(demand.options)), demand.hierarchy
-    check_other_columns(table, [*hierarchy.columns, "date", "shift", "start", "hours", "crews"])
+    fields = ["date", "start", "hours", "crews"]
+    # Shifts need no names, so a lone `shift` is the pool's key if it has one of that name.
+    table.find_keys(hierarchy.columns, *fields, *{"shift"}.difference(map(fold, level.columns)))
+    check_other_columns(table, [*hierarchy.columns, *fields, "shift"])
     pool, crews = _pools(table, hierarchy, level), table.numbers(required_column(table, "crews"))
     whole = (crews >= 0) & (crews <= _MOST_CREWS) & (crews % 1 == 0)
     table.refuse(~whole, f"crews must be a whole number from 0 to {_MOST_CREWS:,}. Correct it")
@@ -49,15 +53,18 @@ def read_roster(source: Any, demand: Demand, level: Level, hours: pd.DatetimeInd
 
 
 def _pools(table: Table, hierarchy: Hierarchy, level: Level) -> np.ndarray:
-    for name in hierarchy.columns:
-        if name not in level.columns and (found := table.find(name)):
+    for name, found in table.keys.items():
+        if name not in level.columns:
             fault = (
                 f"it has a label for {name}, but --pool is {level.name}. Pass the level of the roster's pools as --pool"
             )
             table.refuse(~table.labels(found).isin([ALL, MISSING]), fault)
     keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
     for name in level.columns:
-        keys[name] = np.asarray(table.labels(table.require(name, f" --pool {level.name} needs it.")))
+        if name not in table.keys:
+            heading = name + "_" * bool(table.find(name))
+            raise InputError(f"{table.name} has no column '{heading}'. --pool {level.name} needs it.")
+        keys[name] = np.asarray(table.labels(table.keys[name]))
         table.refuse((keys[name] == ALL).to_numpy(), f"--pool {level.name} needs its {name}. Name one")
     return series_of(table, keys, hierarchy) - level.rows.start
 

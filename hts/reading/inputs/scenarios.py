@@ -25,6 +25,7 @@ def read_scenarios(source: Any, demand: Demand, context: Context, dates: pd.Date
     dialect = DialectOptions.of(demand.options)
     if source is None or not len(table := read_table(source, "scenario", dialect, empty=True)):
         return Scenarios()
+    table.find_keys(demand.hierarchy.columns, "scenario", "date", "end", *_CHANGES)
     names = np.asarray(table.labels(required_column(table, "scenario")), object)
     if (count := len(set(names))) > _MOST_SCENARIOS:
         raise InputError(f"{table.name} has {count:,} scenarios, over the limit of {_MOST_SCENARIOS:,}. Split it.")

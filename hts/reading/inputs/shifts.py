@@ -44,8 +44,9 @@ def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
 
 def check_other_columns(table: Table, used: list[str]) -> None:
     """Other columns are noted, but one that looks like a misspelling of an absent one is an error."""
-    absent = [fold(name) for name in used if not table.find(name)]
-    others = [name for name in table.written_columns if name not in map(table.find, [*used, "note", "level"])]
+    absent = [fold(name) for name in used if not (name in table.keys or table.find(name))]
+    known = {*table.keys.values(), *map(table.find, [*used, "note", "level"])}
+    others = [name for name in table.written_columns if name not in known]
     for name in others:
         if get_close_matches(fold(name), absent, cutoff=0.7):
             raise InputError(f"{table.name}: {unknown_name('column', name, used)}")

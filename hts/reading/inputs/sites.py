@@ -18,9 +18,10 @@ def read_site_values(
 ) -> SiteValues:
     """`date`, any of the structure's key columns, and numbers: all of them, or `only` those that it has."""
     table = read_table(source, what, dialect)
+    table.find_keys(hierarchy.columns, "date", "ds", *only)
     date = date_column(table)
     keys, site, site_of_row = match_sites(table, hierarchy)
-    rest = [name for name in table.columns if name not in {date, *map(table.find, keys.columns)}]
+    rest = [name for name in table.columns if name not in {date, *table.keys.values()}]
     names = [name for name in only if table.find(name)] if only else [name for name in rest if table.is_numeric(name)]
     if not names or (only and only[0] not in names):
         raise InputError(f"{table.name} has no column {only[0] if only else 'of numbers'}. Add it, or rename one.")
@@ -52,12 +53,11 @@ def match_sites(
     table: Table, hierarchy: Hierarchy, mend: str = "Add them, or remove its key columns to use one set for all."
 ) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
     """The sites that the table's key columns tell apart, each bottom series' site, and each row's or -1."""
-    columns = [name for name in hierarchy.columns if table.find(name)]
-    if not columns:
+    if not (columns := list(table.keys)):
         return pd.DataFrame(index=range(1)), np.zeros(hierarchy.bottom.size, int), np.zeros(len(table), int)
     site, sites = pd.MultiIndex.from_frame(hierarchy.bottom_keys[columns].astype(str)).factorize()
     keys = sites.to_frame(index=False, name=columns)
-    rows = pd.MultiIndex.from_arrays([table.labels(table.require(name)).rename_categories(fold) for name in columns])
+    rows = pd.MultiIndex.from_arrays([table.labels(table.keys[name]).rename_categories(fold) for name in columns])
     site_of_row = pd.MultiIndex.from_frame(keys.map(fold)).get_indexer(rows)
     if len(lacking := np.setdiff1d(site, site_of_row)):
         named = ", ".join(f"{name}={label}" for name, label in keys.iloc[lacking[0]].items())

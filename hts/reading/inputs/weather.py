@@ -62,6 +62,7 @@ def read_weather(observations: Any, forecasts: Any, hierarchy: Hierarchy, dialec
 def _read_forecasts(source: Any, hierarchy: Hierarchy, dialect: DialectOptions) -> SiteValues:
     """The forecasts, with one variable for each lead from 1."""
     table = read_table(source, "weather forecasts", dialect)
+    table.find_keys(hierarchy.columns, "issued", "date", "tmean")
     issued, date, tmean = (table.require(name) for name in ("issued", "date", "tmean"))
     day, dates = pd.factorize(table.dates(date), sort=True)
     leads = (dates[day] - table.dates(issued)).days.to_numpy()

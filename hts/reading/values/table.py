@@ -48,6 +48,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     overlay: dict[str, pa.ChunkedArray] = field(default_factory=dict)
     """Columns that replace, or add to, those of the parts."""
+    keys: dict[str, str] = field(default_factory=dict)
+    """The column of each key that a planner's file names. `find` passes over these."""
 
     @classmethod
     def of(cls, opened: tuple[list[Part], list[str]], dialect: DialectOptions) -> "Table":
@@ -92,11 +94,20 @@ class Table:
 
     def find(self, name: str) -> str | None:
         """The column of that name, whatever its case and spacing."""
-        exact = [column for column in self.columns if column == name]
-        found = exact or [column for column in self.columns if plain_name(column) == plain_name(name)]
+        own = [column for column in self.columns if column not in self.keys.values()]
+        exact = [column for column in own if column == name]
+        found = exact or [column for column in own if plain_name(column) == plain_name(name)]
         if len(found) > 1:
             raise InputError(f"{self.name} has {len(found)} columns named '{name}'. Rename all but one.")
         return found[0] if found else None
+
+    def find_keys(self, keys: tuple[str, ...], *fields: str) -> None:
+        """Fill in `keys`. As in results, a key is headed `shift_` where `shift` is one of the file's own `fields`."""
+        marked = {fold(name): name for name in self.columns if name not in keys}
+        for key in keys:
+            is_field = plain_name(key) in map(plain_name, fields) and (key in fields or key not in self.columns)
+            if column := marked.get(fold(f"{key}_")) or (None if is_field else self.find(key)):
+                self.keys[key] = column
 
     def require(self, name: str, mend: str = "") -> str:
         if (found := self.find(name)) is None:
