@@ -13,7 +13,9 @@ DEFAULT_STARTS = (18, 75)
 _OLDEST = 130
 
 
-def band_ages(ages: pd.Categorical, column: str, given: tuple[Any, ...]) -> tuple[pd.Categorical, list[str]]:
+def band_ages(
+    ages: pd.Categorical, column: str, given: tuple[Any, ...], weights: np.ndarray
+) -> tuple[pd.Categorical, list[str]]:
     """The bands and a note. A column that does not hold ages in years is given back as it is."""
     starts = [int(each) for each in given or DEFAULT_STARTS if str(each).isdecimal()]
     if len(starts) < len(given) or starts != sorted(set(starts)):
@@ -23,12 +25,11 @@ def band_ages(ages: pd.Categorical, column: str, given: tuple[Any, ...]) -> tupl
     years = pd.to_numeric(written.str.replace(",", ".").str.removesuffix("+").replace("<1", "0"), errors="coerce")
     if 2 * (years.notna() & ~written.str.endswith("+")).sum() <= (written != MISSING).sum():
         return ages, []
-    used = np.bincount(ages.codes, minlength=len(written)) > 0
     straddling = written.str.endswith("+") & (years < starts[-1])
     unknown = (~years.between(0, _OLDEST) | straddling).to_numpy()
     names = [f"{start}-{stop - 1}" for start, stop in pairwise(starts)] + [f"{starts[-1]}+", MISSING]
     band = np.where(unknown, len(starts), np.searchsorted(starts, years, side="right") - 1)
     notes = [f"Ages in '{column}' are put into the bands {', '.join(names[:-1])}."]
-    if (unknown & used).any():
-        notes.append(f"{unknown[ages.codes].sum():,} rows have no usable age, and are counted under {MISSING}.")
+    if lacking := weights[unknown[ages.codes]].sum():
+        notes.append(f"{lacking:,} rows have no usable age, and are counted under {MISSING}.")
     return pd.Categorical.from_codes(band[ages.codes], names), notes

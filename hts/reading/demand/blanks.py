@@ -19,7 +19,7 @@ _HIGHEST_THRESHOLD = 11
 
 def fill_down(table: Table, date: list[str], named: set[str], options: ReadOptions) -> None:
     """Give the blanks of the date's and the `named` columns the cell above, where the layout shows that is meant."""
-    if options.blanks == "unknown" or table.gathered:
+    if options.blanks == "unknown" or any(part.batches for part in table.parts):
         if options.blanks == "above":
             raise InputError(f"{table.name} is too large for --blanks above. Write the date and labels in every row.")
         return
@@ -140,7 +140,7 @@ def set_aside_empty(ledger: Ledger, columns: Columns, read: Days, options: ReadO
         lost = undated & np.logical_or.reduce([_marked(table.raw(name), BLANKS) for name in columns.date])
         if columns.values:
             lost &= ~np.logical_and.reduce([table.empty_cells(name) for name in columns.values])
-        elif not table.gathered:
+        else:
             lost &= ~table.empty_rows()
         mend = "Pass --blanks above if a blank means the date above it, or --blanks unknown to leave them out."
         ledger.require_most(lost, "date", mend)

@@ -23,16 +23,16 @@ def read_entries(extract: Extract, ledger: Ledger, position: np.ndarray) -> tupl
     table, columns, options, formula = extract.table, extract.columns, extract.options, extract.formula
     rows = np.flatnonzero(ledger.kept)
     labels = {name: table.labels(column, rows) for name, column in columns.keys.items()}
-    age = demographic_columns(labels)[1]
+    age, weights = demographic_columns(labels)[1], ledger.weights(rows)
     if age and (options.count_rows or options.age_bands):
-        labels[age], notes = band_ages(labels[age], age, options.age_bands)
+        labels[age], notes = band_ages(labels[age], age, options.age_bands, weights)
         table.notes += notes
     for name, each in labels.items():
-        table.notes += slip_warnings(name, each, ledger.weights(rows) if table.gathered else None)
+        table.notes += slip_warnings(name, each, weights)
     if not columns.values:
         if not formula.columns:
             table.notes += summed_over_note(find_breakdowns(table, columns, rows), (), position[rows])
-        return rows, Records(position[rows], ledger.weights(rows).astype(float), labels, formula)
+        return rows, Records(position[rows], weights.astype(float), labels, formula)
 
     value = np.concatenate([_counts(table, column, rows, options) for column in columns.values])
     labels |= find_breakdowns(table, columns, rows)

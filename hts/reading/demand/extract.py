@@ -8,6 +8,7 @@ import numpy as np
 from hts.errors import InputError, unknown_name
 from hts.options.reading import ReadOptions
 from hts.reading.demand.blanks import fill_down
+from hts.reading.demand.breakdowns import find_breakdowns
 from hts.reading.demand.columns import Columns, choose_columns, choose_date
 from hts.reading.demand.filters import conditions_by_column, filter_headings, filtered_columns
 from hts.reading.demand.gathering import gather
@@ -61,12 +62,15 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
     conditions = [column for _, column in conditions_by_column(options)]
     wanted = [*formula.columns, *conditions, *renames, *(lookup.shared if lookup else [])]
     named = {found for name in wanted if (found := table.find(name))} - {options.value and table.find(options.value)}
-    if any(part.batches for part in table.parts):
+    fill_down(table, date, named, options)
+    if options.count_rows:
+        # Only the named columns are kept, so a misspelt name must be caught while the rest can still be offered.
         for name in wanted:
             if not (lookup and lookup.table.find(name)):
                 table.require(name)
+        if not formula.columns and not any(part.batches for part in table.parts):
+            named |= set(find_breakdowns(table, Columns(date, [], {}, {}), np.arange(0)))
         table = gather(table, date, named, options)
-    fill_down(table, date, named, options)
 
     changed, unmatched = rename_columns(table, renames), np.zeros(len(table), bool)
     by_heading = lookup if lookup and not table.find(lookup.shared[0]) else None

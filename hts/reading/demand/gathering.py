@@ -1,15 +1,15 @@
-"""Count a large incident log as it is read, so that memory follows the panel's size and not the file's.
+"""Count an incident log. A large one is counted as it is read, so that memory follows the panel's size, not its own.
 
 Rows that agree in the columns that matter, and in their day or hour, become one row with a weight. It keeps real
-cells, so dates and labels are then read, and faults located, just as in a small file.
+cells, so dates and labels are then read, and faults located, just as in a table of counts.
 """
 
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from tempfile import SpooledTemporaryFile
 from typing import TypeVar
 
 import numpy as np
@@ -19,24 +19,26 @@ import pyarrow.compute as pc
 
 from hts.data.frequency import HOURS
 from hts.options.reading import ReadOptions
+from hts.reading.demand.ledger import EXAMPLES
 from hts.reading.demand.repeats import fingerprints, identifies
 from hts.reading.files.cells import encode, is_empty, is_text, one_type, whole
-from hts.reading.files.part import Part
 from hts.reading.values.dates import split_stamps, typed_if_iso
 from hts.reading.values.periods import ends_in_time, parse_formatted
 from hts.reading.values.table import Table
 from hts.reading.values.time_forms import DAY, HOUR, read_time
 
 _PENDING_ROWS = 2**20
-_BUCKETS = 64
+_BUCKETS, _SPOOLED = 64, 2**18
+"""A bucket goes to disk once it holds this many bytes."""
+_KINDS = 2 * EXAMPLES
 Batch = TypeVar("Batch")
 Keyed = tuple[np.ndarray, np.ndarray]
 """Each row's code within a batch, and for each code 64 bits that mean the same in every batch."""
 
 
 def gather(table: Table, date: list[str], named: set[str], options: ReadOptions) -> Table:
-    """The whole of a `table` whose parts hold only their first rows, in the date's and the `named` columns."""
-    names = [*date, *sorted(named - set(date))]
+    """All the rows of a `table`, streamed or whole, in the date's and the `named` columns."""
+    names = list(dict.fromkeys([*date, *filter(named.__contains__, table.columns)]))
     keys: dict[str, Callable[[pa.ChunkedArray], Keyed]] = dict.fromkeys(names, _exact)
     timed = ends_in_time(table, date, options)
     if len(date) - timed == 1:
@@ -53,43 +55,47 @@ def gather(table: Table, date: list[str], named: set[str], options: ReadOptions)
     with ExitStack() as stack:
         twins = _Twins(stack, len(names) + 1) if compared else None
         for number, rows, batch, found in _ahead(stack.enter_context(ThreadPoolExecutor(1)), keyed()):
-            codes = [np.full(len(rows), number, np.int32)]
-            codes += [vocabularies[name].codes(*found[name], batch.raw(name)) for name in names]
+            labels = [vocabularies[name].codes(*found[name], batch.raw(name)) for name in names]
+            codes = [_KINDS * number + _kinds(batch, labels), *labels]
             tally.add(codes, rows)
             if twins:
                 # The codes of labels already stand for their text.
-                exact = [
-                    pa.chunked_array([each])
-                    for name, each in zip(names, codes[1:], strict=True)
-                    if keys[name] is _exact
-                ]
-                twins.add(
-                    fingerprints([*exact, *(batch.raw(name) for name in compared if keys.get(name) is not _exact)]),
-                    codes,
-                )
+                exact = [pa.chunked_array([labels[at]]) for at, name in enumerate(names) if keys[name] is _exact]
+                others = [batch.raw(name) for name in compared if keys.get(name) is not _exact]
+                twins.add(fingerprints([*exact, *others]), codes)
         tally.settle()
         tally.count_repeats(twins.repeats() if twins else [])
 
     cells = [pa.chunked_array([one_type(vocabularies[name].cells).combine_chunks()]) for name in names]
-    edges, parts = np.searchsorted(tally.codes[0], np.arange(len(table.parts) + 1)), []
+    edges, parts = np.searchsorted(tally.codes[0] // _KINDS, np.arange(len(table.parts) + 1)), []
     for part, own in zip(table.parts, map(slice, edges[:-1], edges[1:]), strict=True):
         columns = [each.take(code[own]) for each, code in zip(cells, tally.codes[1:], strict=True)]
-        rows, weights, repeats = tally.rows[own], tally.weights[own], tally.repeats[own]
-        counted = replace(part, columns=names, rows=rows, cells=columns.__getitem__, batches=None)
-        parts.append(replace(counted, weights=weights, repeats=repeats if twins else None))
+        counted = replace(part, columns=names, rows=tally.rows[own], cells=columns.__getitem__, batches=None)
+        repeats, empty = tally.repeats[own] if twins else None, tally.codes[0][own] % 2 == 1
+        parts.append(replace(counted, weights=tally.weights[own], repeats=repeats, empty=empty))
     notes = [*table.notes, *(note for part in parts for note in part.notes)]
     return Table(parts, table.dialect, list(dict.fromkeys(notes)))
 
 
+def _kinds(batch: Table, labels: list[np.ndarray]) -> np.ndarray:
+    """Odd for an empty row. In a log that is held whole the first few alike stay apart, for the ledger to cite."""
+    earlier = 0 if batch.parts[0].batches else pd.Series(group := _groups(labels)).groupby(group).cumcount()
+    return np.asarray(2 * np.minimum(earlier, EXAMPLES - 1) + batch.empty_rows(), np.int32)
+
+
 def _batches(table: Table) -> Iterator[tuple[int, np.ndarray, Table]]:
     """The part's number, the rows' numbers and their cells."""
+    start = 0
     for number, part in enumerate(table.parts):
-        row = part.rows[0] if len(part.rows) else 0
-        for columns in part.batches() if part.batches else [list(map(part.cells, range(len(part.columns))))]:
-            rows = range(row, row := row + len(columns[0]))
-            if rows:
-                batch = Part(part.name, part.digest, part.columns, rows, columns.__getitem__)
-                yield number, np.arange(rows.start, rows.stop), Table([batch], table.dialect)
+        if part.batches:
+            row = part.rows[0] if len(part.rows) else 0
+            for columns in filter(lambda columns: len(columns[0]), part.batches()):
+                rows = np.arange(row, row := row + len(columns[0]))
+                yield number, rows, Table([replace(part, rows=rows, cells=columns.__getitem__)], table.dialect)
+        elif size := len(part.rows):
+            filled = {name: cells.slice(start, size) for name, cells in table.overlay.items()}
+            yield number, np.asarray(part.rows), Table([part], table.dialect, overlay=filled)
+        start += len(part.rows)
 
 
 def _ahead(worker: ThreadPoolExecutor, batches: Iterator[Batch]) -> Iterator[Batch]:
@@ -166,7 +172,7 @@ class _Twins:
     """Every row's fingerprint and codes, dealt into temporary files that are each small enough to search."""
 
     def __init__(self, stack: ExitStack, width: int) -> None:
-        self.files = [stack.enter_context(tempfile.TemporaryFile(prefix="hts-")) for _ in range(_BUCKETS)]  # noqa: SIM115
+        self.files = [stack.enter_context(SpooledTemporaryFile(_SPOOLED, prefix="hts-")) for _ in range(_BUCKETS)]  # noqa: SIM115
         self.width = width
 
     def add(self, prints: np.ndarray, codes: list[np.ndarray]) -> None:
@@ -203,7 +209,8 @@ def _hours(cells: pa.ChunkedArray) -> Keyed:
     for text in map(whole, texts):
         digits = 4 if len(text) > 4 else 2
         if text.isdecimal() and len(text) > 2:
-            slots.append(f"{text[:-digits]} {digits} {int(text[-digits:]) > 0}")
+            impossible = max(text[-digits::2]) > "5"
+            slots.append(f"{text[:-digits]} {digits} {int(text[-digits:]) > 0} {impossible}")
         else:
             seconds = None if text.isdecimal() else read_time(text)
             slots.append(text if seconds is None else f"{seconds // HOUR} {seconds % HOUR > 0}")

@@ -7,7 +7,7 @@ import numpy as np
 from hts.errors import InputError
 from hts.reading.values.table import Table
 
-_EXAMPLES = 5
+EXAMPLES = 5
 _NOTABLE = 0.02
 _MOST_LOST = 0.2
 
@@ -42,7 +42,7 @@ class Ledger:
         if not len(newly := np.flatnonzero(rows & self.kept)):
             return
         self.kept[newly] = False
-        examples = [self.table.place(int(row)) for row in newly[:_EXAMPLES]]
+        examples = [self.table.place(int(row)) for row in newly[:EXAMPLES]]
         self.entries.append({"reason": reason, "rows": self.count(newly), "examples": examples})
         if not asked:
             self.table.notes.append(f"{self.count(newly):,} rows are set aside: {reason} (the first is {examples[0]}).")

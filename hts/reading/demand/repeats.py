@@ -21,13 +21,9 @@ def repeated_amounts(
     table: Table, columns: Columns, rows: np.ndarray, cell: np.ndarray, amount: np.ndarray
 ) -> np.ndarray:
     """How much of each entry's `amount` is repeated. It comes from one of the table's `rows`, and goes to a `cell`."""
-    if not columns.values and not (
-        table.parts[0].repeats is not None
-        if table.gathered
-        else identifies(table, {*columns.date, *columns.keys.values()})
-    ):
-        return _overlap(table, rows, cell, amount)
-    if table.gathered:
+    if not columns.values:
+        if table.parts[0].repeats is None:
+            return _overlap(table, rows, cell, amount)
         repeats = np.concatenate([part.repeats for part in table.parts if part.repeats is not None])
     elif not any_twice(cell):
         return np.zeros(len(rows))

@@ -34,12 +34,14 @@ class Part:
     batches: Callable[[], Iterator[list[pa.ChunkedArray]]] | None = None
     """Where `cells` are only the first rows of a large file, all of its columns, some rows at a time."""
     weights: np.ndarray | None = None
-    """Where rows that count alike were gathered as they were read, how many each stands for."""
+    """In a log, whose rows that count alike are gathered into one, how many each stands for."""
     repeats: np.ndarray | None = None
     """And how many of those repeat an earlier row in every column, if rows can be told apart."""
+    empty: np.ndarray | None = None
+    """And whether they were empty in every column, since only some columns are kept."""
 
     def empty_rows(self) -> np.ndarray:
-        empty = np.ones(len(self.rows), bool)
+        empty = np.ones(len(self.rows), bool) if self.empty is None else self.empty.copy()
         for index in range(len(self.columns)):
             if empty.any():
                 empty &= is_empty(self.cells(index))

@@ -33,7 +33,6 @@ def in_small_pieces(monkeypatch):
 def assert_read_alike(monkeypatch, path, **options):
     whole = hts.read(path, count_rows=True, **options)
     in_small_pieces(monkeypatch)
-    monkeypatch.setattr("hts.reading.demand.repeats._repeated_rows", None)
     gathered = hts.read(path, count_rows=True, **options)
     assert gathered.dates.equals(whole.dates)
     assert gathered.hierarchy.keys.equals(whole.hierarchy.keys)
@@ -74,3 +73,29 @@ def test_a_fault_far_down_keeps_its_row(tmp_path, monkeypatch, row, message):
     in_small_pieces(monkeypatch)
     with pytest.raises(hts.InputError, match=message):
         hts.read(tmp_path / "log.csv", count_rows=True, structure="site")
+
+
+def test_a_log_gives_what_pandas_counts_and_the_ledger_cites_rows_that_are_alike(tmp_path):
+    log = LOG.assign(at=LOCAL.strftime("%F %T"), site=RNG.choice(["Elm", "Oak"], 3000))
+    log.loc[[3, 9, 20], ["at", "site"]] = "", "Elm"
+    log.drop(columns="note").to_csv(tmp_path / "log.csv", index=False)
+    demand = hts.read(tmp_path / "log.csv", count_rows=True, structure="site")
+    np.testing.assert_array_equal(demand.values, pd.crosstab(log["site"], log["at"].str[:10]).drop(columns=""))
+    assert demand.account["set_aside"][0]["examples"] == [f"log.csv, row {row}" for row in (5, 11, 22)]
+
+
+@pytest.mark.parametrize("streamed", [False, True])
+def test_notes_count_the_rows_of_the_file_and_empty_lines_lack_no_date(tmp_path, monkeypatch, streamed):
+    ages = np.resize(["5", "40", "80", "unknown"], 3000)
+    (tmp_path / "log.csv").write_text("at,age\n" + "\n\n".join(LOCAL.strftime("%F %T,") + ages))
+    if streamed:
+        in_small_pieces(monkeypatch)
+    notes = hts.read(tmp_path / "log.csv", count_rows=True, structure="age").notes
+    assert any(note.startswith("750 rows have no usable age") for note in notes)
+    assert not any("Without them" in note for note in notes)
+
+
+def test_impossible_minutes_are_not_hidden_among_the_rest_of_their_hour():
+    log = pd.DataFrame({"day": "2024-10-21", "time": ["0815"] * 9 + ["0875"]})
+    with pytest.raises(hts.InputError, match=r"row 10.*'0875' is not a time"):
+        hts.read(log, count_rows=True, date="day,time", freq="hour")
