@@ -5,10 +5,8 @@ from dataclasses import KW_ONLY
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from hts.api.keywords import takes
-from hts.api.result import Scored
+from hts.api.result import RunTable, Scored
 from hts.data.demand import Demand
 from hts.execution.progress import Progress, no_progress
 from hts.jobs.backtest.job import run_backtest
@@ -17,10 +15,7 @@ from hts.output.study import ScoreTable, plot_ranks
 
 
 class Backtest(Scored):
-    @property
-    def errors(self) -> pd.DataFrame:
-        """One row for each forecast made."""
-        return self._table("errors", "save_errors=True")
+    errors = RunTable("One row for each forecast made.", kept_by="save_errors=True")
 
     def table(self, metric: str = "crps", levels: Sequence[str] | None = None) -> ScoreTable:
         """`crps`, `mase` or `msse` by level, with tests against the baseline. It has `to_markdown` and `to_latex`."""

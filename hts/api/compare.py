@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hts.api.result import Result
+from hts.api.result import Result, RunTable
 from hts.api.stored import Stored, stored_forecast
 from hts.jobs.compare import run_compare
 from hts.jobs.key_names import as_shown
@@ -11,19 +11,12 @@ _TABLES = ("report/history.parquet",)
 
 
 class Comparison(Result):
+    by_series = RunTable("The same, summed over the shared dates.", name="changes_by_series")
+    differences = RunTable("The data, settings, input files and versions that differed.")
+
     def summary(self) -> pd.DataFrame:
         """The rows of `changes.csv`: each series' two means on each shared date, the largest change first."""
         return self.tables["changes"]
-
-    @property
-    def by_series(self) -> pd.DataFrame:
-        """The same, summed over the shared dates."""
-        return self.tables["changes_by_series"]
-
-    @property
-    def differences(self) -> pd.DataFrame:
-        """The data, settings, input files and versions that differed."""
-        return self.tables["differences"]
 
     def __repr__(self) -> str:
         first, last = self.record["dates"]

@@ -2,10 +2,9 @@
 
 from dataclasses import KW_ONLY
 
-import pandas as pd
-
 from hts.api.forecast import Forecast
 from hts.api.keywords import takes
+from hts.api.result import RunTable
 from hts.data.demand import Demand
 from hts.execution.progress import Progress, no_progress
 from hts.jobs.crews.job import run_crews
@@ -15,25 +14,17 @@ from hts.options.requests import CrewsRequest
 class Crews(Forecast):
     """A crew plan, with the hourly forecast that it rests on."""
 
-    @property
-    def crews(self) -> pd.DataFrame:
-        """For each pool and hour: `mean` jobs, `busy`, `needed`, `on_time`, `utilisation`, and any `rostered`."""
-        return self.tables["crews"]
-
-    @property
-    def shifts(self) -> pd.DataFrame:
-        """The crews on each pool's shifts. It can be given back as a `roster`."""
-        return self._table("shifts", "shifts='shifts.csv'")
-
-    @property
-    def pools(self) -> pd.DataFrame:
-        """Each pool's crew hours and service over the whole horizon."""
-        return self.tables["pools"]
-
-    @property
-    def shortfalls(self) -> pd.DataFrame:
-        """The hours in which a roster has too few, by how many, and the waits that follow."""
-        return self._table("shortfalls", "roster='roster.csv'")
+    crews = RunTable(
+        "For each pool and hour: `mean` jobs, `busy`, `needed`, `on_time`, `utilisation`, and any `rostered`."
+    )
+    shifts = RunTable(
+        "The crews on each pool's shifts. It can be given back as a `roster`.", kept_by="shifts='shifts.csv'"
+    )
+    pools = RunTable("Each pool's crew hours and service over the whole horizon.")
+    shortfalls = RunTable(
+        "The hours in which a roster has too few, by how many, and the waits that follow.",
+        kept_by="roster='roster.csv'",
+    )
 
     def __repr__(self) -> str:
         data, settings = self.record["data"], self.record["settings"]

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY
 import pandas as pd
 
 from hts.api.keywords import takes
-from hts.api.result import Result
+from hts.api.result import Result, RunTable
 from hts.data.demand import Demand
 from hts.execution.progress import Progress, no_progress
 from hts.jobs.forecast.job import run_forecast
@@ -13,29 +13,22 @@ from hts.options.requests import ForecastRequest
 
 
 class Forecast(Result):
+    paths = RunTable(
+        "Bottom keys, `date` and `draws`. Position i is the same path in every row.", kept_by="save_paths=True"
+    )
+    capacity = RunTable(
+        "The demand, and the crews or sessions, that the service level calls for.", kept_by="service_level=0.9"
+    )
+    components = RunTable(
+        "`level`, keys, `date`, `component` and `amount`. A series' amounts on a date add up to its mean."
+    )
+    scenarios = RunTable(
+        "`scenario`, then the columns of `summary`, which stays the plain forecast.", kept_by="scenario=FILE"
+    )
+
     def summary(self) -> pd.DataFrame:
         """The rows of `forecasts.csv`: the mean and quantiles of every series on every date."""
         return self.tables["forecasts"]
-
-    @property
-    def paths(self) -> pd.DataFrame:
-        """Bottom keys, `date` and `draws`. Position i is the same path in every row."""
-        return self._table("paths", "save_paths=True")
-
-    @property
-    def capacity(self) -> pd.DataFrame:
-        """The demand, and the crews or sessions, that the service level calls for."""
-        return self._table("capacity", "service_level=0.9")
-
-    @property
-    def components(self) -> pd.DataFrame:
-        """`level`, keys, `date`, `component` and `amount`. A series' amounts on a date add up to its mean."""
-        return self._table("components", "this version of hts")
-
-    @property
-    def scenarios(self) -> pd.DataFrame:
-        """`scenario`, then the columns of `summary`, which stays the plain forecast."""
-        return self._table("scenarios", "scenario=FILE")
 
     def totals(self, period: str = "week") -> pd.DataFrame:
         """The mean and quantiles of totals by `week`, by `month` or over the `horizon`, summed along each path."""

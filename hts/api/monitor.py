@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY
 import pandas as pd
 
 from hts.api.keywords import takes
-from hts.api.result import Result
+from hts.api.result import Result, RunTable
 from hts.data.demand import Demand, long_frame
 from hts.execution.progress import Progress, no_progress
 from hts.jobs.key_names import own_names
@@ -17,10 +17,7 @@ from hts.reading.inputs.context import read_context
 
 
 class Monitoring(Result):
-    @property
-    def alarms(self) -> pd.DataFrame:
-        """One row for each event and date, named by the most specific series that explains it."""
-        return self.tables["alarms"]
+    alarms = RunTable("One row for each event and date, named by the most specific series that explains it.")
 
     def __repr__(self) -> str:
         watched = self.record["monitor"]

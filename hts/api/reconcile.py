@@ -6,26 +6,19 @@ from pathlib import Path
 import pandas as pd
 
 from hts.api.keywords import takes
-from hts.api.result import Result
+from hts.api.result import Result, RunTable
 from hts.jobs.reconcile.job import run_reconcile
 from hts.options.declare import Source
 from hts.options.requests import ReconcileRequest
 
 
 class Reconciled(Result):
+    paths = RunTable("Bottom keys, `date` and `draws`.", kept_by="base forecasts that have a draws column")
+    adjustments = RunTable("How far each level's means were moved.")
+
     def summary(self) -> pd.DataFrame:
         """The rows of `forecasts.csv`."""
         return self.tables["forecasts"]
-
-    @property
-    def paths(self) -> pd.DataFrame:
-        """Bottom keys, `date` and `draws`."""
-        return self._table("paths", "base forecasts that have a draws column")
-
-    @property
-    def adjustments(self) -> pd.DataFrame:
-        """How far each level's means were moved."""
-        return self.tables["adjustments"]
 
     def __repr__(self) -> str:
         data, method = self.record["data"], self.record["settings"]["reconcile"][0]

@@ -65,14 +65,21 @@ class Result:
         return self.tables[name]
 
 
+class RunTable:
+    """A result's attribute that gives one of its tables. If a run may lack that, it is `kept_by` some keyword."""
+
+    def __init__(self, doc: str, kept_by: str = "this version of hts", name: str = "") -> None:
+        self.__doc__, self.kept_by, self.name = doc, kept_by, name
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = self.name or name
+
+    def __get__(self, result: Result | None, owner: type) -> pd.DataFrame:
+        return self if result is None else result._table(self.name, self.kept_by)
+
+
 class Scored(Result):
     """Forecasts beside what happened."""
 
-    @property
-    def scores(self) -> pd.DataFrame:
-        """`model, method, level, metric, value, series`, over the scored horizons."""
-        return self.tables["scores"]
-
-    @property
-    def scores_by_horizon(self) -> pd.DataFrame:
-        return self.tables["scores_by_horizon"]
+    scores = RunTable("`model, method, level, metric, value, series`, over the scored horizons.")
+    scores_by_horizon = RunTable("`scores`, for each horizon.")

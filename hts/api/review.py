@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hts.api.result import Scored
+from hts.api.result import RunTable, Scored
 from hts.api.stored import Stored, stored_forecast
 from hts.data.demand import Demand
 from hts.errors import InputError
@@ -22,14 +22,11 @@ _COUNTING = ("value", "count_rows", "wide")
 
 
 class Review(Scored):
+    out_of_range = RunTable("The series that left their 90% ranges more often than chance allows, the clearest first.")
+
     def summary(self) -> pd.DataFrame:
         """The rows of `review.csv`: each forecast beside what happened."""
         return self.tables["review"]
-
-    @property
-    def out_of_range(self) -> pd.DataFrame:
-        """The series that left their 90% ranges more often than chance allows, the clearest first."""
-        return self.tables["out_of_range"]
 
     def __repr__(self) -> str:
         data, runs = self.record["data"], len(self.record["origins"])
