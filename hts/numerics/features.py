@@ -14,6 +14,14 @@ def grouping(group: np.ndarray, groups: int | None = None) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(group), np.float32), (group, np.arange(len(group)))), shape)
 
 
+def median_of_present(values: np.ndarray) -> np.ndarray:
+    """Along the last axis, the median of the values that are not NaN. numpy's own loops over rows."""
+    ordered = np.sort(values, axis=-1)
+    count = (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
+    return np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1)
+
+
 def moving_average(values: np.ndarray, width: int) -> np.ndarray:
     """Centred, along the last axis."""
     return uniform_filter1d(values, width, axis=-1, mode="mirror")

@@ -33,10 +33,12 @@ class Borrowed(Reconciler):
     """Each path is reconciled as the library reconciles a point forecast."""
 
     def __init__(self, instance: Any, name: str | None = None) -> None:
-        self.instance, self._name = instance, name
+        self.instance = instance
         self.method: str | None = getattr(instance, "method", getattr(instance, "top_down_method", None))
         self.non_negative = bool(getattr(instance, "nonnegative", False))
         self.linear = not self.non_negative and self.method != "forecast_proportions"
+        parts = ["hf", type(instance).__name__, self.method, "nonnegative" if self.non_negative else None]
+        self.name = name or ":".join(filter(None, parts))
 
     @classmethod
     def named(cls, name: str, middle_level: str | None) -> "Borrowed":
@@ -55,11 +57,6 @@ class Borrowed(Reconciler):
             if len(method) > 1:
                 raise ValueError(f"it takes one method, not {', '.join(method)}")
             return cls(getattr(library, kind)(*level, *method, **keywords), name)
-
-    @property
-    def name(self) -> str:
-        parts = ["hf", type(self.instance).__name__, self.method, "nonnegative" if self.non_negative else None]
-        return self._name or ":".join(filter(None, parts))
 
     def fit(self, evidence: Evidence) -> BottomMap:
         instance, levels = deepcopy(self.instance), list(evidence.levels)

@@ -27,11 +27,3 @@ def mean_of_present(values: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarr
     missing = np.isnan(values)
     count = np.count_nonzero(~missing, axis=axis)
     return np.where(missing, 0, values).sum(axis=axis, dtype=float) / np.where(count > 0, count, np.nan)
-
-
-def median_of_present(values: np.ndarray) -> np.ndarray:
-    """Along the last axis, the median of the values that are not NaN."""
-    ordered = np.sort(values, axis=-1)
-    count = (~np.isnan(values)).sum(axis=-1, keepdims=True)
-    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
-    return np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1)

@@ -1,6 +1,7 @@
 import numpy as np
 
-from hts.scoring.points import median_of_present, seasonal_scales, symmetric_percentage_error
+from hts.numerics.features import median_of_present
+from hts.scoring.points import seasonal_scales, symmetric_percentage_error
 
 
 def test_point_scores_by_hand():

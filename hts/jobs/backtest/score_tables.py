@@ -9,7 +9,8 @@ import pandas as pd
 
 from hts.execution.checkpoints import Fold
 from hts.jobs.backtest.fold import JOINT, MEASURES
-from hts.scoring.points import mean_of_present, median_of_present, symmetric_percentage_error
+from hts.numerics.features import median_of_present
+from hts.scoring.points import mean_of_present, symmetric_percentage_error
 from hts.scoring.samples import coverage
 from hts.structure import Hierarchy
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from hts.data.frequency import Frequency
-from hts.numerics.features import MEDIAN_SQUARE
+from hts.numerics.features import MEDIAN_SQUARE, median_of_present
 
 _STEP_DAYS, _SPELL_DAYS = 28, 140
 _LEAST_STEPS = 12
@@ -46,8 +46,8 @@ def local_volatility(y: np.ndarray, expected: np.ndarray, freq: Frequency) -> Vo
     log_rate = np.log((counts + 0.5) / (exposure + 0.5))
     known = (exposure[:, width:] > 0.01) & (exposure[:, :-width] > 0.01)
     squares = np.where(known, (log_rate[:, width:] - log_rate[:, :-width]) ** 2, np.nan)
-    usual = _median(squares)[:, None] / MEDIAN_SQUARE + 1e-6
-    latest = _median(squares[:, -spell:]) / MEDIAN_SQUARE
+    usual = np.nan_to_num(median_of_present(squares))[:, None] / MEDIAN_SQUARE + 1e-6
+    latest = np.nan_to_num(median_of_present(squares[:, -spell:])) / MEDIAN_SQUARE
     squares = np.pad(np.nan_to_num(squares), ((0, 0), (width // 2, width - width // 2)), mode="reflect")
     nearby = uniform_filter1d(squares, spell)
     limit = _VOLATILE * np.maximum(usual, _usual_for_season(nearby, round(freq.per_year / stride)))
@@ -75,14 +75,7 @@ def _usual_for_season(values: np.ndarray, year: int) -> np.ndarray:
     by_year = _by_year(values, year)
     if (years := by_year.shape[1]) < 3:
         return np.zeros(1)
-    return np.tile(_median(by_year.swapaxes(1, 2)), years)[:, -values.shape[1] :]
-
-
-def _median(values: np.ndarray) -> np.ndarray:
-    """Along the last axis, passing over NaN; 0 if there is nothing else. numpy's own loops over rows."""
-    ordered, count = np.sort(values), np.count_nonzero(~np.isnan(values), axis=-1, keepdims=True)
-    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
-    return np.nan_to_num(np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1))
+    return np.tile(median_of_present(by_year.swapaxes(1, 2)), years)[:, -values.shape[1] :]
 
 
 def seasonal_spread(errors: np.ndarray, weight: np.ndarray, freq: Frequency, horizon: int) -> np.ndarray:
