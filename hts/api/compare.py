@@ -11,7 +11,7 @@ _TABLES = ("report/history.parquet",)
 
 
 class Comparison(Result):
-    by_series = RunTable("The same, summed over the shared dates.", name="changes_by_series")
+    by_series = RunTable("The rows of `summary`, summed over the shared dates.", name="changes_by_series")
     differences = RunTable("The data, settings, input files and versions that differed.")
 
     def summary(self) -> pd.DataFrame:
