@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hts.cli.crews import imply_crew_options, show_replays
+from hts.cli.crews import imply_hours, show_replays
 from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
 from hts.cli.starting import start
 from hts.options.reading import ReadOptions
@@ -19,7 +19,7 @@ def backtest(
     from hts.execution.checkpoints import discard_checkpoints
     from hts.output.repeats import distinct_variants
 
-    imply_crew_options(data, config, options)
+    imply_hours(config, options)
     demand = start("backtest", data, config, options, out)
     checkpoints = out.resolve().parent / f".{out.resolve().name}.partial"
     with progress_bars() as progress:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
 from hts.cli.starting import start
-from hts.errors import InputError
 from hts.options.job import read_job
 from hts.options.reading import ReadOptions
 from hts.options.requests import CrewsRequest
@@ -23,7 +22,7 @@ def crews(data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWa
     import hts
     from hts.cli.terminal import progress_bars
 
-    imply_crew_options(data, config, options, always=True)
+    options["freq"] = options["freq"] or "hour"
     demand = start("crews", data, config, options, out)
     with progress_bars() as progress:
         result = hts.crews(demand, progress=progress, **options)
@@ -31,15 +30,11 @@ def crews(data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWa
     exit_if_warned(result.notes, fail_on_warning)
 
 
-def imply_crew_options(data: list[Path], config: str | None, options: dict[str, Any], always: bool = False) -> None:
-    """Job times imply hours, and --job-columns with no other log means DATA's own."""
+def imply_hours(config: str | None, options: dict[str, Any]) -> None:
+    """Job times imply them."""
     given = ({} if config is None else read_job(config)) | {k: v for k, v in options.items() if v is not None}
-    if "job_columns" in given and "job_minutes" not in given:
-        if len(data) > 1:
-            raise InputError("--job-columns reads one log. Name the file with --job-minutes.")
-        options["job_minutes"] = given["job_minutes"] = data[0]
-    if always or ("job_minutes" in given and "freq" not in given):
-        options["freq"] = options["freq"] or "hour"
+    if given.keys() & {"job_minutes", "job_columns"} and "freq" not in given:
+        options["freq"] = "hour"
 
 
 def finish_crews(result: "Crews", out: Path) -> None:

@@ -16,6 +16,13 @@ from hts.structure import Hierarchy
 _CELLS_AT_ONCE = 2**16
 
 
+class ReadFrom(tuple[Any, ...]):
+    """Files and frames. They are not pickled, since a frame can be far larger than the panel that workers need."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ReadFrom, ()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Demand:
     """Every bottom series on one unbroken run of dates, as `hts.read` gives it."""
@@ -49,6 +56,8 @@ class Demand:
     Their `values` are as recorded, and say nothing of the usual demand.
     """
     summed_gaps: SummedGaps | None = None
+    read_from: ReadFrom = field(default_factory=ReadFrom)
+    """By the hour, its files and frames, which may also be the log of job times."""
 
     @property
     def settings(self) -> dict[str, Any]:

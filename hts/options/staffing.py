@@ -76,6 +76,10 @@ class StaffingOptions(Options):
         "crew", "text", "Your word for what serves a job, such as bed or midwife,midwives.", "WORD"
     )
 
+    @property
+    def has_job_times(self) -> bool:
+        return self.job_minutes is not None or bool(self.job_columns)
+
 
 def unit_words(unit: str) -> tuple[str, str]:
     """The singular and the plural, from `bed`, `beds` or `midwife,midwives`."""

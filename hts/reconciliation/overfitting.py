@@ -12,7 +12,7 @@ def overfitting_warning(method: str, evidence: Evidence, weights: int, instead: 
 
     T counts the periods in which every series has a residual, up to the `most` that the method looks at.
     """
-    periods = min(np.count_nonzero(~np.isnan(evidence.require_residuals(method)).any(axis=0)), most)
+    periods = min(int((~np.isnan(evidence.require_residuals(method)).any(axis=0)).sum()), most)
     if periods >= _PERIODS_PER_WEIGHT * weights:
         return []
     return [

@@ -23,7 +23,7 @@ class CapacityReplay:
     def of(cls, request: BacktestRequest) -> "CapacityReplay | None":
         """With job times and no `per_unit`, the service level is the crews' alone."""
         request.require_service_level()
-        if request.service_level is None or (request.per_unit is None and request.job_minutes is not None):
+        if request.service_level is None or (request.per_unit is None and request.has_job_times):
             return None
         return cls(request.service_level, request.per_unit or 1.0)
 

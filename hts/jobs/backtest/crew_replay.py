@@ -32,13 +32,13 @@ class CrewReplay:
     seed: int
 
     @classmethod
-    def of(cls, request: BacktestRequest, shifts: Shifts | None, demand: Demand, first: int) -> "CrewReplay | None":
-        """None, unless the request has job times. `first` is the earliest period to be forecast."""
-        options = StaffingOptions.of(request)
-        if options.job_minutes is not None:
-            return cls(
-                read_staffing(options, request.service_level, shifts, demand, demand.dates[first:]), request.seed
-            )
+    def of(
+        cls, request: BacktestRequest, shifts: Shifts | None, demand: Demand, windows: list[range]
+    ) -> "CrewReplay | None":
+        """None, unless the request has job times."""
+        options, hours = StaffingOptions.of(request), demand.dates[windows[0].stop :]
+        if options.has_job_times:
+            return cls(read_staffing(options, request.service_level, shifts, demand, hours, windows), request.seed)
         if given := [name for name, each in options.declarations().items() if getattr(options, name) != each.default]:
             raise InputError(f"--{given[0].replace('_', '-')} is for replaying crew plans. Add --job-minutes.")
         return None

@@ -24,7 +24,8 @@ class Staffing:
     hierarchy: Hierarchy
     level: Level
     """Each of its series is a pool."""
-    job_times: JobTimes
+    job_times: dict[int, JobTimes]
+    """As they were known at each origin, by the number of periods up to it."""
     priorities: Priorities
     shifts: Shifts | None
     roster: Roster | None
@@ -41,11 +42,15 @@ class Staffing:
 
     @property
     def sources(self) -> dict[str, str]:
-        return self.job_times.sources | self.priorities.sources | (self.roster.sources if self.roster else {})
+        return self._latest.sources | self.priorities.sources | (self.roster.sources if self.roster else {})
 
     @property
     def notes(self) -> list[str]:
-        return [*self.job_times.notes, *self.priorities.notes, *(self.roster.notes if self.roster else ())]
+        return [*self._latest.notes, *self.priorities.notes, *(self.roster.notes if self.roster else ())]
+
+    @property
+    def _latest(self) -> JobTimes:
+        return self.job_times[max(self.job_times)]
 
     def record(self) -> dict[str, Any]:
         """What `run.json` holds of it."""
@@ -71,11 +76,13 @@ def read_staffing(
     shifts: Shifts | None,
     demand: Demand,
     hours: pd.DatetimeIndex,
+    windows: list[range],
 ) -> Staffing:
-    """For plans of these `hours`. Nothing is learnt from a log's jobs that come in during them."""
+    """For plans of these `hours`, one from each of the training `windows`."""
     _check(options, shifts, demand)
     hierarchy, level = demand.hierarchy, _pool_level(options.pool, demand.hierarchy)
-    job_times = read_job_times(options, demand, hours[0] if hours[0] <= demand.dates[-1] else None)
+    times_in = read_job_times(options, demand)
+    job_times = {each.stop: times_in(each) for each in windows}
     priorities = read_priorities(
         options.priorities,
         hierarchy,
@@ -104,7 +111,7 @@ def require_hourly_counts(demand: Demand) -> None:
 
 def _check(options: StaffingOptions, shifts: Shifts | None, demand: Demand) -> None:
     require_hourly_counts(demand)
-    if options.job_minutes is None:
+    if not options.has_job_times:
         raise InputError(
             "Crews need --job-minutes, the mean time from taking a job to being free again. Give a number such as 75, "
             "a file of keys and minutes, or a log with --job-columns."

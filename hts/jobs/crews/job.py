@@ -27,7 +27,8 @@ def run_crews(demand: Demand, request: CrewsRequest, progress: Progress) -> Run:
     # To a forecast, a service level asks for capacity by --per-unit.
     capacity = None if request.per_unit is None else service_level
     job = prepare_forecast(demand, replace(ForecastRequest.of(request), service_level=capacity))
-    staffing, hours = read_staffing(options, service_level, job.plan.shifts, demand, job.future), job.future
+    hours = job.future
+    staffing = read_staffing(options, service_level, job.plan.shifts, demand, hours, [range(len(demand.dates))])
     sums, stopwatch = queue_sums(staffing), Stopwatch()
     kept_bytes = sums.shape[0] * len(hours) * request.paths * (1 + len(job.wanted.scenarios))
     require_memory({"choose a higher --pool, or lower --paths or --horizon": kept_bytes})

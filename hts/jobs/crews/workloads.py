@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from hts.data.demand import Demand
+from hts.data.staffing import JobTimes
 from hts.jobs.crews.inputs import Staffing
 from hts.models.history import History
 from hts.staffing.durations import reach
@@ -37,6 +38,7 @@ class Workloads:
     """Every pool's. The hours before the origin hold what really came in, as far back as its jobs may last."""
 
     staffing: Staffing
+    times: JobTimes
     past: np.ndarray
     """(bottom, lead)."""
     hours: Sequence[Hour]
@@ -49,7 +51,7 @@ class Workloads:
     def of(cls, staffing: Staffing, demand: Demand, history: History, hours: Sequence[Hour]) -> "Workloads":
         """The last hours are taken as screening left them in `history`, and any earlier ones as they were recorded."""
         origin = demand.dates.get_loc(history.dates[-1]) + 1
-        times = staffing.job_times
+        times = staffing.job_times[origin]
         known = slice(max(origin - reach(times.minutes / 60, times.spread), 0), origin)
         dates = demand.dates[known].append(history.future)
         hour_of_day, ahead = dates.hour.to_numpy(), np.column_stack([expected for _, expected in hours])
@@ -58,7 +60,7 @@ class Workloads:
         screened = history.values[demand.hierarchy.bottom.rows, -lead:]
         past = np.hstack([demand.values[:, known][:, : lead - screened.shape[1]], screened])
         past = np.where(np.isnan(past), np.where(np.isnan(usual), ahead[:, :1], usual), past)
-        return cls(staffing, past, hours, np.hstack([past, ahead]), hour_of_day)
+        return cls(staffing, times, past, hours, np.hstack([past, ahead]), hour_of_day)
 
     def forecast(self, pool: int) -> Workload:
         priorities = len(self.staffing.priorities.labels)
@@ -83,7 +85,7 @@ class Workloads:
 
     def _workload(self, pool: int, mix: np.ndarray, ahead: np.ndarray) -> Workload:
         """A queue's job time has the mean and variance of its series' times, mixed as `mix` has them in that hour."""
-        members, times, lead = self._members(pool), self.staffing.job_times, self.past.shape[1]
+        members, times, lead = self._members(pool), self.times, self.past.shape[1]
         own = members.indices
         past = _whole(members @ self.past)
         counts = np.concatenate([np.repeat(past[:, :, None], ahead.shape[2], axis=2), ahead], axis=1)

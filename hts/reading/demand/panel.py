@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from hts.data.absence import SummedGaps, absent_but_busy
-from hts.data.demand import Demand
+from hts.data.demand import Demand, ReadFrom
 from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
@@ -86,6 +86,7 @@ def read_demand(source: Any, given: ReadOptions) -> Demand:
         repeats=repeats,
         clock_changes=changes if changes is not None and changes.any() else None,
         summed_gaps=summed_gaps,
+        read_from=ReadFrom((source if isinstance(source, list | tuple) else [source]) if hourly else ()),
     )
 
 

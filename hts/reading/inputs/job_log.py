@@ -1,17 +1,21 @@
 """Job times, estimated from a log with a row for each job."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand
+from hts.data.staffing import JobTimes
 from hts.errors import InputError
-from hts.options.reading import ReadOptions
-from hts.options.staffing import LONGEST_JOB_MINUTES
-from hts.reading.demand.filters import apply_filters
+from hts.options.reading import DialectOptions, ReadOptions
+from hts.options.staffing import LONGEST_JOB_MINUTES, StaffingOptions
+from hts.reading.demand.blanks import fill_down
 from hts.reading.demand.ledger import Ledger
-from hts.reading.demand.lookup import Lookup
 from hts.reading.files.cells import fold
-from hts.reading.values.labels import rename_columns, renames_by_column
+from hts.reading.files.sources import open_parts
+from hts.reading.inputs.cutting import in_window, passing_rows, relabel
 from hts.reading.values.periods import read_days
 from hts.reading.values.table import Table, read_table
 from hts.structure import Hierarchy
@@ -23,26 +27,60 @@ _LEFT_OPEN = 50
 """A job this many times as long as the median was never closed in the log."""
 
 
-def estimate_job_times(
-    table: Table, columns: tuple[str, ...], demand: Demand, before: pd.Timestamp | None
-) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and the spread, each (bottom, 24). The mean is the overall one times a factor for each key and hour."""
-    minutes, began = _minutes_and_starts(table, columns, demand)
-    _relabel(table, demand.options)
-    ledger = Ledger(table)
-    if all(table.find(each.partition("=")[0].strip()) for each in (*demand.options.where, *demand.options.exclude)):
-        apply_filters(ledger, demand.options)
-    if before is not None and began is None:
-        table.notes.append(f"Warning: {table.name} has no times, so its job times may come from after each origin.")
-    elif before is not None and began is not None:
-        ledger.set_aside(~(began < before.tz_localize(None)), "it is after the first origin", asked=True)
+class JobLog(NamedTuple):
+    table: Table
+    minutes: np.ndarray
+    began: pd.DatetimeIndex | None
+    came: pd.DatetimeIndex | None
+    """When each job counts as demand, as nearly as the log says."""
+    passing: np.ndarray
+
+
+def read_job_log(options: StaffingOptions, demand: Demand) -> JobLog:
+    """From --job-minutes, or else from what the demand was read from."""
+    reading, dialect = demand.options, DialectOptions.of(demand.options)
+    dated = (reading.date or "date").split(",")
+    if options.job_minutes is not None:
+        table = read_table(options.job_minutes, "job times", dialect)
+    elif demand.read_from:
+        table = Table.of(open_parts([*demand.read_from], "demand", dialect, reading.sheet, reading.header_row), dialect)
+        keys = set(filter(None, map(table.find, demand.hierarchy.columns)))
+        fill_down(table, [table.require(name) for name in dated], keys, reading)
+    else:
+        raise InputError("--job-columns needs a log, and this demand has none. Name one with --job-minutes.")
+    relabel(table, reading)
+    if len(options.job_columns) > 2:
+        raise InputError("--job-columns takes one column of minutes, or two of times: a job's start and its end.")
+    found = [table.require(name, " Check --job-columns.") for name in options.job_columns]
+    dated = [table.find(name) or "" for name in (dated if all(map(table.find, dated)) else ["date"])]
+    days = read_days(table, dated, reading, timed=True) if all(dated) else None
+    came = None if days is None or days.times is None else days.clock
+    if len(found) == 2:
+        minutes, began = _elapsed(table, found, reading)
+        return JobLog(table, minutes, began, began if came is None else came, passing_rows(table, reading))
+    # A job with a date alone may have come at that day's end.
+    latest = days.clock + pd.Timedelta(hours=23, minutes=59) if days and came is None else came
+    return JobLog(table, table.numbers(found[0]), came, latest, passing_rows(table, reading))
+
+
+def estimate_job_times(log: JobLog, demand: Demand, spread: float | None, window: range) -> JobTimes:
+    """From the jobs of a training `window`. The mean is the overall one times a factor for each key and hour."""
+    table, minutes, began = replace(log.table, notes=[*log.table.notes]), log.minutes, log.began
+    ledger, reading = Ledger(table), demand.options
+    ledger.kept &= log.passing
+    if log.came is not None:
+        ledger.set_aside(log.came.isna(), "the job has no date or time")
+        ledger.kept &= in_window(log.came, demand, window)
+    elif len(window) < len(demand.dates) or reading.since or reading.until:
+        table.notes.append(f"Warning: {table.name} has no dates, so its job times may come from after the origin.")
     ledger.set_aside(~(minutes > 0), "the job's time is blank, zero or negative")
     longest = min(_LEFT_OPEN * np.median(minutes[ledger.kept]), LONGEST_JOB_MINUTES) if ledger.kept.any() else 0
     ledger.set_aside(minutes > longest, f"the job took over {longest:,.0f} minutes, so it seems never to have closed")
     if (kept := ledger.kept).sum() < _FEWEST_JOBS:
         raise InputError(
-            f"{table.name} has {kept.sum()} usable job times in {', '.join(columns)}, and {_FEWEST_JOBS} are needed. "
-            "Check --job-columns, which takes the start before the end, or give --job-minutes a number."
+            f"{table.name} has {kept.sum()} usable job times up to {demand.freq.write(demand.dates[window[-1]])}, and "
+            f"{_FEWEST_JOBS} are needed. Check --job-columns, which takes the start before the end, and the filters; "
+            "or give --job-minutes a number."
         )
 
     groupings = _key_groups(table, demand.hierarchy, kept)
@@ -53,43 +91,22 @@ def estimate_job_times(
     for of_row, of_cell in groupings:
         factors = _factors(of_row, minutes / fitted, of_cell.max() + 1)
         fitted, means = fitted * factors[of_row], means * factors[of_cell]
-    spread = min(float(np.sqrt(((minutes - fitted) ** 2).sum() / (fitted**2).sum())), 3)
+    found = min(float(np.sqrt(((minutes - fitted) ** 2).sum() / (fitted**2).sum())), 3)
     table.notes.append(
         f"Job times are estimated from {len(minutes):,} jobs in {table.name}: a mean of {minutes.mean():.1f} minutes, "
-        f"from {means.min():.0f} to {means.max():.0f} by series and hour, with a spread of {spread:.2f}."
+        f"from {means.min():.0f} to {means.max():.0f} by series and hour, with a spread of {found:.2f}."
     )
-    return means, np.full(means.shape, spread)
+    return JobTimes(means, np.full(means.shape, found if spread is None else spread), table.sources, tuple(table.notes))
 
 
-def _minutes_and_starts(
-    table: Table, columns: tuple[str, ...], demand: Demand
-) -> tuple[np.ndarray, pd.DatetimeIndex | None]:
-    if len(columns) > 2:
-        raise InputError("--job-columns takes one column of minutes, or two of times: a job's start and its end.")
-    found = [table.require(name, " Check --job-columns.") for name in columns]
-    if len(found) == 2:
-        start, end = (read_days(table, [name], demand.options, timed=True) for name in found)
-        for name, days in zip(found, (start, end), strict=True):
-            if days.times is None:
-                raise InputError(f"{table.name}: '{name}' has no times of day. Name two that do in --job-columns.")
-        elapsed = end.moments(table.dialect.timezone) - start.moments(table.dialect.timezone)
-        return np.asarray(elapsed / pd.Timedelta(minutes=1)), start.clock
-    dated = [table.find(name) or "" for name in (demand.options.date or "date").split(",")]
-    came = read_days(table, dated, demand.options, timed=True) if all(dated) else None
-    return table.numbers(found[0]), None if came is None or came.times is None else came.clock
-
-
-def _relabel(table: Table, options: ReadOptions) -> None:
-    """As the demand's labels were, wherever the log has the same ones."""
-    renames = renames_by_column(options.rename)
-    for column, changes in renames.items():
-        labels = set(map(fold, table.labels(found).categories)) if (found := table.find(column)) else set()
-        renames[column] = [change for change in changes if fold(change.partition("=")[0]) in labels]
-    rename_columns(table, renames)
-    if options.lookup is not None:
-        lookup = read_table(options.lookup, "lookup", table.dialect)
-        if 0 < sum(table.find(name) is not None for name in lookup.written_columns) < len(lookup.written_columns):
-            Lookup.of(lookup, table, wide=False).join(table)
+def _elapsed(table: Table, columns: list[str], options: ReadOptions) -> tuple[np.ndarray, pd.DatetimeIndex]:
+    """The minutes from the first column's time to the second's, and the first."""
+    start, end = (read_days(table, [name], options, timed=True) for name in columns)
+    for name, days in zip(columns, (start, end), strict=True):
+        if days.times is None:
+            raise InputError(f"{table.name}: '{name}' has no times of day. Name two that do in --job-columns.")
+    elapsed = end.moments(table.dialect.timezone) - start.moments(table.dialect.timezone)
+    return np.asarray(elapsed / pd.Timedelta(minutes=1)), start.clock
 
 
 def _key_groups(table: Table, hierarchy: Hierarchy, kept: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:

@@ -1,6 +1,8 @@
 """Job times: one number, a file of means, or a log of jobs to estimate them from."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from hts.data.staffing import JobTimes
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
 from hts.options.staffing import JOB_SPREAD, LONGEST_JOB_MINUTES, StaffingOptions
-from hts.reading.inputs.job_log import estimate_job_times
+from hts.reading.inputs.job_log import estimate_job_times, read_job_log
 from hts.reading.inputs.keyed import required_column
 from hts.reading.inputs.shifts import check_other_columns
 from hts.reading.inputs.sites import match_sites
@@ -18,19 +20,20 @@ from hts.reading.values.table import Table, read_table
 from hts.structure import Hierarchy
 
 
-def read_job_times(options: StaffingOptions, demand: Demand, before: pd.Timestamp | None = None) -> JobTimes:
-    """Of a log, only the jobs `before` that time are used."""
+def read_job_times(options: StaffingOptions, demand: Demand) -> Callable[[range], JobTimes]:
+    """Gives those of any training window. They differ only if they come from a log."""
     shape, spread = (demand.hierarchy.bottom.size, 24), options.job_spread
     if isinstance(options.job_minutes, float):
         if options.job_columns:
             raise InputError("--job-columns names columns of a log, but --job-minutes is a number. Leave one out.")
-        return JobTimes(np.full(shape, options.job_minutes), np.full(shape, JOB_SPREAD if spread is None else spread))
-    table = read_table(options.job_minutes, "job times", DialectOptions.of(demand.options))
+        times = JobTimes(np.full(shape, options.job_minutes), np.full(shape, JOB_SPREAD if spread is None else spread))
+        return lambda _: times
     if options.job_columns:
-        minutes, spreads = estimate_job_times(table, options.job_columns, demand, before)
-    else:
-        minutes, spreads = _means(table, demand.hierarchy)
-    return JobTimes(minutes, spreads if spread is None else np.full(shape, spread), table.sources, tuple(table.notes))
+        return partial(estimate_job_times, read_job_log(options, demand), demand, spread)
+    table = read_table(options.job_minutes, "job times", DialectOptions.of(demand.options))
+    minutes, spreads = _means(table, demand.hierarchy)
+    times = JobTimes(minutes, spreads if spread is None else np.full(shape, spread), table.sources, tuple(table.notes))
+    return lambda _: times
 
 
 def _means(table: Table, hierarchy: Hierarchy) -> tuple[np.ndarray, np.ndarray]:

@@ -75,7 +75,7 @@ def read_covariance(source: Any, hierarchy: Hierarchy) -> tuple[np.ndarray, dict
     return matrix, table.sources
 
 
-def named_series(table: Table, hierarchy: Hierarchy, *columns: str) -> np.ndarray:
+def named_series(table: Table, hierarchy: Hierarchy, *columns: str, unused: Any = False) -> np.ndarray:
     """Each row's series, in a planner's list of dates and further `columns`. A blank or absent key is summed over."""
     allowed = [*hierarchy.columns, "date", "end", *columns, "level", "note"]
     known = {*table.keys.values(), *map(table.find, allowed)}
@@ -85,7 +85,7 @@ def named_series(table: Table, hierarchy: Hierarchy, *columns: str) -> np.ndarra
 
     keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
     for name, column in table.keys.items():
-        labels = np.asarray(table.labels(column), object)
+        labels = np.where(unused, ALL, np.asarray(table.labels(column), object))
         if MISSING not in hierarchy.keys[name].cat.categories:
             labels[labels == MISSING] = ALL
         elif (labels == MISSING).any():

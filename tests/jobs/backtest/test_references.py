@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import hts
+from hts.structure import ALL
 from tests.panels import demand_of, score_of, service
 
 DEMAND = service(120)
@@ -77,3 +78,16 @@ def test_a_file_of_past_forecasts_is_summed_up_and_never_looks_ahead(tmp_path):
 def test_a_bad_baseline_is_named(baseline, message):
     with pytest.raises(hts.InputError, match=message):
         hts.backtest(DEMAND, baseline=baseline, **OPTIONS)
+
+
+@pytest.mark.parametrize("structure", ["site", None])
+@pytest.mark.parametrize(
+    "cut", [{"where": "site=A"}, {"exclude": "site=B"}, {"where": "site=Ash", "rename": "site:A=Ash"}]
+)
+def test_past_forecasts_are_filtered_and_renamed_as_the_demand_is(cut, structure):
+    dates = pd.date_range("2024-01-01", periods=70)
+    rows = pd.concat(pd.DataFrame({"date": dates, "site": site, "calls": n}) for site, n in (("A", 10), ("B", 30)))
+    own = pd.concat([rows, rows.head(70).assign(site=ALL, calls=40)]).eval("calls = calls + 1")
+    demand = hts.read(rows, structure=structure, **cut)
+    scores = hts.backtest(demand, models="naive", horizon=7, folds=1, paths=20, baseline=own).scores
+    assert scores.query("model == 'own-forecasts' and level == 'total' and metric == 'mae'")["value"].item() == 1

@@ -11,7 +11,7 @@ DEMAND = calls(days=15)
 
 
 def times_of(columns, **options):
-    return read_job_times(StaffingOptions(job_minutes=pd.DataFrame(columns), **options), DEMAND)
+    return read_job_times(StaffingOptions(job_minutes=pd.DataFrame(columns), **options), DEMAND)(range(24))
 
 
 def test_times_by_key_and_hour_with_a_blank_for_the_other_hours():
