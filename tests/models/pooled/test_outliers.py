@@ -60,9 +60,14 @@ def figures(history):
     ids=["3 silent days", "7 silent days", "a month's gap", "a wild value", "doubled lately", "doubled for good"],
 )
 def test_an_accident_stays_with_its_own_site(span, factor, own):
+    """Over ten seeds, siblings' widths move by under 3% in every case but one, and a late doubling gives 1.80 to 2.17.
+
+    A lasting doubling widens them by 9 to 14%. Doubled counts have twice Poisson's dispersion, some of which is
+    taken for shocks that sites share: with Poisson counts at the doubled rate, it is 2 to 11% over six seeds.
+    """
     mean, width = np.divide(figures(scaled(span, factor)), clean_figures())
-    np.testing.assert_allclose(mean[1:], 1, atol=0.03)
-    np.testing.assert_allclose(width[1:], 1, atol=0.25)
+    np.testing.assert_allclose(mean[1:], 1, atol=0.015)
+    np.testing.assert_allclose(width[1:], 1, atol=0.15 if (span.start, factor) == (-200, 2) else 0.1)
     assert own[0] <= mean[0] <= own[1]
 
 
