@@ -42,11 +42,12 @@ def test_both_clock_changes_from_a_file_to_its_run_folder(zone, day, hours, tmp_
     times = pd.date_range(end=end.tz_localize(zone), periods=24 * 240, freq="h")
     counts = np.random.default_rng(0).poisson(400 * SHAPE[times.hour])
     demand = hts.read(pd.DataFrame({"time": times, "count": counts}), freq="hour", timezone=zone)
-    result = hts.forecast(demand, horizon="3d", paths=200, totals="day,shift", shifts=SHIFTS)
+    result = hts.forecast(demand, horizon="3d", paths=1000, totals="day,shift", shifts=SHIFTS)
     rows = result.summary()
     assert result.totals("day")["periods"].tolist() == [24, hours, 24]
     assert result.totals("shift")["periods"].tolist() == [8, 12, hours - 12, 12, 12, 12, 4]
-    assert rows["mean"].to_numpy() == pytest.approx(400 * SHAPE[rows["date"].dt.hour], rel=0.04)
+    # The worst of 72 hours' means. With 200 paths, their own noise takes it to between 1.8 and 4% by the seed.
+    assert rows["mean"].to_numpy() == pytest.approx(400 * SHAPE[rows["date"].dt.hour], rel=0.025)
     assert not any(note.startswith("Warning") for note in result.notes)
 
     written = pd.read_csv(result.save(tmp_path / "run") / "forecasts.csv")["date"]
