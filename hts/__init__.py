@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from hts.data.demand import Demand as Demand
     from hts.errors import InputError as InputError
     from hts.models.base import Fit as Fit, Model as Model, Shocks as Shocks
-    from hts.models.boosted import Boosted as Boosted
+    from hts.models.boosted.model import Boosted as Boosted
     from hts.models.bootstrap import Bootstrap as Bootstrap
     from hts.models.history import History as History
     from hts.reconciliation.base import Evidence as Evidence, Reconciler as Reconciler
@@ -53,7 +53,7 @@ _EXPORTS = {
     "data.demand": ["Demand"],
     "errors": ["InputError"],
     "models.base": ["Fit", "Model", "Shocks"],
-    "models.boosted": ["Boosted"],
+    "models.boosted.model": ["Boosted"],
     "models.bootstrap": ["Bootstrap"],
     "models.history": ["History"],
     "reconciliation.base": ["Evidence", "Reconciler"],

@@ -9,17 +9,17 @@ from hts.models.base import Model
 # Each is imported when it is asked for, since some bring heavy libraries.
 _MODELS = {
     "naive": "naive:Naive",
-    "ets": "ets:Ets",
+    "ets": "ets.model:Ets",
     "glm": "glm:Glm",
     "tsglm": "tsglm:Tsglm",
-    "temperature": "temperature:Temperature",
+    "temperature": "temperature.model:Temperature",
     "persistence": "baselines:Persistence",
     "moving-average": "baselines:MovingAverage",
     "last-year": "baselines:LastYear",
-    "pooled": "pooled:Pooled",
-    "boosted": "boosted:Boosted",
-    "best-univariate": "univariate:BestUnivariate",
-    "stepwise": "stepwise:Stepwise",
+    "pooled": "pooled.model:Pooled",
+    "boosted": "boosted.model:Boosted",
+    "best-univariate": "univariate.model:BestUnivariate",
+    "stepwise": "stepwise.model:Stepwise",
 }
 STUDY = ("naive", "ets", "glm", "tsglm")
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 import hts
 from hts.models.base import Shocks
-from hts.models.pooled import Pooled
+from hts.models.pooled.model import Pooled
 from tests.panels import column_of, crossed, demand_of
 
 PERIODS, HORIZON = 1420, 84

@@ -10,7 +10,7 @@ from statsforecast.models import AutoETS
 
 import hts
 from hts.data.demand import long_frame
-from hts.models.ets import Ets
+from hts.models.ets.model import Ets
 from hts.reconciliation.proportions import PROPORTIONS
 from tests.panels import column_of, crossed, hierarchy_of, history_of, score_of, service
 from tests.reconciliation.problems import PAIR, made_up, reconcile

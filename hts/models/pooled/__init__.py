@@ -1,5 +1,1 @@
 """A dynamic count model that borrows strength through the hierarchy."""
-
-from hts.models.pooled.model import Pooled
-
-__all__ = ["Pooled"]

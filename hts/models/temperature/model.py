@@ -23,7 +23,7 @@ from hts.models.design import WEEKDAYS, weekday_terms
 from hts.models.history import History
 from hts.models.temperature.design import MINIMUM, Design, hospitals
 from hts.models.temperature.search import bic, search
-from hts.models.weather import Outlook
+from hts.models.weather.outlook import Outlook
 from hts.numerics.gibbs import CONVERGED, DRAWS, sample_regression
 from hts.structure import key_column
 from hts.structure.demography import demographic_columns

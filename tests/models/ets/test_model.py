@@ -3,7 +3,7 @@ import pytest
 
 import hts
 from hts.models.base import Shocks
-from hts.models.ets import Ets
+from hts.models.ets.model import Ets
 from hts.models.ets.search import FORMS, choose
 from tests.models.ets.recursion import WEEK, textbook
 from tests.panels import column_of, demand_of, history_of

@@ -1,7 +1,7 @@
 import numpy as np
 from statsforecast.models import AutoETS
 
-from hts.models.ets import Ets
+from hts.models.ets.model import Ets
 from hts.models.ets.search import FORMS
 from tests.panels import history_of, service
 

@@ -12,7 +12,7 @@ from hts.models.history import History
 from hts.models.pooled.regression.calendar_terms import calendar_terms, period_lengths
 from hts.models.pooled.regression.families import COVARIATE, DRIFT, FREE, TREND, WEATHER, Family, Terms
 from hts.models.pooled.regression.regressors import Regressors
-from hts.models.weather import Outlook
+from hts.models.weather.outlook import Outlook
 from hts.numerics.features import grouping
 
 _MOST_RAMPS = 48
