@@ -119,9 +119,8 @@ def _assemble(
     seed_name: str,
 ) -> Fitted:
     history = _seen_by(history, by_day)
-    fits, hierarchy, stopwatch = [fit for fit, _ in blocks], history.hierarchy, Stopwatch()
-    for _, seconds in blocks:
-        stopwatch.add(seconds)
+    fits, hierarchy = [fit for fit, _ in blocks], history.hierarchy
+    stopwatch = Stopwatch(*(seconds for _, seconds in blocks))
     if coherent := isinstance(fits[0].simulate, Coherent):
         reconcilers = [each for each in reconcilers if not each.idle_if_coherent]
     residuals = fits[0].residuals

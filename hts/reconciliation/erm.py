@@ -48,7 +48,7 @@ class ErmRidge(Reconciler):
         x, errors = fitted / scale, errors[evidence.upper :]
         u, singular, vt = np.linalg.svd(x, full_matrices=False)
         gains = _ridge_gains(singular, _validated_penalty(x, errors, evidence.summing))
-        return _FromBottomUp(evidence.upper, _Factored(errors @ vt.T * gains, (u / scale).T))
+        return _Factored(errors @ vt.T * gains, (u / scale).T, from_bottom_up=True)
 
 
 def _complete_periods(method: str, evidence: Evidence) -> tuple[np.ndarray, np.ndarray]:
@@ -81,15 +81,8 @@ def _validated_penalty(x: np.ndarray, errors: np.ndarray, summing: sparse.csr_ar
 class _Factored:
     bottom: np.ndarray
     inverse: np.ndarray
+    from_bottom_up: bool = False
 
     def __call__(self, base: np.ndarray) -> np.ndarray:
-        return np.linalg.multi_dot([self.bottom, self.inverse, base])
-
-
-@dataclass(frozen=True, eq=False)
-class _FromBottomUp:
-    upper: int
-    correction: BottomMap
-
-    def __call__(self, base: np.ndarray) -> np.ndarray:
-        return base[self.upper :] + self.correction(base)
+        mapped = np.linalg.multi_dot([self.bottom, self.inverse, base])
+        return base[-len(mapped) :] + mapped if self.from_bottom_up else mapped

@@ -28,22 +28,12 @@ def repeated_amounts(
     elif not any_twice(cell):
         return np.zeros(len(rows))
     else:
-        repeats = np.zeros(len(table))
-        repeats[_repeated_rows(table, columns, np.unique(rows[pd.Index(cell).duplicated(keep=False)]))] = 1
+        suspects, repeats = np.unique(rows[pd.Index(cell).duplicated(keep=False)]), np.zeros(len(table))
+        compared = [table.raw(name).take(suspects) for name in table.columns if table.in_every_part(name)]
+        repeats[suspects] = pd.Index(fingerprints(compared)).duplicated()
     share = (repeats / table.weights)[rows]
     # Where most rows have a twin, a row is no record of its own.
     return np.nan_to_num(amount) * share * (np.average(share, weights=table.weights[rows]) <= _MOSTLY)
-
-
-def _repeated_rows(table: Table, columns: Columns, suspects: np.ndarray) -> np.ndarray:
-    """A column at a time, since a few usually clear every suspect."""
-    state = np.zeros(len(suspects), np.uint64)
-    for name in filter(table.in_every_part, dict.fromkeys([*columns.date, *columns.keys.values(), *table.columns])):
-        if len(suspects):
-            state = _stirred(state, fingerprints([table.raw(name).take(suspects)]))
-            alike = pd.Index(state).duplicated(keep=False)
-            suspects, state = suspects[alike], state[alike]
-    return suspects[pd.Index(state).duplicated()]
 
 
 def fingerprints(columns: list[pa.ChunkedArray]) -> np.ndarray:
