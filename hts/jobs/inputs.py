@@ -7,7 +7,6 @@ import numpy as np
 from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.shifts import Shifts
-from hts.options.reading import DialectOptions
 from hts.options.requests import EngineRequest
 from hts.reading.inputs.context import read_context
 from hts.reading.inputs.keyed import read_covariance
@@ -34,6 +33,6 @@ def read_inputs(request: EngineRequest, demand: Demand) -> Inputs:
         covariance, digests = read_covariance(request.covariance, demand.hierarchy)
         sources |= digests
     if request.shifts is not None:
-        shifts = read_shifts(request.shifts, DialectOptions.of(demand.options))
+        shifts = read_shifts(request.shifts, demand.options)
         sources |= shifts.sources
     return Inputs(context, covariance, sources, shifts)

@@ -32,7 +32,6 @@ from hts.jobs.run import Run, demand_record
 from hts.jobs.summaries import COLUMNS
 from hts.models.history import History
 from hts.options.forecasting import PlanningOptions
-from hts.options.reading import DialectOptions
 from hts.options.requests import ForecastRequest
 from hts.reading.inputs.overrides import read_overrides
 from hts.reading.inputs.scenarios import read_scenarios
@@ -79,7 +78,7 @@ def prepare_forecast(demand: Demand, request: ForecastRequest) -> ForecastJob:
     scenarios = read_scenarios(request.scenario, demand, inputs.context, future)
     sources = dict(scenarios.sources)
     if request.overrides is not None:
-        periods, dialect = Periods.of(future, demand.freq), DialectOptions.of(demand.options)
+        periods, dialect = Periods.of(future, demand.freq), demand.options
         if overrides := read_overrides(request.overrides, demand.hierarchy, periods, demand.signed, dialect):
             sources |= overrides.sources
         else:

@@ -4,7 +4,6 @@ from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.errors import InputError
 from hts.options.context import CalendarOptions, ContextOptions
-from hts.options.reading import DialectOptions
 from hts.reading.inputs.calendar import read_calendar
 from hts.reading.inputs.sites import read_site_values
 from hts.reading.inputs.weather import read_weather
@@ -12,7 +11,7 @@ from hts.reading.inputs.weather import read_weather
 
 def read_context(options: CalendarOptions, demand: Demand) -> Context:
     """The calendar, and the weather and covariates if the command takes those."""
-    hierarchy, dialect = demand.hierarchy, DialectOptions.of(demand.options)
+    hierarchy, dialect = demand.hierarchy, demand.options
     calendar = read_calendar(options.holidays, options.calendar, dialect, demand.freq.days)
     if not isinstance(options, ContextOptions):
         return Context(calendar, as_recorded=options.as_recorded)

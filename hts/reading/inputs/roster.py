@@ -10,7 +10,6 @@ from hts.data.frequency import on_the_clock
 from hts.data.shifts import clock
 from hts.data.staffing import Roster
 from hts.errors import InputError
-from hts.options.reading import DialectOptions
 from hts.reading.files.cells import fold
 from hts.reading.inputs.keyed import required_column, series_of
 from hts.reading.inputs.shifts import check_other_columns, read_lengths, read_starts
@@ -24,7 +23,7 @@ _RECENT_HOURS = 28 * 24
 
 def read_roster(source: Any, demand: Demand, level: Level, hours: pd.DatetimeIndex) -> Roster:
     """It must reach over all of `hours`. `date` holds each day on which a shift starts."""
-    table, hierarchy = read_table(source, "roster", DialectOptions.of(demand.options)), demand.hierarchy
+    table, hierarchy = read_table(source, "roster", demand.options), demand.hierarchy
     fields = ["date", "start", "hours", "crews"]
     # Shifts need no names, so a lone `shift` is the pool's key if it has one of that name.
     table.find_keys(hierarchy.columns, *fields, *{"shift"}.difference(map(fold, level.columns)))

@@ -10,7 +10,6 @@ from hts.data.demand import Demand
 from hts.data.scenarios import Scenario, Scenarios
 from hts.data.spans import Periods
 from hts.errors import InputError
-from hts.options.reading import DialectOptions
 from hts.reading.inputs.keyed import required_column
 from hts.reading.inputs.rules import LARGEST, by_step, read_rules, written_with_plus
 from hts.reading.values.table import read_table
@@ -22,8 +21,7 @@ _MOST_SCENARIOS = 1000
 
 def read_scenarios(source: Any, demand: Demand, context: Context, dates: pd.DatetimeIndex) -> Scenarios:
     """As overrides are, except that a row may reach beyond the forecast, and one with no date covers all of it."""
-    dialect = DialectOptions.of(demand.options)
-    if source is None or not len(table := read_table(source, "scenario", dialect, empty=True)):
+    if source is None or not len(table := read_table(source, "scenario", demand.options, empty=True)):
         return Scenarios()
     table.find_keys(demand.hierarchy.columns, "scenario", "date", "end", *_CHANGES)
     names = np.asarray(table.labels(required_column(table, "scenario")), object)
