@@ -4,7 +4,7 @@ from typing import Any
 
 from hts.cli.crews import imply_hours, show_replays
 from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
-from hts.cli.starting import start
+from hts.cli.starting import compute
 from hts.options.reading import ReadOptions
 from hts.options.requests import BacktestRequest
 
@@ -14,16 +14,13 @@ def backtest(
     data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWarning = False, **options: Any
 ) -> None:
     """Score forecasts made from past origins. If it is interrupted, the same command resumes it."""
-    import hts
-    from hts.cli.terminal import progress_bars, results, show_notes, show_table
+    from hts.cli.terminal import results, show_notes, show_table
     from hts.execution.checkpoints import discard_checkpoints
     from hts.output.repeats import distinct_variants
 
     imply_hours(config, options)
-    demand = start("backtest", data, config, options, out)
     checkpoints = out.resolve().parent / f".{out.resolve().name}.partial"
-    with progress_bars() as progress:
-        result = hts.backtest(demand, checkpoints=checkpoints, progress=progress, **options)
+    demand, result = compute("backtest", data, config, options, out, checkpoints=checkpoints)
     out = result.save(out)
     discard_checkpoints(checkpoints)
 

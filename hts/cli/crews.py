@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
-from hts.cli.starting import start
+from hts.cli.starting import compute
 from hts.options.job import read_job
 from hts.options.reading import ReadOptions
 from hts.options.requests import CrewsRequest
@@ -19,13 +19,8 @@ _MOST_ROWS = 12
 @with_flags(ReadOptions, CrewsRequest)
 def crews(data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWarning = False, **options: Any) -> None:
     """Find the crews for each hour and the shifts that supply them, or judge a roster."""
-    import hts
-    from hts.cli.terminal import progress_bars
-
     options["freq"] = options["freq"] or "hour"
-    demand = start("crews", data, config, options, out)
-    with progress_bars() as progress:
-        result = hts.crews(demand, progress=progress, **options)
+    _, result = compute("crews", data, config, options, out)
     finish_crews(result, out)
     exit_if_warned(result.notes, fail_on_warning)
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hts.cli.flags import Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
-from hts.cli.starting import start
+from hts.cli.starting import compute
 from hts.options.reading import ReadOptions
 from hts.options.requests import ForecastRequest
 
@@ -20,12 +20,7 @@ def forecast(
     data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWarning = False, **options: Any
 ) -> None:
     """Forecast every series, and write a run folder."""
-    import hts
-    from hts.cli.terminal import progress_bars
-
-    demand = start("forecast", data, config, options, out)
-    with progress_bars() as progress:
-        result = hts.forecast(demand, progress=progress, **options)
+    _, result = compute("forecast", data, config, options, out)
     finish_forecast(result, out)
     exit_if_warned(result.notes, fail_on_warning)
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from hts.cli.flags import ALARM_STATUS, Config, Data, FailOnWarning, Out, exit_if_warned, with_flags
-from hts.cli.starting import start
+from hts.cli.starting import compute
 from hts.options.reading import ReadOptions
 from hts.options.requests import MonitorRequest
 
@@ -25,13 +25,10 @@ def monitor(
     **options: Any,
 ) -> None:
     """Find where demand is unusually high or low."""
-    import hts
-    from hts.cli.terminal import progress_bars, results, show_notes, show_table
+    from hts.cli.terminal import results, show_notes, show_table
     from hts.structure import ALL
 
-    demand = start("monitor", data, config, options, out)
-    with progress_bars() as progress:
-        result = hts.monitor(demand, progress=progress, **options)
+    demand, result = compute("monitor", data, config, options, out)
     out = result.save(out)
     show_notes(result.notes)
 

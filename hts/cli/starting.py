@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import hts
 from hts.cli.flags import read_data
 from hts.kernel_cache import set_up_numba
 
@@ -12,10 +13,13 @@ if TYPE_CHECKING:
     from hts.data.demand import Demand
 
 
-def start(command: str, data: list[Path], config: str | None, options: dict[str, Any], out: Path) -> "Demand":
-    """Read DATA as `read_data` does. An `out` that could not be written is refused before any work is spent on it."""
+def compute(
+    command: str, data: list[Path], config: str | None, options: dict[str, Any], out: Path, **more: Any
+) -> tuple["Demand", Any]:
+    """The demand, and the result. An `out` that could not be written is refused before any work is spent on it."""
     # What both threads need is imported first, since two that entered one package could each see half of it.
     import_module("hts.api.reading")
+    from hts.cli.terminal import progress_bars
     from hts.output.folder import folder_for, require_replaceable
 
     with ThreadPoolExecutor(1) as thread:
@@ -25,7 +29,8 @@ def start(command: str, data: list[Path], config: str | None, options: dict[str,
         if (dated := folder_for(out, demand.freq.write(demand.dates[-1]))) != out:
             require_replaceable(dated)
         loading.result()
-    return demand
+    with progress_bars() as progress:
+        return demand, getattr(hts, command)(demand, progress=progress, **options, **more)
 
 
 def _load_engine(command: str) -> None:
