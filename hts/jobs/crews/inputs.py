@@ -9,7 +9,6 @@ from hts.data.demand import Demand
 from hts.data.shifts import Shifts
 from hts.data.staffing import JobTimes, Priorities, Roster
 from hts.errors import InputError, unknown_name
-from hts.options.reading import DialectOptions
 from hts.options.staffing import SERVICE_LEVEL, StaffingOptions, unit_words
 from hts.reading.files.cells import fold
 from hts.reading.inputs.job_times import read_job_times
@@ -86,7 +85,7 @@ def read_staffing(
     priorities = read_priorities(
         options.priorities,
         hierarchy,
-        DialectOptions.of(demand.options),
+        demand.options,
         options.wait_minutes,
         service_level or SERVICE_LEVEL,
     )

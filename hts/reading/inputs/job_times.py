@@ -10,7 +10,6 @@ import pandas as pd
 from hts.data.demand import Demand
 from hts.data.staffing import JobTimes
 from hts.errors import InputError
-from hts.options.reading import DialectOptions
 from hts.options.staffing import JOB_SPREAD, LONGEST_JOB_MINUTES, StaffingOptions
 from hts.reading.inputs.job_log import estimate_job_times, read_job_log
 from hts.reading.inputs.keyed import required_column
@@ -30,7 +29,7 @@ def read_job_times(options: StaffingOptions, demand: Demand) -> Callable[[range]
         return lambda _: times
     if options.job_columns:
         return partial(estimate_job_times, read_job_log(options, demand), demand, spread)
-    table = read_table(options.job_minutes, "job times", DialectOptions.of(demand.options))
+    table = read_table(options.job_minutes, "job times", demand.options)
     minutes, spreads = _means(table, demand.hierarchy)
     times = JobTimes(minutes, spreads if spread is None else np.full(shape, spread), table.sources, tuple(table.notes))
     return lambda _: times

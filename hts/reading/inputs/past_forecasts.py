@@ -9,7 +9,6 @@ from hts.data.demand import Demand
 from hts.data.past_forecasts import PastForecasts
 from hts.data.spans import MINUTE, Periods, Spans
 from hts.errors import InputError
-from hts.options.reading import DialectOptions
 from hts.reading.demand.filters import filtered_columns
 from hts.reading.inputs.cutting import passing_rows, relabel
 from hts.reading.inputs.keyed import named_series, required_column
@@ -23,7 +22,7 @@ _UNUSED = ("horizon", "actual", "q025", "q05", "q10", "q25", "q50", "q75", "q90"
 
 def read_past_forecasts(source: Any, demand: Demand) -> PastForecasts:
     """A key that is blank or has no column is summed over. `origin` is the last date that a forecast knew of."""
-    table = read_table(source, "baseline", DialectOptions.of(demand.options))
+    table = read_table(source, "baseline", demand.options)
     relabel(table, demand.options)
     filtered = filtered_columns(table, demand.options)
     summed = np.any([table.labels(name).isin([ALL, MISSING]) for name in filtered], axis=0)
