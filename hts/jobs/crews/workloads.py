@@ -11,6 +11,7 @@ from hts.data.demand import Demand
 from hts.data.staffing import JobTimes
 from hts.jobs.crews.inputs import Staffing
 from hts.models.history import History
+from hts.numerics.features import grouping
 from hts.staffing.durations import reach
 from hts.staffing.workload import Workload
 
@@ -20,10 +21,8 @@ Hour = tuple[np.ndarray, np.ndarray]
 
 def queue_sums(staffing: Staffing) -> sparse.csr_array:
     """(pools × priorities, bottom), which sums series into queues."""
-    priorities, bottom = len(staffing.priorities.labels), len(staffing.level.group)
-    queue = staffing.level.group * priorities + staffing.priorities.rank
-    shape = (staffing.level.size * priorities, bottom)
-    return sparse.csr_array((np.ones(bottom, np.float32), (queue, np.arange(bottom))), shape=shape)
+    priorities = len(staffing.priorities.labels)
+    return grouping(staffing.level.group * priorities + staffing.priorities.rank, staffing.level.size * priorities)
 
 
 def keep_hour(sums: sparse.csr_array, paths: np.ndarray) -> Hour:

@@ -65,7 +65,7 @@ class Simulator:
             yield counts
 
     def split(self, edges: np.ndarray) -> Iterator["Simulator"]:
-        splits = (each.split(edges) for each in (self.deviations, *self.underdispersion))
+        splits = (self.deviations.split(edges), *(each.split(edges) for each in self.underdispersion))
         for (start, stop), deviations, *underdispersion in zip(pairwise(edges.tolist()), *splits, strict=True):
             yield replace(
                 self,
