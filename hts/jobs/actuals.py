@@ -36,7 +36,7 @@ def unknown_notes(hierarchy: Hierarchy, bottom: np.ndarray, unseen: np.ndarray) 
     alone = (unknown & ~unknown.all(axis=0)).any(axis=1)
     consequences = {
         "It was never known, and is forecast as zero, so totals are scored on their known parts alone": alone & unseen,
-        "The totals above it are not scored in those periods; to score the rest, --exclude it": alone & ~unseen,
+        "The totals above it are not scored in those periods": alone & ~unseen,
     }
     return [
         f"What happened is at times unknown for {hierarchy.describe_some(hierarchy.bottom.rows.start + rows)}. {text}."

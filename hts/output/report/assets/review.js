@@ -11,7 +11,8 @@ function showReviewed(data, series) {
   const dates = places.map((at) => reviewed.dates[at]), [mean, low, high, actual] = figuresAt(reviewed, series, places);
   const known = (values) => values.filter((_, at) => !Number.isNaN(actual[at]));
   const outside = (values) => values.filter((_, at) => actual[at] < low[at] || actual[at] > high[at]);
-  byId("series-answer").textContent = `Expected ${figure(sum(known(mean)))} in all, and there were ${figure(sum(known(actual)))}. `
+  byId("series-answer").textContent = !known(dates).length ? "What happened is unknown, wholly or in part, so it is not scored."
+    : `Expected ${figure(sum(known(mean)))} in all, and there were ${figure(sum(known(actual)))}. `
     + `${outside(dates).length} of ${known(dates).length} fell outside the range.`;
   return drawTimeChart(data, [
     ...band("90% range", dates, low, high, 0.18), line("Expected", dates, mean, BLUE), line("Actual", dates, actual, INK, { width: 1.3 }),
