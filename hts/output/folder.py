@@ -154,7 +154,7 @@ def load_run(folder: Path, wanted: Callable[[str], bool] = _is_shown) -> Run:
         if wanted(name):
             if lost := [each for each in files if not (folder / each).is_file()]:
                 raise InputError(f"The run in {folder} has lost {lost[0]}. Restore it, or run the job again.")
-            texts = [*labels, *key_headings(record, name)]
+            texts = ["before", "after"] if name == "differences.csv" else [*labels, *key_headings(record, name)]
             tables[name] = load_table([folder / each for each in files], texts, record["data"].get("timezone"))
     return Run(record, tables)
 

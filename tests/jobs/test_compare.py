@@ -51,3 +51,11 @@ def test_different_structures_are_compared_at_the_levels_that_they_share():
 def test_forecasts_with_no_shared_date_are_refused():
     with pytest.raises(hts.InputError, match="share no date"):
         hts.compare(steady("site", {("Ash",): 5}), steady("site", {("Ash",): 5}, 60))
+
+
+def test_differences_load_as_text_even_if_all_of_them_are_dates(tmp_path):
+    before, after = (steady("site", {("a",): 3, ("b",): 5}, periods) for periods in (28, 29))
+    result = hts.compare(before, after)
+    loaded = hts.load(result.save(tmp_path / "changes")).differences
+    assert loaded["before"].tolist() == [before.record["data"]["end"]]
+    assert loaded["after"].tolist() == [after.record["data"]["end"]]
