@@ -35,7 +35,9 @@ class _Rows:
         require_every_series(table, series, hierarchy)
         if column := _periods_column(table, hierarchy):
             return cls(table, hierarchy, series, table.moments(date), read_orders(table, column))
-        return cls(table, hierarchy, series, table.dates(date), np.ones(len(table), int))
+        days, moments = table.dates(date), table.moments(date)
+        within_day = moments.nunique() > days.nunique()
+        return cls(table, hierarchy, series, moments if within_day else days, np.ones(len(table), int))
 
     @property
     def single_dates(self) -> pd.DatetimeIndex:

@@ -31,3 +31,12 @@ def test_rows_are_matched_by_key_and_absent_history_is_missing():
 def test_bad_base_forecasts_are_named(base, history, message):
     with pytest.raises(hts.InputError, match=message):
         read_base_forecasts(base, history, SITES)
+
+
+def test_hours_are_reconciled_and_written_each_on_its_own(tmp_path):
+    hours = pd.to_datetime(["2024-01-03 00:00", "2024-01-03 01:00"])
+    base = pd.concat([BASE.assign(date=hours[0]), BASE.assign(date=hours[1], mean=[20, 90, 10])])
+    result = hts.reconcile(base, structure="site", reconcile="ols")
+    total = hts.load(result.save(tmp_path / "run")).summary().query("level == 'total'")
+    assert total["date"].tolist() == list(hours)
+    np.testing.assert_allclose(total["mean"], [7, 70])
