@@ -11,6 +11,7 @@ from hts.data.staffing import JobTimes
 from hts.errors import InputError
 from hts.options.reading import DialectOptions, ReadOptions
 from hts.options.staffing import LONGEST_JOB_MINUTES, StaffingOptions
+from hts.reading.demand.ages import band_ages
 from hts.reading.demand.blanks import fill_down
 from hts.reading.demand.ledger import Ledger
 from hts.reading.files.cells import fold
@@ -18,7 +19,7 @@ from hts.reading.files.sources import open_parts
 from hts.reading.inputs.cutting import in_window, passing_rows, relabel
 from hts.reading.values.periods import read_days
 from hts.reading.values.table import Table, read_table
-from hts.structure import Hierarchy
+from hts.structure.demography import demographic_columns
 
 _FEWEST_JOBS = 30
 _PRIOR_JOBS = 20
@@ -83,7 +84,7 @@ def estimate_job_times(log: JobLog, demand: Demand, spread: float | None, window
             "or give --job-minutes a number."
         )
 
-    groupings = _key_groups(table, demand.hierarchy, kept)
+    groupings = _key_groups(table, demand, kept)
     if began is not None:
         groupings.append((began.hour.fillna(-1).to_numpy(int)[kept], np.arange(24)[None, :]))
     minutes = minutes[kept]
@@ -109,12 +110,15 @@ def _elapsed(table: Table, columns: list[str], options: ReadOptions) -> tuple[np
     return np.asarray(elapsed / pd.Timedelta(minutes=1)), start.clock
 
 
-def _key_groups(table: Table, hierarchy: Hierarchy, kept: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+def _key_groups(table: Table, demand: Demand, kept: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each key that the log has, and then for all together: each row's group or -1, and each bottom series'."""
+    hierarchy, reading = demand.hierarchy, demand.options
     table.find_keys(hierarchy.columns)
     columns = list(table.keys)
     series = hierarchy.bottom_keys[columns].astype(str).map(fold)
     rows = pd.DataFrame({name: table.labels(table.keys[name]).rename_categories(fold)[kept] for name in columns})
+    if (age := demographic_columns(columns)[1]) and (reading.count_rows or reading.age_bands):
+        rows[age] = band_ages(pd.Categorical(rows[age]), age, reading.age_bands, np.ones(len(rows), int))[0]
     groups = []
     for names in [[name] for name in columns] + [columns] * (len(columns) > 1):
         of_series, labels = pd.MultiIndex.from_frame(series[names]).factorize()

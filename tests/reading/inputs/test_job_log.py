@@ -116,3 +116,11 @@ def test_each_origin_of_a_backtest_plans_as_crews_would_have(stepped):
     for origin, rows in replay.groupby("origin"):
         plan = hts.crews(hts.read(stepped, **LOG, until=str(origin.date())), job_columns="took", **QUICK)
         assert rows["needed"].tolist() == plan.crews["needed"].tolist()
+
+
+def test_ages_are_banded_as_the_demand_s_were(log):
+    log = log.assign(age=np.where(log["area"] == "West", 80, 30) + log.index % 9)
+    demand = hts.read(log, structure="age", date="date", count_rows=True, freq="hour")
+    times = times_of(log, "took", demand)
+    assert demand.hierarchy.bottom_keys["age"].tolist() == ["18-74", "75+"]
+    np.testing.assert_allclose(times.minutes[:, 12], [60, 90], rtol=0.04)
