@@ -39,7 +39,7 @@ class CrewReplay:
         options, hours = StaffingOptions.of(request), demand.dates[windows[0].stop :]
         if options.has_job_times:
             return cls(read_staffing(options, request.service_level, shifts, demand, hours, windows), request.seed)
-        if given := [name for name, each in options.declarations().items() if getattr(options, name) != each.default]:
+        if given := [name for name, value in options.settings().items() if value != StaffingOptions().settings()[name]]:
             raise InputError(f"--{given[0].replace('_', '-')} is for replaying crew plans. Add --job-minutes.")
         return None
 

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hts
@@ -33,3 +34,5 @@ def test_unknown_hours_are_not_scored():
 def test_crew_options_need_job_times():
     with pytest.raises(hts.InputError, match=r"--pool is for replaying crew plans\. Add --job-minutes"):
         hts.backtest(calls(), pool="area", folds=1, horizon=24)
+    with pytest.raises(hts.InputError, match="--roster is for replaying"):
+        hts.backtest(calls(), roster=pd.DataFrame({"crews": [3, 4]}), folds=1, horizon=24)
