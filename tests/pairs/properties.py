@@ -151,12 +151,16 @@ def _tables(result):
 def review_agrees_with_backtest(s, demand, result):
     """The forecast's data end at the origin, so this also shows that the backtest's last fold sees nothing after it."""
     command, forecast, backtest = s["command"], result, result
+    origin = s.origin
     if "," in (s["models"] or ""):
         # A backtest gives the models that it compares the same random numbers, so its mixture is another sample.
         s = replace(s, settings=[*s.settings, Setting("alone", models=s["models"].split(",")[0])])
         command = None
+    if command == "backtest":
+        # A horizon in days puts origins at one time of day, which moves this one if the clocks change.
+        origin -= result.record["origins"][-1] != demand.freq.write(s.dates[origin - 1])
     if command not in ("forecast", "crews") or s["overrides"]:
-        known = demand.part(slice(s.origin - s.first))
+        known = demand.part(slice(origin - s.first))
         known = known.part(slice(-s.window, None)) if s["window"] else known
         forecast = commands.forecast(s, known, horizon=s.horizon, overrides=None, scenario=None)
     horizon = min(s.horizon, forecast.record["settings"]["horizon"])
@@ -170,7 +174,7 @@ def review_agrees_with_backtest(s, demand, result):
     by = ["level", *review.record["data"]["keys"], "date"]
     reviewed = review.summary()[[*by, "mean", "q05", "q95", "actual"]]
     fold = backtest._run.tables["report/folds.parquet"].drop_duplicates(by, keep="last")
-    fold = fold[fold["date"] >= s.dates[s.origin]][reviewed.columns]
+    fold = fold[fold["date"] >= s.dates[origin]][reviewed.columns]
     reviewed, fold = (each.dropna().sort_values(by) for each in (reviewed, fold))
     assert_same({"last fold": fold}, {"last fold": reviewed})
     if s["folds"] != "2" and not s["score_from"]:
