@@ -151,7 +151,9 @@ def _likeliest_row(name: str, rows: Sequence[Row]) -> int:
         # A title may hold a date too, but then a full row of words follows it.
         header_follows = any(kinds[later].count("text") >= width for later in order[place + 1 : place + 12])
         if holds_data(index) and (not header_follows or all(map(holds_data, order[place : place + 3]))):
-            above = [earlier for earlier in order[:place] if not holds_data(earlier)]
+            above = [
+                each for each in order[:place] if not holds_data(each) and not _stamped_alike(rows[each], rows[index])
+            ]
             if not above:
                 raise InputError(
                     f"{name} seems to have no header row. Add one that names the columns, or pass --header-row."
@@ -166,6 +168,13 @@ def _likeliest_row(name: str, rows: Sequence[Row]) -> int:
                 ),
             )
     return order[0]
+
+
+def _stamped_alike(row: Row, data: Row) -> bool:
+    """Whether both have, in one column, the same pattern of many digits: dates in a form of the file's own."""
+    shapes = ([re.sub(r"\d+", "0", cell) for cell in each] for each in (row, data))
+    cells = zip(row, *shapes, strict=False)
+    return any(own == other and len(re.findall(r"\d", cell)) >= 6 for cell, own, other in cells)
 
 
 def _wordy(kinds: list[str]) -> bool:

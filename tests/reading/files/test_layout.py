@@ -26,3 +26,9 @@ def test_a_header_of_two_rows_gives_two_keys(read, header):
         ["Birch Royal", "Cat_3"],
     ]
     assert demand.values[:, 0].tolist() == [4, 30, 2, 20]
+
+
+def test_a_first_row_with_a_word_among_numbers_is_no_header_when_dates_have_a_form_of_their_own(read):
+    rows = [f"{day:02}|01|2024,Ash,{'unknown' if day == 1 else 30 + day}" for day in range(1, 29)]
+    demand = read("\n".join(["date,site,age", *rows]), date="date", date_format="%d|%m|%Y", count_rows=True)
+    assert demand.values.sum() == 28
