@@ -3,9 +3,15 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from hts.questions import Question
+
 
 class InputError(ValueError):
     """Bad data or options. The message names the cause and the mend."""
+
+    def __init__(self, *message: object, question: Question | None = None) -> None:
+        super().__init__(*message)
+        self.question = question
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
