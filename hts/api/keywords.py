@@ -15,6 +15,7 @@ from hts.errors import InputError, unknown_name
 from hts.jobs.key_names import as_shown
 from hts.options.declare import Option, Options
 from hts.options.job import read_job
+from hts.options.service import job_file_in
 
 Arguments = ParamSpec("Arguments")
 Call = TypeVar("Call", bound=Options)
@@ -49,7 +50,7 @@ def takes(call: Callable[Arguments, Call]) -> Callable[[Callable[[Call], Returne
 
 def _job_of(given: Mapping[str, Any]) -> dict[str, Any]:
     """The options of the job file that is named, or that the demand was read with."""
-    config = given.get("config")
+    config = given.get("config") or job_file_in(given.get("source"))
     if "demand" in given:
         if not isinstance(demand := given["demand"], Demand):
             raise InputError(f"Expected the result of hts.read(), not a {type(demand).__name__}. Read it first.")

@@ -98,6 +98,11 @@ class Options:
         """This group alone, out of a larger `request`."""
         return cls(**{name: getattr(request, name) for name in cls.declarations()})
 
+    @classmethod
+    def among(cls, job: Mapping[str, Any]) -> Self:
+        """From those of a job's options that it declares."""
+        return cls(**{name: value for name, value in job.items() if name in cls.declarations()})
+
     def settings(self) -> dict[str, Any]:
         """The values as they are recorded in `run.json`."""
         return {name: _recorded(getattr(self, name)) for name in self.declarations()}

@@ -1,8 +1,9 @@
 """Options that say how to read the demand data."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
+from hts.errors import InputError
 from hts.options.declare import Date, File, Items, Names, Option, Options, Plain
 
 Conditions = Option[str | Sequence[str] | Mapping[str, Any], tuple[str, ...]]
@@ -23,6 +24,13 @@ class DialectOptions(Options):
     )
     encoding: Plain[str | None] = Option(None, "text", "For text that is not Unicode, such as cp1250.", "NAME")
     timezone: Plain[str | None] = Option(None, "text", "The service's zone, such as Europe/London.", "ZONE")
+
+    one_of_several: ClassVar[bool] = False
+    """Whether the file is an extract that will be joined to others."""
+
+    def lacks(self, named: str, error: InputError) -> None:
+        """The file has no label or column that an option has `named`. That is a slip, unless another file has it."""
+        raise error
 
 
 class ReadOptions(DialectOptions):

@@ -215,7 +215,12 @@ def _wide_columns(table: Table, patterns: tuple[str, ...], free: list[str]) -> l
     chosen = []
     for pattern in patterns:
         if "*" not in pattern or table.find(pattern):
-            chosen.append(table.require(pattern))
+            try:
+                chosen.append(table.require(pattern))
+            except InputError as error:
+                if not any(map(table.find, patterns)):
+                    raise
+                table.dialect.lacks(f"--wide {pattern}", error)
             continue
         matching = [name for name in free if fnmatchcase(fold(name), fold(pattern).replace("[", "[[]"))]
         if not (numeric := [table.require(name) for name in matching if table.is_numeric(name)]):

@@ -33,6 +33,8 @@ class Extract:
     lookup: Lookup | None
     unmatched: np.ndarray
     """(rows,) whether the lookup lacks its labels."""
+    written: Table | None = None
+    """For one extract of several, the table before a log's rows were gathered."""
 
     @property
     def sources(self) -> dict[str, str]:
@@ -63,6 +65,7 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
     wanted = [*formula.columns, *conditions, *renames, *(lookup.shared if lookup else [])]
     named = {found for name in wanted if (found := table.find(name))} - {options.value and table.find(options.value)}
     fill_down(table, date, named, options)
+    written = table if options.one_of_several else None
     if options.count_rows:
         # Only the named columns are kept, so a misspelt name must be caught while the rest can still be offered.
         for name in wanted:
@@ -89,7 +92,7 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
             f"--rename: {unknown_name('column', next(iter(renames)), [*table.columns[:60], *columns.header_keys])}"
         )
     table.notes += lookup.table.notes if lookup else []
-    return Extract(table, columns, formula, options, changed, lookup, unmatched)
+    return Extract(table, columns, formula, options, changed, lookup, unmatched, written)
 
 
 def _with_heading_labels(

@@ -40,7 +40,7 @@ def apply_filters(ledger: Ledger, options: ReadOptions, headings: Collection[str
     for (flag, given), wanted in conditions_by_column(options).items():
         if plain_name(given) not in map(plain_name, headings):
             codes, texts = table.encoded(column := table.require(given))
-            failing = ~passes(texts, flag, column, wanted)[codes]
+            failing = ~passes(texts, flag, column, wanted, options)[codes]
             ledger.set_aside(failing, f"{flag} {column}={', '.join(wanted)}", asked=True)
             passing &= ~failing
     return passing
@@ -51,14 +51,15 @@ def filter_headings(columns: Columns, options: ReadOptions) -> Columns:
     passing, keys = np.ones(len(columns.values), bool), {plain_name(key): key for key in columns.header_keys}
     for (flag, given), wanted in conditions_by_column(options).items():
         if key := keys.get(plain_name(given)):
-            passing &= passes(columns.header_keys[key], flag, key, wanted)
+            passing &= passes(columns.header_keys[key], flag, key, wanted, options)
     if columns.values and not passing.any():
         raise InputError("None of the --wide columns passes the filters. Check --where and --exclude.")
     labels = {key: list(compress(each, passing)) for key, each in columns.header_keys.items()}
     return replace(columns, values=list(compress(columns.values, passing)), header_keys=labels)
 
 
-def passes(texts: list[str], flag: str, column: str, wanted: list[str], *, must_match: bool = True) -> np.ndarray:
+def passes(texts: list[str], flag: str, column: str, wanted: list[str], options: ReadOptions | None) -> np.ndarray:
+    """With no `options` to tell, a value need not match any text."""
     labels = [fold(unguard(text.strip())) or MISSING for text in texts]
     matched = np.zeros(len(labels), bool)
     for value in wanted:
@@ -66,9 +67,11 @@ def passes(texts: list[str], flag: str, column: str, wanted: list[str], *, must_
         found = [label == pattern for label in labels]
         if not any(found) and "*" in pattern:
             found = [fnmatchcase(label, pattern.replace("[", "[[]")) for label in labels]
-        if must_match and not any(found):
+        if options and not any(found):
             # A column of many values may be an identifier, whose values no message should show.
             hint = unknown_name("value", value, sorted(set(texts))) if len(texts) <= 30 else "Check its spelling."
-            raise InputError(f"{flag} {column}={value} matches no row. {hint}")
+            options.lacks(
+                f"{flag} {fold(column)}={value}", InputError(f"{flag} {column}={value} matches no row. {hint}")
+            )
         matched |= found
     return ~matched if flag == "--exclude" else matched

@@ -1,7 +1,7 @@
 """From a table to a panel of demand, accounting for every row."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,25 @@ from hts.reading.values.table import Table
 from hts.structure import ALL, Hierarchy
 
 
+class Panel(NamedTuple):
+    """Demand, and how it was arrived at."""
+
+    demand: Demand | None
+    """None for one extract of several, if the filters keep no row of it."""
+    extract: Extract
+    ledger: Ledger
+    line: timeline.Timeline
+    cells: np.ndarray
+    """Each entry's place in (bottom series, the file's own periods), flattened."""
+
+
 def read_demand(source: Any, given: ReadOptions) -> Demand:
+    demand = read_panel(source, given).demand
+    assert demand is not None
+    return demand
+
+
+def read_panel(source: Any, given: ReadOptions) -> Panel:
     extract, hourly = open_extract(source, given), given.freq in HOURS
     table, columns, options = extract.table, extract.columns, extract.options
     ledger, days = Ledger(table), read_days(table, columns.date, options, timed=hourly)
@@ -39,6 +57,8 @@ def read_demand(source: Any, given: ReadOptions) -> Demand:
     else:
         line = timeline.daily_timeline(ledger, days, columns.date[0], options)
     dated, passing = ledger.kept.copy(), apply_filters(ledger, options, columns.header_keys)
+    if options.one_of_several and not ledger.kept.any():
+        return Panel(None, extract, ledger, line, np.zeros(0, int))
     timeline.require_rows(ledger)
 
     rows, records = read_entries(extract, ledger, line.position)
@@ -53,8 +73,7 @@ def read_demand(source: Any, given: ReadOptions) -> Demand:
         changes = hours.clock_changes(line, days, rows, records.value)
         table.notes += _clock_note(line, changes)
     absent = ~line.recorded if changes is None else ~line.recorded & ~changes
-    summed_gaps = _summed_gaps(values, absent, line)
-    _mark_missing(table, values, absent, line)
+    values, absent, summed_gaps = in_periods(values, absent, line, table.notes)
     repeated = repeated_amounts(table, columns, rows, cell, records.value)
     for doubled in (line.twice, changes):
         if doubled is not None:
@@ -62,16 +81,11 @@ def read_demand(source: Any, given: ReadOptions) -> Demand:
     at = np.flatnonzero(repeated)
     places = series[at], line.period_of_date[records.day[at]]
     repeats = sparse.csr_array((repeated[at], places), (len(values), len(line.periods))) if len(at) else None
-    if line.wanted != line.freq:
-        whole = line.period_of_date >= 0
-        starts = np.flatnonzero(np.diff(line.period_of_date[whole], prepend=-1))
-        values = np.add.reduceat(values[:, whole], starts, axis=1)
-        absent = np.logical_and.reduceat(absent[whole], starts)
     if np.isnan(values).all():
         raise InputError(f"Every count in {table.name} is blank or missing. Check --value.")
 
     value = columns.values[0] if columns.values and not options.wide else None
-    return Demand(
+    demand = Demand(
         hierarchy,
         line.periods.as_unit("ns"),
         values,
@@ -87,6 +101,22 @@ def read_demand(source: Any, given: ReadOptions) -> Demand:
         clock_changes=changes if changes is not None and changes.any() else None,
         summed_gaps=summed_gaps,
         read_from=ReadFrom((source if isinstance(source, list | tuple) else [source]) if hourly else ()),
+    )
+    return Panel(demand, extract, ledger, line, cell)
+
+
+def in_periods(
+    values: np.ndarray, absent: np.ndarray, line: timeline.Timeline, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray, SummedGaps | None]:
+    """`values` and `absent` in the periods that are wanted, once each date with no row is judged zero or missing."""
+    summed_gaps = _summed_gaps(values, absent, line)
+    _mark_missing(notes, values, absent, line)
+    if line.wanted == line.freq:
+        return values, absent, summed_gaps
+    return (
+        timeline.sums_by(line.period_of_date, values),
+        timeline.sums_by(line.period_of_date, ~absent) == 0,
+        summed_gaps,
     )
 
 
@@ -107,11 +137,13 @@ def _resolved(given: ReadOptions, extract: Extract, line: timeline.Timeline, val
     return resolved
 
 
-def _mark_missing(table: Table, values: np.ndarray, absent: np.ndarray, line: timeline.Timeline) -> None:
-    missing = absent_but_busy(values.sum(axis=0), ~absent, line.freq) & (line.period_of_date >= 0)
+def _mark_missing(notes: list[str], values: np.ndarray, absent: np.ndarray, line: timeline.Timeline) -> None:
+    # The rows of a period that the data only touch were set aside, and are no written zeros.
+    whole = line.period_of_date >= 0
+    missing = absent_but_busy(np.where(whole, values.sum(axis=0), np.nan), ~absent, line.freq) & whole
     if missing.any():
         values[:, missing] = np.nan
-        table.notes.append(
+        notes.append(
             f"No row at all on {line.freq.count(int(missing.sum()))} (the first is "
             f"{line.freq.write(line.dates[missing][0])}): taken as missing, not zero, unless --holidays shows that "
             "the service was shut. If there was truly no demand, add a row with a count of 0."

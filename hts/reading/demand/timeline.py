@@ -20,6 +20,10 @@ _ORDER = ("day", "week", "month", "quarter")
 _STRAY_DAYS = 3 * 365
 
 
+class NoRows(InputError):
+    """The dates and filters leave nothing of a file."""
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """The periods in which the file is written, and those that it is summed into."""
@@ -74,7 +78,7 @@ def daily_timeline(ledger: Ledger, days: Days, header: str, options: ReadOptions
         first = pd.Timestamp(since) if early.any() and distinct[0] - since < reach else first
         last = pd.Timestamp(until) if later.any() and until - distinct[-1] < reach else last
     dates = _periods_between(first, last, freq)
-    wanted, periods, period_of_date = _coarser_periods(dates, freq, options)
+    wanted, periods, period_of_date = coarser_periods(dates, freq, options)
     position = np.searchsorted(dates.to_numpy().astype("datetime64[D]"), days.values).clip(max=len(dates) - 1)
     ledger.set_aside(period_of_date[position] < 0, f"the data cover only part of their {wanted.name}")
     return Timeline(freq, dates, position, dates.isin(recorded), later, wanted, periods, period_of_date)
@@ -95,7 +99,7 @@ def _with_whole_periods(
 
 def require_rows(ledger: Ledger) -> None:
     if not ledger.kept.any():
-        raise InputError(
+        raise NoRows(
             f"No row of {ledger.table.name} has a date and passes the filters. "
             "Check --date, --where, --since and --until."
         )
@@ -127,7 +131,7 @@ def _periods_between(first: pd.Timestamp, last: pd.Timestamp, freq: Frequency) -
     )
 
 
-def _coarser_periods(
+def coarser_periods(
     dates: pd.DatetimeIndex, freq: Frequency, options: ReadOptions
 ) -> tuple[Frequency, pd.DatetimeIndex, np.ndarray]:
     """The frequency asked for, its whole periods, and which of them holds each date, or -1."""
@@ -136,8 +140,7 @@ def _coarser_periods(
         return freq, dates, np.arange(len(dates))
     if freq.name == "week" or _ORDER.index(name) < _ORDER.index(freq.name):
         raise InputError(f"The data are by {freq.name}, which cannot be summed into {name}s. Leave out --freq.")
-    last_weekday = WEEKDAYS[WEEKDAYS.index(options.week_start) - 1][:3].upper()
-    periods = dates.to_period(f"W-{last_weekday}" if name == "week" else name[0].upper())
+    periods = dates.to_period(period_name(options))
     covered = freq.first_days(dates)[0], freq.last_days(dates)[-1]
     whole = periods[(periods.start_time >= covered[0]) & (periods.end_time.normalize() <= covered[1])].unique()
     if not len(whole):
@@ -148,6 +151,18 @@ def _coarser_periods(
         whole.end_time.normalize() if coarser.week_ending else whole.start_time,
         whole.get_indexer(periods),
     )
+
+
+def period_name(options: ReadOptions) -> str:
+    """Pandas' name for the weeks, months or quarters of --freq."""
+    last_weekday = WEEKDAYS[WEEKDAYS.index(options.week_start) - 1][:3].upper()
+    return f"W-{last_weekday}" if options.freq == "week" else str(options.freq)[0].upper()
+
+
+def sums_by(period_of_date: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """(..., dates) to (..., periods), without the dates of period -1."""
+    whole = period_of_date >= 0
+    return np.add.reduceat(values[..., whole], np.flatnonzero(np.diff(period_of_date[whole], prepend=-1)), axis=-1)
 
 
 def _same_day(first: pd.Timestamp, last: pd.Timestamp, freq: Frequency) -> pd.DatetimeIndex:

@@ -36,7 +36,7 @@ def passing_rows(table: Table, options: ReadOptions) -> np.ndarray:
     for (flag, given), wanted in conditions_by_column(options).items():
         if column := table.find(given):
             codes, texts = table.encoded(column)
-            passing &= passes(texts, flag, column, wanted, must_match=False)[codes]
+            passing &= passes(texts, flag, column, wanted, None)[codes]
         else:
             table.notes.append(f"{table.name} has no column {given}, so it is taken as already cut by {flag}.")
     return passing

@@ -54,10 +54,13 @@ def renamed(table: Table, column: str, labels: list[str], changes: list[str]) ->
         splits = [(change[: at.start()], change[at.end() :].strip()) for at in re.finditer("=", change)]
         old, new = next((each for each in splits if fold(each[0]) in spelled), splits[0])
         if fold(old) not in spelled:
-            raise InputError(f"--rename {column}:{change}: {unknown_name('label', old, sorted(set(labels))[:200])}")
+            unknown = unknown_name("label", old, sorted(set(labels))[:200])
+            table.dialect.lacks(f"{change} from", InputError(f"--rename {column}:{change}: {unknown}"))
+            spelled[fold(old)] = old
         others = sorted(each for each in set(labels) - {spelled[fold(old)]} if _digits(each) == _digits(new))
         if fold(new) not in spelled and difflib.get_close_matches(new, others, cutoff=0.85):
-            raise InputError(f"--rename {column}:{change}: {unknown_name('label', new, others[:200])}")
+            unknown = unknown_name("label", new, others[:200])
+            table.dialect.lacks(f"{change} to", InputError(f"--rename {column}:{change}: {unknown}"))
         joins = fold(new) in spelled and fold(new) != fold(old)
         old, new = spelled[fold(old)], spelled[fold(new)] if joins else new
         if successors.setdefault(old, new) != new:

@@ -1,0 +1,1 @@
+"""Extracts that overlap and revise one another, as one history."""
