@@ -14,6 +14,14 @@ class InputError(ValueError):
         self.question = question
 
 
+class OutOfDate(InputError):
+    """Time has overtaken an input. A job on a schedule goes on without these `options`, and gives the `note`."""
+
+    def __init__(self, message: str, *, options: Iterable[str] = (), note: str = "") -> None:
+        super().__init__(message)
+        self.options, self.note = tuple(options), note or message
+
+
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest valid one."""
     choices = list(valid)

@@ -14,7 +14,8 @@ _PART = re.compile(r"(\w+)/part-\d+\.parquet")
 
 
 def in_parts(record: dict[str, Any], table: str) -> bool:
-    return bool(record["settings"].get("parquet") and _LONG.fullmatch(table))
+    """A run that must be small names in its record any further tables that it keeps so."""
+    return bool(record["settings"].get("parquet") and _LONG.fullmatch(table)) or table in record.get("in_parts", ())
 
 
 def stored_as(record: dict[str, Any], table: str) -> str:

@@ -58,6 +58,16 @@ def swap(scratch: Path, out: Path) -> None:
         old.rename(scratch / "replaced")
 
 
+def swap_back(scratch: Path, out: Path, existed: bool) -> None:
+    """Undo a `swap` from a scratch folder outside `out`."""
+    if not existed:
+        out.rename(scratch / "new")
+        return
+    if (scratch / "replaced").exists():
+        (scratch / "replaced").rename(scratch / "new")
+    swap(scratch, out)
+
+
 def recover(out: Path) -> None:
     """Put back what a killed run had moved aside, and clear its scratch away."""
     for place in (out.parent, out):
@@ -68,7 +78,7 @@ def recover(out: Path) -> None:
 
 def keep_beside(scratch: Path, out: Path) -> Path:
     """Keep `scratch/new` under the first free name after that of `out`."""
-    _put_back(scratch, out)
+    put_back(scratch, out)
     names = (out.with_name(f"{out.name}-new{number if number > 1 else ''}") for number in range(1, sys.maxsize))
     return Path(shutil.move(scratch / "new", next(name for name in names if not name.exists())))
 
@@ -87,11 +97,12 @@ def _abandoned(scratch: Path) -> bool:
 
 
 def _undo(scratch: Path, out: Path) -> None:
-    _put_back(scratch, out)
+    put_back(scratch, out)
     shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _put_back(scratch: Path, out: Path) -> None:
+def put_back(scratch: Path, out: Path) -> None:
+    """Restore whatever an unfinished `swap` had moved aside."""
     old, emptied = scratch / "old", scratch / "emptied"
     if not old.exists():
         return

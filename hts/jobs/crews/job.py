@@ -1,7 +1,7 @@
 """An hourly forecast, and the crews and shifts that its paths call for."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,20 +15,41 @@ from hts.jobs.crews.inputs import Staffing, read_staffing, require_hourly_counts
 from hts.jobs.crews.planning import PoolPlan, plan_pools
 from hts.jobs.crews.tables import scenario_tables, tabulate
 from hts.jobs.crews.workloads import Hour, Workloads, keep_hour, queue_sums
-from hts.jobs.forecast.job import compute_forecast, prepare_forecast
+from hts.jobs.forecast.job import ForecastJob, compute_forecast, prepare_forecast
 from hts.jobs.run import Run
 from hts.options.requests import CrewsRequest, ForecastRequest
 from hts.options.staffing import SERVICE_LEVEL, StaffingOptions
 
 
+@dataclass(frozen=True, eq=False)
+class CrewsJob:
+    """A crew plan whose files are read and checked."""
+
+    request: CrewsRequest
+    forecast: ForecastJob
+    staffing: Staffing
+
+
 def run_crews(demand: Demand, request: CrewsRequest, progress: Progress) -> Run:
+    return compute_crews(prepare_crews(demand, request), progress)[1]
+
+
+def prepare_crews(demand: Demand, request: CrewsRequest, standing: bool = False) -> CrewsJob:
     require_hourly_counts(demand)
     options, service_level = StaffingOptions.of(request), request.service_level or SERVICE_LEVEL
     # To a forecast, a service level asks for capacity by --per-unit.
     capacity = None if request.per_unit is None else service_level
-    job = prepare_forecast(demand, replace(ForecastRequest.of(request), service_level=capacity))
+    job = prepare_forecast(demand, replace(ForecastRequest.of(request), service_level=capacity), standing)
     hours = job.future
     staffing = read_staffing(options, service_level, job.plan.shifts, demand, hours, [range(len(demand.dates))])
+    return CrewsJob(request, job, staffing)
+
+
+def compute_crews(prepared: CrewsJob, progress: Progress) -> tuple[Run, Run]:
+    """The forecast as a run of its own, and the crew plan, which holds its tables too."""
+    request, job, staffing = prepared.request, prepared.forecast, prepared.staffing
+    demand, hours = job.demand, job.future
+    options, service_level = StaffingOptions.of(request), request.service_level or SERVICE_LEVEL
     sums, stopwatch = queue_sums(staffing), Stopwatch()
     kept_bytes = sums.shape[0] * len(hours) * request.paths * (1 + len(job.wanted.scenarios))
     require_memory({"choose a higher --pool, or lower --paths or --horizon": kept_bytes})
@@ -53,7 +74,7 @@ def run_crews(demand: Demand, request: CrewsRequest, progress: Progress) -> Run:
         "notes": list(dict.fromkeys([*_warnings(staffing, plans, hours), *record["notes"], *staffing.notes])),
         "crews": staffing.record(),
     }
-    return Run(record, tables | computed.run.tables)
+    return computed.run, Run(record, tables | computed.run.tables)
 
 
 def _warnings(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIndex) -> list[str]:

@@ -67,7 +67,8 @@ def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -
     return compute_forecast(prepare_forecast(demand, request), progress).run
 
 
-def prepare_forecast(demand: Demand, request: ForecastRequest) -> ForecastJob:
+def prepare_forecast(demand: Demand, request: ForecastRequest, standing: bool = False) -> ForecastJob:
+    """A job that is `standing` runs week after week, so its scenarios and overrides may have passed."""
     inputs = read_inputs(request, demand)
     plan = Plan.resolve(request, demand, inputs.covariance, inputs.shifts)
     if len(plan.reconcilers) > 1:
@@ -75,18 +76,19 @@ def prepare_forecast(demand: Demand, request: ForecastRequest) -> ForecastJob:
     request.require_service_level()
     plan.require_history(demand, len(demand.dates), "Lower --horizon, or give more history.")
     future, overrides = demand.freq.following(demand.dates[-1], plan.horizon), None
-    scenarios = read_scenarios(request.scenario, demand, inputs.context, future)
-    sources = dict(scenarios.sources)
+    scenarios = read_scenarios(request.scenario, demand, inputs.context, future, standing)
+    sources, passed = dict(scenarios.sources), list[str]()
     if request.overrides is not None:
         periods, dialect = Periods.of(future, demand.freq), demand.options
-        if overrides := read_overrides(request.overrides, demand.hierarchy, periods, demand.signed, dialect):
+        if overrides := read_overrides(request.overrides, demand.hierarchy, periods, demand.signed, dialect, standing):
             sources |= overrides.sources
-        else:
-            request = replace(request, overrides=None)
+            passed = [*overrides.notes] if overrides.rules.empty else []
+        if not overrides or overrides.rules.empty:
+            request, overrides = replace(request, overrides=None), None
     explained, notes = explained_series(demand.hierarchy, plan.horizon, request.all_components)
     windows = windows_over(future, demand.freq, dict.fromkeys((*plan.totals, *reported(demand.freq))), plan.shifts)
     wanted = Wanted(windows, PlanningOptions.of(request), overrides, explained, scenarios.each)
-    return ForecastJob(demand, request, inputs, plan, future, wanted, [*scenarios.notes, *notes], sources)
+    return ForecastJob(demand, request, inputs, plan, future, wanted, [*scenarios.notes, *passed, *notes], sources)
 
 
 def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.ndarray], Any] | None = None) -> Computed:

@@ -22,7 +22,8 @@ def read_rules(
 ) -> pd.DataFrame:
     """Each row's `row` in the file, `series`, `note` and `changes`, and its steps from `start` to before `stop`.
 
-    `on_a_date` marks those whose date is within the `periods`, and `whole_days` those with no time, by the hour.
+    `dated` marks those with a date, `on_a_date` those whose date is within the `periods`, and `whole_days` those
+    with no time, by the hour.
     """
     required_column(table, *changes)
     note = table.find("note")
@@ -41,6 +42,16 @@ def by_step(rules: pd.DataFrame) -> pd.DataFrame:
     """One row for each rule and `step`."""
     steps = [range(start, stop) for start, stop in zip(rules["start"], rules["stop"], strict=True)]
     return rules.assign(step=steps).explode("step", ignore_index=True).astype({"step": int})
+
+
+def outside_note(rules: pd.DataFrame, span: str) -> list[str]:
+    """For a file that stands from week to week, whose rows come into the forecast and pass out of it."""
+    outside = rules["row"][rules["stop"] <= rules["start"]]
+    return [
+        f"{len(outside):,} of {len(rules):,} rows lie outside the forecast, {span}, and change nothing this time "
+        f"(the first is {first})."
+        for first in outside[:1]
+    ]
 
 
 def written_with_plus(table: Table, name: str) -> np.ndarray:
@@ -84,4 +95,5 @@ def _steps(table: Table, periods: Periods) -> dict[str, np.ndarray]:
         table.notes.append(f"Warning: {row} covers part of a period, and changes all of it.")
     own = read_spans(table, date, None, periods, blanks=True)
     on_a_date = np.less(*periods.touched(own)) & own.first.notna()
-    return {"start": start, "stop": stop, "on_a_date": on_a_date, "whole_days": ~spans.timed & periods.within_day}
+    marks = {"dated": own.first.notna(), "on_a_date": on_a_date, "whole_days": ~spans.timed & periods.within_day}
+    return {"start": start, "stop": stop, **marks}

@@ -11,7 +11,7 @@ from hts.data.scenarios import Scenario, Scenarios
 from hts.data.spans import Periods
 from hts.errors import InputError
 from hts.reading.inputs.keyed import required_column
-from hts.reading.inputs.rules import LARGEST, by_step, read_rules, written_with_plus
+from hts.reading.inputs.rules import LARGEST, by_step, outside_note, read_rules, written_with_plus
 from hts.reading.values.table import read_table
 from hts.structure import MISSING
 
@@ -19,8 +19,13 @@ _CHANGES = ("percent", "add", "temperature")
 _MOST_SCENARIOS = 1000
 
 
-def read_scenarios(source: Any, demand: Demand, context: Context, dates: pd.DatetimeIndex) -> Scenarios:
-    """As overrides are, except that a row may reach beyond the forecast, and one with no date covers all of it."""
+def read_scenarios(
+    source: Any, demand: Demand, context: Context, dates: pd.DatetimeIndex, standing: bool = False
+) -> Scenarios:
+    """As overrides are, except that a row may reach beyond the forecast, and one with no date covers all of it.
+
+    A file that is `standing` serves week after week, so it is no fault if rows lie outside this forecast.
+    """
     if source is None or not len(table := read_table(source, "scenario", demand.options, empty=True)):
         return Scenarios()
     table.find_keys(demand.hierarchy.columns, "scenario", "date", "end", *_CHANGES)
@@ -38,10 +43,14 @@ def read_scenarios(source: Any, demand: Demand, context: Context, dates: pd.Date
     if context.weather is None:
         table.refuse(rules["temperature"].notna(), "a temperature needs --weather, to learn its effect from")
     span = f"{demand.freq.write(dates[0])} to {demand.freq.write(dates[-1])}"
+    if standing and not inside.any():
+        return Scenarios((), tuple(table.sources.items()), tuple(outside_note(rules, span)))
     if not inside.any():
         raise InputError(f"No row of {table.name} falls within the forecast, {span}. Correct its dates.")
     notes = [*table.notes, *_unseen_temperatures(rules[inside], context)]
-    if not inside.all():
+    if standing:
+        notes += outside_note(rules, span)
+    elif not inside.all():
         notes.append(
             f"Warning: {(~inside).sum():,} of the scenarios' rows lie outside the forecast, {span}, and change nothing "
             f"(the first is {rules['row'][~inside].iloc[0]})."
