@@ -1,4 +1,4 @@
-from hts.output.sheet_names import sheet_names
+from hts.output.workbook.names import sheet_names
 from hts.structure import parse_formula
 
 

@@ -9,12 +9,12 @@ import pandas as pd
 
 from hts.jobs.key_names import own_names
 from hts.jobs.run import Run
-from hts.output.crew_sheets import add_crew_charts, crew_sheets
-from hts.output.hour_sheets import hour_sheets
 from hts.output.parts import stored_as
-from hts.output.sheet_names import sheet_names
-from hts.output.sheet_rows import fill_sheets
 from hts.output.wording import ADDING_UP, banners, level, series_names
+from hts.output.workbook.crews import add_crew_charts, crew_sheets
+from hts.output.workbook.hours import hour_sheets
+from hts.output.workbook.names import sheet_names
+from hts.output.workbook.rows import fill_sheets
 
 EXCEL_ROWS = 1_048_576
 _SUMMARY_ROWS = 60
