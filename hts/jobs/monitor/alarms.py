@@ -64,7 +64,11 @@ def alarm_table(demand: Demand, alarms: pd.DataFrame) -> pd.DataFrame:
 def chart_table(
     demand: Demand, observed: np.ndarray, shares: np.ndarray, signal: Signal, alarms: pd.DataFrame, first: int
 ) -> pd.DataFrame:
-    """The upper levels and every alarmed series, with a 95% band for one period's count."""
+    """The upper levels and every alarmed series, with a 95% band for one period's count.
+
+    It starts at `first`, or earlier if an alarm rests on earlier periods.
+    """
+    first = max(int(np.min((alarms["period"] - alarms["window"] + 1).to_numpy(int), initial=first)), 0)
     hierarchy, alarmed = demand.hierarchy, np.zeros(observed.shape, bool)
     alarmed[alarms["series"], alarms["period"]] = True
     rows = np.union1d(upper_series(hierarchy, _SHOWN_SERIES), alarms["series"])

@@ -1,5 +1,5 @@
 """`report.html`: one file that needs no network and no server."""
 
-from hts.output.report.page import write_report
+from hts.output.report.page import draw_report, write_report
 
-__all__ = ["write_report"]
+__all__ = ["draw_report", "write_report"]

@@ -9,15 +9,16 @@ from hts.data.frequency import Frequency
 from hts.jobs.backtest.references import OWN
 from hts.jobs.backtest.score_tables import COVERAGES
 from hts.jobs.run import Run
+from hts.output.figures.accuracy import final_scores, level_scores, score_table
 from hts.output.repeats import distinct_variants
 from hts.output.report.packing import Section, distinct_series, labels, panel, plain
 from hts.output.wording import lead_steps
 
 _METRICS = {
-    "crps": "CRPS: the error of the whole forecast, ranges included, in the data's own units",
-    "mase": "MASE: the error of the expected value, where 1 is as good as repeating the last season",
-    "msse": "MSSE: the same with squared errors, which weighs large misses more",
-    "coverage_90": "Coverage: how often the 90% range held what happened",
+    "crps": "The error of the whole forecast, ranges included, in the data's own units; lower is better (CRPS)",
+    "mase": "The error of the expected value, where 1 is as good as repeating the last season (MASE)",
+    "msse": "The same with squared errors, which weighs large misses more (MSSE)",
+    "coverage_90": "How often the 90% range held what happened (coverage)",
 }
 
 
@@ -27,9 +28,7 @@ def backtest_section(run: Run) -> Section:
     main = levels[: levels.index(described["site_level"]) + 1] if described["site_level"] != "total" else levels[:3]
     main = list(dict.fromkeys([*main, levels[-1]]))
     scores = tables["scores.csv"].astype(dict.fromkeys(("model", "method", "level", "metric"), str))
-    final = scores[(scores["model"] == "ensemble") & (scores["method"] == method)].set_index(["level", "metric"])[
-        "value"
-    ]
+    final = level_scores(run)
     distinct = distinct_variants(scores, settings["models"], method)
     # One line for each model: reconciled if it is in the mixture, and as it was scored if it is a reference.
     lines = {model: method if (model, method) in distinct else own for model, own in distinct}
@@ -52,23 +51,30 @@ def backtest_section(run: Run) -> Section:
         "horizonUnit": lead_unit,
         "horizon": settings["horizon"],
         "models": list(lines),
+        "names": [_line_name(*each, run.record) for each in lines.items()],
         "final": "ensemble" if "ensemble" in lines else settings["models"][0],
         "accuracy": {level: [plain(by_lead[level, *each]) for each in lines.items()] for level in levels},
         "skill": {level: plain(skill.get((level, *each), np.nan) for each in lines.items()) for level in levels},
         "nominal": COVERAGES,
         "calibration": [
-            [_short(level, levels), plain(final[level][[f"coverage_{each}" for each in COVERAGES]])] for level in main
+            [_short(level, levels), plain(final.loc[level, [f"coverage_{each}" for each in COVERAGES]])]
+            for level in main
         ],
     }
     words = {
-        "total": final["total"],
+        "total": final.loc["total"],
+        "scores": score_table(final),
+        "totals": {
+            name: score_table(final_scores(run, f"scores_{name}.csv"))
+            for name in settings.get("totals") or ()
+            if f"scores_{name}.csv" in tables
+        },
         "skill": skill.get((judged, "ensemble", method), np.nan),
         "judged": judged,
         "baseline": _baseline_in_words(baseline, described["freq"]),
-        "references": [model for model in lines if model not in (*settings["models"], "ensemble")],
         "levels": levels,
         "shown": len(series),
-        "tables": [_study_table(scores, each, main, distinct) for each in _METRICS],
+        "tables": [_study_table(scores, each, main, distinct, run.record) for each in _METRICS],
     }
     return words, data
 
@@ -88,13 +94,29 @@ def _baseline_in_words(baseline: str, freq: str) -> str:
     return said.get(baseline, baseline)
 
 
+def _role(model: str, method: str, record: dict[str, Any]) -> str:
+    """What a model and a method are to someone who knows neither."""
+    models, final = record["settings"]["models"], record["settings"]["reconcile"][0]
+    if model not in (*models, "ensemble"):
+        return f"For comparison: {_baseline_in_words(f'{model}/{method}', record['data']['freq'])}"
+    whole = "The forecast" if model == "ensemble" or len(models) == 1 else "One of its models"
+    if method == final:
+        return whole
+    return f"{whole}, before adding up" if method == "base" else f"{whole}, added up another way"
+
+
+def _line_name(model: str, method: str, record: dict[str, Any]) -> str:
+    role = _role(model, method, record)
+    return model if role.startswith("One") else role.removeprefix("For comparison: ")
+
+
 def _short(level: str, levels: list[str]) -> str:
     """A name that fits in a legend."""
     return "bottom" if level == levels[-1] != "total" else level.rpartition("/")[2]
 
 
 def _study_table(
-    scores: pd.DataFrame, metric: str, levels: list[str], distinct: list[tuple[str, str]]
+    scores: pd.DataFrame, metric: str, levels: list[str], distinct: list[tuple[str, str]], record: dict[str, Any]
 ) -> dict[str, Any]:
     """Method and model by level, with the best of each level marked."""
     chosen = scores[scores["metric"] == metric]
@@ -102,5 +124,8 @@ def _study_table(
     wide = chosen.pivot(index=["method", "model"], columns="level", values="value").loc[order, levels]
     loss = (wide - 0.9).abs() if metric == "coverage_90" else wide
     best = loss == loss.min()
-    rows = [(*name, list(zip(wide.loc[name], best.loc[name], strict=True))) for name in wide.index]
+    rows = [
+        (_role(model, method, record), method, model, list(zip(values, best.loc[method, model], strict=True)))
+        for (method, model), values in wide.iterrows()
+    ]
     return {"metric": metric, "title": _METRICS[metric], "levels": levels, "rows": rows}

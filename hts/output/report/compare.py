@@ -1,7 +1,11 @@
 """The comparison report: what moved between two forecasts, and what differed."""
 
+import pandas as pd
+
+from hts.data.frequency import Frequency
 from hts.jobs.run import Run
 from hts.output.report.packing import Section, distinct_series, labels, panel
+from hts.output.wording import frequency_of, period, up_to, without_offsets
 
 _DIGEST_SHOWN = 8
 _FACTS = {"start": "The data start", "end": "The data end", "series": "Series", "levels": "Series by level"}
@@ -10,7 +14,6 @@ _FACTS = {"start": "The data start", "end": "The data end", "series": "Series", 
 def compare_section(run: Run) -> Section:
     keys, drawn = run.keys, run.tables["report/changes.parquet"]
     series = distinct_series(drawn, keys)
-    differences = run.tables["differences.csv"].astype(object).fillna("").astype(str)
     data = {
         "series": labels(series, keys),
         "levels": series["level"].tolist(),
@@ -19,14 +22,22 @@ def compare_section(run: Run) -> Section:
     words = {
         "shown": len(series),
         "levels": list(series["level"].unique()),
-        "differences": [_in_words(*row) for row in differences.to_numpy()],
+        "differences": differences_in_words(run.tables["differences.csv"], run),
     }
     return words, data
 
 
-def _in_words(kind: str, name: str, before: str, after: str) -> tuple[str, str, str]:
+def differences_in_words(differences: pd.DataFrame, run: Run) -> list[tuple[str, str, str]]:
+    rows = differences.astype(object).fillna("").astype(str).to_numpy()
+    return [_in_words(frequency_of(run.record), *row) for row in rows]
+
+
+def _in_words(freq: Frequency, kind: str, name: str, before: str, after: str) -> tuple[str, str, str]:
+    if kind == "data" and name in ("start", "end"):
+        word = period if name == "start" else up_to
+        before, after = word(before, freq), word(after, freq)
     if kind == "inputs":
         old, new = (f"contents {digest[:_DIGEST_SHOWN]}" if digest else "not read" for digest in (before, after))
         return f"The file {name}", old, new
     titles = {"data": _FACTS.get(name, name.capitalize()), "settings": f"--{name.replace('_', '-')}"}
-    return titles.get(kind, f"The version of {name}"), before or "–", after or "–"
+    return titles.get(kind, f"The version of {name}"), without_offsets(before) or "–", without_offsets(after) or "–"

@@ -1,38 +1,24 @@
 """The monitoring report: what is unusual now, and what has been."""
 
 from hts.jobs.run import Run
+from hts.output.figures.episodes import episode_table, episodes
 from hts.output.report.packing import Section, distinct_series, labels, panel
-from hts.output.wording import series_names
 
 _MOST_LISTED = 300
 
 
 def monitor_section(run: Run) -> Section:
-    keys, watched = run.keys, run.tables["report/monitor.parquet"]
-    series = labels(distinct_series(watched, keys), keys)
-    every = run.tables["alarms.csv"]
-    # The first release raised alarms only for rises.
-    alarms = every.assign(direction=every.get("direction", "rise")).iloc[::-1].head(_MOST_LISTED)
-
-    position = {tuple(row): index for index, row in enumerate(series)}
-    listed = [
-        {"name": name, "series": position[tuple(row)], "alarm": alarm}
-        for name, row, alarm in zip(
-            series_names(alarms, keys), labels(alarms, keys), alarms.to_dict("records"), strict=True
-        )
-    ]
+    watched, found = run.tables["report/monitor.parquet"], episodes(run)
+    series, listed = labels(distinct_series(watched, run.keys), run.keys), found.head(_MOST_LISTED)
     columns = ["observed", "sickness", "expected", "lower", "upper", "alarm"]
-    data = {
-        "series": series,
-        "watched": panel(watched, len(series), columns),
-        "first": listed[0]["series"] if listed else 0,
-    }
-    record = run.record["monitor"]
+    places = listed["series"].tolist()
+    data = {"series": series, "watched": panel(watched, len(series), columns), "first": places[0] if places else 0}
     words = {
-        "alarms": listed,
-        "alarm_count": len(every),
-        "alarm_periods": every["date"].nunique(),
-        "latest": record["latest_alarms"] + record.get("latest_falls", 0),
-        "watched": record,
+        "episodes": episode_table(listed, run),
+        "places": places,
+        "episode_count": len(found),
+        "alarm_periods": run.tables["alarms.csv"]["date"].nunique(),
+        "latest": found["name"][found["ongoing"]].tolist(),
+        "watched": run.record["monitor"],
     }
     return words, data

@@ -7,8 +7,9 @@ import pandas as pd
 
 from hts.data.frequency import Frequency
 from hts.jobs.run import Run
+from hts.output.figures.accuracy import level_scores, score_table, stray_table
 from hts.output.report.packing import Section, distinct_series, labels, panel, plain
-from hts.output.wording import lead_steps, series_names
+from hts.output.wording import frequency_of, lead_steps, series_names, up_to
 
 _COLUMNS = ["mean", "q05", "q95", "actual"]
 _METRICS = ["mae", "relative_bias", "coverage_90"]
@@ -21,7 +22,7 @@ def review_section(run: Run) -> Section:
     keys, levels = run.keys, list(described["levels"])
     drawn, weeks = tables["report/review.parquet"], tables["report/settling.parquet"]
     series = labels(distinct_series(drawn, keys), keys)
-    scores = tables["scores.csv"].astype({"level": str, "metric": str}).pivot(index="level", columns="metric")["value"]
+    scores, strays = level_scores(run), tables["out_of_range.csv"]
 
     lead_unit, width = lead_steps(Frequency(described["freq"]), run.record["settings"]["horizon"])
     by_horizon = tables["scores_by_horizon.csv"]
@@ -39,7 +40,7 @@ def review_section(run: Run) -> Section:
 
     data = {
         "series": series,
-        "origins": [origin[:16].replace(" ", "T") for origin in run.record["origins"]],
+        "origins": [up_to(origin, frequency_of(run.record)) for origin in run.record["origins"]],
         "reviewed": by_run(drawn),
         "settling": by_run(weeks) if len(weeks) else None,
         "leadUnit": lead_unit,
@@ -47,12 +48,13 @@ def review_section(run: Run) -> Section:
     }
     words = {
         "total": scores.loc["total"],
-        "levels": [(level, scores.loc[level]) for level in levels],
+        "levels": levels,
+        "scores": score_table(scores),
         "shown": len(series),
-        "strays": listed(tables["out_of_range.csv"].head(_MOST_STRAYS)),
-        "stray_count": len(tables["out_of_range.csv"]),
+        "strays": stray_table(run).head(_MOST_STRAYS),
+        "stray_places": [each["series"] for each in listed(strays.head(_MOST_STRAYS))],
+        "stray_count": len(strays),
         "misses": listed(_furthest_outside(tables["review.csv"], keys)),
-        "by_the_hour": bool(Frequency(described["freq"]).hours),
         "has_settling": len(weeks) > 0,
         "settles_by": "week" if Frequency(described["freq"]).days < 7 else described["freq"],
     }

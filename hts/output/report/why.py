@@ -8,7 +8,7 @@ import pandas as pd
 from hts.data.frequency import on_the_clock
 from hts.jobs.run import Run
 from hts.output.report.packing import Section, labels, packed
-from hts.output.wording import series_names
+from hts.output.wording import frequency_of, series_names, span
 
 _FIGURES = ("mean", "q05", "q95")
 _MOST_RULES = 200
@@ -18,10 +18,7 @@ _THREE_FIGURES = np.uint32(0xFFFFE000)
 
 def why_section(run: Run) -> Section:
     """Runs that an earlier release wrote have none of these."""
-    keys, tables = run.keys, run.tables
-    overrides, scenarios = (
-        _rules(tables.get(f"report/{name}.parquet"), keys) for name in ("overrides", "scenario_rules")
-    )
+    overrides, scenarios = (rules_of(run, name) for name in ("overrides", "scenario_rules"))
     data = {"why": _components(run), "scenarios": _scenarios(run), "overrides": overrides}
     words = {"has_why": bool(data["why"]), "overrides": overrides[:_MOST_RULES], "scenarios": scenarios[:_MOST_RULES]}
     return words, data
@@ -63,8 +60,12 @@ def _scenarios(run: Run) -> dict[str, Any] | None:
     return {"names": names, "totals": figures(totals, _FIGURES), "periods": figures(periods, _FIGURES)}
 
 
-def _rules(table: pd.DataFrame | None, keys: list[str]) -> list[dict[str, Any]]:
-    if table is None:
+def rules_of(run: Run, kind: str) -> list[dict[str, Any]]:
+    if (table := run.tables.get(f"report/{kind}.parquet")) is None:
         return []
-    columns = zip(series_names(table, keys), labels(table, keys), table["rule"], strict=True)
-    return [{"name": name, "labels": row, **rule} for name, row, rule in columns]
+    freq = frequency_of(run.record.get("by_the_hour", run.record))
+    columns = zip(series_names(table, run.keys), labels(table, run.keys), table["rule"], strict=True)
+    return [
+        {"name": name, "labels": row, "when": span(rule["first"], rule["last"], freq), **rule}
+        for name, row, rule in columns
+    ]

@@ -25,7 +25,10 @@ def test_a_lone_model_is_one_row_beside_the_six_week_average(open_report, demand
     result = hts.backtest(demand, horizon=7, folds=1, paths=400)
     page = open_report(result)
     assert overflowing(page) == []
-    assert page.locator("#table-crps tbody th").all_inner_texts() == ["pooled, mint", "moving-average, base"]
+    assert page.locator("#table-crps tbody th").all_inner_texts() == [
+        "The forecast (pooled, mint)",
+        "For comparison: the six-week average (moving-average, base)",
+    ]
     assert set(result.scores["model"]) == {"pooled", "ensemble", "moving-average"}
     skill = result.tables["skill"].query("model == 'ensemble' and method == 'mint' and metric == 'crps'")["skill"]
     assert f"{abs(skill.iloc[0]):.1%}" in page.inner_text(".cards")

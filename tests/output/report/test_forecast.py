@@ -49,7 +49,7 @@ def test_one_short_series_of_any_frequency(open_report, freq):
 
 def test_a_large_run_keeps_the_upper_levels_and_says_what_it_left(open_report, demand, monkeypatch, tmp_path):
     monkeypatch.setattr("hts.jobs.exhibits.MOST_SERIES", 5)
-    monkeypatch.setattr("hts.output.workbook.book.EXCEL_ROWS", 40)
+    monkeypatch.setattr("hts.output.workbook.runs.EXCEL_ROWS", 40)
     page = open_report(hts.forecast(demand, models="naive", horizon=7, paths=20))
     assert "5 of 18 series" in page.inner_text("main")
     summary = [row[0] for row in openpyxl.load_workbook(tmp_path / "run/forecasts.xlsx")["Summary"].values]

@@ -3,7 +3,7 @@
 const DASHES = ["solid", "dash", "dot", "dashdot"];
 
 function showLevel(data) {
-  const level = byId("level").value, names = data.models.map(literal);
+  const level = byId("level").value, names = data.names.map(literal);
   const colour = (at) => (data.models[at] === data.final ? BLUE : PALETTE[at % PALETTE.length]);
   draw("accuracy", data.accuracy[level].map((errors, at) =>
     line(names[at], errors.map((_, step) => step + 1), errors, colour(at),

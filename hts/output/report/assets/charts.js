@@ -34,6 +34,18 @@ function day(iso, parts = { day: "numeric", month: "short", year: "numeric" }) {
   return new Date(date).toLocaleDateString("en-GB", { ...parts, timeZone: "UTC" }) + (time ? ` ${time}` : "");
 }
 
+const MONTH = { month: "short", year: "numeric" };
+
+const inMonths = ({ unit }) => unit === "month" || unit === "quarter";
+
+// A period's name. `parts` are for days and weeks.
+function period({ unit }, iso, parts) {
+  if (unit !== "quarter") return day(iso, unit === "month" ? MONTH : parts);
+  const [year, month] = iso.split("-"), first = 3 * Math.floor((month - 1) / 3);
+  const named = (at, shown) => day(new Date(Date.UTC(year, at)).toISOString().slice(0, 10), shown);
+  return `${named(first, { month: "short" })}–${named(first + 2, MONTH)}`;
+}
+
 // Each packed array becomes a function from a series' number to its values.
 async function unpack(value) {
   if (value === null || typeof value !== "object" || Array.isArray(value)) return value;
@@ -73,6 +85,13 @@ function band(name, x, low, high, opacity) {
   ];
 }
 
+// Left to itself, Plotly marks the days between a few months.
+function dateFormats(data, dates) {
+  if (!inMonths(data)) return { hoverformat: `%a %-d %b %Y${dates[0].includes("T") ? " %H:%M" : ""}` };
+  const format = data.unit === "month" ? "%b %Y" : "Q%q %Y", step = Math.ceil(dates.length / 8);
+  return { hoverformat: format, tickformat: format, tickvals: dates.filter((_, at) => at % step === 0) };
+}
+
 // A chart over time, with the public holidays among `dates` marked along its foot.
 function drawTimeChart(data, traces, dates, id = "fan") {
   const marked = Object.keys(data.holidays).filter((date) => date >= dates[0].slice(0, 10) && date <= dates.at(-1));
@@ -85,7 +104,7 @@ function drawTimeChart(data, traces, dates, id = "fan") {
   return draw(id, [...traces, ...(data.unit === "day" && marked.length ? [holidays] : []), ...suspect.traces], {
     hovermode: "x unified",
     shapes: suspect.shapes,
-    xaxis: { type: "date", hoverformat: `%a %-d %b %Y${dates[0].includes("T") ? " %H:%M" : ""}`, showgrid: false, range: dates.length > 1 ? [dates[0], dates.at(-1)] : undefined },
+    xaxis: { type: "date", ...dateFormats(data, dates), showgrid: false, range: dates.length > 1 ? [dates[0], dates.at(-1)] : undefined },
     yaxis: { hoverformat: ",.4~r", rangemode: "normal", separatethousands: true },
     yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
   });
@@ -107,7 +126,7 @@ function suspectData(data, dates) {
 
 function fillTable(table, heads, rows) {
   const head = element("thead"), body = element("tbody");
-  head.insertRow().append(...heads.map((text) => element("th", text)));
+  head.insertRow().append(...heads.map((text) => element(text ? "th" : "td", text)));
   for (const cells of rows) body.insertRow().append(...cells);
   table.replaceChildren(head, body);
 }

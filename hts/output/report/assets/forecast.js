@@ -20,26 +20,39 @@ function lastYear(data, series) {
 function showCards(data, series) {
   const [total, low, high] = ["mean", "q05", "q95"].map((name) => data.totals[name](series)[0]);
   const { dates } = data.forecast, mean = data.forecast.mean(series);
-  const wholeSum = (values) => sum(values.filter((_, at) => isWhole(data.forecast, at)));
-  const before = mean.some((_, at) => isWhole(data.forecast, at)) ? wholeSum(lastYear(data, series)) : NaN, ratio = wholeSum(mean) / before;
-  const periods = ["month", "quarter"].includes(data.unit) ? `${data.unit}s` : data.hours ? "whole days" : "weeks";
+  const [compared, before, ratio] = data.lastYear(series), whole = dates.filter((_, at) => isWhole(data.forecast, at)).length;
+  const periods = inMonths(data) ? `${data.unit}s` : data.hours ? "whole days" : "weeks";
+  const part = compared < whole ? `over the ${figure(compared)} of ${figure(whole)} ${data.unit}s that the data hold a year before` : "";
   const texts = {
     expected: figure(total),
     average: figure(total / periodsAhead(data)),
     likely: `${figure(low)} to ${figure(high)}`,
-    against: before > 0 ? change(ratio) : "–",
-    "last-year": Number.isNaN(before) ? "the data do not hold all of those dates" : `the same ${periods} had ${figure(before)}`,
+    against: before > 0 ? change(ratio) : "Not known",
+    "last-year": !compared ? "the data do not hold those dates a year before"
+      : part ? `${part}, which had ${figure(before)}` : `the same ${periods} had ${figure(before)}`,
     "series-answer": `Expect ${figure(total)} in all, most likely between ${figure(low)} and ${figure(high)}`
-      + (before > 0 ? `: ${change(ratio)} than a year before.` : "."),
+      + (before > 0 ? `: ${change(ratio)} than last year${part && `, ${part}`}.` : "."),
   };
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
   byId("busiest").replaceChildren(...[...mean.keys()].sort((a, b) => mean[b] - mean[a]).slice(0, 3).map((at) => {
     const item = element("li"), weekday = data.unit === "day" ? `${day(dates[at], { weekday: "short" })} ` : "";
-    const when = element("span", weekday + day(dates[at]));
-    when.append(element("small", data.holidays[dates[at]] ?? ""));
+    const when = element("span", weekday + period(data, dates[at]));
+    if (data.unit === "day") when.append(element("small", data.holidays[dates[at]] ?? ""));
     item.append(when, element("b", figure(mean[at])));
     return item;
   }));
+}
+
+const periodHeading = ({ unit, weekEnding }) => ({ week: weekEnding ? "Week to" : "Week from", month: "Month", quarter: "Quarter" })[unit] ?? "Date";
+
+// The totals that were asked for. A series that the page has no room for shows the whole service's.
+function showTotals(data, chosen) {
+  for (const [name, { names, headings, columns }] of Object.entries(data.asked)) {
+    const series = columns[0](chosen).length ? chosen : 0, values = headings.map((_, at) => columns[at](series));
+    byId(`totals-${name}-series`).textContent = seriesName(data.series[series]);
+    fillTable(byId(`totals-${name}`), ["Dates", ...headings], names.map((dates, at) =>
+      [element("th", dates), ...values.map((column) => element("td", figure(column[at])))]));
+  }
 }
 
 function showForecast(data, series) {
@@ -63,8 +76,8 @@ function showForecast(data, series) {
   if (!weekly && data.capacity) {
     columns.push(["To cover", data.capacity.demand_to_cover(series)], [data.capacity.title, data.capacity.units(series)]);
   }
-  fillTable(byId("figures"), [weekly ? "From" : "Date", ...columns.map(([head]) => head)], dates.map((date, at) =>
-    [element("th", day(date)), ...columns.map(([, values]) => element("td", figure(values[at])))]));
+  fillTable(byId("figures"), [weekly ? "From" : periodHeading(data), ...columns.map(([head]) => head)], dates.map((date, at) =>
+    [element("th", period(data, date)), ...columns.map(([, values]) => element("td", figure(values[at])))]));
 
   const x = drawn(dates), daily = [data.forecast.dates, lastYear(data, series)];
   const yearBefore = weekly ? wholeWeeks(...daily) : daily;
@@ -80,8 +93,7 @@ function showForecast(data, series) {
 
 function showHeat(data, choose) {
   const source = data.weeks ?? data.forecast;
-  const parts = ["day", "week"].includes(data.unit) ? { day: "numeric", month: "short" } : { month: "short", year: "2-digit" };
-  fillTable(byId("heat"), ["", ...source.dates.map((date) => day(date, parts))], data.heat.map((series) => {
+  fillTable(byId("heat"), ["Series", ...source.dates.map((date) => period(data, date, { day: "numeric", month: "short" }))], data.heat.map((series) => {
     const average = data.totals.mean(series)[0] / periodsAhead(data);
     const name = element("th");
     name.append(seriesButton(data, series, choose));
@@ -99,6 +111,7 @@ start((data) => {
   const explain = makeExplainer(data);
   const choose = makePicker(data, (series) => {
     showCards(data, (current = series));
+    showTotals(data, series);
     return Promise.all([showForecast(data, series), explain(series)]);
   });
   for (const radio of document.getElementsByName("view")) radio.addEventListener("change", () => choose(current));

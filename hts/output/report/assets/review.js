@@ -23,12 +23,12 @@ function showReviewed(data, series) {
 
 function showSettling({ settling, origins }, series) {
   const places = [...settling.dates.keys()].filter((at) => settling.dates[at] === byId("week").value);
-  const made = places.map((at) => day(origins[settling.run[at]])), [mean, low, high, actual] = figuresAt(settling, series, places);
+  const made = places.map((at) => origins[settling.run[at]]), [mean, low, high, actual] = figuresAt(settling, series, places);
   const range = { array: high.map((value, at) => value - mean[at]), arrayminus: low.map((value, at) => mean[at] - value), color: BLUE };
   return draw("settling", [
     { ...line("Expected, with its 90% range", made, mean, BLUE), mode: "lines+markers", error_y: range },
     { ...line("Actual", made, actual, INK, { width: 1.3, dash: "dash" }), mode: "lines+markers", marker: { color: INK, symbol: "x" } },
-  ], { xaxis: { type: "category", title: { text: "forecast made on" }, showgrid: false }, yaxis: { hoverformat: ",.4~r", separatethousands: true } });
+  ], { xaxis: { type: "category", title: { text: "made from data up to" }, showgrid: false }, yaxis: { hoverformat: ",.4~r", separatethousands: true } });
 }
 
 function showLeads({ byLead, leadUnit }) {
@@ -51,7 +51,7 @@ start((data) => {
     Promise.all([showReviewed(data, (current = series)), data.settling && showSettling(data, series)]));
   if (data.settling) {
     const weeks = [...new Set(data.settling.dates)].sort().reverse();
-    byId("week").append(...weeks.map((date) => element("option", day(date.slice(0, 10)), { value: date })));
+    byId("week").append(...weeks.map((date) => element("option", period(data, date.slice(0, 10)), { value: date })));
     const forecasts = (week) => data.settling.dates.filter((date) => date === week).length;
     byId("week").value = weeks.reduce((best, week) => (forecasts(week) > forecasts(best) ? week : best));
   }

@@ -90,7 +90,7 @@ function makeExplainer(data) {
     current = series;
     return Promise.all([data.scenarios && showScenarios(data, series), data.why && showWhy(data, series)]);
   };
-  const named = (date) => (data.unit === "day" ? `${day(date, { weekday: "short" })} ${day(date)} ${data.holidays[date] ?? ""}` : day(date));
+  const named = (date) => (data.unit === "day" ? `${day(date, { weekday: "short" })} ${day(date)} ${data.holidays[date] ?? ""}` : period(data, date));
   byId("scenario")?.append(...data.scenarios.names.map((name, at) => element("option", name, { value: at })));
   byId("why-date")?.append(...dates.map((date, at) => element("option", named(date), { value: at })), element("option", "all the dates together", { value: "all" }));
   for (const id of ["scenario", "why-date"]) byId(id)?.addEventListener("change", () => show(current));
