@@ -15,7 +15,7 @@ from hts.jobs.run import FORMAT_VERSION, Run
 from hts.output.by_day import by_day
 from hts.output.documents import REPORT, write_documents
 from hts.output.parts import FORMAT_WITH_PARTS, files_by_table, in_parts, stored_as
-from hts.output.report import write_report
+from hts.output.report import draw_report
 from hts.output.swapping import is_scratch, keep_beside, recover, scratch_for, stays_put, swap
 from hts.output.tables import load_table, write_parts, write_table
 
@@ -124,16 +124,22 @@ def _write_files(run: Run, folder: Path) -> None:
     write_record(record | {"files": files}, folder)
 
 
+def report_of(folder: Path) -> str:
+    """The page of a stored run, whether or not the folder holds it. Nothing is written."""
+    run = load_run(folder)
+    if run.record["kind"] == "reconcile":
+        raise InputError("A reconcile run has no report. Its results are its CSV files.")
+    return draw_report(by_day(run))
+
+
 def redraw_report(folder: Path) -> Path:
     """Draw the report again from the stored tables, in place of the one that `hts` wrote."""
-    run, report = load_run(folder), folder / REPORT
-    if REPORT not in run.record["files"]:
-        raise InputError(f"A {run.record['kind']} run has no report. Its results are its CSV files.")
-    if report.exists() and digest(report) != run.record["files"][REPORT]:
+    page, record, report = report_of(folder), read_record(folder), folder / REPORT
+    if report.exists() and digest(report) != record["files"].get(REPORT):
         raise InputError(f"{report} was changed after hts wrote it. Move or delete it, and run this again.")
     with scratch_for(folder.resolve(), inside=True) as scratch:
-        write_report(by_day(run), scratch / REPORT)
-        write_record(run.record | {"files": run.record["files"] | {REPORT: digest(scratch / REPORT)}}, scratch)
+        (scratch / REPORT).write_text(page, encoding="utf-8")
+        write_record(record | {"files": record["files"] | {REPORT: digest(scratch / REPORT)}}, scratch)
         # A run without its report is whole enough, but one whose report and record disagree looks edited.
         report.unlink(missing_ok=True)
         for each in (RECORD, REPORT):
