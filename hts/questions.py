@@ -1,7 +1,6 @@
 """What only the user can settle, as data. The command line gives it as flags to paste, and the app as controls."""
 
 import re
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -35,7 +34,12 @@ def quoted(argument: str) -> str:
         return argument
     if not set(argument) & set("'‘’‚‛"):
         return f"'{argument}'"
-    return shlex.quote(argument) if set(argument) & set('"“”„$`\\!') else f'"{argument}"'
+    if not set(argument) & set('"“”„$`\\!'):
+        return f'"{argument}"'
+    # Neither kind of quote can hold it all. PowerShell joins quoted pieces only in a word that starts bare.
+    bare = argument[0] * argument[0].isalnum()
+    pieces = re.findall("(['‘’‚‛]+)|([^'‘’‚‛]+)", argument[len(bare) :])
+    return bare + "".join(f'"{quotes}"' if quotes else f"'{rest}'" for quotes, rest in pieces)
 
 
 def command_line(*arguments: str) -> str:

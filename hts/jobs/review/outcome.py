@@ -12,6 +12,7 @@ from hts.errors import InputError
 from hts.jobs.actuals import SCALES, TRAINING, actuals, training_summary, unknown_notes
 from hts.jobs.backtest.fold import MEASURES, measure
 from hts.jobs.stored import StoredForecast, positions
+from hts.questions import quoted
 from hts.reading.inputs.keyed import respell
 from hts.scoring.ranges import implied_correlation, rank_bounds
 from hts.scoring.samples import QUANTILES, pinball, winkler
@@ -97,7 +98,7 @@ def _require_alike(stored: StoredForecast, demand: Demand) -> None:
     if lacking := [key for key in stored.hierarchy.columns if key not in demand.hierarchy.columns]:
         raise InputError(
             f"The data have no key '{lacking[0]}', which {stored.name} has. "
-            f"Read them with --structure '{stored.hierarchy.formula.text}'."
+            f"Read them with --structure {quoted(stored.hierarchy.formula.text)}."
         )
 
 
