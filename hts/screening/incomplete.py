@@ -1,11 +1,11 @@
 """Last periods whose records have not all arrived, however many they are."""
 
-import shlex
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from hts.questions import quoted
 from hts.screening.arrival import shortfall
 from hts.screening.finding import Finding
 from hts.screening.lifespans import shortest_closure
@@ -44,7 +44,7 @@ def find_incomplete(panel: Panel) -> Iterator[Finding]:
             continue
         if panel.taken_by_siblings(row, span, z=2.0) or not _throughout(panel, row, span):
             continue
-        until = shlex.quote(panel.freq.write(panel.dates[span.start - 1]))
+        until = quoted(panel.freq.write(panel.dates[span.start - 1]))
         lately = f"its last {panel.freq.count(len(span)).removeprefix('1 ')}"
         if late:
             advice = f"To end the data before that, pass --until {until}; if the fall is real, pass --as-recorded."

@@ -1,19 +1,22 @@
 """The history under screening, which each kind of problem examines and mends in turn."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from hts.data.demand import Demand
 from hts.screening.baseline import baseline
+from hts.screening.effect import effect_on_level, recency_weights
 from hts.screening.finding import Finding
 
 _FLANK_CYCLES = 4
 _LEAST_KNOWN = 0.75
 """A series counts as known in a period if this share of its usual size is."""
 _CELLS_AT_ONCE = 2**18
+_NEW_DAYS = 28
 
 
 class Flank(NamedTuple):
@@ -161,10 +164,24 @@ class Panel:
         periods = (centres[:, None] + np.arange(-reach, reach + 1)).ravel()
         return periods[(periods >= 0) & (periods < self.periods)]
 
-    def finding(self, problem: str, series: int, span: range, expected: float, claim: str, **said: str) -> Finding:
+    def finding(self, problem: str, series: int, span: range, expected: float, claim: str, **said: Any) -> Finding:
         recorded = np.nansum(self.bottom[self.members(series), span.start : span.stop])
         first, last = self.dates[span[0]], self.dates[span[-1]]
-        return Finding(problem, int(series), first, last, float(recorded), float(expected), claim, **said)
+        found = Finding(problem, int(series), first, last, float(recorded), float(expected), claim)
+        return replace(found, **self._weighed(series, span, expected), **said)
+
+    def _weighed(self, series: int, span: range, expected: float) -> dict[str, Any]:
+        """A finding's `effect`, `share` and whether it is `current`."""
+        periods, weights = np.arange(self.periods), recency_weights(self.periods, self.freq)
+        usual, shape = self.usual(series, periods), self.shape[series, np.asarray(span) % self.cycle]
+        recorded = np.nan_to_num(self.values[series, span.start : span.stop])
+        rest = self.usual(0, periods) - usual
+        usual[span] = expected * shape / max(shape.sum(), 1e-30)
+        return {
+            "effect": effect_on_level(usual, span, recorded, weights),
+            "share": float(weights @ usual / max(weights @ (usual + rest.clip(0)), 1e-30)),
+            "current": bool(self.periods - span.stop < max(_NEW_DAYS / self.freq.days, 2)),
+        }
 
     def forget(self, series: int, span: range) -> None:
         self.mend(self.members(series), span, np.nan)

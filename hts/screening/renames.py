@@ -1,10 +1,12 @@
 """A label that stops as another starts, at about the same size."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from hts.questions import quoted
 from hts.screening.finding import JOINED, Finding
 from hts.screening.panel import Panel, blocks
 from hts.structure import Level
@@ -78,12 +80,15 @@ def _joined(panel: Panel, level: Level, old: int, new: int, start: int) -> Itera
     before, after = (hierarchy.keys[column].array[row] for row in (old, new))
     span = range(start, panel.periods)
     claim = f"stops as {hierarchy.describe(new)} starts, and seems to have been renamed,"
-    advice = f"To confirm it, pass --rename '{column}:{before}={after}'; if they are not one, pass --as-recorded."
+    rename = f"{column}:{before}={after}"
+    advice = f"To confirm it, pass --rename {quoted(rename)}; if they are not one, pass --as-recorded."
     expected = np.nansum(panel.values[new, start:])
     if any(column in parents and child in level.columns for parents, child in hierarchy.formula.nestings):
         panel.notes.append(f"{hierarchy.describe(old)} has moved to {column}={after}, and takes its history with it.")
     else:
-        yield panel.finding("renamed", old, span, expected, claim, action=JOINED, advice=advice)
+        found = panel.finding("renamed", old, span, expected, claim, action=JOINED, advice=advice, rename=rename)
+        # The successor is already in the total, whose level is unmoved.
+        yield replace(found, share=float(expected / np.nansum(panel.values[0, start:])))
 
     keys, sources = hierarchy.bottom_keys.astype(str), panel.members(old)
     successors = pd.MultiIndex.from_frame(keys.iloc[sources].assign(**{column: after}))

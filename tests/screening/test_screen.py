@@ -29,7 +29,7 @@ def test_a_late_feed():
     (warning,) = warnings(result)
     assert all(words in warning for words in ("site=Ash", "2025-06-18", "treated as unknown", "--as-recorded"))
     problems = result.tables["data_problems"]
-    assert list(problems) == ["problem", "level", "site", "date", "end", "recorded", "expected", "action"]
+    assert list(problems) == ["problem", "level", "site", "date", "end", "recorded", "expected", "action", "effect"]
     assert problems.iloc[0].tolist()[:6] == ["silence", "site", "Ash", *pd.to_datetime(["2025-06-19", "2025-06-29"]), 0]
     assert problems["expected"].item() == pytest.approx(2200, rel=0.05)
 

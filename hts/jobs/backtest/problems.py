@@ -8,7 +8,7 @@ from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.engine.cleaning import clean_whole
 from hts.execution.checkpoints import Fold
-from hts.screening.finding import Finding
+from hts.screening.finding import Finding, judged
 
 FINDINGS = "findings"
 """The fold's table that holds them."""
@@ -26,11 +26,12 @@ def backtest_findings(demand: Demand, context: Context, folds: list[Fold], first
     for fold in folds:
         for row in fold.tables[FINDINGS].to_dict("records"):
             each = Finding(**row)
-            found[each.problem, each.series, each.first] = each
+            key = each.problem, each.series, each.first
+            found[key] = replace(each, current=each.current or found.get(key, each).current)
     scored_from = demand.dates[first_origin]
     for each in clean_whole(demand, context).findings:
         if each.last >= scored_from and each.problem not in ("no rows", "closure"):
             key = each.problem, each.series, each.first
             action = f"{found[key].action} in training, and {_SCORED}" if key in found else _SCORED
-            found[key] = replace(each, action=action, advice=_ADVICE)
+            found[key] = replace(judged(each), action=action, advice=_ADVICE)
     return list(found.values())

@@ -28,7 +28,7 @@ from hts.options.monitoring import MonitorOptions
 from hts.options.requests import MonitorRequest
 from hts.reading.inputs.context import read_context
 from hts.reading.values.spans import read_span
-from hts.screening.finding import PROBLEMS, problems_table, warnings_of
+from hts.screening.finding import PROBLEMS, judged, problems_table, warnings_of
 
 _BUDGET_DAYS = 730
 _BUDGET_DAYS_BY_THE_HOUR = 182
@@ -89,7 +89,8 @@ def run_monitor(demand: Demand, options: MonitorRequest, progress: Progress) -> 
             unjudged &= np.isinf(limits) | np.isnan(highest[first - start :])
             found.append(find_alarms(recent, seen, signal, limits, direction))
         alarms = pd.concat(found).sort_values("period", kind="stable", ignore_index=True)
-        findings = clean_whole(recorded, context).findings
+        suspect = clean_whole(recorded, context).findings
+        findings = [judged(each) if each.last >= demand.dates[first] else each for each in suspect]
         tables = {
             "alarms.csv": alarm_table(recent, alarms),
             PROBLEMS: problems_table(findings, demand.hierarchy, demand.dates),
@@ -97,7 +98,7 @@ def run_monitor(demand: Demand, options: MonitorRequest, progress: Progress) -> 
             **data_exhibits(recorded, context, demand.dates[:0]),
         }
 
-    judged, days = demand.dates[first:], freq.first_days(demand.dates)
+    watched, days = demand.dates[first:], freq.first_days(demand.dates)
     notes = [
         *warnings_of(findings, demand.hierarchy, freq),
         *context.notes,
@@ -108,14 +109,14 @@ def run_monitor(demand: Demand, options: MonitorRequest, progress: Progress) -> 
     if budget.stated > (past := min(first - warm_up(demand), memory)):
         notes.append(f"The threshold is extrapolated from {freq.count(past)} of past scores, so the budget is rough.")
     resolved = {"false_alarm_every": budget.stated, "false_fall_every": budget.falls}
-    settings = options.settings() | {"from_": freq.write(judged[0])} | resolved
+    settings = options.settings() | {"from_": freq.write(watched[0])} | resolved
     record = demand_record("monitor", demand, settings, context.sources, notes, stopwatch)
     rise, fall = (each["period"] for each in found)
     record["monitor"] = {
         "detector": options.detector,
         **resolved,
-        "first": freq.write(judged[0]),
-        "last": freq.write(judged[-1]),
+        "first": freq.write(watched[0]),
+        "last": freq.write(watched[-1]),
         "alarm_periods": int(rise.nunique()),
         "latest_alarms": int((rise == len(recent.dates) - 1).sum()),
         "fall_periods": int(fall.nunique()),

@@ -13,7 +13,7 @@ from hts.jobs.review.tables import Aligned, tabulate
 from hts.jobs.run import Run, demand_record, describe_structure
 from hts.jobs.stored import StoredForecast
 from hts.reading.inputs.calendar import read_calendar
-from hts.screening.finding import PROBLEMS, Finding, problems_table, warnings_of
+from hts.screening.finding import PROBLEMS, Finding, judged, problems_table, warnings_of
 
 
 def run_review(forecasts: Iterable[StoredForecast], demand: Demand) -> Run:
@@ -52,10 +52,9 @@ def _suspect(demand: Demand, holidays: str | None, outcomes: list[Outcome]) -> l
     """What screening finds among the reviewed dates. They are scored as they stand, as in a backtest."""
     first, last = outcomes[0].dates[0].date(), max(each.dates[-1] for each in outcomes).date()
     found = clean_whole(demand, Context(read_calendar(holidays, None))).findings
+    advice = "If it is wrong, correct it or leave it out with --disregard."
     return [
-        replace(
-            each, action="scored as recorded", advice="If it is wrong, correct it or leave it out with --disregard."
-        )
+        replace(judged(each), action="scored as recorded", advice=advice)
         for each in found
         if each.last.date() >= first and each.first.date() <= last
     ]
