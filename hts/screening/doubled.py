@@ -39,13 +39,16 @@ def find_doubled(panel: Panel) -> Iterator[Finding]:
 
 
 def _parity(panel: Panel) -> np.ndarray:
-    """(bottom, time) 1 for an even count, 0 for none, and NaN for an odd one, which so spoils any sum."""
+    """(bottom, time) 1 for an even count, 0 for none, and NaN for an odd one, which so spoils any sum.
+
+    A count that stays as it was, as a stock's does, is no fresh evidence.
+    """
     parity = np.empty(panel.bottom.shape, np.float32)
     for rows in blocks(parity):
         half = np.fmax(panel.bottom[rows], 0) / 2
         with np.errstate(invalid="ignore"):
             even = half == np.floor(half)
-            np.divide((half > 0) & even, even, out=parity[rows], dtype=np.float32)
+            np.divide((half > 0) & even & (np.diff(half, prepend=0) != 0), even, out=parity[rows], dtype=np.float32)
     return parity
 
 
@@ -80,7 +83,7 @@ def _sums(values: np.ndarray, row: np.ndarray, start: np.ndarray, stop: np.ndarr
 
 def _doubled_part(panel: Panel, series: int, start: int, evens: np.ndarray) -> range | None:
     """The likeliest part of a run, if its `evens` and the steps at its ends outweigh the odds against it."""
-    counted = start + np.flatnonzero(evens)
+    counted = start + np.flatnonzero(panel.values[series, start : start + len(evens)] > 0)
     periods = _periods_about(panel, series, counted)
     if len(periods) - np.isin(periods, counted).sum() < 3:
         return None
@@ -92,8 +95,11 @@ def _doubled_part(panel: Panel, series: int, start: int, evens: np.ndarray) -> r
     log_odds = fits[1:] - fits[0] + counts * np.log(2) - _log_odds_against(panel, at_end)
     best = log_odds.argmax()
     levels, inside = panel.values[series, periods] / panel.shape[series, periods % panel.cycle], factors[best] > 1
-    raised = inside.any() and levels[inside].mean() > _RAISED * levels[~inside].mean()
-    return range(*spans[best]) if log_odds[best] > 0 and counts[best] >= _LEAST_COUNTS and raised else None
+    if log_odds[best] <= 0 or counts[best] < _LEAST_COUNTS or not inside.any():
+        return None
+    # What its siblings or the season gained is no sign of doubling.
+    around = levels[inside].mean() * panel.ebb(series, periods[~inside], periods[inside])
+    return range(*spans[best]) if around > _RAISED * levels[~inside].mean() else None
 
 
 def _periods_about(panel: Panel, series: int, counted: np.ndarray) -> np.ndarray:

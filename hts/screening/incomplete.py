@@ -18,6 +18,7 @@ _SHARP_BY_DAY, _SHARP = 0.75, 0.65
 _DWINDLING, _BELOW_ANY_REAL_FALL = 0.75, 0.3
 _Z_TOTAL, _Z_PART = 4.5, 6.0
 _SHORT_DELAY_DAYS, _LONGEST_DAYS = 10, 120
+_LARGE = 0.97
 _BEYOND_REAL_FALLS = 1.5
 """How much further, in logs, a series must fall than it has before, or than the rest of the service has now."""
 
@@ -92,7 +93,10 @@ def _last_fall(panel: Panel, series: int) -> _Fall | None:
     share = values / expected
     if not _clearly_short(panel, np.array([[series]]), values[None, 1:], expected[None, 1:]) or _a_silence(share[1:]):
         return None
-    unprecedented = np.log(max(share[-1], 1e-9)) < _BEYOND_REAL_FALLS * _past_fall(panel, series, span)
+    kept = panel.ebb(series, periods[-1:], periods[:-count][-max(panel.cycle, 2) :])
+    unit = panel.unit(series)
+    fall = np.log((kept * expected[-1] + unit) / (values[-1] + unit))
+    unprecedented = fall > _BEYOND_REAL_FALLS * _past_swing(panel, series, span)
     return _Fall(span, share, plausible, level) if unprecedented else None
 
 
@@ -142,16 +146,17 @@ def _plausible_share(panel: Panel, series: int, period: int) -> float:
     return float((values[low] / usual[low]).min(initial=1))
 
 
-def _past_fall(panel: Panel, series: int, span: range) -> float:
-    """The log of a large fall over as many periods, in the series' own past: a wave that has turned is no fault."""
-    periods = panel.open_periods(series)
-    periods = periods[(periods < span.start) & ~panel.holiday[periods]]
-    level = panel.values[series, periods] / panel.shape[series, periods % panel.cycle] + panel.spread[series] ** 2
-    width = 4 * panel.cycle
-    before = np.convolve(level, np.ones(width) / width, "valid")[: -len(span)]
-    if len(level) < width + len(span) + 4:
+def _past_swing(panel: Panel, series: int, span: range) -> float:
+    """The log of a large change over as many periods, in its own past. What has risen so fast may fall as fast."""
+    periods = panel.open_periods(series, stop=span.start)
+    # An earlier lost feed is no precedent.
+    periods = periods[~panel.holiday[periods] & (panel.values[series, periods] > 0)]
+    level = panel.values[series, periods] / panel.shape[series, periods % panel.cycle] + panel.unit(series)
+    width = max(panel.cycle, 2)
+    if (ahead := min(len(span), len(level) - width - 4)) < 1:
         return 0.0
-    return float(np.quantile(np.log(level[-len(before) :] / before), 0.03))
+    before = np.convolve(level, np.ones(width) / width, "valid")[:-ahead]
+    return float(np.quantile(np.abs(np.log(level[-len(before) :] / before)), _LARGE))
 
 
 def _throughout(panel: Panel, series: int, span: range) -> bool:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts.data.frequency import Frequency
+from hts.screening.baseline import baseline
+from hts.screening.ordinary import Flank, ebb
 from hts.screening.panel import blocks
 from hts.structure import Hierarchy
 
@@ -38,6 +40,8 @@ def find_lifespans(values: np.ndarray, hierarchy: Hierarchy, freq: Frequency, co
     trail = _implausible_silence(values[:, ::-1], freq, counts)
     seasonal = _out_of_season(values, trail, freq)
     lead[seasonal] = trail[seasonal] = 0
+    lead[_with_the_wave(values, lead, freq, counts)] = 0
+    trail[_may_return(values, trail, freq, counts)] = 0
     opened = np.zeros(hierarchy.bottom.size, int)
     closed = np.zeros(hierarchy.bottom.size, bool)
     new_sites, closed_sites = [], []
@@ -108,7 +112,7 @@ def _implausible_silence(values: np.ndarray, freq: Frequency, counts: bool) -> n
 def _log_chance(events: np.ndarray, run: np.ndarray, freq: Frequency) -> np.ndarray:
     """If events fell evenly over the opening `run` and the time near it, all N miss it by (near / (near + run))^N."""
     periods = events.shape[1]
-    near = np.minimum(periods - run, max(round(_NEAR_DAYS / freq.days), 8))
+    near = np.minimum(periods - run, _near(freq))
     return events.sum(axis=1, where=np.arange(periods) < (run + near)[:, None]) * np.log(near / (near + run))
 
 
@@ -133,3 +137,30 @@ def _out_of_season(values: np.ndarray, silence: np.ndarray, freq: Frequency) -> 
         a_year_ago = values[row, max(periods - year - month, 0) : max(periods - year, 0)]
         seasonal[row] = faded or (len(a_year_ago) > 0 and a_year_ago.mean() < _FADED * peak / month)
     return seasonal
+
+
+def _with_the_wave(values: np.ndarray, silence: np.ndarray, freq: Frequency, counts: bool) -> np.ndarray:
+    """(series,) whether a `silence` at the start is ordinary, since its siblings were quiet then too."""
+    ordinary = np.zeros(len(values), bool)
+    for row in np.flatnonzero(silence * counts):
+        during, near = np.arange(silence[row]), np.arange(silence[row], values.shape[1])[: _near(freq)]
+        exposure = len(during) * ebb(values[row], values[0] - values[row], during, near, freq.per_year)
+        ordinary[row] = values[row, near].sum() * np.log(len(near) / (len(near) + exposure)) >= _LOG_CHANCE
+    return ordinary
+
+
+def _may_return(values: np.ndarray, silence: np.ndarray, freq: Frequency, counts: bool) -> np.ndarray:
+    """(series,) whether a `silence` at the end is under a year old, and its own swings or its siblings' explain it."""
+    ordinary, periods = np.zeros(len(values), bool), values.shape[1]
+    for row in np.flatnonzero((silence > 0) & (silence < freq.per_year) & counts):
+        stop, y = periods - silence[row], values[row]
+        life = np.arange(max(stop - _near(freq), (y != 0).argmax()), stop)[::-1]
+        shape = baseline(y[None, :stop].astype(np.float32), freq.season if freq.days <= 1 else 1, counts).shape[0]
+        flank = Flank.of(y, life, np.maximum(shape, 0.11 * (np.bincount(life % len(shape), y[life], len(shape)) > 0)))
+        kept = ebb(y, values[0] - y, np.arange(stop, periods), flank.periods[flank.near], freq.per_year)
+        ordinary[row] = flank.log_chance_of_silence(silence[row] * kept) >= _LOG_CHANCE
+    return ordinary
+
+
+def _near(freq: Frequency) -> int:
+    return max(round(_NEAR_DAYS / freq.days), 8)

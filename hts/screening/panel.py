@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,23 +11,13 @@ from hts.data.demand import Demand
 from hts.screening.baseline import baseline
 from hts.screening.effect import effect_on_level, recency_weights
 from hts.screening.finding import Finding
+from hts.screening.ordinary import Flank, ebb
 
 _FLANK_CYCLES = 4
 _LEAST_KNOWN = 0.75
 """A series counts as known in a period if this share of its usual size is."""
 _CELLS_AT_ONCE = 2**18
 _NEW_DAYS = 28
-
-
-class Flank(NamedTuple):
-    """What the periods on one side of a span say of it."""
-
-    expected: np.ndarray
-    """(span,)"""
-    values: np.ndarray
-    """The flank's own known values, the nearest first."""
-    fitted: np.ndarray
-    """The mean of each one's place in the cycle."""
 
 
 class Panel:
@@ -109,16 +99,27 @@ class Panel:
         far = z * (self.values[series, periods] - times * self.usual(series, periods)) > 0
         return series[far], periods[far]
 
-    def flanks(self, series: int, span: range, cycles: int = _FLANK_CYCLES) -> list[Flank]:
-        """Before and after the span, where at least a cycle, and three periods, are known. Holidays are passed over."""
-        y, flanks = self.values[series], []
-        usable = np.flatnonzero(~np.isnan(y) & ~self.holiday)
-        for side in (usable[usable < span.start][::-1], usable[usable >= span.stop]):
-            if len(side := side[: cycles * self.cycle]) >= max(self.cycle, 3):
-                phase = side % self.cycle
-                means = np.bincount(phase, y[side], self.cycle) / np.maximum(np.bincount(phase, None, self.cycle), 1)
-                flanks.append(Flank(means[np.asarray(span) % self.cycle], y[side], means[phase]))
-        return flanks
+    def flank(self, series: int, side: range, cycles: int) -> Flank | None:
+        """The first `cycles` of a `side`, if a cycle, and three periods, are known. Holidays are passed over."""
+        periods, shape = np.arange(side.start, side.stop, side.step), self.shape[series]
+        periods = periods[~np.isnan(self.values[series, periods]) & ~self.holiday[periods]][: cycles * self.cycle]
+        if len(periods) < max(self.cycle, 3) or not (shape[periods % self.cycle] > 0.1).any():
+            return None
+        return Flank.of(self.values[series] / self.unit(series), periods, shape)
+
+    def unit(self, series: int) -> float:
+        """The amount that is as variable as one event."""
+        return 1.0 if self.counts else float(self.spread[series] ** 2)
+
+    def ebb(self, series: int, during: np.ndarray, near: np.ndarray) -> float:
+        """The share of its level in the `near` periods that the season and its siblings leave it `during` others."""
+        both, phase = np.array([series, 0]), np.arange(self.periods) % self.cycle
+        values, usual = self.values[both], self.shape[both] * self.levels[both].mean(axis=1, keepdims=True)
+        values[1], usual[1] = values[1] - values[0], usual[1] - usual[0]
+        shape = usual / np.maximum(usual.mean(axis=1, keepdims=True), 1e-30)
+        shape[~(usual.mean(axis=1) > 0)] = 1
+        own, rest = values / np.where(shape > 0.1, shape, np.nan)[:, phase] / self.unit(series)
+        return ebb(own, rest, during, near, self.freq.per_year)
 
     def expected(self, series: int, span: range) -> np.ndarray:
         """(span,) by its flanks' level, which the span itself cannot move however long it is."""

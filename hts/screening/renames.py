@@ -8,11 +8,15 @@ import pandas as pd
 
 from hts.questions import quoted
 from hts.screening.finding import JOINED, Finding
+from hts.screening.ordinary import Flank
 from hts.screening.panel import Panel, blocks
 from hts.structure import Level
 
 _LOG_CHANCE = np.log(1e-6)
-_SIMILAR = 1.5
+_SIMILAR, _UNLIKE = 1.5, 2.0
+"""The ratio of sizes that a rename allows, beyond chance and at most. A looser match would be no evidence."""
+_SIZES_MATCH, _COINCIDENCE = 0.3, 0.02
+"""The chance that two unrelated sites are that alike, and the chance allowed for joining them."""
 _OVERLAP = 2
 """The periods in which both labels may be in use."""
 
@@ -31,45 +35,63 @@ def find_renames(panel: Panel) -> Iterator[Finding]:
         rate = events / np.maximum(stop - first, 1)
         least = -_LOG_CHANCE / 3 * np.minimum(panel.spread[level.rows], 1) ** 2
         started = np.flatnonzero(busy & (rate * first > least))
-        for old in np.flatnonzero(busy & (rate * (panel.periods - stop) > least)):
+        stopped = np.flatnonzero(busy & (rate * (panel.periods - stop) > least))
+        lives = {row: range(first[row], stop[row]) for row in (*started, *stopped)}
+        for old in stopped:
             gap = first[started] - stop[old]
             near = started[(gap >= -_OVERLAP) & (gap <= 8 * panel.cycle)]
             near = near[(labels[level.rows][near] != labels[level.rows][old]).sum(axis=1) == 1]
-            misfits = {new: _misfit(panel, level, int(old), stop[old], new, first[new]) for new in near}
+            rows = {new: (level.rows.start + old, level.rows.start + new) for new in near}
+            misfits = {new: _misfit(panel, *rows[new], lives[old], lives[new]) for new in near}
             if misfits and misfits[new := min(misfits, key=misfits.__getitem__)] < 1:
                 started = started[started != new]
-                yield from _joined(panel, level, level.rows.start + old, level.rows.start + new, first[new])
+                # Labels that start when none stops show how often sites simply open.
+                alone = started[np.abs(first[started, None] - stop[stopped]).min(axis=1) > _OVERLAP]
+                openings = sum(_sudden(panel, level.rows.start + row, lives[row]) for row in alone)
+                window = _OVERLAP + 1 + max(first[new] - stop[old], 0)
+                if openings * window / panel.periods * _SIZES_MATCH < _COINCIDENCE:
+                    yield from _joined(panel, level, *rows[new], first[new])
 
 
-def _rate(panel: Panel, series: int, edge: int, direction: int) -> tuple[float, float]:
-    """The events in up to eight cycles after, or before, the `edge`, and the exposure of those periods."""
-    periods = np.arange(panel.periods)[edge:] if direction > 0 else np.arange(edge)[::-1]
+def _flank(panel: Panel, series: int, life: range) -> Flank:
+    """Up to eight cycles of its `life`, from the end that comes first. A new label has no shape of its own yet."""
+    periods = np.arange(life.start, life.stop, life.step)
     periods = periods[~np.isnan(panel.values[series, periods])][: 8 * panel.cycle]
-    return panel.values[series, periods].sum(), panel.shape[0, periods % panel.cycle].sum()
+    return Flank.of(panel.values[series] / panel.unit(series), periods, np.maximum(panel.shape[0], 0.11))
 
 
-def _sudden(panel: Panel, level: Level, row: int, edge: int, direction: int) -> bool:
-    """Whether chance cannot explain the silence on the other side of the `edge`."""
-    series = level.rows.start + row
-    events, exposure = _rate(panel, series, edge, direction)
-    silent = np.arange(edge) if direction > 0 else np.arange(edge, panel.periods)
-    silence = panel.shape[0, silent[panel.values[series, silent] == 0] % panel.cycle].sum()
-    unit = 1.0 if panel.counts else panel.spread[series] ** 2
-    return bool(exposure > 0 and events / unit * np.log(exposure / (exposure + silence)) < _LOG_CHANCE)
+def _sudden(panel: Panel, series: int, life: range) -> bool:
+    """Whether nothing ordinary explains the silence before its `life`, or after one that is given backwards."""
+    flank, silent = _flank(panel, series, life), np.flatnonzero(panel.values[series] == 0)
+    silent = silent[(silent - life.start) * life.step < 0]
+    exposure = panel.shape[0, silent % panel.cycle].sum()
+    if exposure <= 0 or flank.log_chance_of_silence(exposure) >= _LOG_CHANCE:
+        return False
+    return flank.log_chance_of_silence(exposure * panel.ebb(series, silent, flank.periods[flank.near])) < _LOG_CHANCE
 
 
-def _misfit(panel: Panel, level: Level, old: int, stop: int, new: int, first: int) -> float:
+def _misfit(panel: Panel, old: int, new: int, old_life: range, new_life: range) -> float:
     """How far the two sizes differ, where 1 is as far as a rename allows; infinite if it cannot be one."""
-    rows = level.rows.start + np.array([old, new])
-    if not _sudden(panel, level, new, first, 1):
+    own_past, own_since = range(old_life.start, min(old_life.stop, new_life.start)), new_life
+    if len(own_past) < max(2 * panel.cycle, 3) or not panel.values[old, own_past].any():
         return np.inf
-    (before, past), (after, since) = _rate(panel, rows[0], stop, -1), _rate(panel, rows[1], first, 1)
-    between = panel.shape[0, np.arange(stop, first) % panel.cycle][~panel.holiday[stop:first]].sum()
-    missed = between * before / past / panel.spread[rows[0]] ** 2
-    if missed > 7 or not _sudden(panel, level, old, stop, -1):
+    if new_life.start < old_life.stop < new_life.stop:
+        own_since = range(old_life.stop, new_life.stop)
+    before, after = _flank(panel, old, own_past[::-1]), _flank(panel, new, own_since)
+    after = after._replace(memory=min(before.memory, after.memory))
+    between, both = np.arange(old_life.stop, new_life.start), np.arange(new_life.start, old_life.stop)
+    missed = panel.shape[0, between[~panel.holiday[between]] % panel.cycle].sum() * before.level / before.dispersion
+    if missed > 7 or not (before.events and after.events):
         return np.inf
-    allowed = np.log(_SIMILAR) + 2 * panel.spread[rows[0]] * np.sqrt(1 / before + 1 / after)
-    return float(abs(np.log(after / since * past / before)) / allowed)
+    sizes = np.array([before.level * panel.unit(old), after.level * panel.unit(new)])
+    # While both labels are in use, one site's demand is split between them. Two sites have all of theirs.
+    shares = np.nansum(panel.values[np.ix_([old, new], both)], axis=1) / sizes
+    if shares.sum() > _SIMILAR * panel.shape[0, both % panel.cycle].sum():
+        return np.inf
+    if not (_sudden(panel, new, new_life) and _sudden(panel, old, old_life[::-1])):
+        return np.inf
+    by_chance = 2 * np.sqrt(before.dispersion * (1 / before.events + 1 / after.events))
+    return float(abs(np.log(sizes[1] / sizes[0])) / min(np.log(_SIMILAR) + by_chance, np.log(_UNLIKE)))
 
 
 def _joined(panel: Panel, level: Level, old: int, new: int, start: int) -> Iterator[Finding]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hts.screening.finding import KEPT, Finding
 from hts.screening.lifespans import shortest_closure
-from hts.screening.panel import Flank, Panel, blocks, runs
+from hts.screening.panel import Panel, blocks, runs
 
 _TRICKLE = 0.03
 """A lost feed may still let through this share of the usual."""
@@ -34,27 +34,6 @@ def implausible_silences(panel: Panel) -> Iterator[tuple[int, range]]:
     for row in series[panel.coarse_first(series)]:
         spans = [span for span in beyond_habit(panel, quiet[row]) if _implausible(panel, row, span)]
         yield from ((row, span) for span in irregular(panel, spans))
-
-
-def log_chance_of_silence(flank: Flank, expected: float, shocks: float) -> float:
-    """The larger of two chances of no event where E are `expected`, given the flank's N events.
-
-    The rate is uncertain:  N·log(N / (N + E)), with bursts of variance φ times the mean counted as log φ / (φ - 1).
-    The rate may have fallen:  -k·log(1 + E / k), for as many independent gamma `shocks` as the span holds.
-    """
-    events, is_open = flank.values.sum(), flank.fitted > 0
-    if events <= 0:
-        return 0.0
-    freedom = max(is_open.sum() - len(np.unique(flank.fitted[is_open])), 1)
-    dispersion = max(((flank.values - flank.fitted)[is_open] ** 2 / flank.fitted[is_open]).sum() / freedom, 1.001)
-    # A series that was already fading is judged by its last few periods.
-    nearest = np.flatnonzero(is_open)[: max(is_open.sum() // 8, 1)]
-    seen = flank.values[nearest].sum()
-    expected *= min((seen + 2 * np.sqrt(seen) + 1) / flank.fitted[nearest].sum(), 1)
-    uncertain = -events * np.log1p(expected / events) * np.log(dispersion) / (dispersion - 1)
-    beyond_chance = max(dispersion - 1 - 2 * np.sqrt(2 / freedom), 1e-9)
-    k = shocks * flank.fitted[is_open].mean() / beyond_chance
-    return float(max(uncertain, -k * np.log1p(expected / k)))
 
 
 def _candidates(panel: Panel, rows: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -88,18 +67,23 @@ def _log_limit(panel: Panel, at_end: np.ndarray | bool) -> np.ndarray:
 
 def _implausible(panel: Panel, series: int, span: range) -> bool:
     """By both flanks. Unknown periods are no evidence, and nor are holidays, on which a service may shut."""
-    recorded = panel.values[series, span.start : span.stop]
-    weight = ~np.isnan(recorded) & ~panel.holiday[span.start : span.stop]
-    if not weight.any():
+    during = np.arange(span.start, span.stop)
+    during = during[~np.isnan(panel.values[series, during]) & ~panel.holiday[during]]
+    exposure, shocks = panel.shape[series, during % panel.cycle].sum(), max(len(during) / panel.cycle, 1)
+    recorded = np.nansum(panel.values[series, span.start : span.stop]) / panel.unit(series)
+    limit, cycles = _log_limit(panel, span.stop == panel.periods), int(np.clip(max(len(span), 26) / panel.cycle, 8, 26))
+    if exposure <= 0:
         return False
-    flanks = panel.flanks(series, span, int(np.clip(len(span) / panel.cycle, 8, 26)))
-    if not flanks or any(np.nansum(recorded) > 3 * _TRICKLE * flank.expected.sum() for flank in flanks):
+    sides = (panel.flank(series, side, cycles) for side in (range(span.start)[::-1], range(span.stop, panel.periods)))
+    flanks = [flank for flank in sides if flank]
+    if not flanks or any(recorded > 3 * _TRICKLE * flank.levels.mean() * exposure for flank in flanks):
         return False
-    unit = 1.0 if panel.counts else panel.spread[series] ** 2
-    shocks = max(weight.sum() / panel.cycle, 1)
-    in_units = [Flank(*(part / unit for part in flank)) for flank in flanks]
-    chance = max(log_chance_of_silence(flank, flank.expected @ weight, shocks) for flank in in_units)
-    return bool(chance < _log_limit(panel, span.stop == panel.periods))
+    # Beyond the level's memory, the fall and the return are two surprises.
+    limit /= len(flanks) if sum(flank.memory for flank in flanks) < exposure else 1
+    if any(flank.log_chance_of_silence(exposure, shocks) >= limit for flank in flanks):
+        return False
+    ebbed = ((flank, exposure * panel.ebb(series, during, flank.periods[flank.near])) for flank in flanks)
+    return all(flank.log_chance_of_silence(left, shocks) < limit for flank, left in ebbed)
 
 
 def beyond_habit(panel: Panel, spans: list[range]) -> list[range]:
