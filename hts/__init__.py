@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from hts.api.reading import read as read
     from hts.api.reconcile import Reconciled as Reconciled, reconcile as reconcile
     from hts.api.review import Review as Review, review as review
+    from hts.api.week import Week as Week, week as week
     from hts.data.demand import Demand as Demand
     from hts.errors import InputError as InputError
     from hts.models.base import Fit as Fit, Model as Model, Shocks as Shocks
@@ -50,6 +51,7 @@ _EXPORTS = {
     "api.reading": ["read"],
     "api.reconcile": ["Reconciled", "reconcile"],
     "api.review": ["Review", "review"],
+    "api.week": ["Week", "week"],
     "data.demand": ["Demand"],
     "errors": ["InputError"],
     "models.base": ["Fit", "Model", "Shocks"],

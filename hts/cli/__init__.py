@@ -20,6 +20,7 @@ from hts.cli.monitor import monitor
 from hts.cli.reconcile import reconcile
 from hts.cli.report import report
 from hts.cli.review import review
+from hts.cli.week import week
 from hts.errors import InputError
 from hts.execution.allocator import keep_freed_memory, spare_the_collector
 
@@ -33,6 +34,7 @@ app = typer.Typer(
 )
 _EXAMPLES: dict[Callable[..., None], str] = {
     demo: "hospital --out ward",
+    week: "my-service",
     check: "calls.csv --structure region/site",
     forecast: "calls.csv --structure region/site --holidays GB-WLS --out run",
     crews: "calls.csv --structure region --pool region --job-minutes 75 --shifts shifts.csv --out plan",

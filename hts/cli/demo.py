@@ -9,6 +9,7 @@ import typer
 from hts.cli.crews import finish_crews
 from hts.cli.flags import Out
 from hts.cli.forecast import finish_forecast
+from hts.cli.week import finish_week
 
 
 class Service(StrEnum):
@@ -17,6 +18,7 @@ class Service(StrEnum):
     clinics = "clinics"
     hourly = "hourly"
     crews = "crews"
+    week = "week"
 
 
 def demo(
@@ -27,9 +29,16 @@ def demo(
     """Forecast a made-up service, just as a real one is."""
     from hts.api.crews import Crews
     from hts.api.demo import demo as run_demo
+    from hts.api.demo import demo_week
     from hts.cli.terminal import progress_bars, results
     from hts.output.folder import require_replaceable
 
+    if service is Service.week:
+        with progress_bars() as progress:
+            third = demo_week(out, seed, progress)
+        finish_week(third)
+        results().print(f"The data are made up. To see their layout, look in {out / 'extracts'}.", soft_wrap=True)
+        return
     require_replaceable(out)
     with progress_bars() as progress:
         result = run_demo(service.value, seed, progress)

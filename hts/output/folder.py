@@ -12,6 +12,7 @@ from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.jobs.key_names import key_headings
 from hts.jobs.run import FORMAT_VERSION, Run
+from hts.options.service import LITTER
 from hts.output.by_day import by_day
 from hts.output.documents import REPORT, write_documents
 from hts.output.parts import FORMAT_WITH_PARTS, files_by_table, in_parts, stored_as
@@ -21,8 +22,6 @@ from hts.output.tables import load_table, write_parts, write_table
 
 RECORD = "run.json"
 _WRITERS = 3
-_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "~$", ".~lock.")
-"""What file browsers leave, and spreadsheets while a file is open."""
 _BY_PERIOD = (
     "forecasts.csv",
     "capacity.csv",
@@ -52,7 +51,7 @@ def require_replaceable(out: Path) -> None:
         written = {}
     for path in out.rglob("*"):
         name = path.relative_to(out).as_posix()
-        if path.is_dir() or path.name.startswith(_LITTER) or is_scratch(name):
+        if path.is_dir() or path.name.startswith(LITTER) or is_scratch(name):
             continue
         if name not in written or not path.is_file() or _was_edited(path, written[name]):
             cause = "was changed after hts wrote it" if name in written else "hts did not write"
@@ -93,7 +92,7 @@ def write_run(run: Run, out: Path) -> Path:
         except OSError as error:
             raise InputError(f"--out {out} cannot be written: {error.strerror}. Choose another folder.") from None
         try:
-            _write_files(run, scratch / "new")
+            write_files(run, scratch / "new")
         except OSError as error:
             reason = error.strerror or error
             raise OSError(
@@ -106,14 +105,15 @@ def write_run(run: Run, out: Path) -> Path:
     return out
 
 
-def _write_files(run: Run, folder: Path) -> None:
+def write_files(run: Run, folder: Path, documents: bool = True) -> None:
+    """Into a new `folder`. Without its `documents`, a run is as whole: `hts report` draws its page from the rest."""
     folder.mkdir()
     record, hourly = run.record, run.record["data"].get("freq") in HOURS
-    if in_parts(record, "forecasts.csv"):
+    if any(in_parts(record, name) for name in ("forecasts.csv", *run.tables)):
         record = record | {"format_version": FORMAT_WITH_PARTS}
     # Formatting, compression and hashing run outside the GIL. The longest tasks start first.
     with ThreadPoolExecutor(_WRITERS) as pool:
-        tasks = [pool.submit(write_documents, by_day(run), folder)]
+        tasks = [pool.submit(write_documents, by_day(run), folder)] if documents else []
         for name, table in sorted(run.tables.items(), key=lambda each: -each[1].size):
             write = write_parts if in_parts(record, name) else write_table
             tasks.append(pool.submit(write, table, folder / stored_as(record, name), hourly and name in _BY_PERIOD))

@@ -49,13 +49,12 @@ def swap(scratch: Path, out: Path) -> None:
         _move_contents(out, old)
         (scratch / "emptied").touch()
         _move_contents(new, out)
+        old.rename(scratch / "replaced")
     elif not out.exists():
         new.rename(out)
     elif not _exchanged(new, out):
         out.rename(old)
         new.rename(out)
-    if old.exists():
-        old.rename(scratch / "replaced")
 
 
 def swap_back(scratch: Path, out: Path, existed: bool) -> None:
@@ -63,8 +62,8 @@ def swap_back(scratch: Path, out: Path, existed: bool) -> None:
     if not existed:
         out.rename(scratch / "new")
         return
-    if (scratch / "replaced").exists():
-        (scratch / "replaced").rename(scratch / "new")
+    if (scratch / "old").exists():
+        (scratch / "old").rename(scratch / "new")
     swap(scratch, out)
 
 

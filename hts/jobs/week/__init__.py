@@ -1,0 +1,1 @@
+"""`hts week`: all that a planner needs from one more extract."""
