@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from hts.data.frequency import Frequency
-from hts.screening.baseline import baseline
 from hts.screening.ordinary import Flank, ebb
 from hts.screening.panel import blocks
 from hts.structure import Hierarchy
@@ -38,10 +37,9 @@ def find_lifespans(values: np.ndarray, hierarchy: Hierarchy, freq: Frequency, co
     """
     lead = _implausible_silence(values, freq, counts)
     trail = _implausible_silence(values[:, ::-1], freq, counts)
-    seasonal = _out_of_season(values, trail, freq)
-    lead[seasonal] = trail[seasonal] = 0
+    resting = _out_of_season(values, trail, freq) | _may_return(values, trail, freq, counts)
+    lead[resting] = trail[resting] = 0
     lead[_with_the_wave(values, lead, freq, counts)] = 0
-    trail[_may_return(values, trail, freq, counts)] = 0
     opened = np.zeros(hierarchy.bottom.size, int)
     closed = np.zeros(hierarchy.bottom.size, bool)
     new_sites, closed_sites = [], []
@@ -150,16 +148,24 @@ def _with_the_wave(values: np.ndarray, silence: np.ndarray, freq: Frequency, cou
 
 
 def _may_return(values: np.ndarray, silence: np.ndarray, freq: Frequency, counts: bool) -> np.ndarray:
-    """(series,) whether a `silence` at the end is under a year old, and its own swings or its siblings' explain it."""
-    ordinary, periods = np.zeros(len(values), bool), values.shape[1]
-    for row in np.flatnonzero((silence > 0) & (silence < freq.per_year) & counts):
-        stop, y = periods - silence[row], values[row]
-        life = np.arange(max(stop - _near(freq), (y != 0).argmax()), stop)[::-1]
-        shape = baseline(y[None, :stop].astype(np.float32), freq.season if freq.days <= 1 else 1, counts).shape[0]
-        flank = Flank.of(y, life, np.maximum(shape, 0.11 * (np.bincount(life % len(shape), y[life], len(shape)) > 0)))
-        kept = ebb(y, values[0] - y, np.arange(stop, periods), flank.periods[flank.near], freq.per_year)
-        ordinary[row] = flank.log_chance_of_silence(silence[row] * kept) >= _LOG_CHANCE
+    """(series,) whether a `silence` at the end is under a year old, and is like the series or its siblings."""
+    ordinary, least = np.zeros(len(values), bool), shortest_closure(freq)
+    for row in np.flatnonzero((silence > 0) & (silence < freq.per_year)):
+        life = range((values[row] != 0).argmax(), values.shape[1] - silence[row])
+        one_burst = life.start >= least > len(life)
+        ordinary[row] = one_burst or (counts and _ebbed_away(values, row, life, freq))
     return ordinary
+
+
+def _ebbed_away(values: np.ndarray, series: int, life: range, freq: Frequency) -> bool:
+    """Whether its own swings, the season or its siblings' wave explain the silence after its `life`."""
+    y, during, cycle = values[series], np.arange(life.stop, values.shape[1]), freq.season if freq.days <= 1 else 1
+    last = np.array(life[::-1][: _near(freq)])
+    means = np.bincount(last % cycle, y[last], cycle) / np.maximum(np.bincount(last % cycle, None, cycle), 1)
+    # A sparse series' weekdays are too noisy to tell apart.
+    flank = Flank.of(y, last, means / means.mean() if means.mean() > 1 else np.ones(cycle))
+    kept = ebb(y, values[0] - y, during, flank.periods[flank.near], freq.per_year)
+    return flank.log_chance_of_silence(len(during) * kept) >= _LOG_CHANCE
 
 
 def _near(freq: Frequency) -> int:

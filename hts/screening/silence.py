@@ -115,7 +115,7 @@ def _judged(panel: Panel, series: int, span: range) -> Finding | None:
     if not len(due):
         return None
     at_end, moved = span.stop == panel.periods, panel.taken_by_siblings(series, span)
-    if at_end and (moved or len(span) >= shortest_closure(panel.freq)):
+    if at_end and (moved or len(span) >= max(shortest_closure(panel.freq), 2 * _longest_lapse(panel, series, span))):
         return _closure(panel, series, span, expected.sum(), moved)
     if moved:
         return None
@@ -127,6 +127,14 @@ def _judged(panel: Panel, series: int, span: range) -> Finding | None:
     found = panel.finding("silence", series, span, panel.expected(series, span).sum(), claim)
     panel.forget(series, span)
     return found
+
+
+def _longest_lapse(panel: Panel, series: int, span: range) -> int:
+    """The longest span before this one in which its own feed was lost. It came back then, and so may again."""
+    values = panel.values[series, : span.start]
+    others_heard = ~np.isnan(panel.bottom[:, : span.start]).all(axis=0) | (len(panel.bottom) == panel.sizes[series])
+    _, start, stop = runs((np.isnan(values) & others_heard)[None])
+    return int((stop - start)[(start > 0) & (stop < span.start)].max(initial=0))
 
 
 def _closure(panel: Panel, series: int, span: range, expected: float, moved: bool) -> Finding | None:

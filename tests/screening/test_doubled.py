@@ -36,3 +36,10 @@ def test_even_counts_after_a_gap_are_not_taken_for_a_doubling():
 def test_a_real_doubling_is_left_alone(rounding):
     rate = np.where(np.arange(400) >= 393, 400, 200)
     assert not found(screened(np.round(counts(rate, rate) / rounding) * rounding))
+
+
+def test_a_stock_that_stays_even_is_not_doubled():
+    values = counts(0, 50)
+    values[0] = np.repeat(np.random.default_rng(0).poisson(1.2, 40), 10)
+    values[0, -30:] = np.repeat([2, 4, 6], 10)
+    assert not found(screened(values))

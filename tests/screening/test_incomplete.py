@@ -61,3 +61,11 @@ def test_late_weeks(arrived):
     values = counts(9000, 6000, periods=150)
     values[:, -len(arrived) :] = np.round(values[:, -len(arrived) :] * arrived)
     assert np.isnan(screened(values, freq="week").values).sum(axis=1).tolist() == [len(arrived)] * 2
+
+
+def test_a_first_wave_may_fall_as_fast_as_it_rose_but_not_at_a_stroke():
+    wave = 5 + 900 * np.exp(-(((np.arange(45) - 25) / 7) ** 2))
+    values = counts(wave, 2000, periods=45)
+    assert not any(screened(values[:, :end], freq="week").findings for end in range(27, 46))
+    values[0, 26] //= 8
+    assert [each.problem for each in screened(values[:, :27], freq="week").findings] == ["incomplete"]

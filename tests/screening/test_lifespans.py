@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import hts
+from hts.api.check import check
 from tests.panels import column_of, demand_of
 
 EACH_SET = pytest.mark.parametrize("models", ["study", None], ids=["study", "recommended"])
@@ -35,3 +36,41 @@ def test_a_seasonal_series_is_not_closed_out_of_season(abrupt):
     result = hts.forecast(demand_of(values, start="2024-01-01"), horizon=84)
     assert not [note for note in result.notes if note.startswith(("Closed", "Opened", "Warning"))]
     assert column_of(result)[2, -1] > 0
+
+
+def wave_then(quiet):
+    """Five sites whose wave fades to one or two a day, and a small one that then has nothing."""
+    day = np.arange(90 + quiet)
+    values = np.random.default_rng(0).poisson(
+        np.outer([3, 5, 2, 4, 6, 1.5], 0.3 + 12 * np.exp(-(((day - 50) / 18) ** 2)))
+    )
+    values[-1, 89], values[-1, 90:] = 2, 0
+    return values
+
+
+def steady_but(*spans):
+    values = np.random.default_rng(0).poisson(30, (2, 300))
+    for span in spans:
+        values[-1, span] = 0
+    return values
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        wave_then(23),
+        wave_then(200),
+        steady_but(range(100), range(108, 300)),
+        steady_but(range(99, 130), range(260, 300)),
+    ],
+    ids=["as a wave fades", "long after a wave", "after one burst", "having come back before"],
+)
+def test_a_site_that_may_return_is_not_forecast_as_zero(values):
+    result = hts.forecast(demand_of(values), horizon=28)
+    assert not [note for note in result.notes if note.startswith("Closed")]
+    assert 0 < column_of(result)[-1].mean() < 35
+
+
+def test_a_site_that_the_first_wave_reaches_late_has_not_opened_late():
+    wave = np.exp(-(((np.arange(100) - 80) / 15) ** 2))
+    assert not check(demand_of(np.random.default_rng(0).poisson(np.outer([900, 600, 30], wave + 0.001)))).demand.notes

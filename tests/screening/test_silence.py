@@ -56,3 +56,22 @@ def test_demand_that_moves_to_a_neighbour_is_not_counted_twice():
     values[1, -5:] += values[0, -5:]
     values[0, -5:] = 0
     np.testing.assert_array_equal(screened(values).values, values)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_empty_winter_is_no_lost_feed(seed):
+    rng, day = np.random.default_rng(seed), np.arange(3300)
+    weather = np.repeat(rng.lognormal(0, 0.5, 330), 10)
+    values = rng.poisson(np.outer([1, 0.8, 1.2, 0.6], weather * np.exp(-2 - 2.2 * np.cos(2 * np.pi * day / 365.25))))
+    values[0, 3210:] = values[1, 1400:1520] = 0
+    assert not found(screened(values))
+
+
+def test_a_ward_whose_last_patients_leave_is_no_lost_feed_but_one_that_empties_at_once_is():
+    rng = np.random.default_rng(0)
+    beds = rng.poisson([[0.25], [3], [9]], (3, 300))
+    for day in range(1, 300):
+        beds[:, day] += rng.binomial(beds[:, day - 1], 0.9)
+    beds[0, -16:] = [3, 3, 2, 2, 1, 1, *[0] * 10]
+    beds[1, -3:] = 0
+    assert found(screened(beds)) == [("silence", 2, 297, 299)]
