@@ -10,6 +10,7 @@ import pandas as pd
 
 import hts
 from benchmarks import accidents, datasets
+from benchmarks.false_alterations import false_alterations
 from benchmarks.printing import show
 from hts.data.demand import Demand
 from hts.engine.cleaning import clean
@@ -171,7 +172,13 @@ def cost(folder: Path) -> None:
     print(f"\nWales: screening takes {seconds[2]:.2f} s of a forecast's {seconds[3]:.1f} s.")
 
 
-PARTS = {"injected": injected, "new-york": new_york, "untouched": untouched_data, "cost": cost}
+PARTS = {
+    "injected": injected,
+    "new-york": new_york,
+    "untouched": untouched_data,
+    "false": false_alterations,
+    "cost": cost,
+}
 
 if __name__ == "__main__":
     given = datasets.arguments(__doc__, tuple(PARTS))
