@@ -39,7 +39,7 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
     shown = totals[totals["level"].isin(list(data["levels"])[:2])].head(_MOST_ROWS)
     if data["series"] <= _FEW_SERIES and "*" not in (data["structure"] or ""):
         shown = totals
-    first, last = map(Frequency(data["freq"]).write, totals[["date", "last_date"]].iloc[0])
+    first, last = map(Frequency(data["freq"]).say, totals[["date", "last_date"]].iloc[0])
     console = results()
     console.print(
         f"Forecast {data['series']:,} series from {first} to {last} "

@@ -57,8 +57,22 @@ class Frequency:
         return f"{periods:,} {self.noun}{'' if periods == 1 else 's'}"
 
     def write(self, date: pd.Timestamp) -> str:
-        """A period's date in messages and files: `2025-03-30`, `2025-03-30 14:00` or `2025-03-30 14:00+01:00`."""
+        """A period's date in files: `2025-03-30`, `2025-03-30 14:00` or `2025-03-30 14:00+01:00`."""
         return date.isoformat(" ", "minutes") if self.hours else f"{date:%Y-%m-%d}"
+
+    def say(self, date: pd.Timestamp | str) -> str:
+        """A period in a message: `2025-03-30`, `Mar 2025`, `Jan–Mar 2025`, or `2025-03-30 14:00` on the local clock.
+
+        An offset would look like a range of times, so the hour that the clocks repeat is told apart in words.
+        """
+        date = pd.Timestamp(date)
+        if self.name == "quarter":
+            quarter = date.to_period("Q")
+            return f"{quarter.start_time:%b}–{quarter.end_time:%b %Y}"
+        if not self.hours:
+            return f"{date:%b %Y}" if self.name == "month" else self.write(date)
+        repeated = (date - pd.Timedelta(hours=1)).hour == date.hour
+        return f"{date:%Y-%m-%d %H:%M}" + " (the second time)" * repeated
 
     def starts(self, first: pd.Timestamp, last: pd.Timestamp) -> pd.DatetimeIndex:
         """The starts of the periods within a day that lie from `first` to `last`, in the zone of `first`."""

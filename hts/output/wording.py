@@ -77,11 +77,8 @@ def day(date: Any) -> str:
 def period(date: Any, freq: Frequency) -> str:
     """One period's name: `5 Aug 2019 14:00`, `5 Aug 2019`, `Aug 2019` or `Jul–Sep 2019`. A week goes by its date."""
     stamp = pd.Timestamp(date)
-    if freq.name == "quarter":
-        quarter = stamp.to_period("Q")
-        return f"{quarter.start_time:%b}–{quarter.end_time:%b %Y}"
-    if freq.name == "month":
-        return f"{stamp:%b %Y}"
+    if freq.days > 7:
+        return freq.say(stamp)
     return f"{stamp.day} {stamp:%b %Y %H:%M}" if freq.hours else day(stamp)
 
 

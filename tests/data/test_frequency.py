@@ -52,3 +52,11 @@ def test_blocks_follow_the_local_clock(zone, day, lengths):
 def test_a_block_whose_first_hour_is_skipped_starts_an_hour_later():
     starts = Frequency("2h").following(pd.Timestamp("2025-03-09", tz="America/New_York"), 2)
     assert [Frequency("2h").write(start) for start in starts] == ["2025-03-09 03:00-04:00", "2025-03-09 04:00-04:00"]
+
+
+def test_messages_name_periods_without_offsets_and_months_without_days():
+    hours = Frequency("hour").following(pd.Timestamp("2025-11-02", tz="America/New_York"), 3)
+    said = ["2025-11-02 01:00", "2025-11-02 01:00 (the second time)", "2025-11-02 02:00"]
+    assert list(map(Frequency("hour").say, hours)) == said
+    longer = [Frequency(name).say("2025-09-01") for name in ("day", "month", "quarter")]
+    assert longer == ["2025-09-01", "Sep 2025", "Jul–Sep 2025"]
