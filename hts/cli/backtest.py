@@ -16,6 +16,7 @@ def backtest(
     """Score forecasts made from past origins. If it is interrupted, the same command resumes it."""
     from hts.cli.terminal import results, show_notes, show_table
     from hts.execution.checkpoints import discard_checkpoints
+    from hts.output.figures.accuracy import accuracy_sentence
     from hts.output.repeats import distinct_variants
 
     imply_hours(config, options)
@@ -35,6 +36,8 @@ def backtest(
     results().print(
         f"Scored {demand.hierarchy.size:,} series over {settings['folds']} folds, "
         f"at horizons {settings['score_from']} to {settings['horizon']}.\n"
+        f"{accuracy_sentence(result._computed)}\n\n"
+        "Each model, and the method that made its forecasts add up. CRPS and MASE are errors, so lower is better.\n"
     )
     show_table(
         ["model", "method", "CRPS, total", "CRPS, all", "MASE, all", "90% coverage"],

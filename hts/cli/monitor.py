@@ -26,26 +26,25 @@ def monitor(
 ) -> None:
     """Find where demand is unusually high or low."""
     from hts.cli.terminal import results, show_notes, show_table
-    from hts.structure import ALL
+    from hts.output.figures.episodes import episode_table, episodes
 
     demand, result = compute("monitor", data, config, options, out)
     out = result.save(out)
     show_notes(result.notes)
 
     run = result._computed
-    watched, latest, console = run.record["monitor"], run.tables["alarms.csv"].tail(_MOST_ROWS), results()
+    watched, found, console, say = run.record["monitor"], episodes(run), results(), demand.freq.say
     alarmed = watched["latest_alarms"] + watched["latest_falls"]
     console.print(
-        f"Watched {demand.hierarchy.size:,} series from {watched['first']} to {watched['last']}. Alarms on the "
-        f"last date: {alarmed}. "
+        f"Watched {demand.hierarchy.size:,} series from {say(watched['first'])} to {say(watched['last'])}. Alarms on "
+        f"the last date: {alarmed}. "
         f"In all: {len(result.alarms):,}, on {demand.freq.count(result.alarms['date'].nunique())}.\n"
     )
-    if len(latest):
-        labels = latest[run.keys].to_numpy()
-        names = [", ".join(label for label in row if label != ALL) or "Total" for row in labels]
+    if len(latest := found.head(_MOST_ROWS)[::-1]):
+        when = episode_table(latest, run)["When"]
         figures = ["direction", "observed", "expected"]
-        rows = zip(map(demand.freq.write, latest["date"]), names, *(latest[name] for name in figures), strict=True)
-        show_table(["date", "series", *figures], rows, labels=3)
+        rows = zip(when, latest["name"], *(latest[name] for name in figures), strict=True)
+        show_table(["episode", "series", *figures], rows, labels=3)
         console.print()
     console.print(f"Open {out / 'report.html'}. The alarms are in {out / 'alarms.csv'}.", soft_wrap=True)
     if fail_on_alarm and alarmed:

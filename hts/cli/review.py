@@ -22,8 +22,9 @@ def review(
     import hts
     from hts.api.review import reading_options
     from hts.cli.terminal import results, show_notes, show_table
+    from hts.output.figures.accuracy import level_scores
     from hts.output.folder import require_replaceable
-    from hts.output.wording import series_names
+    from hts.output.wording import frequency_of, series_names
 
     require_replaceable(out)
     given = (read_job(config) if config else {}) | {name: value for name, value in options.items() if value is not None}
@@ -34,12 +35,13 @@ def review(
     run = result._computed
     console, described, strays = results(), run.record["data"], run.tables["out_of_range.csv"]
     count = len(result.record["origins"])
-    console.print(f"Reviewed {count:,} forecast{'s' * (count > 1)} against data up to {described['end']}.\n")
-    scores = result.scores.pivot_table("value", "level", "metric", sort=False, dropna=False)
-    shown = scores.loc[list(described["levels"])].head(_MOST_ROWS)
+    end = frequency_of(run.record).say(described["end"])
+    console.print(f"Reviewed {count:,} forecast{'s' * (count > 1)} against data up to {end}.\n")
+    shown = level_scores(run).head(_MOST_ROWS)
+    shares = (100 * shown[name] for name in ("share", "relative_bias", "coverage_90"))
     show_table(
-        ["level", "typical miss", "too high by, %", "90% range held, %"],
-        zip(shown.index, shown["mae"], 100 * shown["relative_bias"], 100 * shown["coverage_90"], strict=True),
+        ["level", "typical miss", "as a share, %", "too high by, %", "90% range held, %"],
+        zip(shown.index, shown["mae"], *shares, strict=True),
     )
     named = "; ".join(series_names(strays.head(3), run.keys)) + "; …" * (len(strays) > 3)
     console.print(f"\n{len(strays):,} series left their ranges more often than chance allows{named and ': '}{named}.")

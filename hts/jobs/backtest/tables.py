@@ -17,6 +17,7 @@ from hts.jobs.backtest.references import OWN, References, own_variant
 from hts.jobs.backtest.score_tables import Variant, errors_table, score_tables, totals_scores, variants
 from hts.jobs.exhibits import MOST_SERIES, upper_series
 from hts.options.forecasting import BacktestOptions
+from hts.scoring.points import mean_of_present
 
 _MOST_FOLD_FORECASTS = 400_000
 
@@ -47,9 +48,19 @@ def tabulate(
             notes.append(f"No whole {period} lies within the scored horizons, so none is scored.")
         else:
             tables[f"scores_{period}.csv"] = table
+            tables[f"report/usual_{period}.parquet"] = _usual_totals(demand, folds, period, options.score_from)
     if options.save_errors:
         tables["errors.parquet"] = errors_table(hierarchy, every_variant(), demand.dates, periods)
     return tables, notes
+
+
+def _usual_totals(demand: Demand, folds: list[Fold], period: str, score_from: int) -> pd.DataFrame:
+    """Each level's mean of the scored totals, which a report gives their errors as a share of."""
+    arrays = [fold.arrays for fold in folds if f"{period}_first" in fold.arrays]
+    actual = np.hstack([each[f"{period}_actual"][:, each[f"{period}_first"] >= score_from] for each in arrays])
+    by_series, levels = mean_of_present(actual, axis=1), demand.hierarchy.level_rows
+    means = [float(mean_of_present(by_series[rows], axis=0)) for rows in levels.values()]
+    return pd.DataFrame({"level": list(levels), "actual": means})
 
 
 def _fold_exhibits(demand: Demand, folds: list[Fold], periods: np.ndarray) -> dict[str, pd.DataFrame]:

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from hts.jobs.run import Run
-from hts.output.wording import frequency_of, level, series_names
+from hts.output.wording import figure, frequency_of, level, percent, series_names
 
 
-def final_scores(run: Run, table: str = "scores.csv") -> pd.DataFrame:
+def _final_scores(run: Run, table: str = "scores.csv") -> pd.DataFrame:
     """Levels by metrics, for the forecast that is published."""
     scores = run.tables[table].astype({"level": str, "metric": str})
     if run.record["kind"] == "backtest":
@@ -16,7 +16,7 @@ def final_scores(run: Run, table: str = "scores.csv") -> pd.DataFrame:
 
 
 def level_scores(run: Run) -> pd.DataFrame:
-    """`final_scores` with `share`: the mean absolute error over the mean of what happened.
+    """The published forecast's scores by level, with `share`: the mean absolute error over the mean of what happened.
 
     A level that is too large for a backtest's charts takes an equal part of the total for each of its series.
     """
@@ -26,9 +26,29 @@ def level_scores(run: Run) -> pd.DataFrame:
     else:
         rows = run.tables["review.csv"]
     by_series = rows.groupby(["level", *run.keys], observed=True)["actual"].mean()
-    usual, scores = by_series.groupby("level", observed=True).mean().rename(str), final_scores(run)
+    usual, scores = by_series.groupby("level", observed=True).mean().rename(str), _final_scores(run)
     usual = usual.reindex(scores.index).fillna(usual["total"] / pd.Series(run.record["data"]["levels"]))
     return scores.assign(share=scores["mae"] / usual.where(usual > 0))
+
+
+def scores_of_totals(run: Run) -> dict[str, pd.DataFrame]:
+    """A backtest's scores for each period of `--totals`, with `share` unless an earlier release stored the run."""
+    found = {}
+    for period in run.record["settings"].get("totals") or ():
+        if f"scores_{period}.csv" in run.tables:
+            scores = found[period] = _final_scores(run, f"scores_{period}.csv")
+            if (usual := run.tables.get(f"report/usual_{period}.parquet")) is not None:
+                scores["share"] = scores["mae"] / usual["actual"].where(usual["actual"] > 0).to_numpy()
+    return found
+
+
+def accuracy_sentence(run: Run) -> str:
+    total, noun = level_scores(run).loc["total"], frequency_of(run.record).noun
+    share = "" if np.isnan(total["share"]) else f" ({percent(total['share'])})"
+    return (
+        f"For the whole service, a typical {noun} was off by {figure(total['mae'])}{share}, "
+        f"and the 90% range held {percent(total['coverage_90'], 0)} of {noun}s."
+    )
 
 
 def score_table(scores: pd.DataFrame) -> pd.DataFrame:

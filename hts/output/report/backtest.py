@@ -9,7 +9,7 @@ from hts.data.frequency import Frequency
 from hts.jobs.backtest.references import OWN
 from hts.jobs.backtest.score_tables import COVERAGES
 from hts.jobs.run import Run
-from hts.output.figures.accuracy import final_scores, level_scores, score_table
+from hts.output.figures.accuracy import level_scores, score_table, scores_of_totals
 from hts.output.repeats import distinct_variants
 from hts.output.report.packing import Section, distinct_series, labels, panel, plain
 from hts.output.wording import lead_steps
@@ -64,11 +64,7 @@ def backtest_section(run: Run) -> Section:
     words = {
         "total": final.loc["total"],
         "scores": score_table(final),
-        "totals": {
-            name: score_table(final_scores(run, f"scores_{name}.csv"))
-            for name in settings.get("totals") or ()
-            if f"scores_{name}.csv" in tables
-        },
+        "totals": {name: score_table(scores) for name, scores in scores_of_totals(run).items()},
         "skill": skill.get((judged, "ensemble", method), np.nan),
         "judged": judged,
         "baseline": _baseline_in_words(baseline, described["freq"]),
