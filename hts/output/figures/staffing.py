@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from hts.data.frequency import Frequency
 from hts.jobs.run import Run
-from hts.output.wording import series_names
+from hts.output.crew_wording import WEEKDAYS
+from hts.output.wording import series_names, span
 
 
 def pool_table(run: Run) -> pd.DataFrame:
@@ -27,3 +29,38 @@ def all_pools_by_hour(run: Run) -> pd.DataFrame:
     if "available" in sums and (sums["available"] == sums["rostered"]).all():
         sums = sums.drop(columns="available")
     return sums.rename(columns=lambda name: f"{many} {name}").rename_axis("Date").reset_index()
+
+
+def short_spells(run: Run) -> pd.DataFrame:
+    """Each unbroken run of hours in which a pool's roster is short. The one that lacks most comes first."""
+    short, (one, many) = run.tables["shortfalls.csv"], run.record["crews"]["unit"]
+    short = short.assign(pool=series_names(short, run.keys))
+    starts = (short["pool"] != short["pool"].shift()) | (short["date"].diff() != pd.Timedelta(hours=1))
+    spells = short.groupby(starts.cumsum())
+    ends = zip(spells["date"].first(), spells["date"].last(), strict=True)
+    table = {
+        "Pool": spells["pool"].first(),
+        "Hours": [f"{first:%a} {span(first, last, Frequency('hour'))}" for first, last in ends],
+        f"{one.capitalize()} hours lacking": spells["short"].sum(),
+        f"Most {many} short": spells["short"].max(),
+        "On time at worst, %": 100 * spells["on_time"].min(),
+    }
+    return pd.DataFrame(table).sort_values(list(table)[2], ascending=False, kind="stable", ignore_index=True)
+
+
+def week_of_shifts(run: Run) -> pd.DataFrame:
+    """The crews that start each shift on each day: of the week that repeats, or else of the plan's first seven days."""
+    if (rows := run.tables.get("rota.csv")) is not None:
+        rows, days = rows.assign(day=rows["weekday"].astype(str)), list(WEEKDAYS)
+    else:
+        rows, dates = run.tables["shifts.csv"], run.tables["crews.csv"]["date"].dt.date.unique()[:7]
+        names = {date: f"{date:%a} {date.day}" for date in dates}
+        rows, days = rows.assign(day=rows["date"].dt.date.map(names)).dropna(subset="day"), list(names.values())
+    pools = series_names(rows, run.keys)
+    several = len(run.tables["pools.csv"]) > 1
+    shifts = [
+        f"{pool}: " * several + f"{shift}, {hours:g} hours from {start}"
+        for pool, (shift, start, hours) in zip(pools, rows[["shift", "start", "hours"]].to_numpy(), strict=True)
+    ]
+    crews = rows.assign(Shift=shifts).groupby(["Shift", "day"])["crews"].sum().unstack(fill_value=0)
+    return crews.reindex(columns=days, fill_value=0).rename_axis(columns=None).reset_index()

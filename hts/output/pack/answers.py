@@ -12,7 +12,7 @@ from hts.output.wording import change, counted, figure, frequency_of, percent, p
 
 _MOST_ITEMS = 3
 _LONGEST_ITEM = 150
-_LITTLE = 0.005
+_LITTLE, _NOTHING = 0.005, 0.0005
 
 
 class Answer(NamedTuple):
@@ -36,14 +36,20 @@ def answers_of(results: Results) -> dict[str, Answer]:
 
 def outlook_sentence(row: pd.Series) -> str:
     """For a row of `Results.series`."""
-    against = "" if np.isnan(row["ratio"]) else f"That is {change(row['ratio'])} than last year. "
+    against = "" if np.isnan(row["ratio"]) else f"That is {_against_last_year(row['ratio'])}. "
     return f"{against}It will most likely be between {figure(row['q05'])} and {figure(row['q95'])}."
 
 
 def miss(expected: float, actual: float) -> str:
+    if abs(expected - actual) <= _NOTHING * abs(actual):
+        return "on the mark"
     if expected <= 0 or actual <= 0:
         return f"{figure(abs(expected - actual))} too {'high' if expected > actual else 'low'}"
     return f"{abs(expected / actual - 1):.1%} too {'high' if expected > actual else 'low'}"
+
+
+def _against_last_year(ratio: float) -> str:
+    return "the same as last year" if abs(ratio - 1) < _NOTHING else f"{change(ratio)} than last year"
 
 
 def _expected(results: Results) -> Answer:
@@ -53,7 +59,7 @@ def _expected(results: Results) -> Answer:
     if span(whole["date"], whole["last_date"], freq) != results.soon.dates:
         last_year = against_last_year(run).iloc[0]
         comparable = last_year["periods"] == whole_periods(run).sum() and not np.isnan(last_year["ratio"])
-        against = f", {change(last_year['ratio'])} than last year" if comparable else ""
+        against = f", {_against_last_year(last_year['ratio'])}" if comparable else ""
         sentences.append(f"Expect {figure(whole['mean'])} in all up to {up_to(whole['last_date'], freq)}{against}.")
     if len(periods) > 1:
         busiest = periods.loc[periods["mean"].idxmax()]
@@ -81,8 +87,7 @@ def _reviewed(results: Results) -> Answer:
         )
     else:
         sentences.append(f"That is {'within' if rows['inside'].all() else 'outside'} its 90% range.")
-    spot_on = abs(expected - actual) <= 5e-4 * abs(actual)
-    return Answer("On the mark" if spot_on else miss(expected, actual), sentences)
+    return Answer(miss(expected, actual).capitalize(), sentences)
 
 
 def _changed(results: Results) -> Answer:
@@ -147,7 +152,11 @@ def _roster(results: Results) -> Answer:
     dates = span(hours.iloc[0], hours.iloc[-1], results.freq)
     on_time = f"{percent(whole['On time, %'] / 100)} of jobs should be on time."
     if not run.record["crews"]["judged"]:
-        shifts = f", and the planned shifts give {figure(pools['rostered_hours'].sum())}" if "cost" in pools else ""
+        shifts = (
+            f", and the planned shifts give {figure(pools['rostered_hours'].sum())}"
+            if "rostered_hours" in pools
+            else ""
+        )
         need = f"{figure(pools['needed_hours'].sum())} {one} hours are needed for {dates}{shifts}."
         return Answer(f"No roster was given, so {many} were planned", [need, on_time])
     if (short := run.tables["shortfalls.csv"]).empty:

@@ -14,7 +14,7 @@ from hts.jobs.run import Run
 from hts.output.by_day import by_day
 from hts.output.figures.episodes import episodes
 from hts.output.figures.outlook import BAND, MOST_PLACES, against_last_year, dates_of, grid, places_level
-from hts.output.wording import cautions, frequency_of, series_names, span, without_offsets
+from hts.output.wording import cautions, frequency_of, series_names, span, up_to, without_offsets
 from hts.structure import ALL
 
 
@@ -51,6 +51,12 @@ class Results:
     def freq(self) -> Frequency:
         """Of the forecast as it is shown: days, if it was made by the hour."""
         return frequency_of(self.forecast.record)
+
+    @property
+    def subtitle(self) -> str:
+        data = self.forecast.record["data"]
+        subject = "demand" if data["name"] in ("count", "value") else data["name"]
+        return f"Forecast of {subject}, from data up to {up_to(data['end'], self.freq)}"
 
     @property
     def cautions(self) -> list[str]:

@@ -6,10 +6,11 @@ import pandas as pd
 
 from hts.output.figures.accuracy import stray_table
 from hts.output.figures.episodes import episode_table, episodes
+from hts.output.figures.staffing import short_spells
 from hts.output.pack.answers import Answer
 from hts.output.pack.results import Results
 from hts.output.pack.tables import glance, movement, outcome, track_record, whole_and_areas
-from hts.output.wording import ADDING_UP, level, up_to
+from hts.output.wording import ADDING_UP, level
 from hts.output.workbook.book import write_book
 from hts.output.workbook.crews import crew_sheets
 from hts.output.workbook.forecast import forecast_sheets
@@ -23,18 +24,15 @@ MOST_ROWS = 20_000
 
 def write_pack_workbook(results: Results, answers: dict[str, Answer], path: Path) -> None:
     run, tables = results.forecast, _sheets(results)
-    notes = [*results.cautions, ADDING_UP, "The sheet Notes has every warning and note in full."]
+    notes = [ADDING_UP, "The sheet Notes has every warning and note in full."]
     if too_long := [title for title, table in tables.items() if len(table) > MOST_ROWS]:
         notes.append(f"Too long to send, and so only in the week's run folders: {'; '.join(map(level, too_long))}.")
-    data = run.record["data"]
     summary = Summary(
         results.name,
-        " ".join(
-            [f"Forecast of {data['name']}, from data up to {up_to(data['end'], results.freq)}.", *results.cautions]
-        ),
+        " ".join([f"{results.subtitle}.", *results.cautions]),
         total_chart(run),
         glance(results, whole_and_areas(results), results.soon.dates),
-        notes[len(results.cautions) :],
+        notes,
         {question: " ".join([f"{each.headline}.", *each.sentences]) for question, each in answers.items()},
     )
     kept = {title: table for title, table in tables.items() if 0 < len(table) <= MOST_ROWS}
@@ -56,6 +54,9 @@ def _sheets(results: Results) -> dict[str, pd.DataFrame]:
         sheets["What changed"] = labelled(movement(series))
     if results.alarms:
         sheets["Alarms"] = episode_table(episodes(results.alarms), results.alarms)
-    sheets |= crew_sheets(results.crews) if results.crews else {}
+    if results.crews:
+        if len(results.crews.tables.get("shortfalls.csv", ())):
+            sheets["Short spells"] = short_spells(results.crews)
+        sheets |= crew_sheets(results.crews)
     sheets |= hour_sheets(run) | forecast_sheets(run)
     return sheets | {"Notes": pd.DataFrame({"Note": results.all_notes or ["Nothing was guessed or set aside."]})}

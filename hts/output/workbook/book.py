@@ -37,7 +37,9 @@ def write_book(path: Path, summary: Summary, tables: dict[str, pd.DataFrame], ru
 
 def _lay_out(book: Any, sheet: Any, table: pd.DataFrame, dates: str) -> pd.DataFrame:
     """Write the header and one model row, and give the table rounded as its formats show it."""
-    columns, lines, widths, head = {}, 1, [], book.add_format(HEAD)
+    columns, lines, widths = {}, 1, []
+    # The indent keeps a figure's heading clear of its filter button.
+    over_text, over_figures = book.add_format(HEAD), book.add_format(HEAD | {"align": "right", "indent": 2})
     for index, (name, column) in enumerate(own_names(table).items()):
         if pd.api.types.is_numeric_dtype(column):
             decimals = _decimals(column.dropna().to_numpy())
@@ -50,10 +52,11 @@ def _lay_out(book: Any, sheet: Any, table: pd.DataFrame, dates: str) -> pd.DataF
         else:
             column, pattern = column.astype("category"), "@"
             width = min(1.2 * column.cat.categories.str.len().max() + 2, 60)
-        widths.append(max(width, max(map(len, name.split()), default=0) + _FILTER_BUTTON, min(len(name), 18)))
+        longest_word = max(map(len, name.split()), default=0)
+        widths.append(max(width, 1.2 * max(longest_word, min(len(name), 12)) + _FILTER_BUTTON))
         lines = max(lines, wrapped_lines(name, widths[-1] - _FILTER_BUTTON))
         columns[name] = column
-        sheet.write_string(0, index, name, head)
+        sheet.write_string(0, index, name, over_text if pattern == "@" else over_figures)
         sheet.write_number(1, index, 0, book.add_format({"num_format": pattern}))
         sheet.set_column(index, index, widths[-1])
     sheet.set_row(0, LINE_POINTS * lines + 4)

@@ -52,7 +52,7 @@ class _Page:
 
     def __init__(self, book: Any, sheet: Any, figures: int) -> None:
         self.book, self.sheet, self.last, self.row, self.lines = book, sheet, figures, 0, 0.0
-        width = max(_FIGURES_WIDTH / figures, 11)
+        width = max(_FIGURES_WIDTH / figures, 12)
         self.characters = _NAMES_WIDTH + width * figures
         sheet.set_column(0, 0, _NAMES_WIDTH)
         sheet.set_column(1, figures, width)
@@ -89,7 +89,8 @@ class _Page:
 
 
 def wrapped_lines(text: str, characters: float) -> int:
-    return max(len(textwrap.wrap(text, int(characters))), 1)
+    """With room to spare, for bold text and for the wider font of a machine that lacks Calibri."""
+    return max(len(textwrap.wrap(text, max(int(0.9 * characters), 1), break_long_words=False)), 1)
 
 
 def write_summary(
@@ -149,7 +150,12 @@ def _chart(book: Any, wanted: Chart, sheet: str, table: pd.DataFrame) -> Any:
         )
     chart.set_title({"name": wanted.title, "name_font": {"size": 12}})
     chart.set_x_axis({"text_axis": True, "num_format": wanted.date_format, "interval_unit": max(len(table) // 7, 1)})
-    chart.set_y_axis({"major_gridlines": {"visible": True, "line": {"color": "#E9EDF2"}}, "num_format": "General"})
+    chart.set_y_axis(
+        {
+            "major_gridlines": {"visible": True, "line": {"color": "#E9EDF2"}},
+            "num_format": "#,##0" if table.iloc[:, column].max() >= 10 else "General",
+        }
+    )
     chart.set_legend({"position": "bottom"})
     chart.set_chartarea({"border": {"none": True}})
     return chart

@@ -1,7 +1,7 @@
 import numpy as np
 
 import hts
-from tests.output.pages import overflowing, plotted
+from tests.output.pages import overflowing, plotted, serious_faults
 
 
 def test_the_backtest_report_shows_any_fold_and_marks_the_best(open_report, demand):
@@ -24,7 +24,8 @@ def test_the_backtest_report_shows_any_fold_and_marks_the_best(open_report, dema
 def test_a_lone_model_is_one_row_beside_the_six_week_average(open_report, demand):
     result = hts.backtest(demand, horizon=7, folds=1, paths=400)
     page = open_report(result)
-    assert overflowing(page) == []
+    assert serious_faults(page) == [] and overflowing(page) == []
+    assert page.inner_text("#miss-share").endswith("%)")
     assert page.locator("#table-crps tbody th").all_inner_texts() == [
         "The forecast (pooled, mint)",
         "For comparison: the six-week average (moving-average, base)",

@@ -1,10 +1,12 @@
+import re
+
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
 import hts
-from tests.output.pages import MARKUP, overflowing, plotted
+from tests.output.pages import FORMULA, MARKUP, downloaded, overflowing, plotted, serious_faults
 from tests.panels import demand_of, hierarchy_of
 
 
@@ -83,3 +85,34 @@ def test_a_few_nested_places_are_all_shown_and_crews_are_not_mentioned_unasked(o
     assert "crew" not in page.inner_text("main").lower()
     page = open_report(hts.forecast(demand, models="naive", horizon=3, paths=20, service_level=0.9))
     assert all(page.inner_text(table).count("clinic") == 23 for table in ("#heat", "#capacity"))
+
+
+def test_in_a_sandbox_asked_totals_follow_the_series_and_download(page, in_a_sandbox, demand, tmp_path):
+    rows = pd.DataFrame({"scenario": [FORMULA], "date": "2021-04-02", "percent": 100})
+    result = hts.forecast(
+        demand, models="naive", horizon=35, paths=20, totals="month", scenario=rows, service_level=0.9
+    )
+    result.save(tmp_path / "run")
+    frame = in_a_sandbox("run/report.html")
+    frame.locator("body[data-ready] #key-1").select_option("Hull")
+    head, march, april = downloaded(page, "#totals-month", frame)
+    assert [head[-1], march[0], april[0]] == [f"If: {FORMULA}", "Mar 2021", "1 to 4 Apr 2021"]
+    hull = "level == 'area/site' and site == 'Hull'"
+    figures = [*result.totals("month").query(hull).iloc[1][["mean", "q05", "q95"]]]
+    figures.append(result.tables["scenario_totals_month"].query(hull)["mean"].iloc[1])
+    assert list(map(float, april[1:])) == pytest.approx(figures, abs=0.51)
+    peak = result.tables["scenario_capacity"].query("level == 'total'")["units"].max()
+    assert float(downloaded(page, "#capacity-1", frame)[1][-2]) == peak
+    assert frame.locator(".download").count() == frame.locator("table").count()
+
+
+def test_months_are_worded_as_months_and_set_against_those_that_last_year_has(open_report):
+    demand = demand_of(np.random.default_rng(0).poisson(3000, 48), freq="month", start="2020-01-01")
+    result = hts.forecast(demand, models="naive", horizon=15, paths=20, holidays="GB-WLS")
+    page = open_report(result)
+    assert page.inner_text("header p") == "Jan 2024 to Mar 2025 · 15 months, from data up to Dec 2023"
+    assert not re.search(r"\b1 [A-Z][a-z]{2}\b|New Year", page.text_content("main"))
+    ratio = result.summary()["mean"][:12].sum() / demand.values[0, -12:].sum()
+    assert page.inner_text("#against").startswith(f"{abs(ratio - 1):.1%}")
+    assert "12 of 15 months" in page.inner_text("#last-year")
+    assert serious_faults(page) == []
