@@ -7,9 +7,11 @@ import numpy as np
 
 _EXACT = 1e-3
 _NEAR = 0.04
+_NEARLY_LARGEST = 0.9
 _AGREEING = 0.85
 _MOST_TRIED = 1000
 _MOST_SOLVED = 300
+_MOST_RIVALS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,9 @@ def find_subtotals(values: np.ndarray, labels: np.ndarray, named: np.ndarray) ->
                 continue
             if _agree(values[row], values[parts].sum(axis=0), tolerance, least=1 if named[row] else 3):
                 sums[row], rough[row] = True, not _agree(values[row], values[parts].sum(axis=0), _EXACT, least=1)
-                telling = _beyond_chance(values[row], len(values)) and (loose or _varied(values[parts[0]], values[row]))
+                telling = _beyond_chance(values[row], len(values)) and (
+                    loose or _varied(values[parts[size[parts].argmax()]], values[row])
+                )
                 trusted[row] = vouched or telling
                 break
         seen[row] = True
@@ -63,10 +67,14 @@ def find_subtotals(values: np.ndarray, labels: np.ndarray, named: np.ndarray) ->
     sums = trusted | (
         twins & trusted.any() & np.array([len(set(each)) > 3 and _beyond_chance(each, len(values)) for each in values])
     )
+    if not trusted[top] and len(overlapping := _rival_totals(values, order[~sums[order]])):
+        sums[overlapping] = rough[overlapping] = True
     rest = ~sums & (np.arange(len(values)) != top)
     times = round(size[rest].sum() / size[top])
     repeated = times > 1 and _agree(times * values[top], values[rest].sum(axis=0), _EXACT)
-    return Subtotals(sums, rough, int(top) if repeated and _varied(values[order[0]], values[top]) else None)
+    return Subtotals(
+        sums, rough, int(top) if repeated and _varied(values[order[len(order) // 2]], values[top]) else None
+    )
 
 
 def _candidates(
@@ -79,7 +87,8 @@ def _candidates(
     if row in solved:
         yield "solved", solved[row]
     places = np.flatnonzero(details)
-    if details.sum() + 1 + (size[~details] < size[row]).sum() >= len(size):
+    # A second national row may leave out a few small sites, and so be nearly the sum of all of them.
+    if size[row] == size.max() or (len(places) > 3 and size[row] > _NEARLY_LARGEST * size.max()):
         yield "all", places
     for beside in (places[places > row], places[places < row][::-1]):
         if len(beside):
@@ -99,8 +108,23 @@ def _solved(values: np.ndarray, order: np.ndarray) -> dict[int, np.ndarray]:
             independent.append(row)
         elif independent:
             weights = np.linalg.lstsq(values[independent].T, values[row])[0]
-            found[row] = np.array(independent)[weights > 0.5]
+            # Equal rows have one place in the basis, whose weight says how many of them are parts.
+            alike = (order[(values[order] == values[each]).all(axis=1)] for each in independent)
+            counts = np.round(weights).clip(0).astype(int)
+            found[row] = np.concatenate([each[each != row][:count] for each, count in zip(alike, counts, strict=True)])
     return found
+
+
+def _rival_totals(values: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """The few largest rows, if one is the sum of all the small ones and the others move with it, as its parts would."""
+    total = values[order[-1]]
+    for count in range(2, min(_MOST_RIVALS, len(order) - 3) + 1) if _beyond_chance(total, len(values)) else []:
+        if _agree(total, values[order[:-count]].sum(axis=0), _EXACT):
+            rivals = values[order[-count:-1]]
+            # If a row is part of the total, what it leaves varies less than the total does.
+            within = (rivals <= total).all() and (np.diff(total - rivals).std(axis=1) < np.diff(total).std()).all()
+            return order[-count:] if within else order[:0]
+    return order[:0]
 
 
 def _twins(values: np.ndarray, order: np.ndarray, sums: np.ndarray) -> np.ndarray:
