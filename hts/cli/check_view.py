@@ -1,35 +1,18 @@
-"""How the data were read, as JSON and for a person."""
-
-from typing import Any
+"""How the data were read, for a person."""
 
 import numpy as np
+import pandas as pd
 
 from hts.cli.terminal import number, results, show_table
 from hts.jobs.check import Checked
+from hts.questions import quoted
 
-
-def check_facts(checked: Checked) -> dict[str, Any]:
-    demand, problems = checked.demand, checked.problems
-    dates = {name: problems[name].map(demand.freq.write) for name in ("date", "end")}
-    hierarchy, total = demand.hierarchy, float(np.nansum(demand.values))
-    return {
-        "series": hierarchy.size,
-        "bottom_series": hierarchy.bottom.size,
-        "levels": {level.name: level.size for level in hierarchy.levels},
-        "start": demand.freq.write(demand.dates[0]),
-        "end": demand.freq.write(demand.dates[-1]),
-        "freq": demand.freq.name,
-        "periods": len(demand.dates),
-        "total": int(total) if total.is_integer() else total,
-        "missing_values": int(np.isnan(demand.values).sum()),
-        **demand.account,
-        "notes": list(demand.notes),
-        "data_problems": problems.assign(**dates).to_dict("records"),
-    }
+_BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇█", "_.-=+*#@"
+_WIDTH = 60
 
 
 def show_check(checked: Checked) -> None:
-    demand, facts, console = checked.demand, check_facts(checked), results()
+    demand, facts, console = checked.demand, checked.facts(), results()
     span = f"{demand.freq.count(facts['periods'])} from {facts['start']} to {facts['end']}"
     if demand.freq.name == "week":
         span += f", dated by their {'last' if demand.freq.week_ending else 'first'} day"
@@ -45,3 +28,24 @@ def show_check(checked: Checked) -> None:
     console.print()
     for note in demand.notes:
         console.print(f"- {note}", soft_wrap=True)
+
+    usual, proposed = facts["usual"], facts["proposed"]
+    console.print(f"\nOne row is {facts['row']}.", soft_wrap=True)
+    console.print(f"A usual {usual['per']} has {number(usual['amount'])} {demand.name}.")
+    if facts["bottom_series"] > 1:
+        console.print("The largest series:")
+        for each in facts["largest"]:
+            console.print(f"  {each['share']:6.1%}  {each['series']} ({number(each['total'])})", soft_wrap=True)
+    elif proposed["structure"] and not demand.hierarchy.columns:
+        series = f"{'at least ' * proposed['sampled']}{proposed['series']:,} series"
+        console.print(f"To forecast {series}, pass --structure {quoted(proposed['structure'])}", soft_wrap=True)
+    bars = _BARS if console.encoding.startswith("utf") else _PLAIN_BARS
+    console.print(f"{facts['start'][:10]} {sparkline(checked.amounts()[1], bars)} {facts['end'][:10]}", soft_wrap=True)
+
+
+def sparkline(amounts: pd.Series, bars: str = _BARS) -> str:
+    """Means of equal spans, from zero up. A span of which nothing is known is blank."""
+    means = amounts.groupby(np.arange(len(amounts)) // -(-len(amounts) // _WIDTH)).mean()
+    low = min(means.min(), 0)
+    heights = (means - low) / (means.max() - low or 1) * (len(bars) - 1)
+    return "".join(" " if np.isnan(height) else bars[round(height)] for height in heights)

@@ -23,6 +23,18 @@ class ReadFrom(tuple[Any, ...]):
         return ReadFrom, ()
 
 
+@dataclass(frozen=True)
+class Proposal:
+    """The structure that a file's label columns suggest, whatever it was read with."""
+
+    structure: str | None = None
+    series: int = 1
+    others: tuple[str, ...] = ()
+    """Label columns that could be keys too."""
+    sampled: bool = False
+    """Whether it rests on a sample of a large file, which may then have more series."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Demand:
     """Every bottom series on one unbroken run of dates, as `hts.read` gives it."""
@@ -58,6 +70,9 @@ class Demand:
     summed_gaps: SummedGaps | None = None
     read_from: ReadFrom = field(default_factory=ReadFrom)
     """By the hour, its files and frames, which may also be the log of job times."""
+    row: str | None = None
+    """What one of the input's rows was taken to be, such as `one incident`."""
+    proposal: Proposal = Proposal()
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -8,6 +8,10 @@ from hts.options.declare import Date, File, Items, Names, Option, Options, Plain
 
 Conditions = Option[str | Sequence[str] | Mapping[str, Any], tuple[str, ...]]
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DOUBTS = (
+    *("repeated-ids", "reused-ids", "unused-counts", "rising-values", "longer-periods"),
+    *("similar-labels", "unknown-counts"),
+)
 _PERIODS = ("hour", "2h", "3h", "4h", "6h", "8h", "12h", "day", "week", "month", "quarter")
 
 
@@ -46,6 +50,16 @@ class ReadOptions(DialectOptions):
     )
     value: Plain[str | None] = Option(None, "text", "The column of counts.", "COL")
     count_rows: Plain[bool] = Option(False, "switch", "Each row is one incident.")
+    count_distinct: Plain[str | None] = Option(
+        None, "text", "Each value of this column is one incident, at its earliest time.", "COL"
+    )
+    running_totals: Plain[bool] = Option(False, "switch", "The values are cumulative.")
+    values_per: Plain[str | None] = Option(
+        None,
+        "text",
+        "Each value is for this period, though rows come more often.",
+        choices=("day", "week", "month", "quarter"),
+    )
     wide: Names = Option((), "list", "Columns that are each a series; * matches any text.", "A,B")
     sheet: Plain[str | None] = Option(None, "text", "The workbook's sheet.", "NAME")
     header_row: Plain[int | None] = Option(None, "integer", "The row of column names, from 1.", "N", minimum=1)
@@ -75,3 +89,10 @@ class ReadOptions(DialectOptions):
         (), "list", "The ages at which bands start; 18,75 for patient rows if omitted.", "AGE,AGE"
     )
     allow_negative: Plain[bool] = Option(False, "switch", "The values are not demand and may be negative.")
+    accept: Names = Option(
+        (), "list", "Doubts that you have looked into, as their warnings name them.", "DOUBT", _DOUBTS
+    )
+
+    def __post_init__(self) -> None:
+        if self.count_distinct:
+            vars(self)["count_rows"] = True

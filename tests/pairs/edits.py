@@ -41,6 +41,22 @@ def use_an_old_name(s, rows):
     return rows.assign(site=rows["site"].mask((rows["site"] == "Brook") & (rows["period"] < s.origin // 2), "Bury"))
 
 
+def send_more_vehicles(s, rows):
+    rows = rows.assign(incident=[f"J{number}" for number in rows.index])
+    return pd.concat([rows, rows[::3]]).sort_values("date", kind="stable", ignore_index=True)
+
+
+def accumulate(s, rows):
+    # A renamed site's total carries on, but a new column starts from nothing.
+    site = rows["site"] if s["shape"] == "wide" else rows["site"].replace("Bury", "Brook")
+    return rows.assign(jobs=rows.groupby([site, "kind"])["jobs"].cumsum())
+
+
+def repeat_next_day(s, rows):
+    copies = rows.assign(date=rows["date"] + pd.Timedelta(days=1))
+    return pd.concat([rows, copies]).sort_values("date", kind="stable", ignore_index=True)
+
+
 def suppress(s, rows):
     marks = np.where(rows.index % 2, "<2", "few")
     return rows.assign(jobs=rows["jobs"].astype(str).mask(rows["jobs"] == 1, marks))

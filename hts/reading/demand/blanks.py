@@ -7,9 +7,11 @@ import pyarrow as pa
 from hts.data.frequency import on_the_clock
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
+from hts.questions import Answer, Question
 from hts.reading.demand.columns import Columns
 from hts.reading.demand.ledger import Ledger
 from hts.reading.files.cells import BLANKS, TOTAL_LIKE, encode, fold, is_text
+from hts.reading.files.notes import accepting, doubt, flags, guess
 from hts.reading.values.dates import Days
 from hts.reading.values.table import Table
 
@@ -23,7 +25,8 @@ def fill_down(table: Table, date: list[str], named: set[str], options: ReadOptio
         if options.blanks == "above":
             raise InputError(f"{table.name} is too large for --blanks above. Write the date and labels in every row.")
         return
-    if not any(table.empty_cells(name).any() for name in {*date, *named}):
+    # A running total is told from the others by labels that the structure may not name.
+    if not options.running_totals and not any(table.empty_cells(name).any() for name in {*date, *named}):
         return
     # Other columns of words show which rows are distinct, and may hold the names of totals.
     shared = filter(table.in_every_part, dict.fromkeys(table.columns))
@@ -36,14 +39,15 @@ def fill_down(table: Table, date: list[str], named: set[str], options: ReadOptio
         first = table.place(int(blank.argmax()))
         if "above" in verdicts.values():
             table.overlay[name] = table.raw(name).take(np.where(blank, sheet.above[name], np.arange(len(table))))
-            undo = "" if options.blanks else " If they mean not known, pass --blanks unknown."
-            table.notes.append(
-                f"In '{name}', {blank.sum():,} blanks repeat the cell above (the first is {first}).{undo}"
-            )
+            note = f"In '{name}', {blank.sum():,} blanks repeat the cell above (the first is {first})."
+            undo = "If they mean not known, pass --blanks unknown."
+            table.notes.append(note if options.blanks else guess(f"{note} {undo}", blanks="above"))
         elif name in named and blank.sum() > 2:
+            answers = Answer("The same as above", {"blanks": "above"}), Answer("Not known", {"blanks": "unknown"})
             raise InputError(
                 f"{first}: the blank in '{name}' could mean the same as above, or not known. "
-                "Pass --blanks above or --blanks unknown."
+                "Pass --blanks above or --blanks unknown.",
+                question=Question(f"What does a blank in '{name}' mean?", answers),
             )
 
 
@@ -143,7 +147,8 @@ def set_aside_empty(ledger: Ledger, columns: Columns, read: Days, options: ReadO
         else:
             lost &= ~table.empty_rows()
         mend = "Pass --blanks above if a blank means the date above it, or --blanks unknown to leave them out."
-        ledger.require_most(lost, "date", mend)
+        above = [Answer("Give each the date above it", {"blanks": "above"})] * (not options.blanks)
+        ledger.require_most(lost, "date", mend, *above)
     ledger.set_aside(undated, "they have no date")
     if not columns.values or undated.all():
         return
@@ -170,8 +175,37 @@ def set_aside_empty(ledger: Ledger, columns: Columns, read: Days, options: ReadO
         ledger.set_aside(days > end, f"the counts after {end} are blank")
 
 
+def blank_counts(table: Table, columns: Columns, *also: str) -> np.ndarray:
+    """A mask of the rows in which every count is blank, or is `also` one of these."""
+    return np.logical_and.reduce([_marked(table.raw(name), BLANKS.union(also)) for name in columns.values])
+
+
+def read_counts(table: Table, column: str, rows: np.ndarray, options: ReadOptions) -> np.ndarray:
+    stand_in = None
+    if options.suppressed:
+        written = ".".join(map(str, options.suppressed))
+        stand_in = np.nan if written == "missing" else pd.to_numeric(written, errors="coerce")
+        if written != "missing" and not 0 <= stand_in < np.inf:
+            raise InputError(f"--suppressed takes missing or a number, not '{written}'.")
+    elif options.suppressed_marks:
+        raise InputError("--suppressed-marks needs --suppressed N, the number to read in their place.")
+    values = table.numbers(column, stand_in, rows, suppressed_marks(options))
+    if not options.allow_negative and (negative := values < 0).any():
+        answers = [Answer("Yes, these values can be negative", {"allow_negative": True})]
+        if len(set(values[negative])) == 1 and not options.suppressed:
+            marks = {"suppressed_marks": [f"{values[negative][0]:g}"], "suppressed": "missing"}
+            answers.insert(0, Answer("No, it stands for not known", marks))
+        raise InputError(
+            f"{table.place(int(rows[negative.argmax()]))}, column '{column}': "
+            f"{values[negative][0]:g} is negative. Correct it, "
+            "leave it blank if it means not known, or pass --allow-negative if the values are not demand.",
+            question=Question(f"'{column}' holds {values[negative][0]:g}. Is that a real value?", tuple(answers)),
+        )
+    return values
+
+
 def small_counts_warning(
-    table: Table, columns: Columns, rows: np.ndarray, series: np.ndarray, value: np.ndarray
+    table: Table, columns: Columns, rows: np.ndarray, series: np.ndarray, value: np.ndarray, options: ReadOptions
 ) -> list[str]:
     """Where no count is below some threshold, and the unknown ones are in series that keep touching it."""
     unknown, positive = np.isnan(value), value > 0
@@ -188,10 +222,16 @@ def small_counts_warning(
         if fold(text) in BLANKS
     }
     marks = ",".join(sorted(written or {"blank"}))
-    return [
-        f"Warning: {marks} seems to hide counts under {least:g}, since none is written. Taken as missing, they leave "
-        f"small series too high. If so, pass --suppressed-marks '{marks}' --suppressed {least // 2:g}."
-    ]
+    settling = {"suppressed_marks": marks, "suppressed": f"{least // 2:g}"}
+    answers = (
+        Answer(f"A count under {least:g}", settling),
+        accepting("The count is not known", "unknown-counts", options),
+    )
+    warning = (
+        f"{marks} seems to hide counts under {least:g}, since none is written. Taken as missing, they leave small "
+        f"series too high. If so, pass {flags(**settling)}; if not, pass --accept unknown-counts."
+    )
+    return [doubt(warning, Question(f"No count is under {least:g}. What does {marks} stand for?", answers))]
 
 
 def _marked(cells: pa.ChunkedArray, marks: frozenset[str]) -> np.ndarray:

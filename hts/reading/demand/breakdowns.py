@@ -6,26 +6,26 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from hts.questions import quoted
 from hts.reading.demand.columns import RESERVED, Columns
 from hts.reading.files.cells import BLANKS, SUPPRESSED, fold, is_number
 from hts.reading.files.date_forms import read_date
-from hts.reading.values.labels import quoted
 from hts.reading.values.table import Table
 from hts.reading.values.time_forms import read_time
 from hts.structure import MISSING
 
-_MOST_LABELS = 200
+_MOST_LABELS, _MOST_IN_A_LONG_FILE = 200, 1000
 _MOST_SUGGESTED = 5
 _BYTES_A_HASH = 32
 
 
 def find_breakdowns(table: Table, columns: Columns, rows: np.ndarray) -> dict[str, pd.Categorical]:
     used = {*columns.date, *columns.values, *columns.keys, *columns.keys.values(), *columns.header_keys}
-    found = {}
+    found, most = {}, np.clip(len(rows) // 6, _MOST_LABELS, _MOST_IN_A_LONG_FILE) if columns.values else _MOST_LABELS
     for column in table.columns:
-        if column not in used and len(set(table.sample(column))) <= _MOST_LABELS and table.in_every_part(column):
+        if column not in used and len(set(table.sample(column))) <= min(most, 450) and table.in_every_part(column):
             codes, texts = table.encoded(column)
-            if 1 < len(texts) <= _MOST_LABELS and not all(map(_is_figure, texts)):
+            if 1 < len(texts) <= most and not all(map(is_figure, texts)):
                 found[column] = pd.Categorical([text.strip() or MISSING for text in texts]).take(codes[rows])
     return found
 
@@ -72,21 +72,27 @@ def summed_over_note(labels: Mapping[str, pd.Categorical], keys: tuple[str, ...]
     suggested = list(dict.fromkeys([*keys, *summed, *parents]))
     if len(suggested) > _MOST_SUGGESTED:
         return [f"{note} To forecast by any of them, name it in --structure."]
+    return [f"{note} To forecast each apart, pass --structure {quoted(formula_of(labels, suggested, keys))}."]
+
+
+def formula_of(labels: Mapping[str, pd.Categorical], names: list[str], keys: tuple[str, ...] = ()) -> str:
+    """Each column under the finest that it nests in, and those chains crossed. Only `keys` may be aliases."""
     chains: list[list[str]] = []
-    for name in sorted(suggested, key=lambda each: len(labels[each].categories)):
-        chain = next((each for each in chains if nests_in(labels[name], labels[each[-1]])), None)
+    for name in sorted(names, key=lambda each: len(labels[each].categories)):
+        above = [each for each in chains if nests_in(labels[name], labels[each[-1]])]
+        chain = max(above, key=lambda each: len(labels[each[-1]].categories), default=None)
         if chain is None:
             chains.append([name])
         elif name in keys or not nests_in(labels[chain[-1]], labels[name]):
             chain.append(name)
-    formula = "*".join("/".join(map(_in_formula, chain)) for chain in sorted(chains, key=len, reverse=True))
-    return [f"{note} To forecast each apart, pass --structure {quoted(formula)}."]
+    chains.sort(key=lambda chain: min(map(names.index, chain)))
+    return "*".join("/".join(map(_in_formula, chain)) for chain in chains)
 
 
 def _in_formula(name: str) -> str:
-    return f"`{name}`" if re.search(r"[/*()]", name) else name.upper() if name in RESERVED else name
+    return f"`{name}`" if re.search(r"[/*()+]", name) else name.upper() if name in RESERVED else name
 
 
-def _is_figure(text: str) -> bool:
+def is_figure(text: str) -> bool:
     timed = ":" in text and read_time(text) is not None
     return bool(fold(text) in BLANKS or is_number(text) or SUPPRESSED.fullmatch(text) or read_date(text) or timed)

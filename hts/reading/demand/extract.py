@@ -14,6 +14,7 @@ from hts.reading.demand.filters import conditions_by_column, filter_headings, fi
 from hts.reading.demand.gathering import gather
 from hts.reading.demand.lookup import Lookup
 from hts.reading.demand.melting import one_row_a_period
+from hts.reading.demand.rows.sample import Sampler
 from hts.reading.files.cells import fold
 from hts.reading.files.sources import open_parts
 from hts.reading.values.labels import rename_columns, renamed, renames_by_column
@@ -33,6 +34,8 @@ class Extract:
     lookup: Lookup | None
     unmatched: np.ndarray
     """(rows,) whether the lookup lacks its labels."""
+    sampler: Sampler | None
+    """For a log, since `table` keeps only the columns that are used."""
     written: Table | None = None
     """For one extract of several, the table before a log's rows were gathered."""
 
@@ -54,11 +57,10 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
     sources = list(source) if isinstance(source, list | tuple) else [source]
     renames = renames_by_column(options.rename)
     opened = open_parts(sources, "demand", options, options.sheet, options.header_row, streamable=options.count_rows)
-    table, options = one_row_a_period(Table.of(opened, options), options)
+    joined = None if options.lookup is None else read_table(options.lookup, "lookup", options)
+    table, options = one_row_a_period(Table.of(opened, options), options, joined)
     formula = parse_formula(options.structure or ("series" if options.wide else None))
-    lookup = None
-    if options.lookup is not None:
-        lookup = Lookup.of(read_table(options.lookup, "lookup", options), table, wide=bool(options.wide))
+    lookup = None if joined is None else Lookup.of(joined, table, wide=bool(options.wide))
 
     date = choose_date(table, options, formula.columns)
     conditions = [column for _, column in conditions_by_column(options)]
@@ -66,14 +68,15 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
     named = {found for name in wanted if (found := table.find(name))} - {options.value and table.find(options.value)}
     fill_down(table, date, named, options)
     written = table if options.one_of_several else None
-    if options.count_rows:
+    sampler = Sampler(table) if options.count_rows else None
+    if sampler:
         # Only the named columns are kept, so a misspelt name must be caught while the rest can still be offered.
         for name in wanted:
             if not (lookup and lookup.table.find(name)):
                 table.require(name)
         if not formula.columns and not any(part.batches for part in table.parts):
             named |= set(find_breakdowns(table, Columns(date, [], {}, {}), np.arange(0)))
-        table = gather(table, date, named, options)
+        table = gather(table, date, named, options, sampler)
 
     changed, unmatched = rename_columns(table, renames), np.zeros(len(table), bool)
     by_heading = lookup if lookup and not table.find(lookup.shared[0]) else None
@@ -92,7 +95,7 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
             f"--rename: {unknown_name('column', next(iter(renames)), [*table.columns[:60], *columns.header_keys])}"
         )
     table.notes += lookup.table.notes if lookup else []
-    return Extract(table, columns, formula, options, changed, lookup, unmatched, written)
+    return Extract(table, columns, formula, options, changed, lookup, unmatched, sampler, written)
 
 
 def _with_heading_labels(

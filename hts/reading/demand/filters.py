@@ -46,6 +46,16 @@ def apply_filters(ledger: Ledger, options: ReadOptions, headings: Collection[str
     return passing
 
 
+def passing_rows(table: Table, options: ReadOptions) -> np.ndarray:
+    """A mask of the rows that pass those filters whose columns the table has."""
+    passing = np.ones(len(table), bool)
+    for (flag, given), wanted in conditions_by_column(options).items():
+        if column := table.find(given):
+            codes, texts = table.encoded(column)
+            passing &= passes(texts, flag, column, wanted, None)[codes]
+    return passing
+
+
 def filter_headings(columns: Columns, options: ReadOptions) -> Columns:
     """Without the wide columns whose labels do not pass."""
     passing, keys = np.ones(len(columns.values), bool), {plain_name(key): key for key in columns.header_keys}

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from tempfile import SpooledTemporaryFile
 from typing import TypeVar
 
@@ -21,6 +21,8 @@ from hts.data.frequency import HOURS
 from hts.options.reading import ReadOptions
 from hts.reading.demand.ledger import EXAMPLES
 from hts.reading.demand.repeats import fingerprints, identifies
+from hts.reading.demand.rows.distinct import further_rows
+from hts.reading.demand.rows.sample import Sampler
 from hts.reading.files.cells import encode, is_empty, is_text, one_type, whole
 from hts.reading.values.dates import split_stamps, typed_if_iso
 from hts.reading.values.periods import ends_in_time, parse_formatted
@@ -30,13 +32,13 @@ from hts.reading.values.time_forms import DAY, HOUR, read_time
 _PENDING_ROWS = 2**20
 _BUCKETS, _SPOOLED = 64, 2**18
 """A bucket goes to disk once it holds this many bytes."""
-_KINDS = 2 * EXAMPLES
+_KINDS = 4 * EXAMPLES
 Batch = TypeVar("Batch")
 Keyed = tuple[np.ndarray, np.ndarray]
 """Each row's code within a batch, and for each code 64 bits that mean the same in every batch."""
 
 
-def gather(table: Table, date: list[str], named: set[str], options: ReadOptions) -> Table:
+def gather(table: Table, date: list[str], named: set[str], options: ReadOptions, sampler: Sampler) -> Table:
     """All the rows of a `table`, streamed or whole, in the date's and the `named` columns."""
     names = list(dict.fromkeys([*date, *filter(named.__contains__, table.columns)]))
     keys: dict[str, Callable[[pa.ChunkedArray], Keyed]] = dict.fromkeys(names, _exact)
@@ -45,11 +47,14 @@ def gather(table: Table, date: list[str], named: set[str], options: ReadOptions)
         keys[date[0]] = partial(_moments, options=options, hourly=options.freq in HOURS and not timed)
     if timed:
         keys[date[-1]] = _hours if options.freq in HOURS else lambda cells: _exact(cells.is_null())
-    compared = [name for name in table.columns if table.in_every_part(name)] if identifies(table, set(names)) else []
+    further, seen = further_rows(table, date, options) if options.count_distinct else None, 0
+    compared = (
+        list(filter(table.in_every_part, table.columns)) if further is None and identifies(table, set(names)) else []
+    )
     vocabularies, tally = {name: _Vocabulary() for name in names}, _Tally(len(names) + 1)
 
     def keyed() -> Iterator[tuple[int, np.ndarray, Table, dict[str, Keyed]]]:
-        for number, rows, batch in _batches(table):
+        for number, rows, batch in table.batches():
             yield number, rows, batch, {name: keys[name](batch.raw(name)) for name in names}
 
     with ExitStack() as stack:
@@ -57,7 +62,11 @@ def gather(table: Table, date: list[str], named: set[str], options: ReadOptions)
         for number, rows, batch, found in _ahead(stack.enter_context(ThreadPoolExecutor(1)), keyed()):
             labels = [vocabularies[name].codes(*found[name], batch.raw(name)) for name in names]
             codes = [_KINDS * number + _kinds(batch, labels), *labels]
+            if further is not None:
+                codes[0] += 2 * further[seen : (seen := seen + len(rows))]
             tally.add(codes, rows)
+            if not sampler.whole:
+                sampler.add(batch, _date_hashes([found[name] for name in date[: len(date) - timed]]))
             if twins:
                 # The codes of labels already stand for their text.
                 exact = [pa.chunked_array([labels[at]]) for at, name in enumerate(names) if keys[name] is _exact]
@@ -72,30 +81,21 @@ def gather(table: Table, date: list[str], named: set[str], options: ReadOptions)
         columns = [each.take(code[own]) for each, code in zip(cells, tally.codes[1:], strict=True)]
         counted = replace(part, columns=names, rows=tally.rows[own], cells=columns.__getitem__, batches=None)
         repeats, empty = tally.repeats[own] if twins else None, tally.codes[0][own] % 2 == 1
+        counted = replace(counted, further=None if further is None else tally.codes[0][own] % 4 >= 2)
         parts.append(replace(counted, weights=tally.weights[own], repeats=repeats, empty=empty))
     notes = [*table.notes, *(note for part in parts for note in part.notes)]
     return Table(parts, table.dialect, list(dict.fromkeys(notes)))
 
 
 def _kinds(batch: Table, labels: list[np.ndarray]) -> np.ndarray:
-    """Odd for an empty row. In a log that is held whole the first few alike stay apart, for the ledger to cite."""
+    """Odd for an empty row; 2 is added for a further one. In a whole log the first few alike stay apart, to cite."""
     earlier = 0 if batch.parts[0].batches else pd.Series(group := _groups(labels)).groupby(group).cumcount()
-    return np.asarray(2 * np.minimum(earlier, EXAMPLES - 1) + batch.empty_rows(), np.int32)
+    return np.asarray(4 * np.minimum(earlier, EXAMPLES - 1) + batch.empty_rows(), np.int32)
 
 
-def _batches(table: Table) -> Iterator[tuple[int, np.ndarray, Table]]:
-    """The part's number, the rows' numbers and their cells."""
-    start = 0
-    for number, part in enumerate(table.parts):
-        if part.batches:
-            row = part.rows[0] if len(part.rows) else 0
-            for columns in filter(lambda columns: len(columns[0]), part.batches()):
-                rows = np.arange(row, row := row + len(columns[0]))
-                yield number, rows, Table([replace(part, rows=rows, cells=columns.__getitem__)], table.dialect)
-        elif size := len(part.rows):
-            filled = {name: cells.slice(start, size) for name, cells in table.overlay.items()}
-            yield number, np.asarray(part.rows), Table([part], table.dialect, overlay=filled)
-        start += len(part.rows)
+def _date_hashes(columns: list[Keyed]) -> np.ndarray:
+    hashes = [fingerprints([pa.chunked_array([keys.view("datetime64[s]")])])[codes] for codes, keys in columns]
+    return reduce(np.add, hashes)
 
 
 def _ahead(worker: ThreadPoolExecutor, batches: Iterator[Batch]) -> Iterator[Batch]:

@@ -7,9 +7,11 @@ from hts.data.frequency import HOURS, Frequency, on_the_clock
 from hts.data.spans import DAY, Periods
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
+from hts.questions import Answer, Question
 from hts.reading.demand.ledger import Ledger
-from hts.reading.demand.timeline import Timeline, refuse_strays, require_rows
+from hts.reading.demand.timeline import Timeline, other_period, refuse_strays, require_rows
 from hts.reading.files import limits
+from hts.reading.files.notes import doubt
 from hts.reading.values.clock import find_clock_changes, in_zone
 from hts.reading.values.dates import Days
 from hts.reading.values.spans import read_span
@@ -26,11 +28,12 @@ def hourly_timeline(ledger: Ledger, days: Days, options: ReadOptions) -> Timelin
         raise InputError(
             f"{table.name} has no times of day, which --freq {freq.name} needs. If they have a column of their own, "
             "name it after the date, as in --date Date,Time; otherwise leave out --freq. Daily data give "
-            "forecasts, but no crews by the hour."
+            "forecasts, but no crews by the hour.",
+            question=other_period("The data have no times of day."),
         )
     if options.blanks != "unknown":
         mend = "Fill in the times, leave out --freq, or pass --blanks unknown to do without those rows."
-        ledger.require_most(np.isnat(days.times), "time of day", mend)
+        ledger.require_most(np.isnat(days.times), "time of day", mend, Answer("Forecast by the day", {"freq": None}))
     ledger.set_aside(np.isnat(days.times), "they have no time of day")
     moments = days.moments(zone)
     since, until = _cut(options.since, "--since", freq, options), _cut(options.until, "--until", freq, options)
@@ -131,12 +134,14 @@ def _step(clock: pd.DatetimeIndex, freq: Frequency, name: str) -> int:
     if step == 1 or len(clock) < 6 or clock.minute.nunique() > 1:
         return 1
     if step == 24:
-        raise InputError(f"Every time in {name} is {clock[0]:%H:%M}, so the data are not by hour. Leave out --freq.")
+        message = f"Every time in {name} is {clock[0]:%H:%M}, so the data are not by hour. Leave out --freq."
+        raise InputError(message, question=other_period("The data are not by hour."))
     if hours[0] % step or HOURS[freq.name] % step:
         mend = "Periods begin at midnight, so leave out --freq" if hours[0] % step else f"Pass --freq {step}h"
         raise InputError(
             f"The rows of {name} are blocks of {step} hours from {hours[0]:02}:00, which do not fit into "
-            f"{freq.noun}s. {mend}."
+            f"{freq.noun}s. {mend}.",
+            question=other_period(f"The data are {step} hours apart.", None if hours[0] % step else f"{step}h"),
         )
     return step
 
@@ -165,8 +170,10 @@ def _midnight_warning(times: np.ndarray, weights: np.ndarray) -> list[str]:
     usual = 1.5 * max(on_the_hour[23], on_the_hour[1])
     if exactly - usual <= max(5 * np.sqrt(usual + 1), 0.1 * neighbours):
         return []
-    return [
-        f"Warning: {exactly:,.0f} incidents are timed at 00:00 exactly, where about {usual / 1.5:,.0f} would be "
+    warning = (
+        f"{exactly:,.0f} incidents are timed at 00:00 exactly, where about {usual / 1.5:,.0f} would be "
         "expected. Their time was probably not known, so the first hour of the day is too high and the others too "
         "low. Correct their times, or leave out --freq."
-    ]
+    )
+    text = f"{exactly:,.0f} incidents are timed at midnight exactly, as if their time was not known. Do without times?"
+    return [doubt(warning, Question(text, (Answer("Yes, forecast by the day", {"freq": None}),)))]

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from hts.errors import InputError
+from hts.questions import Answer, Question
+from hts.reading.files.notes import doubt
 from hts.reading.values.table import Table
 
 EXAMPLES = 5
@@ -25,7 +27,7 @@ class Ledger:
         """How many of the file's rows these stand for."""
         return int(self.weights(rows).sum())
 
-    def require_most(self, lacking: np.ndarray, what: str, mend: str) -> None:
+    def require_most(self, lacking: np.ndarray, what: str, mend: str, *answers: Answer) -> None:
         """Warn if many of the rows still kept are `lacking` something, and stop if very many are."""
         lacking = lacking & self.kept
         lost, kept = self.count(lacking), self.count(self.kept)
@@ -33,9 +35,11 @@ class Ledger:
             message = (
                 f"{lost:,} of {kept:,} rows have no {what} (the first is {self.table.place(int(lacking.argmax()))})."
             )
+            leave = Answer("Leave them out", {"blanks": "unknown"})
+            question = Question(f"{lost:,} rows have no {what}. What should be done with them?", (*answers, leave))
             if lost > _MOST_LOST * kept:
-                raise InputError(f"{message} {mend}")
-            self.table.notes.append(f"Warning: {message} Without them, demand is too low. {mend}")
+                raise InputError(f"{message} {mend}", question=question)
+            self.table.notes.append(doubt(f"{message} Without them, demand is too low. {mend}", question))
 
     def set_aside(self, rows: np.ndarray, reason: str, *, asked: bool = False) -> None:
         """`rows` is a mask. Unless the user `asked` for it, this is also noted."""

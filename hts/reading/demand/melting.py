@@ -10,6 +10,8 @@ import pyarrow as pa
 from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
+from hts.questions import Answer, Question
+from hts.reading.demand.columns import counted_from
 from hts.reading.files.cells import TOTAL_LIKE, fold, one_type, plain
 from hts.reading.files.date_forms import read_date, without_affixes
 from hts.reading.files.layout import period_of_heading
@@ -23,11 +25,15 @@ Across = dict[str, dict[str, str]]
 """For each column that becomes rows, what those rows get in each new column."""
 
 
-def one_row_a_period(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
+def one_row_a_period(table: Table, options: ReadOptions, lookup: Table | None) -> tuple[Table, ReadOptions]:
     """If periods run across the columns, the table with a row for each cell, and the options that read that."""
     if options.count_rows or (options.value and table.find(options.value)):
         return table, options
-    absent = [name for name in parse_formula(options.structure).columns if not table.find(name)]
+    absent = [
+        name
+        for name in parse_formula(options.structure).columns
+        if not (table.find(name) or (lookup and lookup.find(name)))
+    ]
     across = [_hours(part.columns) for part in table.parts]
     if all(across) and not _are_times(table, across[0], options):
         across = [{}]
@@ -40,7 +46,14 @@ def one_row_a_period(table: Table, options: ReadOptions) -> tuple[Table, ReadOpt
     others = [name for name in table.columns if name not in across[0]]
     if unit != "hour" and any(_mostly_dates(table.sample(name)) for name in others):
         if unit == "date" and not options.date and not options.wide:
-            raise InputError(f"{table.name} has dates both down a column and across the top. Pass --value or --wide.")
+            answers = (
+                Answer("The rows: each column is a series", counted_from(wide=list(across[0]))),
+                Answer(f"The rows: use only '{last}'", counted_from(value=last)),
+            )
+            raise InputError(
+                f"{table.name} has dates both down a column and across the top. Pass --value or --wide.",
+                question=Question("There are dates down the side and across the top. Which date the demand?", answers),
+            )
         return table, options
     taken = {fold(name) for name in (*added, count)}
     dropped = {

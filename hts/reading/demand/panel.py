@@ -19,8 +19,11 @@ from hts.reading.demand.columns import Columns
 from hts.reading.demand.entries import read_entries
 from hts.reading.demand.extract import Extract, open_extract
 from hts.reading.demand.filters import apply_filters
+from hts.reading.demand.judging import judge_counts, judge_log, judge_values
 from hts.reading.demand.ledger import Ledger
 from hts.reading.demand.repeats import repeated_amounts
+from hts.reading.demand.rows.longer_periods import one_value_a_period
+from hts.reading.demand.rows.running_totals import share_with_missing, take_differences
 from hts.reading.demand.totals import Records
 from hts.reading.files import limits
 from hts.reading.values.periods import read_days
@@ -49,8 +52,16 @@ def read_demand(source: Any, given: ReadOptions) -> Demand:
 def read_panel(source: Any, given: ReadOptions) -> Panel:
     extract, hourly = open_extract(source, given), given.freq in HOURS
     table, columns, options = extract.table, extract.columns, extract.options
-    ledger, days = Ledger(table), read_days(table, columns.date, options, timed=hourly)
+    timed = hourly or options.running_totals or options.values_per == "day"
+    ledger, days = Ledger(table), read_days(table, columns.date, options, timed=timed)
+    if options.count_distinct:
+        further = np.concatenate([part.further for part in table.parts if part.further is not None])
+        ledger.set_aside(further, f"they repeat the '{options.count_distinct}' of an earlier row", asked=True)
     set_aside_empty(ledger, columns, days, options)
+    if options.values_per:
+        days = one_value_a_period(ledger, columns, days, options)
+    if options.running_totals:
+        take_differences(ledger, columns, days, options)
     # The whole file sets the span and shows which periods were recorded, whatever the filters keep of them.
     if hourly:
         line = hours.hourly_timeline(ledger, days, options)
@@ -72,9 +83,16 @@ def read_panel(source: Any, given: ReadOptions) -> Panel:
     if hourly and not options.timezone:
         changes = hours.clock_changes(line, days, rows, records.value)
         table.notes += _clock_note(line, changes)
+    judged = judge_log(extract) if options.count_rows else judge_counts(extract, rows, records, line)
+    if columns.values:
+        table.notes += judge_values(values, hierarchy, line, options)
     absent = ~line.recorded if changes is None else ~line.recorded & ~changes
+    if options.running_totals:
+        skipped = absent_but_busy(values.sum(axis=0), ~absent, line.freq)
+        table.notes += share_with_missing(values, skipped)
+        absent = absent & ~skipped
     values, absent, summed_gaps = in_periods(values, absent, line, table.notes)
-    repeated = repeated_amounts(table, columns, rows, cell, records.value)
+    repeated = np.zeros(len(rows)) if options.count_distinct else repeated_amounts(table, columns, rows, cell, records)
     for doubled in (line.twice, changes):
         if doubled is not None:
             repeated[doubled[records.day]] = 0
@@ -90,7 +108,7 @@ def read_panel(source: Any, given: ReadOptions) -> Panel:
         line.periods.as_unit("ns"),
         values,
         line.wanted,
-        (value if options is given else given.value) or ("incidents" if options.count_rows else "demand"),
+        (value if options is given else given.value) or judged.counted,
         options.allow_negative,
         tuple(dict.fromkeys([*table.notes, *hierarchy.shared_children()])),
         _resolved(given, extract, line, value),
@@ -101,6 +119,8 @@ def read_panel(source: Any, given: ReadOptions) -> Panel:
         clock_changes=changes if changes is not None and changes.any() else None,
         summed_gaps=summed_gaps,
         read_from=ReadFrom((source if isinstance(source, list | tuple) else [source]) if hourly else ()),
+        row=judged.row,
+        proposal=judged.proposal,
     )
     return Panel(demand, extract, ledger, line, cell)
 

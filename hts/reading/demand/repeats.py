@@ -8,24 +8,26 @@ import pyarrow as pa
 
 from hts.reading.demand.breakdowns import any_twice
 from hts.reading.demand.columns import Columns
+from hts.reading.demand.totals import Records
 from hts.reading.files.cells import flat, is_text, words
 from hts.reading.values.table import Table
 
-_ID_WORDS = {"id", "no", "ref", "reference", "number", "key", "uuid", "guid"}
+ID_WORDS = {"id", "no", "ref", "reference", "number", "key", "uuid", "guid"}
 _MOSTLY = 0.7
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], np.uint64)
 
 
 def repeated_amounts(
-    table: Table, columns: Columns, rows: np.ndarray, cell: np.ndarray, amount: np.ndarray
+    table: Table, columns: Columns, rows: np.ndarray, cell: np.ndarray, records: Records
 ) -> np.ndarray:
-    """How much of each entry's `amount` is repeated. It comes from one of the table's `rows`, and goes to a `cell`."""
+    """How much of each record is repeated. It comes from one of the table's `rows`, and goes to a `cell`."""
+    amount = records.value
     if not columns.values:
         if table.parts[0].repeats is None:
             return _overlap(table, rows, cell, amount)
         repeats = np.concatenate([part.repeats for part in table.parts if part.repeats is not None])
-    elif not any_twice(cell):
+    elif not any_twice(cell) or not any_twice(cell := records.groups(list(records.labels))):
         return np.zeros(len(rows))
     else:
         suspects, repeats = np.unique(rows[pd.Index(cell).duplicated(keep=False)]), np.zeros(len(table))
@@ -92,7 +94,7 @@ def identifies(table: Table, used: set[str]) -> bool:
         minute = r"^\d?\d(\d\d)$|" * ("time" in words(name)) + r"(?:\d:|^\d{10})(\d\d)"
         if len({match.groups() for text in sample if (match := re.search(minute, text))}) > min(6, len(sample) // 4):
             return True
-        least = 0.3 if _ID_WORDS & set(words(name)) else 0.9
+        least = 0.3 if ID_WORDS & set(words(name)) else 0.9
         if name not in used and len(set(sample)) > least * len(sample):
             return True
     return False

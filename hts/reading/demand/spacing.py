@@ -8,10 +8,12 @@ import pandas as pd
 from hts.data.frequency import Frequency
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
+from hts.questions import Answer, Question
 
 _SPACINGS = {"day": (1, 4), "week": (7, 7), "fortnight": (14, 14), "month": (28, 31), "quarter": (89, 92)}
 """The least and the most days between rows. Daily rows may skip a long weekend."""
 _RUN = {"day": 6, "week": 6, "fortnight": 6, "month": 5, "quarter": 3}
+_DAYS = Answer("Each row is one day", {"freq": "day"})
 _KNOWN = "hts forecasts hours, days, weeks, months and quarters"
 
 
@@ -56,11 +58,19 @@ def longer_rows(dates: pd.DatetimeIndex, options: ReadOptions) -> pd.DatetimeInd
     before, after = sorted((finer, longer), key=lambda name: runs[name][-1])
     change = dates[runs[after][runs[after] > runs[before][-1]][0]]
     ending = " (with --week-ending if weeks are dated by their last day)" if longer == "week" else ""
+    answers = [Answer(f"Sum them all into {longer}s", {"freq": longer})] * summable
+    answers += [Answer("The same, with weeks dated by their last day", {"freq": longer, "week_ending": True})] * (
+        summable and longer == "week"
+    )
+    answers += [Answer(f"Use only the rows from {change:%Y-%m-%d}", {"since": f"{change:%Y-%m-%d}"})]
+    answers += [_DAYS] * (finer == "day")
+    text = f"The rows are a {before} apart at first, and then a {after}. How should they be read?"
     raise InputError(
         f"The rows are a {before} apart at first, and a {after} apart from {change:%Y-%m-%d}. Pass "
         + (f"--freq {longer} to sum them all into {longer}s{ending}, or " if summable else "")
         + f"--since {change:%Y-%m-%d} to use the later ones alone."
-        + (" If each row really is one day, pass --freq day." if finer == "day" else "")
+        + (" If each row really is one day, pass --freq day." if finer == "day" else ""),
+        question=Question(text, tuple(answers)),
     )
 
 
@@ -88,5 +98,6 @@ def _refuse_slips(dates: pd.DatetimeIndex, gaps: np.ndarray) -> None:
         if np.median(gaps) >= least and (phase == usual).mean() >= 0.8:
             raise InputError(
                 f"The data look {name}, but {dates[phase != usual][0]:%Y-%m-%d} is out of step with the other dates. "
-                "Correct it, or pass --freq day if they really are days."
+                "Correct it, or pass --freq day if they really are days.",
+                question=Question(f"The dates are nearly {name}, but not all. Is each row one day?", (_DAYS,)),
             )

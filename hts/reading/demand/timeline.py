@@ -9,6 +9,7 @@ from hts.data.frequency import Frequency
 from hts.data.spans import DAY, Periods
 from hts.errors import InputError
 from hts.options.reading import WEEKDAYS, ReadOptions
+from hts.questions import Answer, Question
 from hts.reading.demand import spacing
 from hts.reading.demand.ledger import Ledger
 from hts.reading.files import limits
@@ -97,6 +98,11 @@ def _with_whole_periods(
     return recorded.append(covered).unique().sort_values(), options
 
 
+def other_period(fault: str, freq: str | None = None) -> Question:
+    period = f"in blocks of {freq}" if freq else "by their own period"
+    return Question(f"{fault} Should they be forecast {period}?", (Answer("Yes", {"freq": freq}),))
+
+
 def require_rows(ledger: Ledger) -> None:
     if not ledger.kept.any():
         raise NoRows(
@@ -112,10 +118,12 @@ def refuse_strays(table: Table, days: np.ndarray, considered: np.ndarray, distin
         early = at + 1 <= len(gaps) - at
         if min(at + 1, len(gaps) - at) <= max(3, 0.05 * len(distinct)):
             stray, nearest = (distinct[at], distinct[at + 1]) if early else (distinct[at + 1], distinct[at])
+            answer = Answer("Yes, leave it out", {"since" if early else "until": str(nearest)})
             raise InputError(
                 f"{table.place(int((considered & (days == stray)).argmax()))}: the date {stray} lies "
                 f"{gaps[at] / 365.25:,.0f} years from the rest. "
-                f"Correct it, or pass --{'since' if early else 'until'} {nearest}."
+                f"Correct it, or pass --{'since' if early else 'until'} {nearest}.",
+                question=Question(f"The date {stray} lies years from the rest. Is it a slip?", (answer,)),
             )
     limits.require_size(0, int(gaps.sum()) // max(int(gaps.min(initial=92)), 1))
     if distinct[0] < np.datetime64("1700") or distinct[-1] > np.datetime64("2200"):
@@ -139,12 +147,16 @@ def coarser_periods(
     if name == freq.name:
         return freq, dates, np.arange(len(dates))
     if freq.name == "week" or _ORDER.index(name) < _ORDER.index(freq.name):
-        raise InputError(f"The data are by {freq.name}, which cannot be summed into {name}s. Leave out --freq.")
+        message = f"The data are by {freq.name}, which cannot be summed into {name}s. Leave out --freq."
+        raise InputError(message, question=other_period(f"The data are by {freq.name}."))
     periods = dates.to_period(period_name(options))
     covered = freq.first_days(dates)[0], freq.last_days(dates)[-1]
     whole = periods[(periods.start_time >= covered[0]) & (periods.end_time.normalize() <= covered[1])].unique()
     if not len(whole):
-        raise InputError(f"The data do not cover one whole {name}. Leave out --freq.")
+        raise InputError(
+            f"The data do not cover one whole {name}. Leave out --freq.",
+            question=other_period(f"The data hold no whole {name}."),
+        )
     coarser = Frequency(name, name == "week" and options.week_ending)
     return (
         coarser,

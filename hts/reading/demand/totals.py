@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 
 from hts.errors import InputError
+from hts.options.reading import ReadOptions
+from hts.questions import Answer, Question
 from hts.reading.demand.breakdowns import combined, nests_in
 from hts.reading.demand.subtotals import find_subtotals
 from hts.reading.files.cells import TOTAL_LIKE, TOTAL_WORDS, fold
-from hts.reading.values.labels import quoted
+from hts.reading.files.notes import doubt, flags
 from hts.structure import MISSING, Formula
 
 _AGREEING = 0.9
 _MOST_DATES = 400
 _MOST_TRIED = 30
+_NO_TOTALS = Answer("No label is a total: count every row", {"keep_totals": True})
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,37 +36,39 @@ class Records:
         return combined(self.day, [self.labels[column] for column in columns])
 
 
-def find_totals(records: Records) -> tuple[np.ndarray, list[str]]:
+def find_totals(records: Records, options: ReadOptions) -> tuple[np.ndarray, list[str]]:
     """A mask of the entries that are totals, and notes.
 
     A label that says it is a total is set aside if the numbers confirm it, and `All` or `Total` must be confirmed.
     Any other label that is a sum of others gets a warning.
     """
-    totals, notes, doubts = _named_totals(records)
+    totals, notes, doubts = _named_totals(records, options)
     confirmed = [note.partition(" repeats")[0] for note in notes]
     for family in _families(records):
-        notes += _totals_by_numbers(records, family, totals, confirmed)
-    for rows, message in doubts:
+        notes += _totals_by_numbers(records, family, totals, confirmed, options)
+    for rows, refusal in doubts:
         if not totals[rows].all():
-            raise InputError(message)
+            raise refusal
     return totals, list(dict.fromkeys(notes))
 
 
-def _named_totals(records: Records) -> tuple[np.ndarray, list[str], list[tuple[np.ndarray, str]]]:
+def _named_totals(
+    records: Records, options: ReadOptions
+) -> tuple[np.ndarray, list[str], list[tuple[np.ndarray, InputError]]]:
     """Those that are the sum of all the details beside them, notes, and the entries of each `Total` that is not."""
     structure = records.formula.columns
-    flags = {}
+    is_total = {}
     for column, labels in records.labels.items():
         named = np.array([fold(label) in TOTAL_WORDS for label in labels.categories])[labels.codes]
         if named.any() and not named.all():
-            flags[column] = named
+            is_total[column] = named
     patterns = np.zeros(len(records.day), np.int64)
-    for bit, named in enumerate(flags.values()):
+    for bit, named in enumerate(is_total.values()):
         patterns |= named.astype(np.int64) << bit
     totals, notes, doubts = patterns > 0, [], []
 
     for pattern in np.unique(patterns[totals]):
-        columns = [column for bit, column in enumerate(flags) if pattern >> bit & 1]
+        columns = [column for bit, column in enumerate(is_total) if pattern >> bit & 1]
         rows, groups = (
             patterns == pattern,
             records.groups([name for name in structure if name not in columns]),
@@ -82,7 +87,7 @@ def _named_totals(records: Records) -> tuple[np.ndarray, list[str], list[tuple[n
                 "label, pass --keep-totals."
             )
             totals[rows] = False
-            doubts.append((rows, message))
+            doubts.append((rows, InputError(message, question=_whether_totals([key], options))))
         else:
             notes.append(_confirmed(label, agreeing, compared))
 
@@ -115,7 +120,9 @@ def _families(records: Records) -> list[list[str]]:
     return families
 
 
-def _totals_by_numbers(records: Records, family: list[str], totals: np.ndarray, confirmed: list[str]) -> list[str]:
+def _totals_by_numbers(
+    records: Records, family: list[str], totals: np.ndarray, confirmed: list[str], options: ReadOptions
+) -> list[str]:
     """Notes on the sums among one family's labels. Those that can be set aside are marked in `totals`."""
     entries = np.flatnonzero(~totals)
     member = combined(np.zeros(len(entries), int), [records.labels[name][entries] for name in family])
@@ -130,10 +137,12 @@ def _totals_by_numbers(records: Records, family: list[str], totals: np.ndarray, 
     found = find_subtotals(values, pd.factorize(folded.to_numpy().ravel())[0].reshape(names.shape), named)
     if found.overall is not None and (only := _telling(records, names, np.arange(len(names)) == found.overall)):
         label = "=".join(only[found.overall])
-        return [
-            f"Warning: {label} is a total that the other rows make up more than once. "
-            f"Keep it alone with --where {quoted(label)}, or one set of its parts."
-        ]
+        answers = Answer("Yes, use it alone", {"where": [*options.where, label]}), _NO_TOTALS
+        warning = (
+            f"{label} is a total that the other rows make up more than once. "
+            f"Keep it alone with {flags(where=label)}, or one set of its parts."
+        )
+        return [doubt(warning, Question(f"Is '{only[found.overall][1]}' the total of the other rows?", answers))]
 
     # A total may cover more than the details that are listed.
     details = values[~found.sums & ~named].sum(axis=0)
@@ -155,10 +164,11 @@ def _totals_by_numbers(records: Records, family: list[str], totals: np.ndarray, 
         fault = "is, or nearly is, the sum of" if found.sums[~aside].any() else "is named like a total, and exceeds"
         also = f"; so too {', '.join(others)}" if others else ""
         beside = f" Already set aside: {', '.join(dict.fromkeys(confirmed + gone))}." if confirmed or gone else ""
-        notes.append(
-            f"Warning: {first} {fault} other rows{also}. Demand may be counted twice. "
+        warning = (
+            f"{first} {fault} other rows{also}. Demand may be counted twice. "
             f"To use the details alone, {_way_to_drop(kept)}.{beside}"
         )
+        notes.append(doubt(warning, _whether_totals(kept, options)))
     return notes
 
 
@@ -188,8 +198,15 @@ def _telling(records: Records, names: pd.DataFrame, chosen: np.ndarray) -> dict[
     return found
 
 
+def _whether_totals(labels: list[tuple[str, str]], options: ReadOptions) -> Question:
+    listed = ", ".join(f"'{label}'" for _, label in labels[:8]) + " and more" * (len(labels) > 8)
+    text = f"Are {listed} totals of other rows?" if labels[1:] else f"Is {listed} a total of other rows?"
+    leave = Answer("Yes, use the details alone", {"exclude": [*options.exclude, *map("=".join, labels)]})
+    return Question(text, (leave, _NO_TOTALS))
+
+
 def _way_to_drop(labels: list[tuple[str, str]]) -> str:
-    return "pass " + " ".join(f"--exclude {quoted('='.join(each))}" for each in labels)
+    return "pass " + " ".join(flags(exclude="=".join(each)) for each in labels)
 
 
 def _agreement(value: np.ndarray, groups: np.ndarray, totals: np.ndarray, details: np.ndarray) -> tuple[int, int]:

@@ -10,6 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hts.questions import Question
+
 BLANKS = frozenset({"", ".", "..", "-", "–", ":", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "missing"})
 TOTAL_WORDS = frozenset({"all", "(all)", "total", "totals", "grand total", "overall", "<aggregated>"})
 NO_DATE = BLANKS | TOTAL_WORDS
@@ -145,6 +147,6 @@ def is_text(column: pa.ChunkedArray) -> bool:
 class CellError(Exception):
     """A fault in one row of a column. The table adds where it is."""
 
-    def __init__(self, row: int, fault: str) -> None:
+    def __init__(self, row: int, fault: str, question: Question | None = None) -> None:
         super().__init__(fault)
-        self.row = int(row)
+        self.row, self.question = int(row), question

@@ -31,7 +31,7 @@ _IRREGULAR = {"mrz": 3, "mrt": 3, "maerz": 3, "janner": 1, "setiembre": 9}
 def month_number(text: str) -> int | None:
     """From a name, or from three letters or more that begin just one name in some language."""
     word = unaccented(fold(text)).removesuffix(".")
-    for names in _LANGUAGES if len(word) >= 3 else []:
+    for names in _LANGUAGES if len(word) >= 3 and word.isalpha() else []:
         found = [word] if word in names else [name for name in names if name.startswith(word)]
         if len(found) == 1:
             return names.index(found[0]) + 1

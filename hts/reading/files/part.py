@@ -39,6 +39,8 @@ class Part:
     """And how many of those repeat an earlier row in every column, if rows can be told apart."""
     empty: np.ndarray | None = None
     """And whether they were empty in every column, since only some columns are kept."""
+    further: np.ndarray | None = None
+    """And, with --count-distinct, whether another row already stands for their incident."""
 
     def empty_rows(self) -> np.ndarray:
         empty = np.ones(len(self.rows), bool) if self.empty is None else self.empty.copy()

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -14,8 +15,10 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from hts.errors import InputError
+from hts.questions import Answer, Question
 from hts.reading.files.finding import File
 from hts.reading.files.layout import HEAD_ROWS, find_header, is_footnote
+from hts.reading.files.notes import guess
 from hts.reading.files.part import Part
 
 _MARKS = (
@@ -126,9 +129,11 @@ def _utf8(name: str, data: bytes, encoding: str | None, lines_before: int, notes
     try:
         decoded = data.decode(codec).encode()
     except (UnicodeError, LookupError):
-        raise InputError(f"{name} cannot be read as {codec}. Save it as UTF-8, or correct --encoding.") from None
+        message = f"{name} cannot be read as {codec}. Save it as UTF-8, or correct --encoding."
+        raise InputError(message, question=_which_code_page(name, data, _CODE_PAGES)) from None
     if not encoding:
-        notes.append(f"{name} is not UTF-8, and is read as {codec}. If its labels look wrong, pass --encoding.")
+        note = f"{name} is not UTF-8, and is read as {codec}. If its labels look wrong, pass --encoding."
+        notes.append(guess(note, encoding=codec))
     return decoded
 
 
@@ -155,7 +160,8 @@ def _code_page(name: str, data: bytes, lines_before: int) -> str:
         stray = next(number for number, line in enumerate(data.splitlines(), lines_before + 1) if not _is_utf8(line))
         raise InputError(
             f"{name}, line {stray} is not UTF-8, though other lines are. Retype its accents and symbols, "
-            "or pass --encoding if the whole file is in one code page."
+            "or pass --encoding if the whole file is in one code page.",
+            question=_which_code_page(name, data, _CODE_PAGES),
         )
     sample = b"\n".join(islice(lines, 200))
     # Western words have the odd accent; in other scripts nearly every letter is outside ASCII.
@@ -166,7 +172,23 @@ def _code_page(name: str, data: bytes, lines_before: int) -> str:
     if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample) and (western or not matches):
         return "cp1252"
     likely = next((match.encoding for match in matches if match not in western), "cp1250")
-    raise InputError(f"{name} is not UTF-8 or Western European text. Pass its code page, perhaps --encoding {likely}.")
+    raise InputError(
+        f"{name} is not UTF-8 or Western European text. Pass its code page, perhaps --encoding {likely}.",
+        question=_which_code_page(name, sample, [likely, *(match.encoding for match in matches), *_CODE_PAGES]),
+    )
+
+
+def _which_code_page(name: str, data: bytes, likely: list[str]) -> Question:
+    """Each answer shows a cell as that code page would have it."""
+    cells = re.split(rb"[\r\n,;\t]", data[:_HEAD_BYTES])
+    example = max((cell for cell in cells if not cell.isascii()), key=lambda cell: min(len(cell), 12), default=b"")
+    readings: dict[str, str] = {}
+    for codec in (*likely, *_DOUBLE_BYTE_PAGES):
+        with suppress(UnicodeError):
+            if data[: data.rfind(b"\n", 0, _HEAD_BYTES) + 1 or None].decode(codec):
+                readings.setdefault(example.decode(codec).strip('" ')[:40], codec)
+    answers = tuple(Answer(f"{text} ({codec})", {"encoding": codec}) for text, codec in readings.items())
+    return Question(f"Which of these is written in {name}?", answers, "encoding")
 
 
 def _separator(name: str, head: str) -> str:

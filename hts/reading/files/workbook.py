@@ -10,9 +10,11 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from hts.errors import InputError, unknown_name
+from hts.questions import Answer, Question, quoted
 from hts.reading.files import limits
 from hts.reading.files.cells import as_text, fold, is_number
 from hts.reading.files.layout import find_header, is_footnote
+from hts.reading.files.notes import flags, guess
 from hts.reading.files.part import Part
 
 _CELL = rb'<(?:\w+:)?c (?=[^>]*\br="([A-Z]+\d+)")'
@@ -42,9 +44,10 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
     footnotes = 0
     while body and is_footnote([body[-1][index] for index in used], len(used)):
         footnotes += any(body.pop())
-    notes = [
-        f"{name}: read sheet '{chosen}', with the header in row {header.row + 1} and {footnotes} footnotes skipped."
-    ]
+    note = f"{name}: read sheet '{chosen}', with the header in row {header.row + 1} and {footnotes} footnotes skipped."
+    guessed: dict[str, Any] = {"sheet": chosen} if sheet is None and len(book.sheet_names) > 1 else {}
+    guessed |= {"header_row": header.row + 1} if header.row and not header_row else {}
+    notes = [guess(note, **guessed) if guessed else note]
     if broken:
         listed = ", ".join(broken[:_MOST_NAMED]) + (
             f" and {len(broken) - _MOST_NAMED:,} more" * (len(broken) > _MOST_NAMED)
@@ -108,7 +111,8 @@ def _choose_sheet(name: str, book: CalamineWorkbook, sheet: str | None) -> str:
         for each in book.sheet_names:
             if fold(each) == fold(sheet):
                 return each
-        raise InputError(f"{name}: {unknown_name('sheet', sheet, book.sheet_names)}")
+        message = f"{name}: {unknown_name('sheet', sheet, book.sheet_names)}"
+        raise InputError(message, question=_which_sheet(name, book.sheet_names))
     # Covers and notes are a single column or a single row.
     visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
     sheets = {each: book.get_sheet_by_name(each) for each in visible}
@@ -116,7 +120,12 @@ def _choose_sheet(name: str, book: CalamineWorkbook, sheet: str | None) -> str:
     filled = tables or [each for each, cells in sheets.items() if cells.height] or book.sheet_names[:1]
     if len(filled) > 1:
         raise InputError(
-            f"{name} has several sheets: {', '.join(filled)}. Pass --sheet '{filled[0]}' or another; for a file "
-            f"that is not the demand, write its name as '{name}#{filled[0]}'."
+            f"{name} has several sheets: {', '.join(filled)}. Pass {flags(sheet=filled[0])} or another; for a file "
+            f"that is not the demand, write its name as {quoted(f'{name}#{filled[0]}')}.",
+            question=_which_sheet(name, filled),
         )
     return filled[0]
+
+
+def _which_sheet(name: str, sheets: list[str]) -> Question:
+    return Question(f"Which sheet of {name} holds the data?", tuple(Answer(each, {"sheet": each}) for each in sheets))

@@ -18,6 +18,7 @@ from hts.options.service import EXTRACTS
 from hts.questions import Question
 from hts.reading.demand.panel import in_periods, read_demand
 from hts.reading.demand.timeline import Timeline, coarser_periods, sums_by
+from hts.reading.files.notes import reworded
 from hts.reading.joining import changes
 from hts.reading.joining.overlay import NOBODY, Overlay, Seam
 from hts.reading.joining.piece import naming
@@ -182,7 +183,7 @@ def _reading_notes(used: list[Seam], main: Demand) -> list[str]:
         for note in demand.notes:
             if not note.startswith("No row at all") and (is_warning(note) or seam is used[-1] or demand is main):
                 own = seam.piece.name not in note and any(note not in other.notes for _, other in read)
-                notes.append(f"{note} ({seam.piece.name})" if own else note)
+                notes.append(reworded(note, f"{note} ({seam.piece.name})") if own else note)
     return notes
 
 

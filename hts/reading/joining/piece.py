@@ -14,6 +14,7 @@ from hts.data.demand import Demand
 from hts.data.frequency import Frequency
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
+from hts.questions import Question
 from hts.reading.demand.panel import Panel, read_panel
 from hts.reading.demand.timeline import NoRows, coarser_periods, sums_by
 from hts.reading.joining.edges import Edges, edges_of
@@ -122,9 +123,15 @@ def read_piece(path: Path, options: ReadOptions) -> Piece | None:
             except InputError as error:
                 if isinstance(error, NoRows) and options.since is not None:
                     break
-                if (until, freq) == last or error.question:
+                if (until, freq) == last or _asked(error) - {"until", "freq", "since", "week_ending"}:
                     raise
     return None
+
+
+def _asked(error: InputError) -> set[str]:
+    """The options that its question would set."""
+    question = error.question or Question("")
+    return {name for answer in question.answers for name in answer.options}.union(filter(None, [question.option]))
 
 
 def _piece(path: Path, panel: Panel, lacked: dict[str, InputError]) -> Piece:

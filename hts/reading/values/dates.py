@@ -14,14 +14,17 @@ import pyarrow.compute as pc
 
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
+from hts.questions import Answer, Question
 from hts.reading.files.cells import NO_DATE, TOTAL_LIKE, CellError, encode, fold, is_text
 from hts.reading.files.date_forms import TIME, read_date, without_affixes
+from hts.reading.files.notes import guess
 from hts.reading.values.clock import in_zone
 from hts.reading.values.time_forms import DAY, read_time
 
 _STAMP = rf"^\s*(?P<day>.*?)(?:{TIME})?\s*$"
 _UTC = re.compile(r"(?:etc/)?(?:z|utc|uct|gmt[-+]?0?|greenwich|universal|zulu)|(?:utc)?[-+]00(?::?00)?", re.IGNORECASE)
 _NEEDS_ZONE = "the times are in UTC, which may not be the service's day. Pass --timezone, such as Europe/London or UTC"
+_WHICH_ZONE = Question("The times are in UTC. Which time zone is the service in?", option="timezone")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +85,7 @@ def parse_days(column: pa.ChunkedArray, dialect: DialectOptions, *, timed: bool 
         return days
     if zone is None:
         if all(_UTC.fullmatch(each) for each in zones if each) and (times > np.timedelta64(0)).any():
-            raise CellError(int(zoned.argmax()), _NEEDS_ZONE)
+            raise CellError(int(zoned.argmax()), _NEEDS_ZONE, _WHICH_ZONE)
         return replace(days, remarks=[*days.remarks, "timestamps fall on the day as written, with no --timezone"])
     offsets = np.array([_offset_minutes(each) for each in zones], "timedelta64[m]")
     local = _local(pd.DatetimeIndex(days.values + times - offsets[zone_codes], tz="UTC"), zone, timed=True)
@@ -135,7 +138,9 @@ def _zone(name: str | None) -> str | None:
     try:
         return None if name is None else ZoneInfo(name).key
     except (KeyError, ValueError, OSError):
-        raise InputError(f"--timezone '{name}' is not known. Use a name such as Europe/London.") from None
+        question = Question(f"No time zone is called {name}. Which is the service in?", option="timezone")
+        message = f"--timezone '{name}' is not known. Use a name such as Europe/London."
+        raise InputError(message, question=question) from None
 
 
 def _offset_minutes(zone: str) -> int:
@@ -147,7 +152,7 @@ def _local(stamps: pd.DatetimeIndex, zone: str | None, timed: bool) -> Days:
     if stamps.tz is not None and zone is not None:
         stamps = stamps.tz_convert(zone)
     elif _UTC.fullmatch(str(stamps.tz)) and (with_time := stamps > stamps.normalize()).any():
-        raise CellError(int(with_time.argmax()), _NEEDS_ZONE)
+        raise CellError(int(with_time.argmax()), _NEEDS_ZONE, _WHICH_ZONE)
     clock = stamps.tz_localize(None).to_numpy()
     days = clock.astype("datetime64[D]")
     if not timed:
@@ -163,8 +168,8 @@ def _written_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
         cores, affix = without_affixes(texts)
         readings = [read_date(core) for core in cores]
 
-    def fault(code: int, message: str) -> CellError:
-        return CellError(int((codes == code).argmax()), f"'{texts[code][:40]}' {message}")
+    def fault(code: int, message: str, question: Question | None = None) -> CellError:
+        return CellError(int((codes == code).argmax()), f"'{texts[code][:40]}' {message}", question)
 
     for code, reading in enumerate(readings):
         if reading is None and fold(texts[code]) not in NO_DATE and not TOTAL_LIKE.search(fold(texts[code])):
@@ -188,13 +193,29 @@ def _written_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
     fitting = [dialect.date_order] if dialect.date_order else sorted(orders, key=lambda each: len(impossible[each]))
     if len(wrong := impossible[fitting[0]]):
         cause = "as --date-order says" if dialect.date_order else "as other rows are"
-        raise fault(wrong[0], f"cannot be {fitting[0]}, {cause}. Write all dates in one order")
+        other = [Answer(f"Yes, {each}", {"date_order": each}) for each in orders if not len(impossible[each])]
+        question = Question(f"{texts[wrong[0]]} cannot be {fitting[0]}. Are dates the other way round?", tuple(other))
+        raise fault(
+            wrong[0], f"cannot be {fitting[0]}, {cause}. Write all dates in one order", question if other else None
+        )
     if len(fitting) == 2 and not len(impossible[fitting[1]]):
         fitting = [order for order in fitting if _evenly_spaced(orders[order][dated])]
         if len(fitting) != 1:
             mend = "Pass --date-order day-first or --date-order month-first, or write dates as 2024-02-01"
-            raise fault(open_to_doubt[0], f"could be day or month first, and no row settles it. {mend}")
-    return Days(orders[fitting[0]][codes], grain, [f"dates are read {fitting[0]}"], affix=affix)
+            code = open_to_doubt[0]
+            question = _which_order(texts[code], {order: pd.Timestamp(days[code]) for order, days in orders.items()})
+            raise fault(code, f"could be day or month first, and no row settles it. {mend}", question)
+    remark = f"dates are read {fitting[0]}"
+    remarks = [remark if dialect.date_order else guess(remark, date_order=fitting[0])]
+    return Days(orders[fitting[0]][codes], grain, remarks, affix=affix)
+
+
+def _which_order(text: str, readings: dict[str, pd.Timestamp]) -> Question:
+    months = " or ".join(day.month_name() for day in sorted(readings.values()))
+    answers = (
+        Answer(f"{day.day} {day.month_name()} {day.year}", {"date_order": each}) for each, day in readings.items()
+    )
+    return Question(f"Is {text.strip()} in {months}?", tuple(answers))
 
 
 def _evenly_spaced(days: np.ndarray) -> bool:

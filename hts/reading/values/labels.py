@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import shlex
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,17 +9,15 @@ import pandas as pd
 import pyarrow as pa
 
 from hts.errors import InputError, unknown_name
+from hts.options.reading import ReadOptions
+from hts.questions import Answer, Question
 from hts.reading.files.cells import fold, unaccented
+from hts.reading.files.notes import accepting, doubt, flags
 from hts.reading.values.table import Table
 
 _MOST_COMPARED = 5000
 _MOST_NAMED = 8
 _RARE = 0.1
-
-
-def quoted(argument: str) -> str:
-    """As it is typed at a shell."""
-    return shlex.quote(argument) if "'" in argument else f"'{argument}'"
 
 
 def renames_by_column(renames: tuple[str, ...]) -> dict[str, list[str]]:
@@ -77,10 +74,10 @@ def _digits(label: str) -> list[str]:
     return re.findall(r"\d+", label)
 
 
-def slip_warnings(column: str, labels: pd.Categorical, weights: np.ndarray | None) -> list[str]:
+def slip_warnings(column: str, labels: pd.Categorical, weights: np.ndarray | None, options: ReadOptions) -> list[str]:
     """Of labels that differ from a commoner one only in punctuation or accents, or rare ones by a single letter."""
     rows = dict(zip(labels.categories, np.bincount(labels.codes, weights, len(labels.categories)), strict=True))
-    if len(rows) > _MOST_COMPARED:
+    if len(rows) > _MOST_COMPARED or "similar-labels" in options.accept:
         return []
     alike: dict[str, str] = {}
     near: dict[str, str] = {}
@@ -99,8 +96,19 @@ def slip_warnings(column: str, labels: pd.Categorical, weights: np.ndarray | Non
     named = list(slips.items())[:_MOST_NAMED]
     listed = ", ".join(f"'{slip}' beside '{meant}'" for slip, meant in named)
     more = f", and {len(slips) - len(named):,} more" if len(slips) > len(named) else ""
-    mend = " ".join(f"--rename {quoted(f'{column}:{slip}={meant}')}" for slip, meant in named)
-    return [f"Warning: '{column}' has {listed}{more}. Each is a series of its own; if it is a slip, pass {mend}."]
+    renames = [f"{column}:{slip}={meant}" for slip, meant in named]
+    mend = " ".join(flags(rename=each) for each in renames)
+    answers = (
+        Answer("Yes, join them", {"rename": [*options.rename, *renames]}),
+        accepting("No, keep them apart", "similar-labels", options),
+    )
+    return [
+        doubt(
+            f"'{column}' has {listed}{more}. Each is a series of its own; if it is a slip, pass {mend}. If not, pass "
+            "--accept similar-labels.",
+            Question(f"'{column}' has {listed}. Are they the same thing?", answers),
+        )
+    ]
 
 
 def _less_one_letter(label: str) -> Iterable[str]:

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from hts.questions import Answer, Question
 from hts.reading.files.cells import BLANKS, SUPPRESSED, CellError, encode, fold, is_text
+from hts.reading.files.notes import guess
 
 _SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _MARKS = {"point": ".", "comma": ","}
@@ -30,7 +32,7 @@ def parse_numbers(
         values = column.cast(pa.float64(), safe=False).to_numpy()
         if np.isinf(values).any():
             raise CellError(int(np.isinf(values).argmax()), "the value is infinite. Correct it, or leave it blank")
-        if "" not in marks:
+        if not marks:
             return values, []
     codes, written = encode(column)
     texts = [_SPACED.sub("", fold(text).removeprefix("'")) for text in written]
@@ -39,19 +41,27 @@ def parse_numbers(
 
     values, hidden = np.full(len(texts), np.nan), np.zeros(len(texts), bool)
     for code, text in enumerate(texts):
-        if _PATTERNS[mark].fullmatch(text) and np.isfinite(number := _number(text, mark)):
+        if text not in marks and _PATTERNS[mark].fullmatch(text) and np.isfinite(number := _number(text, mark)):
             values[code] = number
         elif (SUPPRESSED.fullmatch(text) or text in marks) and suppressed is not None:
             values[code], hidden[code] = suppressed, True
         elif text not in BLANKS:
-            mend = "is not a number. Correct it, or leave it blank if it is not known"
+            mend, question = "is not a number. Correct it, or leave it blank if it is not known", None
             if SUPPRESSED.fullmatch(text):
                 mend = "is a suppressed count. Pass --suppressed missing, or a stand-in such as --suppressed 2"
-            raise CellError(int((codes == code).argmax()), f"'{written[code][:40]}' {mend}")
+                question = _which_stand_in(text)
+            raise CellError(int((codes == code).argmax()), f"'{written[code][:40]}' {mend}", question)
     if hidden.any():
         stand_in = "missing" if np.isnan(suppressed) else f"{suppressed:g}"
         remarks.append(f"{hidden[codes].sum():,} suppressed counts are read as {stand_in}")
     return values[codes], remarks
+
+
+def _which_stand_in(mark: str) -> Question:
+    limit = re.search(r"\d+", mark)
+    middle = str(int(limit[0]) // 2 if limit else 2)
+    answers = Answer(f"As {middle}", {"suppressed": middle}), Answer("As not known", {"suppressed": "missing"})
+    return Question(f"Small counts are hidden, as {mark}. How should they be read?", answers, "suppressed")
 
 
 def _number(text: str, mark: str) -> float:
@@ -71,11 +81,16 @@ def _decimal_mark(texts: list[str], codes: np.ndarray, comma_separated: bool, re
     thousands = "," if seen == "." else "."
     bare = [int(text) for text in texts if text.isdecimal() and int(text)]
     if bare and 100 <= max(bare) < 1000:
-        remarks.append(f"values such as {example} are read as thousands, since the others are whole and near 1000")
+        remark = f"values such as {example} are read as thousands, since the others are whole and near 1000"
+        remarks.append(guess(remark, decimal="point" if thousands == "." else "comma"))
         return thousands
     if comma_separated and (seen == "," or not bare or max(bare) < 100):
         return "."
+    names, large = {mark: name for name, mark in _MARKS.items()}, f"{_number(example, thousands):.0f}"
+    small = f"about {_number(example, seen):.0f}"
+    answers = Answer(large, {"decimal": names[thousands]}), Answer(small.capitalize(), {"decimal": names[seen]})
     raise CellError(
         int((codes == texts.index(example)).argmax()),
         f"'{example}' could be thousands or a decimal. Pass --decimal point or --decimal comma",
+        Question(f"Is {example} the whole number {large}, or a decimal of {small}?", answers),
     )

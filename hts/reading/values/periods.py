@@ -11,9 +11,11 @@ import pyarrow as pa
 
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
+from hts.questions import Answer, Question
 from hts.reading.files.cells import NO_DATE, fold, unaccented, whole, words
 from hts.reading.files.date_forms import read_date, week_of
 from hts.reading.files.months import ENGLISH, month_number
+from hts.reading.files.notes import guess
 from hts.reading.values.dates import Days
 from hts.reading.values.table import Table
 
@@ -24,6 +26,8 @@ _UNITS = {
     "day": "day tag jour dia giorno dag dzien",
     "year": "year yr fy jahr annee an ano anno jaar ar rok blwyddyn",
 }
+_WEEK_SYSTEMS = {"iso": "ISO weeks, from Monday", "us": "US epidemiological weeks, from Sunday"}
+_OTHER_SYSTEM = {"iso": "us", "us": "iso"}
 _FISCAL_WORDS = {"fiscal", "financial", "fin", "fy"}
 _YEAR = r"(?P<mark>fy ?)?(?P<year>(?:19|20)\d\d|(?<=fy)\d\d|(?<=fy )\d\d|\d\d(?=/))(?P<span>[-/](?:\d\d){1,2})?"
 _YEAR_AND_PART = [
@@ -54,7 +58,14 @@ def read_days(table: Table, columns: list[str], options: ReadOptions, *, timed: 
         texts, grain = _rewritten(table, columns, cells, options)
     written = np.full(len(rows), "", object)
     written[dated] = texts
-    days = table.days(name, pa.chunked_array([pa.array(written, pa.string()).take(codes)]), timed=timed)
+    try:
+        days = table.days(name, pa.chunked_array([pa.array(written, pa.string()).take(codes)]), timed=timed)
+    except InputError as error:
+        if options.week_system and grain == "week" and any(text.startswith("week ") and "53" in text for text in texts):
+            other = _OTHER_SYSTEM[options.week_system]
+            answer = Answer(f"Yes, as {_WEEK_SYSTEMS[other]}", {"week_system": other})
+            error.question = Question("A year has no such week. Are weeks numbered otherwise?", (answer,))
+        raise
     return replace(days, grain=grain or days.grain)
 
 
@@ -196,9 +207,9 @@ def _weeks(
     starts = {system: [each and first_day(*each, system) for each in numbered] for system in systems}
     system = min(systems, key=lambda each: starts[each].count(None))
     if not options.week_system:
-        said = "US epidemiological weeks, from Sunday" if system == "us" else "ISO weeks, from Monday"
-        other = "iso" if system == "us" else "us"
-        table.notes.append(f"'{name}' is read as {said}. If that is wrong, pass --week-system {other}.")
+        other = _OTHER_SYSTEM[system]
+        note = f"'{name}' is read as {_WEEK_SYSTEMS[system]}. If that is wrong, pass --week-system {other}."
+        table.notes.append(guess(note, week_system=system))
     return [str(start or f"week {text}") for start, text in zip(starts[system], as_written, strict=True)]
 
 
@@ -255,18 +266,24 @@ def _fiscal_calendar(table: Table, column: str, options: ReadOptions, *, fiscal:
     """The month in which years begin, and 1 if each is named for the year in which it ends."""
     given = ",".join(map(str, options.fiscal_start)) or None
     if given is None and fiscal:
+        months = [ENGLISH[number - 1] for number in dict.fromkeys([4, 7, 10, *range(1, 13)])]
+        answers = tuple(Answer(month.title(), {"fiscal_start": month}) for month in months)
         raise InputError(
             f"{table.name}: '{column}' holds fiscal years. Pass the month in which they begin, as in "
             "--fiscal-start april"
-            + ("." if spans else ", and --fiscal-named end if 2024 is the one that ends in 2024.")
+            + ("." if spans else ", and --fiscal-named end if 2024 is the one that ends in 2024."),
+            question=Question(f"In which month do the years of '{column}' begin?", answers),
         )
     start = 1 if given is None else int(given) if given.isdecimal() else month_number(given)
     if start is None or not 1 <= start <= 12:
         raise InputError(f"--fiscal-start takes a month, such as april or 4, not '{given}'.")
     # Years from April or before go by the year in which they begin. For later ones, customs differ.
     if start > 4 and not spans and not options.fiscal_named:
+        month = ENGLISH[start - 1].title()
+        answers = Answer(f"{month} 2023", {"fiscal_named": "end"}), Answer(f"{month} 2024", {"fiscal_named": "start"})
         raise InputError(
-            f"{table.name}: fiscal 2024 in '{column}' could begin in {ENGLISH[start - 1].title()} 2024 or 2023. "
-            "Pass --fiscal-named start for the first, or --fiscal-named end for the second."
+            f"{table.name}: fiscal 2024 in '{column}' could begin in {month} 2024 or 2023. "
+            "Pass --fiscal-named start for the first, or --fiscal-named end for the second.",
+            question=Question("When does the fiscal year 2024 begin?", answers),
         )
     return start, int(start > 1 and not spans and options.fiscal_named == "end")

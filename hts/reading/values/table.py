@@ -29,6 +29,7 @@ from hts.reading.files.cells import (
     plain_name,
 )
 from hts.reading.files.formula_guard import unguard
+from hts.reading.files.notes import reworded
 from hts.reading.files.part import Part
 from hts.reading.files.sources import open_parts
 from hts.reading.values.clock import parse_times
@@ -152,6 +153,20 @@ class Table:
             pieces.append(part.cells(names.index(column if column in names else plain_name(column))))
         return one_type(pieces)
 
+    def batches(self) -> Iterator[tuple[int, np.ndarray, "Table"]]:
+        """All the rows, streamed or whole, some at a time: their part's number, their own numbers and their cells."""
+        start = 0
+        for number, part in enumerate(self.parts):
+            if part.batches:
+                row = part.rows[0] if len(part.rows) else 0
+                for columns in filter(lambda columns: len(columns[0]), part.batches()):
+                    rows = np.arange(row, row := row + len(columns[0]))
+                    yield number, rows, Table([replace(part, rows=rows, cells=columns.__getitem__)], self.dialect)
+            elif size := len(part.rows):
+                filled = {name: cells.slice(start, size) for name, cells in self.overlay.items()}
+                yield number, np.asarray(part.rows), Table([part], self.dialect, overlay=filled)
+            start += len(part.rows)
+
     def empty_rows(self) -> np.ndarray:
         return np.concatenate([part.empty_rows() for part in self.parts])
 
@@ -245,7 +260,9 @@ class Table:
         self.refuse(~dated, f"'{column}' is blank or far off. Correct or remove the row")
 
     def _remark(self, column: str, remarks: list[str]) -> None:
-        self.notes += [note for remark in remarks if (note := f"In '{column}', {remark}.") not in self.notes]
+        for remark in remarks:
+            if (note := f"In '{column}', {remark}.") not in self.notes:
+                self.notes.append(reworded(remark, note))
 
     @contextmanager
     def _located(self, column: str, rows: np.ndarray | None = None) -> Iterator[None]:
@@ -253,13 +270,18 @@ class Table:
             yield
         except CellError as error:
             row = error.row if rows is None else int(rows[error.row])
-            raise InputError(f"{self.place(row)}, column '{column}': {error}.") from None
+            raise InputError(f"{self.place(row)}, column '{column}': {error}.", question=error.question) from None
 
 
 def read_table(source: Any, what: str, dialect: DialectOptions | None = None, *, empty: bool = False) -> Table:
     """A supporting input, without its blank rows. `what` names a frame in messages. `empty` lets it have none."""
     dialect = dialect or DialectOptions()
-    parts, notes = open_parts([source], what, dialect)
+    try:
+        parts, notes = open_parts([source], what, dialect)
+    except InputError as error:
+        if error.question and any("sheet" in answer.options for answer in error.question.answers):
+            error.question = None  # That option is the demand's alone.
+        raise
     table = Table(parts, dialect, notes) if empty else Table.of((parts, notes), dialect)
     table.parts = [_without_empty_rows(part) for part in table.parts]
     return table

@@ -1,0 +1,1 @@
+"""What one row stands for, which is tested before rows are summed."""
