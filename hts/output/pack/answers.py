@@ -1,5 +1,6 @@
 """The five questions that a pack opens with, answered in plain words."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ import pandas as pd
 from hts.output.figures.outlook import against_last_year, whole_periods
 from hts.output.figures.staffing import pool_table
 from hts.output.pack.results import Results
-from hts.output.wording import change, counted, figure, frequency_of, percent, period, series_names, signed, span, up_to
+from hts.output.wording import change, counted, figure, frequency_of, percent, period, series_names, signed, span
+from hts.screening.finding import PROBLEMS
 
 _MOST_ITEMS = 3
 _LONGEST_ITEM = 150
@@ -55,17 +57,18 @@ def _against_last_year(ratio: float) -> str:
 def _expected(results: Results) -> Answer:
     run, freq, total = results.forecast, results.freq, results.series.iloc[0]
     whole, sentences = run.tables["report/totals_horizon.parquet"].iloc[0], [outlook_sentence(total)]
-    periods = run.tables["forecasts.csv"].head(run.record["settings"]["horizon"])
-    if span(whole["date"], whole["last_date"], freq) != results.soon.dates:
+    periods = run.tables["forecasts.csv"].head(run.record["settings"]["horizon"])[whole_periods(run)]
+    if results.horizon != results.soon.dates:
         last_year = against_last_year(run).iloc[0]
         comparable = last_year["periods"] == whole_periods(run).sum() and not np.isnan(last_year["ratio"])
         against = f", {_against_last_year(last_year['ratio'])}" if comparable else ""
-        sentences.append(f"Expect {figure(whole['mean'])} in all up to {up_to(whole['last_date'], freq)}{against}.")
+        sentences.append(f"For {results.horizon}, expect {figure(whole['mean'])} in all{against}.")
     if len(periods) > 1:
         busiest = periods.loc[periods["mean"].idxmax()]
         when = f"{busiest['date']:%A} " * (freq.name == "day") + span(busiest["date"], busiest["date"], freq)
         sentences.append(f"The busiest {freq.noun} is {when}, with {figure(busiest['mean'])}.")
-    return Answer(f"{figure(total['mean'])} for {results.soon.dates}", sentences)
+    dates = results.soon.dates if freq.days > 7 else re.sub(r" \d{4}", "", results.soon.dates)
+    return Answer(f"{figure(total['mean'])} for {dates}", sentences)
 
 
 def _reviewed(results: Results) -> Answer:
@@ -76,7 +79,7 @@ def _reviewed(results: Results) -> Answer:
     if rows.empty:
         return Answer("It cannot be scored", ["What happened on its dates is unknown, wholly or in part."], "unknown")
     expected, actual, (first, last) = rows["mean"].sum(), rows["actual"].sum(), rows["date"].iloc[[0, -1]]
-    dates = span(first, last, results.freq)
+    dates = span(first, last, freq)
     sentences = [f"It expected {figure(expected)} for {dates}, and there were {figure(actual)}."]
     if len(rows) > 1:
         typical = (rows["mean"] - rows["actual"]).abs().mean()
@@ -87,13 +90,15 @@ def _reviewed(results: Results) -> Answer:
         )
     else:
         sentences.append(f"That is {'within' if rows['inside'].all() else 'outside'} its 90% range.")
+    if (results.review.tables[PROBLEMS]["end"] >= first).any():
+        sentences.append("Some of what was recorded looks suspect: see the warnings.")
     return Answer(miss(expected, actual).capitalize(), sentences)
 
 
 def _changed(results: Results) -> Answer:
     if results.changes is None:
         return Answer("Nothing to compare yet", ["No earlier forecast shares a date with this one."], "unknown")
-    total, freq = results.series.iloc[0], results.freq
+    total, freq = results.series.iloc[0], frequency_of(results.changes.record)
     before, after = total["before"], total["after"]
     first, last = results.changes.record["dates"]
     dates = span(first, last, freq)
@@ -102,8 +107,8 @@ def _changed(results: Results) -> Answer:
         area = results.areas.loc[moves.abs().idxmax()]
         sentences.append(f"{area['name']} moved most: {signed(area['change'])}.")
     differences = results.changes.tables["differences.csv"]
-    for _, name, old, new in differences[differences["name"].str.startswith("revised history")].to_numpy():
-        sentences.append(f"Past figures were revised by {signed(float(new) - float(old))}{name.partition(',')[2]}.")
+    for *_, old, new in differences[differences["name"].str.startswith("revised history")].to_numpy():
+        sentences.append(f"Past figures were revised by {signed(float(new) - float(old))} in all.")
     if abs(after - before) <= _LITTLE * abs(before):
         return Answer("Little change", sentences)
     size = f"{abs(after / before - 1):.1%}" if before > 0 else figure(abs(after - before))
@@ -149,7 +154,8 @@ def _roster(results: Results) -> Answer:
         return Answer("No roster was given", [why], "unknown")
     (one, many), whole, pools = run.record["crews"]["unit"], pool_table(run).iloc[0], run.tables["pools.csv"]
     hours = run.tables["crews.csv"]["date"]
-    dates = span(hours.iloc[0], hours.iloc[-1], results.freq)
+    freq = frequency_of(run.record["by_the_hour"])
+    dates = span(hours.iloc[0], hours.iloc[-1], freq)
     on_time = f"{percent(whole['On time, %'] / 100)} of jobs should be on time."
     if not run.record["crews"]["judged"]:
         shifts = (
@@ -170,7 +176,7 @@ def _roster(results: Results) -> Answer:
     worst = short.sort_values(["on_time", "short"], ascending=[True, False]).head(1)
     where, row = f" in {series_names(worst, run.keys)[0]}" * (len(pools) > 1), worst.iloc[0]
     sentences.append(
-        f"The worst hour is {row['date']:%a} {period(row['date'], frequency_of(run.record['by_the_hour']))}{where}: "
+        f"The worst hour is {row['date']:%a} {period(row['date'], freq)}{where}: "
         f"{figure(row['short'])} short, with {percent(row['on_time'], 0)} on time."
     )
     somewhere = f", in {(pools['hours_short'] > 0).sum()} of {len(pools):,} pools" * (len(pools) > 1)

@@ -76,16 +76,25 @@ class Results:
         return [text if "=" in text.split(" ")[0] else text[:1].upper() + text[1:] for text in texts]
 
     @cached_property
+    def horizon(self) -> str:
+        """The forecast's dates, with their times if it begins or ends within a day."""
+        run = self.forecast
+        record = run.record.get("by_the_hour", run.record)
+        dates = dates_of(run.tables.get("hours/forecasts.csv", run.tables["forecasts.csv"]), record["data"]["series"])
+        return span(dates[0], dates[-1], frequency_of(record))
+
+    @cached_property
     def soon(self) -> Soon:
         tables, count = self.forecast.tables, self.forecast.record["data"]["series"]
-        table, at = tables["forecasts.csv"], 0
-        dates = dates_of(table, count)
-        if (weeks := tables.get("report/totals_week.parquet")) is not None:
-            whole = np.flatnonzero(grid(weeks, "periods", count)[0] == 7)
-            table, at = (weeks, whole[0]) if len(whole) else (tables["report/totals_horizon.parquet"], 0)
+        table, at = tables.get("report/totals_week.parquet", tables["forecasts.csv"]), 0
+        if self.freq.name == "day":
+            if not len(whole := np.flatnonzero(grid(table, "periods", count)[0] == 7)):
+                return Soon(tables["report/totals_horizon.parquet"], slice(None), self.horizon)
+            at = whole[0]
         rows = table.iloc[at :: len(table) // count].reset_index(drop=True)
         first, last = rows["date"][0], rows.get("last_date", rows["date"])[0]
-        return Soon(rows, dates.slice_indexer(first, last), span(first, last, self.freq))
+        steps = dates_of(tables["forecasts.csv"], count).slice_indexer(first, last)
+        return Soon(rows, steps, span(first, last, self.freq))
 
     @cached_property
     def reviewed(self) -> pd.DataFrame | None:

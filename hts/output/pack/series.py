@@ -67,7 +67,10 @@ def ahead(results: Results, series: int) -> pd.DataFrame:
     """Week by week, or period by period if those are longer."""
     run = results.forecast
     periods = run.tables.get("report/totals_week.parquet", run.tables["forecasts.csv"])
-    return totals_of(run, periods, series, results.freq)
+    table = totals_of(run, periods, series, results.freq)
+    if "by_the_hour" in run.record:
+        table["Dates"] += np.where(periods["periods"][: len(table)] % 1, ", with a part of a day", "")
+    return table
 
 
 def alarms_in(results: Results, series: int) -> dict[str, Any] | None:

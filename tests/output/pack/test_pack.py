@@ -10,6 +10,7 @@ import pytest
 import hts
 from hts.output.pack import write_pack
 from tests.calls import QUICK, TWELVES, calls
+from tests.hours import steady_hours
 from tests.output.pages import FORMULA, MARKUP, downloaded, overflowing, serious_faults
 from tests.panels import demand_of, hierarchy_of
 
@@ -53,7 +54,7 @@ def test_the_first_screen_answers_without_scripts(week, demand, browser, tmp_pat
         assert page.locator("#forecast path.expected").is_visible()
     old, new = (each.summary().query("level == 'total'")["mean"].to_numpy() for each in (earlier, results["forecast"]))
     actual, last_year = demand.values[:, -7:].sum(), demand.values[:, -364:-357].sum()
-    assert f"{new[:7].sum():,.0f} for 1 to 7 Mar 2021" in expect
+    assert f"{new[:7].sum():,.0f} for 1 to 7 Mar" in expect
     assert f"That is {1 - new[:7].sum() / last_year:.1%} less than last year" in expect
     assert f"{1 - old[:7].sum() / actual:.1%} too low" in did
     assert f"It expected {old[:7].sum():,.0f} for 22 to 28 Feb 2021, and there were {actual:,.0f}" in did
@@ -107,7 +108,7 @@ def test_the_first_week_says_what_it_cannot_answer(week, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("freq", "dates"), [("week", "3 to 9 Aug 2020"), ("month", "Aug 2022"), ("quarter", "Oct to Dec 2027")]
+    ("freq", "dates"), [("week", "3 to 9 Aug"), ("month", "Aug 2022"), ("quarter", "Oct to Dec 2027")]
 )
 def test_one_series_of_longer_periods(freq, dates, tmp_path):
     demand = demand_of(np.random.default_rng(0).gamma(9, 1e-3, 30), freq=freq)
@@ -135,6 +136,20 @@ def test_a_site_that_is_new_or_unknown_is_not_scored(demand, tmp_path):
     results = {"forecast": latest, "review": hts.review([earlier], unknown), "changes": hts.compare(earlier, latest)}
     _, did, changed, *_ = written(results, tmp_path)
     assert "It cannot be scored" in did and "s02 moved most" in changed
+
+
+def test_a_miss_that_rests_on_a_lost_feed_says_so(tmp_path):
+    values = np.random.default_rng(0).poisson(200, (2, 100))
+    values[0, -4:] = 0
+    _, did, _, attention, _ = written(week_of(demand_of(values))[1], tmp_path)
+    assert "too high" in did and "looks suspect" in did
+    assert "1 data warning" in attention
+
+
+def test_a_few_hours_are_not_called_a_day(tmp_path):
+    expect, did, changed, *_ = written(week_of(steady_hours(days=30, extra=5), step=3)[1], tmp_path)
+    assert "for 31 Jan 05:00 to 10:00" in expect
+    assert "31 Jan 2024 02:00 to 04:00" in did and "31 Jan 2024 05:00 to 07:00" in changed
 
 
 def test_hours_with_a_plan_and_then_a_roster_that_is_short(page, tmp_path):
