@@ -8,6 +8,7 @@ from hts.errors import InputError
 from hts.jobs.key_names import as_computed
 from hts.jobs.stored import StoredForecast
 from hts.output.folder import load_run
+from hts.output.wording import without_offsets
 
 Stored = Result | str | Path
 
@@ -15,7 +16,7 @@ Stored = Result | str | Path
 def stored_forecast(run: Stored, tables: Collection[str]) -> StoredForecast:
     """Of a folder, only `forecasts.csv` and these `tables` are read."""
     if isinstance(run, Result):
-        return StoredForecast(f"the run from {run.record['data']['end']}", run._computed)
+        return StoredForecast(f"the run from {without_offsets(run.record['data']['end'])}", run._computed)
     if not isinstance(run, str | Path):
         raise InputError(f"Expected a forecast or its folder, not a {type(run).__name__}.")
     return StoredForecast(str(run), as_computed(load_run(Path(run), lambda name: name in {"forecasts.csv", *tables})))

@@ -33,9 +33,11 @@ def week(folder: Folder, until: Until = None, fail_on_warning: FailOnWarning = F
 
 def finish_week(made: "Week") -> None:
     from hts.cli.terminal import results, show_notes
+    from hts.output.wording import without_offsets
 
     show_notes(made.notes)
     latest = f" The tables are in {made.folder.parents[1] / 'latest'}." * bool(made.record["latest"])
     console = results()
-    console.print(f"The week with data to {made.origin} has: {', '.join(made.record['runs'])}.", soft_wrap=True)
+    origin, runs = without_offsets(made.origin), ", ".join(made.record["runs"])
+    console.print(f"The week with data to {origin} has: {runs}.", soft_wrap=True)
     console.print(f"Open {made.pack}, or {made.workbook.name} beside it.{latest}", soft_wrap=True)

@@ -19,6 +19,7 @@ from hts.output.parts import FORMAT_WITH_PARTS, files_by_table, in_parts, stored
 from hts.output.report import draw_report
 from hts.output.swapping import is_scratch, keep_beside, recover, scratch_for, stays_put, swap
 from hts.output.tables import load_table, write_parts, write_table
+from hts.output.wording import without_offsets
 
 RECORD = "run.json"
 _WRITERS = 3
@@ -78,7 +79,7 @@ def replacement_note(out: Path, record: dict[str, Any]) -> str | None:
     if (end := earlier["data"]["end"]) == record["data"]["end"]:
         return None
     return (
-        f"This run replaced the {earlier['kind']} in {out}, whose data ended on {end}. "
+        f"This run replaced the {earlier['kind']} in {out}, whose data ended on {without_offsets(end)}. "
         "To keep a run for each origin, use --out 'runs/{origin}'."
     )
 

@@ -120,8 +120,8 @@ def _effect(group: list[Finding]) -> float:
 
 def _suspicion(group: list[Finding], hierarchy: Hierarchy, freq: Frequency) -> str:
     def span(each: Finding) -> str:
-        first, last = freq.write(each.first), freq.write(each.last)
-        dates = f"on {first}" if first == last else f"from {first} to {last}"
+        first, last = freq.say(each.first), freq.say(each.last)
+        dates = f"{'in' if freq.days > 7 else 'on'} {first}" if first == last else f"from {first} to {last}"
         return f"{dates} ({_figure(each.recorded)} recorded, about {_figure(each.expected)} expected)"
 
     more = len(group) - _MOST_SPANS

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hts.data.frequency import on_the_clock
 from hts.questions import quoted
 from hts.screening.arrival import shortfall
 from hts.screening.finding import Finding
@@ -45,7 +46,9 @@ def find_incomplete(panel: Panel) -> Iterator[Finding]:
             continue
         if panel.taken_by_siblings(row, span, z=2.0) or not _throughout(panel, row, span):
             continue
-        until = quoted(panel.freq.write(panel.dates[span.start - 1]))
+        # Only an hour that the clocks repeat needs its offset.
+        clock, last = on_the_clock(panel.dates), span.start - 1
+        until = quoted(panel.freq.write((panel.dates if clock.duplicated(keep=False)[last] else clock)[last]))
         lately = f"its last {panel.freq.count(len(span)).removeprefix('1 ')}"
         if late:
             advice = f"To end the data before that, pass --until {until}; if the fall is real, pass --as-recorded."

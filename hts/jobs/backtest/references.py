@@ -54,7 +54,7 @@ def read_own_forecasts(given: Any, demand: Demand, tested: list[range]) -> PastF
         return None
     own = read_past_forecasts(given, demand)
     if all(np.isnan(own.standing(demand.hierarchy, periods)).all() for periods in tested):
-        first, last = (demand.freq.write(demand.dates[at]) for at in (tested[0][0], tested[-1][-1]))
+        first, last = (demand.freq.say(demand.dates[at]) for at in (tested[0][0], tested[-1][-1]))
         raise InputError(
             f"{own.name} has no forecast for the folds, {first} to {last}, that was made by their origins. "
             "Add some, or move the folds with --until, --folds and --step."

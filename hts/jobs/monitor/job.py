@@ -172,7 +172,7 @@ def _first_period(demand: Demand, options: MonitorOptions) -> int:
     first = int(periods.touched(read_span(options.from_, "--from", demand.options, periods))[0][0])
     if not earliest <= first < len(dates):
         raise InputError(
-            f"--from {options.from_} must lie between {freq.write(dates[earliest])}, when there is history enough, "
-            f"and {freq.write(dates[-1])}, when the data end."
+            f"--from {options.from_} must lie between {freq.say(dates[earliest])}, when there is history enough, "
+            f"and {freq.say(dates[-1])}, when the data end."
         )
     return first

@@ -18,7 +18,7 @@ from hts.screening.finding import PROBLEMS, Finding, judged, problems_table, war
 
 def run_review(forecasts: Iterable[StoredForecast], demand: Demand) -> Run:
     """`forecasts` are taken one at a time, so only one's paths are ever in memory."""
-    stopwatch, write = Stopwatch(), demand.freq.write
+    stopwatch, say = Stopwatch(), demand.freq.say
     outcomes, unscored, marks, holidays = [], [], dict[str, bool](), None
     with stopwatch.timing("elapsed"):
         for stored in forecasts:
@@ -27,11 +27,11 @@ def run_review(forecasts: Iterable[StoredForecast], demand: Demand) -> Run:
                 holidays = stored.run.record["settings"]["holidays"] or holidays
                 marks |= {mark: True for mark in ("made_up", "look_ahead") if stored.run.record.get(mark)}
             else:
-                unscored.append(f"{stored.name} forecasts {write(stored.dates[0])} to {write(stored.dates[-1])}")
+                unscored.append(f"{stored.name} forecasts {say(stored.dates[0])} to {say(stored.dates[-1])}")
         if not outcomes:
             raise InputError(
-                f"There is nothing to review: the data run from {write(demand.dates[0])} to "
-                f"{write(demand.dates[-1])}, and {unscored[-1]}. Give data that hold some of those dates."
+                f"There is nothing to review: the data run from {say(demand.dates[0])} to "
+                f"{say(demand.dates[-1])}, and {unscored[-1]}. Give data that hold some of those dates."
             )
         _require_one_series_of_runs(outcomes)
         aligned = Aligned(outcomes)
@@ -45,7 +45,7 @@ def run_review(forecasts: Iterable[StoredForecast], demand: Demand) -> Run:
     record = demand_record("review", demand, settings, {}, notes, stopwatch)
     shape = describe_structure(aligned.hierarchy, demand.dates)
     record["data"] |= {name: value for name, value in shape.items() if name not in ("start", "end")}
-    return Run(record | marks | {"origins": [write(each.origin) for each in outcomes]}, tables)
+    return Run(record | marks | {"origins": [demand.freq.write(each.origin) for each in outcomes]}, tables)
 
 
 def _suspect(demand: Demand, holidays: str | None, outcomes: list[Outcome]) -> list[Finding]:

@@ -20,7 +20,7 @@ def read_orders(table: Table, column: str) -> np.ndarray:
 
 
 def write_date(date: pd.Timestamp) -> str:
-    return Frequency("day" if date == date.normalize() else "hour").write(date)
+    return Frequency("day" if date == date.normalize() else "hour").say(date)
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ def revision(overlay: Overlay, seam: Seam, stop: int, name: str) -> Iterator[str
     if not kept.any():
         return
     dates, before, after = overlay.dates[seam.shared[kept]], seam.before[:, kept], seam.after[:, kept]
-    span = f"{freq.count(len(dates))}, {freq.write(dates[0])} to {freq.write(dates[-1])}"
+    span = f"{freq.count(len(dates))}, {freq.say(dates[0])} to {freq.say(dates[-1])}"
     if not (changed := ~np.isclose(before, after, equal_nan=True)).any():
         yield f"{seam.piece.name} overlaps earlier extracts on {span}, and revises nothing."
         return
@@ -34,7 +34,7 @@ def revision(overlay: Overlay, seam: Seam, stop: int, name: str) -> Iterator[str
         + (f", or {(new - old) / abs(old):+.1%})" if old else ")")
     )
     most = int(np.abs(by_period).argmax())
-    text += f", most on {freq.write(dates[most])} ({_number(by_period[most], '+')})." if by_period[most] else "."
+    text += f", most on {freq.say(dates[most])} ({_number(by_period[most], '+')})." if by_period[most] else "."
     if abs(new - old) > max(_LARGE * abs(old), 3 * np.sqrt(abs(old))):
         text = f"Warning: {text} That is a large revision. Check that it was exported as the others were."
     yield text

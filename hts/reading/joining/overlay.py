@@ -85,13 +85,13 @@ class Overlay:
         if strays := _strays(piece, old, new, held):
             wins[:strays] = False
             notes.append(
-                f"{piece.name} has only a few rows before {self.freq.write(self.dates[at[strays]])}, so earlier "
+                f"{piece.name} has only a few rows before {self.freq.say(self.dates[at[strays]])}, so earlier "
                 "extracts stand until then."
             )
         elif in_part[0] and held[0] and not self.in_part[at[0]]:
             wins[0] = False
             notes.append(
-                f"{piece.name} holds only part of {self.freq.write(self.dates[at[0]])}, so an earlier extract stands "
+                f"{piece.name} holds only part of {self.freq.say(self.dates[at[0]])}, so an earlier extract stands "
                 f"for that {self.freq.noun}."
             )
         wins[: self._in_a_longer_period_held_whole(span, int(wins.argmax()), options)] = False
