@@ -13,7 +13,8 @@ _WIDTH = 60
 
 def show_check(checked: Checked) -> None:
     demand, facts, console = checked.demand, checked.facts(), results()
-    span = f"{demand.freq.count(facts['periods'])} from {facts['start']} to {facts['end']}"
+    first, last = map(demand.freq.say, demand.dates[[0, -1]])
+    span = f"{demand.freq.count(facts['periods'])} from {first} to {last}"
     if demand.freq.name == "week":
         span += f", dated by their {'last' if demand.freq.week_ending else 'first'} day"
     console.print(f"{span}.\n{facts['series']:,} series, {facts['bottom_series']:,} at the bottom.")

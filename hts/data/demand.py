@@ -104,8 +104,8 @@ class Demand:
     def __repr__(self) -> str:
         return (
             f"<Demand: {self.hierarchy.size:,} series in {len(self.hierarchy.levels)} levels, "
-            f"{self.freq.count(len(self.dates))} from {self.freq.write(self.dates[0])} "
-            f"to {self.freq.write(self.dates[-1])}>"
+            f"{self.freq.count(len(self.dates))} from {self.freq.say(self.dates[0])} "
+            f"to {self.freq.say(self.dates[-1])}>"
         )
 
 

@@ -123,7 +123,7 @@ def _judged(panel: Panel, series: int, span: range) -> Finding | None:
     claim = LOST
     if at_end:
         heard = panel.dates[np.flatnonzero(panel.values[series, : span.start] > 0)[-1]]
-        claim = f"was last heard from on {panel.freq.write(heard)}, and {LOST}"
+        claim = f"was last heard from on {panel.freq.say(heard)}, and {LOST}"
     found = panel.finding("silence", series, span, panel.expected(series, span).sum(), claim)
     panel.forget(series, span)
     return found

@@ -165,7 +165,7 @@ def _mark_missing(notes: list[str], values: np.ndarray, absent: np.ndarray, line
         values[:, missing] = np.nan
         notes.append(
             f"No row at all on {line.freq.count(int(missing.sum()))} (the first is "
-            f"{line.freq.write(line.dates[missing][0])}): taken as missing, not zero, unless --holidays shows that "
+            f"{line.freq.say(line.dates[missing][0])}): taken as missing, not zero, unless --holidays shows that "
             "the service was shut. If there was truly no demand, add a row with a count of 0."
         )
 
@@ -175,7 +175,7 @@ def _clock_note(line: timeline.Timeline, changes: np.ndarray) -> list[str]:
         return []
     return [
         f"The clocks seem to change in {line.freq.count(int(changes.sum()))} (the first is "
-        f"{line.freq.write(line.dates[changes][0])}), which say nothing of the usual demand. "
+        f"{line.freq.say(line.dates[changes][0])}), which say nothing of the usual demand. "
         "Pass --timezone for days of 23 and 25 hours."
     ]
 

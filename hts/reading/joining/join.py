@@ -87,7 +87,7 @@ def _stop(overlay: Overlay, options: ReadOptions) -> int:
     periods = Periods.of(overlay.dates, overlay.freq)
     stop = periods.covered(read_span(options.until, "--until", options, periods))[1][0]
     if not len(held := np.flatnonzero(overlay.owner[:stop] != NOBODY)):
-        first = overlay.freq.write(overlay.dates[0])
+        first = overlay.freq.say(overlay.dates[0])
         raise InputError(f"The extracts begin on {first}, so --until {options.until} leaves no data. Check that date.")
     return int(held[-1]) + 1
 
@@ -119,7 +119,7 @@ def _unknown(overlay: Overlay, stop: int) -> np.ndarray:
 def _gaps(overlay: Overlay, unknown: np.ndarray) -> Iterator[tuple[set[str], str]]:
     for start, end in _runs(unknown):
         owners = {*overlay.owner[start - 1 : end + 1]} - {NOBODY}
-        span = " to ".join(dict.fromkeys(map(overlay.freq.write, overlay.dates[[start, end - 1]])))
+        span = " to ".join(dict.fromkeys(map(overlay.freq.say, overlay.dates[[start, end - 1]])))
         yield (
             {each for owner in owners for each in overlay.seams[owner].piece.digests},
             f"There is a gap between extracts: none holds {'all of ' * bool(overlay.in_part[start:end].any())}{span} "
