@@ -94,10 +94,10 @@ def span(first: Any, last: Any, freq: Frequency) -> str:
     """The time that the periods from `first` to `last` cover: `5 Aug to 1 Sep 2019`, or `Apr 2019 to Mar 2020`."""
     start, end = pd.Timestamp(first).tz_localize(None), pd.Timestamp(last).tz_localize(None)
     if freq.hours and (start.hour or end.hour + freq.hours < 24):
-        opening, closing = period(start, freq), period(end, freq)
+        opening, closing = period(start, freq), f"{end.hour - end.hour % freq.hours + freq.hours:02}:00"
         if start.date() == end.date():
-            return opening if start == end else f"{opening} to {end:%H:%M}"
-        return f"{opening.replace(f' {end.year} ', ' ')} to {closing}"
+            return f"{opening} to {closing}"
+        return f"{opening.replace(f' {end.year} ', ' ')} to {day(end.normalize())} {closing}"
     start, end = freq.first_days(pd.DatetimeIndex([start]))[0], freq.last_days(pd.DatetimeIndex([end]))[0]
     in_months = start.is_month_start and end.is_month_end
     opening, closing = (f"{each:%b %Y}" if in_months else day(each.normalize()) for each in (start, end))

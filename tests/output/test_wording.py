@@ -14,9 +14,9 @@ from hts.output.wording import span, up_to, without_offsets
         (Frequency("week", week_ending=True), "2025-03-09", "2025-03-09", "3 to 9 Mar 2025", "9 Mar 2025"),
         (Frequency("month"), "2025-07-01", "2025-07-01", "Jul 2025", "Jul 2025"),
         (Frequency("quarter"), "2025-03-01", "2025-06-01", "Jan to Jun 2025", "Jun 2025"),
-        (Frequency("hour"), "2025-01-06 08:00-05:00", "2025-01-06 11:00-05:00", "6 Jan 2025 08:00 to 11:00", None),
+        (Frequency("hour"), "2025-01-06 08:00-05:00", "2025-01-06 11:00-05:00", "6 Jan 2025 08:00 to 12:00", None),
         (Frequency("hour"), "2025-03-08 00:00-05:00", "2025-03-09 23:00-04:00", "8 to 9 Mar 2025", None),
-        (Frequency("4h"), "2025-01-06 20:00", "2025-01-07 00:00", "6 Jan 20:00 to 7 Jan 2025 00:00", None),
+        (Frequency("4h"), "2025-01-06 20:00", "2025-01-07 00:00", "6 Jan 20:00 to 7 Jan 2025 04:00", None),
     ],
 )
 def test_dates_are_worded_as_the_periods_that_they_stand_for(freq, first, last, words, end):

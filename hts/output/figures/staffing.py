@@ -9,7 +9,7 @@ from hts.output.wording import series_names, span
 
 
 def pool_table(run: Run) -> pd.DataFrame:
-    """Each pool, after the whole service if there are several."""
+    """Each pool, after the whole service if there are several. That is short in any hour in which a pool is."""
     pools, one = run.tables["pools.csv"], run.record["crews"]["unit"][0].capitalize()
     headings = {"mean": "Jobs", "needed_hours": f"{one} hours needed", "rostered_hours": f"{one} hours rostered"}
     headings |= {"hours_short": "Hours short"} if run.record["crews"]["judged"] else {}
@@ -18,6 +18,8 @@ def pool_table(run: Run) -> pd.DataFrame:
     if len(pools) > 1:
         whole = table.sum()
         whole["On time, %"] = (table["On time, %"] * table["Jobs"]).sum() / (whole["Jobs"] or float("nan"))
+        if "Hours short" in table:
+            whole["Hours short"] = run.tables["shortfalls.csv"]["date"].nunique()
         table, names = pd.concat([whole.to_frame().T, table], ignore_index=True), ["Whole service", *names]
     table.insert(0, "Pool", names)
     return table

@@ -144,7 +144,7 @@ def _alarms(results: Results) -> list[str]:
 
 def _gist(warning: str) -> str:
     """Its first sentence, cut short if need be. The whole of it stands further down."""
-    first = warning.partition(". ")[0].removesuffix(".")
+    first = re.sub(r" \([^()]* expected\)", "", warning.partition(". ")[0]).removesuffix(".")
     return f"{first}." if len(first) <= _LONGEST_ITEM else first[:_LONGEST_ITEM].rsplit(" ", 1)[0] + " …"
 
 

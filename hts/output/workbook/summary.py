@@ -52,7 +52,7 @@ class _Page:
 
     def __init__(self, book: Any, sheet: Any, figures: int) -> None:
         self.book, self.sheet, self.last, self.row, self.lines = book, sheet, figures, 0, 0.0
-        width = max(_FIGURES_WIDTH / figures, 12)
+        width = max(_FIGURES_WIDTH / figures, 13)
         self.characters = _NAMES_WIDTH + width * figures
         sheet.set_column(0, 0, _NAMES_WIDTH)
         sheet.set_column(1, figures, width)
@@ -69,7 +69,7 @@ class _Page:
         look = self.book.add_format({"text_wrap": True, "valign": "top", "font_size": size} | style)
         self.sheet.merge_range(self.row, 0, self.row, self.last, "", look)
         self.sheet.write_string(self.row, 0, text, look)
-        self.close_row(wrapped_lines(text, self.characters * 11 / size) * size / 11)
+        self.close_row(wrapped_lines(text, self.characters * 11 / size) * size / 11 + 0.25)
 
     def table(self, table: pd.DataFrame) -> None:
         width = (self.characters - _NAMES_WIDTH) / self.last

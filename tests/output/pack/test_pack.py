@@ -148,8 +148,8 @@ def test_a_miss_that_rests_on_a_lost_feed_says_so(tmp_path):
 
 def test_a_few_hours_are_not_called_a_day(tmp_path):
     expect, did, changed, *_ = written(week_of(steady_hours(days=30, extra=5), step=3)[1], tmp_path)
-    assert "for 31 Jan 05:00 to 10:00" in expect
-    assert "31 Jan 2024 02:00 to 04:00" in did and "31 Jan 2024 05:00 to 07:00" in changed
+    assert "for 31 Jan 05:00 to 11:00" in expect
+    assert "31 Jan 2024 02:00 to 05:00" in did and "31 Jan 2024 05:00 to 08:00" in changed
 
 
 def test_hours_with_a_plan_and_then_a_roster_that_is_short(page, tmp_path):
@@ -168,5 +168,5 @@ def test_hours_with_a_plan_and_then_a_roster_that_is_short(page, tmp_path):
     assert "Short in 12 of 168 hours, in 1 of 2 pools" in short and "The worst hour is Tue 18 Mar 2025" in short
     page.reload()
     lacking = str(judged.tables["shortfalls"]["short"].sum())
-    assert downloaded(page, "#shortfalls")[1][:3] == ["East", "Tue 18 Mar 2025 07:00 to 18:00", lacking]
+    assert downloaded(page, "#shortfalls")[1][:3] == ["East", "Tue 18 Mar 2025 07:00 to 19:00", lacking]
     assert overflowing(page) == []
