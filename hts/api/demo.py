@@ -48,3 +48,9 @@ def demo_week(folder: Path, seed: int, progress: Progress) -> Week:
             path.write_bytes(text)
             week(folder, progress=progress)
     return week(folder, progress=progress)
+
+
+def compile_kernels() -> None:
+    """Those that a week needs, by a small forecast that is thrown away. Later runs load them from the cache."""
+    demand = read(next(iter(weekly.extracts(0).values())), structure="control/health_board", since="2023-06-01")
+    forecast(demand, horizon=7, paths=50, holidays="GB-WLS", jobs=1)

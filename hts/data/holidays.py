@@ -1,6 +1,8 @@
 """Public holidays by ISO code, from the holidays package."""
 
+import re
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import pandas as pd
@@ -31,6 +33,21 @@ def holiday_warnings(code: str, first_year: int, last_year: int) -> list[str]:
             f"{', '.join(missed[:3])}. Name the region: {regions}."
         )
     return warnings
+
+
+def holiday_places() -> dict[str, str]:
+    """Each code's name, such as `Wales, United Kingdom`."""
+    from holidays.registry import COUNTRIES
+
+    places = {}
+    for module, (entity, code, *_) in COUNTRIES.items():
+        places[code] = country = re.sub(
+            r"\b(And|Of|The)\b", lambda word: word[0].lower(), module.replace("_", " ").title()
+        )
+        regions = getattr(import_module(f"holidays.countries.{module}"), entity)
+        names = {region: name for name, region in reversed(regions.subdivisions_aliases.items())}
+        places |= {f"{code}-{region}": f"{names.get(region, region)}, {country}" for region in regions.subdivisions}
+    return places
 
 
 @cache

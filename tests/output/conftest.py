@@ -1,12 +1,10 @@
 import re
-import shutil
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 import hts
 from tests.output.pages import FORMULA, MARKUP
@@ -35,14 +33,6 @@ def forecast(demand):
     return hts.forecast(
         demand, models="glm", horizon=24, paths=200, holidays="GB-WLS", totals="week", service_level=0.9, per_unit=6
     )
-
-
-@pytest.fixture(scope="session")
-def browser():
-    if (path := shutil.which("chromium")) is None:
-        pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=["--disable-background-networking"])
 
 
 @pytest.fixture
