@@ -14,7 +14,7 @@ from hts.options.requests import CheckRequest
 from hts.questions import Question
 from hts.reading.files.notes import Doubt, Guess
 from hts.reading.inputs.context import read_context
-from hts.screening.finding import problems_table, warnings_of
+from hts.screening.finding import problems_table, questions_of, warnings_of
 from hts.screening.lifespans import find_lifespans
 
 _LARGEST = 5
@@ -98,4 +98,5 @@ def run_check(demand: Demand, request: CheckRequest) -> Checked:
     )
     problems = own_names(problems_table(cleaned.findings, hierarchy, demand.dates))
     doubts = tuple(note.question for note in notes if isinstance(note, Doubt))
+    doubts += questions_of(cleaned.findings, hierarchy, demand.freq, demand.options)
     return Checked(replace(demand, notes=notes), problems, doubts)
