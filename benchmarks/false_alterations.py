@@ -64,7 +64,7 @@ def made_up(counts: Callable[[np.random.Generator], np.ndarray], folder: Path) -
         yield weekly(hts.read(waves.as_rows(counts(np.random.default_rng(seed))), structure="site"), 35, 1825)
 
 
-SERVICES = {
+SERVICES: dict[str, Callable[[Path], Iterator[Service]]] = {
     "Taiwan by county": taiwan,
     "Japan": japan,
     "FluSight": flusight,

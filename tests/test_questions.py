@@ -56,8 +56,6 @@ def test_powershell_passes_on_what_was_meant(arguments):
 def test_no_message_puts_its_own_quotes_about_a_flags_value():
     by_hand = []
     for path in Path(hts.__file__).parent.rglob("*.py"):
-        if "reading" in path.parts:
-            continue
         source = path.read_text(encoding="utf-8")
         for text in ast.walk(ast.parse(source)) if "--" in source else ():
             if isinstance(text, ast.JoinedStr):

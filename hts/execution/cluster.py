@@ -13,6 +13,7 @@ from hts.errors import InputError
 from hts.execution.build import build
 from hts.execution.executor import WorkerLostError, single_threaded
 from hts.execution.memory import Room, available_bytes
+from hts.questions import quoted
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 30
@@ -39,7 +40,7 @@ def connect(address: str, patience: float) -> Iterator["ClusterExecutor"]:
             client.wait_for_workers(1, timeout=min(_WORKER_SECONDS, patience))
         except TimeoutError:
             raise InputError(
-                f"The scheduler at {address} has no workers. Start some with `dask worker {address}`."
+                f"The scheduler at {address} has no workers. Start some with `dask worker {quoted(address)}`."
             ) from None
         for worker, theirs in client.run(build, on_error="return").items():
             _require_build(build(), theirs, f"The worker {worker}")

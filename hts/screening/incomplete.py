@@ -51,14 +51,14 @@ def find_incomplete(panel: Panel) -> Iterator[Finding]:
         until = quoted(panel.freq.write((panel.dates if clock.duplicated(keep=False)[last] else clock)[last]))
         lately = f"its last {panel.freq.count(len(span)).removeprefix('1 ')}"
         if late:
-            advice = f"To end the data before that, pass --until {until}; if the fall is real, pass --as-recorded."
+            advice = f"Pass --until {until} to end the data before that, or --as-recorded if the fall is real."
             expected, claim = panel.expected(row, span).sum(), f"looks partial for {lately},"
             yield panel.finding("incomplete", row, span, expected, claim, advice=advice)
             panel.forget(row, span)
         elif len(span) <= shortest_closure(panel.freq):
             panel.notes.append(
                 f"The total has fallen to {share[-1]:.0%} of its level over {lately}, as real demand can. "
-                f"If those records are only late, pass --until {until}."
+                f"Pass --until {until} if those records are only late."
             )
 
 

@@ -153,7 +153,7 @@ def _may_return(values: np.ndarray, silence: np.ndarray, freq: Frequency, counts
     for row in np.flatnonzero((silence > 0) & (silence < freq.per_year)):
         life = range((values[row] != 0).argmax(), values.shape[1] - silence[row])
         one_burst = life.start >= least > len(life)
-        ordinary[row] = one_burst or (counts and _ebbed_away(values, row, life, freq))
+        ordinary[row] = one_burst or (counts and _ebbed_away(values, int(row), life, freq))
     return ordinary
 
 

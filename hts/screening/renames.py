@@ -85,7 +85,7 @@ def _misfit(panel: Panel, old: int, new: int, old_life: range, new_life: range) 
         return np.inf
     sizes = np.array([before.level * panel.unit(old), after.level * panel.unit(new)])
     # While both labels are in use, one site's demand is split between them. Two sites have all of theirs.
-    shares = np.nansum(panel.values[np.ix_([old, new], both)], axis=1) / sizes
+    shares = np.nansum(panel.values[[old, new]][:, both], axis=1) / sizes
     if shares.sum() > _SIMILAR * panel.shape[0, both % panel.cycle].sum():
         return np.inf
     if not (_sudden(panel, new, new_life) and _sudden(panel, old, old_life[::-1])):
@@ -103,7 +103,7 @@ def _joined(panel: Panel, level: Level, old: int, new: int, start: int) -> Itera
     span = range(start, panel.periods)
     claim = f"stops as {hierarchy.describe(new)} starts, and seems to have been renamed,"
     rename = f"{column}:{before}={after}"
-    advice = f"To confirm it, pass --rename {quoted(rename)}; if they are not one, pass --as-recorded."
+    advice = f"Pass --rename {quoted(rename)} to confirm it, or --as-recorded if they are not one."
     expected = np.nansum(panel.values[new, start:])
     if any(column in parents and child in level.columns for parents, child in hierarchy.formula.nestings):
         panel.notes.append(f"{hierarchy.describe(old)} has moved to {column}={after}, and takes its history with it.")
