@@ -1,6 +1,7 @@
 import pytest
 
 import hts
+from hts.output.folder import report_of
 
 
 @pytest.mark.parametrize("kind", ["forecast", "backtest", "monitor"])
@@ -13,6 +14,7 @@ def test_a_stored_run_draws_the_same_report_again(demand, forecast, kind, run_ht
     report = result.save(tmp_path / "run") / "report.html"
     first = report.read_bytes()
     report.unlink()
+    assert report_of(report.parent).splitlines() == first.decode().splitlines() and not report.exists()
     assert run_hts("report", tmp_path / "run")[0] == 0
     assert report.read_bytes() == first
     assert "Hull" in result.plot(site="Hull").layout.title.text
