@@ -25,4 +25,7 @@ def before(values: np.ndarray, periods: int = 1, fill: float = 0.0) -> np.ndarra
 def trailing_sum(values: np.ndarray, window: int) -> np.ndarray:
     """The sum over the `window` periods that end at each one."""
     running = values.cumsum(axis=1, dtype=float)
-    return running - before(running, window)
+    sums = np.empty_like(running)
+    sums[:, :window] = running[:, :window]
+    np.subtract(running[:, window:], running[:, :-window], out=sums[:, window:])
+    return sums

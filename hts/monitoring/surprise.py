@@ -78,11 +78,13 @@ def surprise(counts: np.ndarray, profile: np.ndarray, start: int, pace: Pace) ->
     # The level is an estimate too, and for rare series a poor one.
     events = np.maximum(expected * np.minimum(half_life * 2.9, start)[:, None], _PRIOR_EVENTS)
     latest = slice(start - 1, None)
-    z = normal_score(y[:, latest], (expected * seen)[:, latest], np.maximum(excess[1][:, None], 1 / events[:, latest]))
+    usual = expected * seen
+    z = normal_score(y[:, latest], usual[:, latest], np.maximum(excess[1][:, None], 1 / events[:, latest]))
     score = -log_ndtr(-(z[:, 1:] + _CARRIED * np.clip(z[:, :-1], *_CARRY_LIMITS)))
     window = np.ones(score.shape, np.int8)
+    early = max(start - max(pace.windows), 0)
     for length in pace.windows:
-        total, mean = (trailing_sum(each, length)[:, start:] for each in (y, expected * seen))
+        total, mean = (trailing_sum(each[:, early:], length)[:, start - early :] for each in (y, usual))
         found = tail_surprise(total, mean, np.maximum(excess[length][:, None], 1 / events[:, start:])) - _WINDOW_COST
         score, window = np.maximum(score, found), np.where(found > score, np.int8(length), window)
     expected = expected[:, start:]
@@ -114,11 +116,22 @@ def _excess_variance(y: np.ndarray, expected: np.ndarray, window: int, pace: Pac
     """(series,) the v in variance = μ + vμ² for sums over `window`, with past outbreaks clipped."""
     settled = slice(min(2 * pace.guard + window, y.shape[1] // 2), None)
     total, mean = trailing_sum(y, window)[:, settled], trailing_sum(expected, window)[:, settled]
-    squares, scale = (total - mean) ** 2, np.maximum((mean**2).sum(axis=1), 1e-12)
-    excess = np.maximum(np.median(squares / np.maximum(mean, 1) ** 2, axis=1) / 0.455, 0)
-    for _ in range(4):
-        clipped = np.minimum(squares, 12 * (np.maximum(mean, 1) + excess[:, None] * mean**2))
-        excess = np.maximum((clipped - mean).sum(axis=1) / scale, 0)
+    return _clipped_excess(total, mean)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _clipped_excess(total: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """From the median, and then by moments, with each squared error held to 12 variances."""
+    excess = np.empty(len(total))
+    for n in range(len(total)):
+        mean, squares = expected[n], (total[n] - expected[n]) ** 2
+        scale = max((mean**2).sum(), 1e-12)
+        excess[n] = np.median(squares / np.maximum(mean, 1) ** 2) / 0.455
+        for _ in range(4):
+            beyond = 0.0
+            for t in range(len(mean)):
+                beyond += min(squares[t], 12 * (max(mean[t], 1) + excess[n] * mean[t] ** 2)) - mean[t]
+            excess[n] = max(beyond / scale, 0)
     return excess
 
 
