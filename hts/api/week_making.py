@@ -48,7 +48,7 @@ def make_week(
     prepared = prepare_week(demand, job)
     progress("Reading", 1, 1)
 
-    notes = joined.news(_told(earlier)).notes
+    notes = joined.news(_told(earlier))
     runs, own = run_week(prepared, _forecasts(earlier, notes), progress)
     notes += own
     if later and not replay:
@@ -84,7 +84,7 @@ def check_service(service: Service, job: Mapping[str, Any], extra: Sequence[Path
     joined = _read(service, job, extra)
     ends, prepared = _end_of(joined.demand), prepare_week(joined.demand, job)
     demand = joined.with_news(_told([each for each in service.weeks() if each.ends < ends]))
-    checked = run_check(demand, CheckRequest.of(prepared.forecast.request))
+    checked = run_check(demand, CheckRequest.among(vars(prepared.forecast.request)))
     notes = [*checked.demand.notes, *prepared.notes, *prepared.forecast.notes]
     notes += prepared.crews.staffing.notes if prepared.crews else []
     return replace(checked, demand=replace(checked.demand, notes=tuple(dict.fromkeys(notes))))

@@ -25,7 +25,7 @@ def extracts(seed: int) -> dict[str, pd.DataFrame]:
     last, (board, days, rise) = rows["date"].max(), _SURGE
     surge = (rows["health_board"] == board) & ((last - rows["date"]).dt.days < days)
     rows["incidents"] += rng.poisson((rise - 1) * rows["incidents"] * surge)
-    taken = {}
+    taken: dict[str, pd.DataFrame] = {}
     for weeks_ago in (2, 1, 0):
         end = last - pd.Timedelta(weeks=weeks_ago)
         age = (end - rows["date"]).dt.days

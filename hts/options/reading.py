@@ -96,3 +96,7 @@ class ReadOptions(DialectOptions):
     def __post_init__(self) -> None:
         if self.count_distinct:
             vars(self)["count_rows"] = True
+
+    def counted_elsewhere(self, identifiers: Any, seconds: Any) -> Any:
+        """Told of a log's rows. Gives a mask of those whose incident began in an earlier extract, or False."""
+        return False

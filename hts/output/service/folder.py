@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hts import __version__
 from hts.errors import InputError
+from hts.execution.build import versions
 from hts.options.service import EXTRACTS, FIRST_JOB, JOB_FILE, LITTER, extracts_in
 from hts.output.folder import RECORD, digest, read_record
 
@@ -100,7 +100,7 @@ class Service:
         files = [each for path in (*extracts_in(self.folder), *paths) for each in (path, *sorted(path.rglob("[!.]*")))]
         options = {**job, **{name: self._relative(path) for name, path in named.items()}}
         return {
-            "version": __version__,
+            "version": versions()["hts-ems"],
             "options": json.loads(json.dumps(options, default=str)),
             "files": {self._relative(path): _digest_of_input(path) for path in files if _is_data(path)},
         }

@@ -99,7 +99,7 @@ def read_panel(source: Any, given: ReadOptions) -> Panel:
     at = np.flatnonzero(repeated)
     places = series[at], line.period_of_date[records.day[at]]
     repeats = sparse.csr_array((repeated[at], places), (len(values), len(line.periods))) if len(at) else None
-    if np.isnan(values).all():
+    if np.isnan(values).all() and not (options.one_of_several and options.running_totals):
         raise InputError(f"Every count in {table.name} is blank or missing. Check --value.")
 
     value = columns.values[0] if columns.values and not options.wide else None

@@ -7,6 +7,7 @@ import pandas as pd
 
 from hts.questions import Answer, Question
 from hts.reading.files.cells import fold
+from hts.reading.files.notes import doubt
 from hts.reading.joining.overlay import Overlay, Seam
 from hts.reading.joining.piece import Piece
 
@@ -48,14 +49,13 @@ def layout(piece: Piece, earlier: Piece) -> Iterator[str]:
     gained, lost = ([a[name] for name in a if name not in b] for a, b in ((new, old), (old, new)))
     changes += [f"it {verb} {_listed(names)}" for verb, names in (("adds", gained), ("lacks", lost)) if names]
     changes += ["its columns are in another order"] * (not gained and not lost and list(old) != list(new))
-    notes = [each.demand.notes if each.demand else () for each in (earlier, piece)]
-    orders = [next((o for o in ("day-first", "month-first") if o in " ".join(each)), None) for each in notes]
+    orders = [each.guessed("date_order") for each in (earlier, piece)]
     changes += [f"its dates are {orders[1] or 'in another form'}"] * (orders[0] != orders[1])
     if changes:
         yield f"The layout of {piece.name} differs from that of {earlier.name}: {'; '.join(changes)}."
 
 
-def labels(overlay: Overlay, seam: Seam, earlier: list[Seam]) -> Iterator[str | Question]:
+def labels(overlay: Overlay, seam: Seam, earlier: list[Seam]) -> Iterator[str]:
     """Labels that are new, and those that have gone though they were too common to be absent by chance."""
     piece, length = seam.piece, len(seam.span)
     known = np.zeros(len(overlay.keys), bool)
@@ -71,19 +71,18 @@ def labels(overlay: Overlay, seam: Seam, earlier: list[Seam]) -> Iterator[str | 
         if not gone:
             yield from [f"{piece.name} has new labels in '{name}': {_listed(new)}."] * bool(new)
             continue
-        text = f"Warning: {piece.name} has no row for {_listed(gone)} in '{name}', which counts as no demand"
+        text = f"{piece.name} has no row for {_listed(gone)} in '{name}', which counts as no demand"
         if not new:
             yield (
-                f"{text}. If rows were left out of the export, export it again. Files that each hold part of the "
+                f"Warning: {text}. If rows were left out, export it again. Files that each hold part of the "
                 "service go together in one folder or zip archive."
             )
             continue
         rename = f"{name}:{gone[0]}={new[0]}" if len(gone) == len(new) == 1 else f"{name}:OLD=NEW"
         text += f", and has new labels: {_listed(new)}. If one was renamed, add {rename!r} to rename in the job."
-        yield text
-        if len(gone) == len(new) == 1 and piece.demand:
-            answer = Answer(f"Join {gone[0]} to {new[0]}", {"rename": [*piece.demand.options.rename, rename]})
-            yield Question(f"Is {new[0]} a new name for {gone[0]}?", (answer,), warning=text)
+        answer = Answer(f"Join {gone[0]} to {new[0]}", {"rename": [*piece.options.rename, rename]})
+        question = Question(f"Is {new[0]} a new name for {gone[0]}?", (answer,))
+        yield doubt(text, question) if len(gone) == len(new) == 1 else f"Warning: {text}"
 
 
 def _listed(names: list[str]) -> str:

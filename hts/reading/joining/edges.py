@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hts.errors import InputError
-from hts.reading.demand.columns import choose_date
+from hts.reading.demand.columns import with_time_of_day
 from hts.reading.demand.panel import Panel
 from hts.reading.values.periods import read_days
 
@@ -44,12 +44,12 @@ def edges_of(panel: Panel) -> Edges | None:
     extract, freq = panel.extract, panel.line.freq
     if freq.days > 1 or extract.written is None or any(part.batches for part in extract.written.parts):
         return None
-    table, options = replace(extract.written, notes=[]), replace(extract.options, freq="hour")
+    table, options = replace(extract.written, notes=[]), extract.options
     try:
-        days = read_days(table, choose_date(table, options, extract.formula.columns), options, timed=True)
+        days = read_days(table, with_time_of_day(table, extract.columns.date, options), options, timed=True)
     except InputError:
         return None  # The job itself reads no times, or reading would have stopped already.
-    if days.times is None:
+    if days.times is None or options.values_per:
         return None
     length, starts = pd.Timedelta(days=freq.days), panel.line.dates.tz_localize(None)
     clock = days.clock[(days.clock >= starts[0]) & (days.clock < starts[-1] + length)]

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,6 @@ from hts.data.spans import Periods
 from hts.errors import InputError, is_warning
 from hts.options.reading import ReadOptions
 from hts.options.service import EXTRACTS
-from hts.questions import Question
 from hts.reading.demand.panel import in_periods, read_demand
 from hts.reading.demand.timeline import Timeline, coarser_periods, sums_by
 from hts.reading.files.notes import reworded
@@ -27,39 +26,31 @@ from hts.reading.values.clock import find_clock_changes
 from hts.reading.values.spans import read_span
 from hts.structure import Hierarchy
 
+_SETTLED_APART = ("until", "date_order", "decimal")
+"""One extract may be read with these set otherwise than the job has them."""
 _PLAUSIBLE = 0.01
 """The least chance of no row at all, for a gap between extracts to be an ordinary lull, such as a closed weekend."""
-
-
-class News(NamedTuple):
-    """Revisions, gaps, and changes of layout or labels."""
-
-    notes: list[str]
-    doubts: list[Question]
 
 
 @dataclass(frozen=True, eq=False)
 class Joined:
     demand: Demand
-    changes: list[tuple[set[str], list[str | Question]]] = field(default_factory=list)
+    changes: list[tuple[set[str], list[str]]] = field(default_factory=list)
     """For each extract in turn, the digests of its files, and what it changed."""
     gaps: list[tuple[set[str], str]] = field(default_factory=list)
     """For each gap, the digests of the extracts beside it, and a note."""
 
-    def news(self, told: Collection[str] | None = None) -> News:
-        """Of the extracts whose digests were not `told` of before; if None, of the last one.
+    def news(self, told: Collection[str] | None = None) -> list[str]:
+        """Revisions, gaps, and changes of layout or labels, in the extracts whose digests were not `told` before.
 
-        A gap is warned of once, and noted ever after.
+        With None, in the last extract. A gap is warned of once, and noted ever after.
         """
         known = {each for own, _ in self.changes[:-1] for each in own} if told is None else set(told)
         said = [each for own, changed in self.changes if not own <= known for each in changed]
-        said += ["Warning: " * (not beside <= known) + note for beside, note in self.gaps]
-        return News(
-            [each for each in said if isinstance(each, str)], [each for each in said if isinstance(each, Question)]
-        )
+        return said + ["Warning: " * (not beside <= known) + note for beside, note in self.gaps]
 
     def with_news(self, told: Collection[str] | None = None) -> Demand:
-        return replace(self.demand, notes=(*self.news(told).notes, *self.demand.notes))
+        return replace(self.demand, notes=(*self.news(told), *self.demand.notes))
 
 
 def join_extracts(paths: Sequence[Path], options: ReadOptions) -> Joined:
@@ -75,7 +66,7 @@ def join_extracts(paths: Sequence[Path], options: ReadOptions) -> Joined:
     demand, changed = _demand(overlay, stop, unknown, options, notes), []
     for at, seam in enumerate(overlay.seams):
         if seam.span[0] < stop:
-            said: list[str | Question] = [*changes.revision(overlay, seam, stop, demand.name), *seam.notes]
+            said = [*changes.revision(overlay, seam, stop, demand.name), *seam.notes]
             if earlier := overlay.seams[:at]:
                 said += [*changes.layout(seam.piece, earlier[-1].piece), *changes.labels(overlay, seam, earlier)]
             changed.append((seam.piece.digests, [*said, *_overruled(overlay, seam, stop)]))
@@ -149,7 +140,7 @@ def _demand(overlay: Overlay, stop: int, unknown: np.ndarray, options: ReadOptio
     nothing, notes = np.zeros(0, int), [*_reading_notes(used, read[0]), *notes]
     line = Timeline(freq, dates, nothing, overlay.recorded[:stop], nothing, wanted, periods, period)
     values, absent, summed_gaps = in_periods(values, ~line.recorded & ~unknown & ~changed, line, notes)
-    resolved = ReadOptions.of(read[0].options)
+    resolved, given = ReadOptions.of(read[0].options), {name: getattr(options, name) for name in _SETTLED_APART}
     return replace(
         read[0],
         hierarchy=hierarchy,
@@ -157,7 +148,7 @@ def _demand(overlay: Overlay, stop: int, unknown: np.ndarray, options: ReadOptio
         values=values,
         freq=wanted,
         notes=tuple(dict.fromkeys([*notes, *hierarchy.shared_children()])),
-        options=replace(resolved, freq=wanted.name, until=options.until, date_order=options.date_order),
+        options=replace(resolved, freq=wanted.name, **given),
         sources=Sources(each for seam in overlay.seams if seam.span[0] < stop for each in seam.piece.sources.items()),
         account=_account(overlay, stop, (period >= 0) & ~unknown),
         absent=absent,

@@ -79,9 +79,13 @@ class Overlay:
         old, new = np.nansum(self.values[:, at], axis=0), np.nansum(piece.values, axis=0)
         # A period for which it has no row at all, and should have, is a hole in the export and no revision.
         wins = ~(piece.lost & self.recorded[at])
-        adds = held[0] and self._continues(piece, span)
+        adds = held[0] and not options.running_totals and self._continues(piece, span)
         in_part = np.zeros(len(at), bool)
         in_part[0] = not adds and _starts_late(piece, old - new, held & wins, old[0], options)
+        if options.running_totals and self.seams:
+            rise = self._first_rise(piece, series, span)
+            in_part[0] = rise is None
+            piece.values[:, 0] = np.nan if rise is None else rise
         if strays := _strays(piece, old, new, held):
             wins[:strays] = False
             notes.append(
@@ -91,7 +95,8 @@ class Overlay:
         elif in_part[0] and held[0] and not self.in_part[at[0]]:
             wins[0] = False
             notes.append(
-                f"{piece.name} holds only part of {self.freq.say(self.dates[at[0]])}, so an earlier extract stands "
+                f"{piece.name} {'has no total before' if options.running_totals else 'holds only part of'} "
+                f"{self.freq.say(self.dates[at[0]])}, so an earlier extract stands "
                 f"for that {self.freq.noun}."
             )
         wins[: self._in_a_longer_period_held_whole(span, int(wins.argmax()), options)] = False
@@ -113,6 +118,15 @@ class Overlay:
         if not (piece.edges and earlier.piece.edges):
             return False
         return earlier.span[-1] == span[0] and earlier.piece.edges.last < piece.edges.first
+
+    def _first_rise(self, piece: Piece, series: np.ndarray, span: range) -> np.ndarray | None:
+        """Of running totals, if it follows straight on from the last extract. A fall is a reset or a correction."""
+        earlier, base = self.seams[-1], np.zeros(len(self.keys))
+        if not (piece.totals and earlier.piece.totals and earlier.span.stop == span.start):
+            return None
+        base[earlier.series] = earlier.piece.totals.last
+        total, before = piece.totals.first, base[series]
+        return np.where(total >= before, total - before, np.where(total < before / 2, total, np.nan))
 
     def _in_a_longer_period_held_whole(self, span: range, start: int, options: ReadOptions) -> int:
         """How many of its first periods lie in a week, month or quarter of --freq that an earlier one has whole."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from hts.options.reading import ReadOptions
 from hts.questions import Question
 from hts.reading.demand.panel import Panel, read_panel
 from hts.reading.demand.timeline import NoRows, coarser_periods, sums_by
+from hts.reading.files.notes import Guess
 from hts.reading.joining.edges import Edges, edges_of
 
 SUMMED = ("week", "month", "quarter")
@@ -28,9 +29,23 @@ class PieceOptions(ReadOptions):
 
     one_of_several = True
     lacked: dict[str, InputError] = field(default_factory=dict)
+    begun: Any = None
+    """With --count-distinct, the identifiers of incidents that began in earlier extracts."""
+    incidents: list[pd.Series] = field(default_factory=list)
 
     def lacks(self, named: str, error: InputError) -> None:
         self.lacked[named] = error
+
+    def counted_elsewhere(self, identifiers: np.ndarray, seconds: np.ma.MaskedArray) -> Any:
+        self.incidents.append(pd.Series(seconds.compressed(), identifiers[~np.ma.getmaskarray(seconds)]))
+        return self.begun is not None and np.isin(identifiers, self.begun)
+
+
+class Totals(NamedTuple):
+    """Each series' running total, in an extract's first period and in its last."""
+
+    first: np.ndarray
+    last: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,17 +70,24 @@ class Piece:
     """How many of the file's rows were used."""
     edges: Edges | None
     columns: list[str]
-    lacked: dict[str, InputError]
+    options: PieceOptions
+    """As it was read, with what the reader told them."""
     account: dict[str, Any]
     sources: dict[str, str]
     digests: set[str]
     """Of its own files, and not of a lookup."""
     demand: Demand | None
     """None if the filters keep no row. Its periods are then known to have had no such demand."""
+    totals: Totals | None = None
 
     @property
     def name(self) -> str:
         return self.path.name
+
+    def guessed(self, option: str) -> Any:
+        """What the reader took that option to be, if the file showed it."""
+        guesses = (note.options for note in self.demand.notes if isinstance(note, Guess)) if self.demand else ()
+        return next((each[option] for each in guesses if option in each), getattr(self.options, option))
 
     @property
     def rank(self) -> tuple[Any, ...]:
@@ -93,7 +115,7 @@ class Piece:
         arrays = {name: each for name, each in vars(self).items() if type(each) is np.ndarray}
         arrays["values"] = np.where(self.lost, np.nan, self.values)
         sums: dict[str, Any] = {name: sums_by(period, each).astype(each.dtype) for name, each in arrays.items()}
-        return replace(self, freq=freq, dates=dates.as_unit("ns"), edges=None, **sums)
+        return replace(self, freq=freq, dates=dates.as_unit("ns"), edges=None, totals=None, **sums)
 
 
 @contextmanager
@@ -107,7 +129,7 @@ def naming(path: Path) -> Iterator[None]:
         raise
 
 
-def read_piece(path: Path, options: ReadOptions) -> Piece | None:
+def read_piece(path: Path, options: ReadOptions, begun: np.ndarray | None = None) -> Piece | None:
     """None if all of it lies before --since.
 
     --until is left to the join, which must know where each extract really ends. A file that can be read only with
@@ -117,29 +139,40 @@ def read_piece(path: Path, options: ReadOptions) -> Piece | None:
     *hopeful, last = dict.fromkeys([(None, whole.freq), (options.until, whole.freq), (options.until, options.freq)])
     with naming(path):
         for until, freq in (*hopeful, last):
-            own = PieceOptions(**vars(replace(whole, until=until, freq=freq)))
+            own = PieceOptions(**vars(replace(whole, until=until, freq=freq)), begun=begun)
             try:
-                return _piece(path, read_panel(path, own), own.lacked)
+                return _with_totals(_piece(path, read_panel(path, own), own))
             except InputError as error:
                 if isinstance(error, NoRows) and options.since is not None:
                     break
-                if (until, freq) == last or _asked(error) - {"until", "freq", "since", "week_ending"}:
+                if (until, freq) == last or asked_by(error) - {"until", "freq", "since", "week_ending"}:
                     raise
     return None
 
 
-def _asked(error: InputError) -> set[str]:
+def asked_by(error: InputError) -> set[str]:
     """The options that its question would set."""
     question = error.question or Question("")
     return {name for answer in question.answers for name in answer.options}.union(filter(None, [question.option]))
 
 
-def _piece(path: Path, panel: Panel, lacked: dict[str, InputError]) -> Piece:
+def _with_totals(piece: Piece) -> Piece:
+    """The first rise of running totals is from a total that only the extract before has."""
+    if not piece.options.running_totals or piece.edges or not piece.demand:
+        return piece
+    written = read_panel(piece.path, replace(piece.options, running_totals=False)).demand
+    assert written is not None
+    return replace(piece, totals=Totals(written.values[:, 0], written.values[:, -1]))
+
+
+def _piece(path: Path, panel: Panel, options: PieceOptions) -> Piece:
     demand, line, ledger, extract = panel.demand, panel.line, panel.ledger, panel.extract
     period, size = line.period_of_date, len(line.periods)
     keys = demand.hierarchy.bottom_keys.astype(str) if demand else pd.DataFrame(columns=list(extract.formula.columns))
     values = demand.values if demand else np.zeros((0, size))
     recorded = np.bincount(period[period >= 0], line.recorded[period >= 0], size) > 0
+    if demand and options.running_totals:
+        recorded |= ~np.isnan(values).all(axis=0)  # The next rise is shared with the dates that have no row.
     series, day = np.divmod(panel.cells, len(line.dates))
     written = np.zeros(values.shape, bool)
     written[series, period[day]] = True
@@ -157,7 +190,7 @@ def _piece(path: Path, panel: Panel, lacked: dict[str, InputError]) -> Piece:
         rows=np.bincount(period[line.position[ledger.kept]], ledger.weights(ledger.kept), size),
         edges=edges_of(panel),
         columns=(extract.written or extract.table).written_columns,
-        lacked=lacked,
+        options=options,
         account=ledger.account(),
         sources=extract.sources,
         digests=set(extract.table.sources.values()),

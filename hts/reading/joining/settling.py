@@ -1,4 +1,4 @@
-"""What a short extract leaves open, settled by the others: the order of its dates, and the length of its periods."""
+"""What a short extract leaves open, settled by the others: the order of dates, the decimal mark, and the period."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,7 +10,7 @@ import pandas as pd
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.questions import Answer, Question
-from hts.reading.joining.piece import SUMMED, Piece, naming, read_piece
+from hts.reading.joining.piece import SUMMED, Piece, asked_by, naming, read_piece
 
 _ORDERS = ("day-first", "month-first")
 _FEW_DATES = 4
@@ -24,18 +24,35 @@ def read_pieces(paths: Sequence[Path], options: ReadOptions) -> tuple[list[Piece
         try:
             read[path] = read_piece(path, options)
         except InputError as error:
-            if options.date_order or "--date-order" not in str(error):
+            if asked_by(error) not in ({"date_order"}, {"decimal"}):
                 raise
             doubtful[path] = error
+    for path in [path for path, each in doubtful.items() if asked_by(each) == {"decimal"}]:
+        if len(marks := {each.guessed("decimal") for each in read.values() if each} - {None}) != 1:
+            raise doubtful[path]
+        read[path] = read_piece(path, replace(options, decimal=marks.pop()))
+        del doubtful[path]
     notes = [f"{path.name} lies wholly before --since, and is not used." for path in read if not read[path]]
     pieces = list(filter(None, read.values()))
     pieces += _in_either_order(doubtful, pieces, options, notes)
     if not pieces:
         raise InputError(f"No extract has a row on or after --since {options.since}. Check that date.")
-    for named, error in pieces[0].lacked.items():
-        if all(named in each.lacked for each in pieces) and len(pieces) == len(paths):
-            raise error
+    for named, slip in pieces[0].options.lacked.items():
+        if all(named in each.options.lacked for each in pieces) and len(pieces) == len(paths):
+            raise slip
+    pieces = _each_incident_once(pieces, options) if options.count_distinct else pieces
     return sorted(_alike(pieces, options), key=lambda piece: piece.rank), notes
+
+
+def _each_incident_once(pieces: list[Piece], options: ReadOptions) -> list[Piece]:
+    """A vehicle sent just after an extract begins may belong to an incident that an earlier one has counted."""
+    logs, once = [each.options.incidents[0] for each in pieces], []
+    every = pd.concat(logs)
+    for piece, own in zip(pieces, logs, strict=True):
+        begun = own.index.intersection(every.index[every < own.min()]).to_numpy()
+        dialect = replace(options, date_order=piece.options.date_order)
+        once.append((len(begun) and read_piece(piece.path, dialect, begun)) or piece)
+    return once
 
 
 def _in_either_order(
@@ -47,7 +64,7 @@ def _in_either_order(
         with suppress(InputError):
             if piece := read_piece(path, replace(options, date_order=order)):
                 readings[path][order] = piece
-    said = {order for order in _ORDERS for each in sure if each.demand and order in " ".join(each.demand.notes)}
+    said = {each.guessed("date_order") for each in sure}
     settled: list[Piece] = []
     while readings:
         if not sure or not all(readings.values()):

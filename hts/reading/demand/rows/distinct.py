@@ -28,6 +28,7 @@ def further_rows(table: Table, date: list[str], options: ReadOptions) -> np.ndar
     """A mask of all but the earliest row of each incident, among those that pass the filters. Adds notes."""
     column = table.require(str(options.count_distinct), " Check --count-distinct.")
     identity, blank, rank = _read(table, column, with_time_of_day(table, date, options), options)
+    elsewhere = options.counted_elsewhere(identity, np.ma.masked_where(blank | (rank > _LAST // 2), rank, copy=False))
     order = identity.argsort()
     identity.sort()
     starts = np.flatnonzero(np.r_[True, identity[1:] != identity[:-1]])
@@ -39,6 +40,7 @@ def further_rows(table: Table, date: list[str], options: ReadOptions) -> np.ndar
     order[rank > 0] = len(order)
     further = ~blank
     further[np.minimum.reduceat(order, starts)] = False
+    further |= elsewhere
 
     table.notes.append(f"Incidents are counted, and not rows: each '{column}' once, at its earliest time.")
     if blank.any():
