@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hts.errors import is_warning
-from hts.options.declare import Option, Options, flag
+from hts.options.declare import Option, Options, flag, share
 from hts.options.reading import ReadOptions
 
 if TYPE_CHECKING:
@@ -75,6 +75,7 @@ def _parameter(declared: Option[Any, Any]) -> inspect.Parameter:
         metavar=declared.metavar or "|".join(declared.choices) or ("FILE" if declared.kind == "file" else None),
         rich_help_panel=declared.group.heading,
         show_default=False,
+        parser=share if declared.is_share else None,
     )
     annotation: Any = Annotated[_TYPES.get(declared.kind, str) | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

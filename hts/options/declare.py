@@ -55,9 +55,16 @@ class Option(Generic[Given, Value]):
     def __set__(self, options: object, given: Given | None) -> None:
         vars(options)[self.name] = self.checked(given)
 
+    @property
+    def is_share(self) -> bool:
+        return self.kind == "number" and self.maximum is not None and self.maximum <= 1
+
     def checked(self, given: Given | None) -> Value:
         """None stands for the default."""
         value = self.default if given is None else given
+        if self.is_share and isinstance(value, str):
+            with suppress(ValueError):
+                value = share(value)  # type: ignore[assignment]
         return value if value is None else _checked(self.name, value, self)  # type: ignore[return-value]
 
 
@@ -67,6 +74,12 @@ File = Option[Source, Any]
 Names = Option[str | Sequence[str], tuple[str, ...]]
 Items = Option[Any, tuple[Any, ...]]
 """One or several of anything, such as names and a user's own instances."""
+
+
+def share(text: str) -> float:
+    """0.95, from `0.95` or `95%`."""
+    number = float(text.strip().removesuffix("%").replace(",", "."))
+    return round(number / 100, 12) if text.strip().endswith("%") else number
 
 
 def flag(name: str) -> str:
