@@ -66,6 +66,9 @@ def as_text(cell: Any) -> str:
         written = str(int(cell)) if cell.is_integer() else repr(cell)
         # A fourth decimal keeps a stored 1.234 from being taken for thousands.
         return written + "0" if re.fullmatch(r"-?\d+\.\d{3}", written) else written
+    if isinstance(cell, dt.timedelta):
+        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
+        return f"{'-' * (cell.total_seconds() < 0)}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     return str(cell)
 
 

@@ -1,10 +1,10 @@
 """Excel and OpenDocument workbooks."""
 
+import datetime as dt
 import io
-import re
 import zipfile
+from collections import Counter
 from typing import Any
-from xml.etree import ElementTree
 
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
@@ -13,13 +13,12 @@ from hts.errors import InputError, unknown_name
 from hts.questions import Answer, Question, quoted
 from hts.reading.files import limits
 from hts.reading.files.cells import as_text, fold, is_number
-from hts.reading.files.layout import find_header, is_footnote
+from hts.reading.files.layout import HEAD_ROWS, find_header, is_footnote
 from hts.reading.files.notes import flags, guess
 from hts.reading.files.part import Part
+from hts.reading.files.sheet_formats import read_formats
 
-_CELL = rb'<(?:\w+:)?c (?=[^>]*\br="([A-Z]+\d+)")'
-_ERROR = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*(?<!/)>.*?v>(#[^<]*)<', re.DOTALL)
-_UNCALCULATED = re.compile(_CELL + rb'(?![^>]*\bt="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_DAY_ZERO = dt.datetime(1899, 12, 31)
 _MOST_NAMED = 5
 
 
@@ -33,10 +32,11 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
         chosen = _choose_sheet(name, book, sheet)
         page = book.get_sheet_by_name(chosen)
         grid = page.to_python(skip_empty_area=False)
-        broken = _broken_cells(data, book.sheet_names.index(chosen))
+        broken, percentages = read_formats(data, book.sheet_names.index(chosen))
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"{name} cannot be opened as a workbook ({error}). Save it again, with no password.") from None
 
+    _restore_times(grid)
     rows = [[as_text(cell) for cell in row] for row in grid]
     header = find_header(name, rows, header_row)
     body = rows[header.row + 1 :]
@@ -64,6 +64,10 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
             return pa.chunked_array([[None if cell == "" else cell for cell in stored]], pa.float64())
         return pa.chunked_array([[row[used[position]] for row in body]], pa.string())
 
+    shown: dict[str, list[int]] = {}
+    for row, column in percentages or ():
+        if column < len(header.names):
+            shown.setdefault(header.names[column], []).append(row + 1)
     first = header.row + 2
     return Part(
         name,
@@ -73,6 +77,7 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
         cells,
         notes=notes,
         tiers=header.tiers,
+        percentages=None if percentages is None else shown,
     )
 
 
@@ -89,21 +94,15 @@ def _spread_merged(ranges: list[Any], grid: list[list[Any]], rows: list[list[str
                 grid[row][left], rows[row][left] = grid[top][left], rows[top][left]
 
 
-def _broken_cells(data: bytes, sheet: int) -> list[str]:
-    """Such as `B6 (#REF!)`, in an xlsx file. Calamine gives errors, and formulas never calculated, as blanks."""
-    if not data.startswith(b"PK"):
-        return []
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            return []
-        entry = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")[sheet]
-        link = next(value for key, value in entry.items() if key.endswith("}id"))
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-        xml = archive.read("xl/" + target.removeprefix("/").removeprefix("xl/"))
-    errors = [f"{cell.decode()} ({error.decode()})" for cell, error in (_ERROR.findall(xml) if b't="e"' in xml else [])]
-    formulas = _UNCALCULATED.findall(xml) if b"<f>" in xml else []
-    return errors + [f"{cell.decode()} (a formula that was never calculated)" for cell in formulas]
+def _restore_times(grid: list[list[Any]]) -> None:
+    """A time is stored as a share of a day, so among times, 24:00 and beyond come as 1, or as dates in January 1900."""
+    for column in {at for row in grid[:HEAD_ROWS] for at, cell in enumerate(row) if type(cell) is dt.time}:
+        kinds = Counter(type(row[column]) for row in grid)
+        for row in grid:
+            if isinstance(cell := row[column], dt.date) and (cell.year, cell.month) == (1900, 1):
+                row[column] = dt.datetime.fromisoformat(cell.isoformat()) - _DAY_ZERO
+            elif cell == 1 and kinds[dt.time] > kinds[float] + kinds[int]:
+                row[column] = dt.timedelta(days=1)
 
 
 def _choose_sheet(name: str, book: CalamineWorkbook, sheet: str | None) -> str:

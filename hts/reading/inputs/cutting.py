@@ -5,7 +5,7 @@ import pandas as pd
 
 from hts.data.demand import Demand
 from hts.options.reading import ReadOptions
-from hts.reading.demand.filters import conditions_by_column, passes
+from hts.reading.demand import filters
 from hts.reading.demand.lookup import Lookup
 from hts.reading.files.cells import fold
 from hts.reading.values.labels import rename_columns, renames_by_column
@@ -32,14 +32,10 @@ def _rename(table: Table, renames: dict[str, list[str]]) -> None:
 
 def passing_rows(table: Table, options: ReadOptions) -> np.ndarray:
     """A mask of the rows that pass --where and --exclude. A filter on a column that the table lacks gets a note."""
-    passing = np.ones(len(table), bool)
-    for (flag, given), wanted in conditions_by_column(options).items():
-        if column := table.find(given):
-            codes, texts = table.encoded(column)
-            passing &= passes(texts, flag, column, wanted, None)[codes]
-        else:
+    for flag, given in filters.conditions_by_column(options):
+        if not table.find(given):
             table.notes.append(f"{table.name} has no column {given}, so it is taken as already cut by {flag}.")
-    return passing
+    return filters.passing_rows(table, options)
 
 
 def in_window(clock: pd.DatetimeIndex, demand: Demand, window: range) -> np.ndarray:

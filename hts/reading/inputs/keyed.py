@@ -1,14 +1,24 @@
 """Tables whose rows name series by their keys: base forecasts, their history, overrides and covariances."""
 
+import re
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hts.errors import InputError, unknown_name
-from hts.reading.files.cells import fold
+from hts.errors import InputError
+from hts.reading.files.cells import fold, plain_name, words
+from hts.reading.files.date_forms import read_date
 from hts.reading.values.table import Table, read_table
 from hts.structure import ALL, MISSING, Hierarchy
+
+_OTHER_NAMES = {
+    "end": "until to finish through last ends ending stop",
+    "date": "start from",
+    "cost": "price pay",
+    "weekdays": "days",
+}
 
 
 def required_column(table: Table, *names: str) -> str:
@@ -17,6 +27,41 @@ def required_column(table: Table, *names: str) -> str:
         if found := table.find(name):
             return found
     raise InputError(f"{table.name} has no column {' or '.join(names)}. Add it, or rename the one that holds it.")
+
+
+def check_other_columns(table: Table, used: list[str], hierarchy: Hierarchy | None = None) -> None:
+    """Columns of remarks are noted. One that seems meant as an absent key or field would change what rows say."""
+    absent = [name for name in used if not (name in table.keys or table.find(name))]
+    known = {*table.keys.values(), *map(table.find, [*used, "note", "level"])}
+    others = [name for name in table.written_columns if name not in known]
+    for name in others:
+        if meant := next((each for each in absent if _seems_meant_as(table, name, each, hierarchy)), None):
+            raise InputError(
+                f"{table.name}: Unknown column '{name}'. Did you mean '{meant}'? Rename it so; or, if it only holds "
+                f"remarks, as 'remarks'. Choose from: {', '.join(used)}."
+            )
+    if others:
+        table.notes.append(f"These columns of {table.name} are not used: {', '.join(others)}.")
+
+
+def _seems_meant_as(table: Table, column: str, field: str, hierarchy: Hierarchy | None) -> bool:
+    """By its spelling; by holding a key's labels; or by holding figures under a name that could be the field's."""
+    name, meant, cells = plain_name(column), plain_name(field), table.sample(column)
+    if get_close_matches(name, [meant], cutoff=0.7) or sorted(name) == sorted(meant):
+        return True
+    if hierarchy and field in hierarchy.columns:
+        labels = set(map(fold, hierarchy.keys[field].cat.categories))
+        holds_labels = 2 * sum(fold(cell) in labels for cell in cells) > len(cells)
+        # Where a site is named, its region is only a remark.
+        implied = any(field in parents and child in table.keys for parents, child in hierarchy.formula.nestings)
+        return not implied and (holds_labels or words(column) in ([meant, each] for each in ("name", "code", "id")))
+    said = set(words(column))
+    alike = bool(said & {*meant.split(), *_OTHER_NAMES.get(field, "").split()}) or (
+        len(name) > 2 and meant.startswith(name)
+    )
+    if field in ("date", "end"):
+        return alike and any(map(read_date, cells))
+    return alike and (field == "weekdays" or any(re.match(r"\W?\d", cell) for cell in cells))
 
 
 def keys_of(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:
@@ -77,12 +122,7 @@ def read_covariance(source: Any, hierarchy: Hierarchy) -> tuple[np.ndarray, dict
 
 def named_series(table: Table, hierarchy: Hierarchy, *columns: str, unused: Any = False) -> np.ndarray:
     """Each row's series, in a planner's list of dates and further `columns`. A blank or absent key is summed over."""
-    allowed = [*hierarchy.columns, "date", "end", *columns, "level", "note"]
-    known = {*table.keys.values(), *map(table.find, allowed)}
-    # A misspelt key column would silently turn a row for one series into one for its parent.
-    if unknown := [name for name in table.written_columns if name not in known]:
-        raise InputError(f"{table.name}: {unknown_name('column', unknown[0], allowed)}")
-
+    check_other_columns(table, [*hierarchy.columns, "date", "end", *columns], hierarchy)
     keys = pd.DataFrame(ALL, index=range(len(table)), columns=list(hierarchy.columns))
     for name, column in table.keys.items():
         labels = np.where(unused, ALL, np.asarray(table.labels(column), object))

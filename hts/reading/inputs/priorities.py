@@ -8,8 +8,9 @@ import pandas as pd
 from hts.data.staffing import Priorities
 from hts.errors import InputError
 from hts.options.reading import DialectOptions
-from hts.reading.inputs.shifts import check_other_columns
+from hts.reading.inputs.keyed import check_other_columns
 from hts.reading.inputs.sites import match_sites
+from hts.reading.values.amounts import read_minutes, read_shares
 from hts.reading.values.table import read_table
 from hts.structure import Hierarchy
 
@@ -30,13 +31,16 @@ def read_priorities(
         )
     check_other_columns(table, [*hierarchy.columns, "wait_minutes", "service_level"])
     wait, level = (
-        np.nan_to_num(table.numbers(found), nan=default)
-        if (found := table.find(name))
-        else np.full(len(table), default)
-        for name, default in (("wait_minutes", wait_minutes), ("service_level", service_level))
+        np.nan_to_num(read(table, found), nan=default) if (found := table.find(name)) else np.full(len(table), default)
+        for name, read, default in (
+            ("wait_minutes", read_minutes, wait_minutes),
+            ("service_level", read_shares, service_level),
+        )
     )
     table.refuse((wait < 0) | (wait > 24 * 60), "wait_minutes must be from 0 to 1,440. Correct it")
-    table.refuse((level < 0.01) | (level > 0.999), "service_level must be from 0.01 to 0.999. Write 90% as 0.9")
+    table.refuse(
+        (level < 0.01) | (level > 0.999), "service_level must be from 0.01 to 0.999. Write 90% as 0.9, or with its sign"
+    )
 
     keys, site, site_of_row = match_sites(table, hierarchy, "Add one, at its place in the order.")
     used = site_of_row >= 0

@@ -35,6 +35,10 @@ def parse_times(column: pa.ChunkedArray) -> tuple[np.ndarray, list[str]]:
             fault = f"'{text[:40]}' is not a time of day. Write it as 14:00, 2 PM or 14"
             raise CellError(int((codes == code).argmax()), fault)
     times, remarks = np.array(seconds, "timedelta64[s]"), []
+    bare = {text for text in texts if text.isdecimal()}
+    if "1" in bare <= {"0", "1"} and 2 * (digits[codes] > 0).sum() < (~np.isnat(times))[codes].sum():
+        times[np.array(texts) == "1"] = DAY
+        remarks.append("a bare 1 among times is read as 24:00, which is how a spreadsheet stores that")
     known = sorted({each for each in seconds if each is not None})
     if known[-1:] == [DAY] and known[0] and not any(each % HOUR for each in known):
         times -= np.timedelta64(min(np.diff([0, *known])), "s")

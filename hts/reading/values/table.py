@@ -221,10 +221,16 @@ class Table:
         return times
 
     def numbers(
-        self, column: str, suppressed: Any = None, rows: np.ndarray | None = None, marks: frozenset[str] = frozenset()
+        self,
+        column: str,
+        suppressed: Any = None,
+        rows: np.ndarray | None = None,
+        marks: frozenset[str] = frozenset(),
+        cells: pa.ChunkedArray | None = None,
     ) -> np.ndarray:
-        """float64, with NaN for blanks. Only `rows` are read, if given."""
-        cells = self.raw(column) if rows is None else self.raw(column).take(rows)
+        """float64, with NaN for blanks. Only `rows` are read, if given. `cells` stands in for the column's own."""
+        cells = self.raw(column) if cells is None else cells
+        cells = cells if rows is None else cells.take(rows)
         with self._located(column, rows):
             values, remarks = parse_numbers(
                 cells, self.dialect.decimal, self.parts[0].comma_separated, suppressed, marks
