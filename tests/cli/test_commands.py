@@ -102,6 +102,38 @@ def test_check_counts_each_levels_series_as_pandas_does(run_hts, data):
     assert facts["total"] == rows.select_dtypes("number").sum().item()
 
 
+def test_check_ends_with_what_a_planner_can_recognise(run_hts, data):
+    rows = pd.read_csv(data)
+    facts = json.loads(run_hts("check", data, "--structure", "site", "--json")[1])
+    sites = rows.groupby("site")["calls"].sum().sort_values(ascending=False)
+    assert (facts["row"], facts["doubts"]) == ("a count for one day", [])
+    assert facts["usual"] == {"per": "day", "amount": rows.groupby("date")["calls"].sum()[-365:].median()}
+    assert facts["largest"][0] == {
+        "series": f"site={sites.index[0]}",
+        "total": sites.max(),
+        "share": sites.max() / sites.sum(),
+    }
+    assert [each["options"] for each in facts["guesses"]] == [{"date": "date"}, {"value": "calls"}]
+    assert facts["proposed"]["structure"] == "region/site*kind"
+    *_, last = run_hts("check", data, "--structure", "site")[1].splitlines()
+    assert "█" in last
+
+
+def test_check_gives_doubts_and_refusals_as_data(run_hts, data, tmp_path):
+    (doubt,) = json.loads(run_hts("check", data, "--count-rows", "--json")[1])["doubts"][:1]
+    assert doubt["answers"][0]["options"]["value"] == "calls"
+    (tmp_path / "short.csv").write_text("date,n\n01/02/2024,3\n")
+    status, out, err = run_hts("check", tmp_path / "short.csv", "--json")
+    assert (status, json.loads(out)["question"]["text"]) == (2, "Is 01/02/2024 in January or February?")
+    assert json.loads(out)["error"] in err
+
+
+def test_a_service_level_is_typed_as_a_percentage(run_hts, data, tmp_path):
+    options = "--models", "naive", "--horizon", 1, "--service-level", "95%", "--out", tmp_path / "run"
+    assert run_hts("forecast", data, *options)[0] == 0
+    assert '"service_level": 0.95' in (tmp_path / "run/run.json").read_text()
+
+
 def test_patterns_are_expanded_for_the_data_alone(run_hts, tmp_path, monkeypatch):
     """As on Windows, where the shell leaves them, and Typer would expand every argument."""
     monkeypatch.chdir(tmp_path)

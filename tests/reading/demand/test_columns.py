@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import hts
+from tests.reading.samples import answered, incidents
 
 
 @pytest.mark.parametrize(
@@ -24,3 +25,19 @@ def test_year_and_period_in_two_columns(read, header, cells, last):
 def test_what_is_ambiguous_or_wrong_is_named(read, text, options, message):
     with pytest.raises(hts.InputError, match=message):
         read(text, **options)
+
+
+def test_a_clock_time_is_preferred_to_the_hour_that_was_worked_out_from_it():
+    when = incidents()["Received"].dt
+    log = pd.DataFrame(
+        {"Date": when.date, "Called": when.strftime("%T"), "Hours": when.hour.mask(when.hour.index == 9, 25)}
+    )
+    demand = hts.read(log, count_rows=True, freq="hour")
+    assert (demand.options.date, demand.values.sum()) == ("Date,Called", 400)
+
+
+def test_a_timestamp_beside_the_date_is_named():
+    log = incidents().assign(day=lambda rows: rows["Received"].dt.date)
+    with pytest.raises(hts.InputError, match="Pass --date 'Received'"):
+        hts.read(log, count_rows=True, freq="hour", date="day")
+    assert answered(log, count_rows=True, freq="hour", date="day").values.sum() == 400

@@ -3,8 +3,6 @@
 import gzip
 import io
 import json
-import re
-import shlex
 import zipfile
 
 import numpy as np
@@ -13,6 +11,7 @@ import pandas as pd
 import pytest
 
 import hts
+from tests.reading.samples import asked, warnings_of
 
 SITES = {"Ash": "North", "Birch": "North", "Cedar": "South", "Dale": "South", "Elm": "South", "Fir": "West"}
 FRENCH = "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc."
@@ -122,18 +121,13 @@ def save(rng, path, header, body, spans):
 
 
 def read_as_advised(path, **options):
-    """As a user would who does what each message says."""
-    try:
-        demand = hts.read(path, **options)
-    except hts.InputError as error:
-        for flag, setting in (("--fiscal-start april", {"fiscal_start": 4}), ("--blanks above", {"blanks": "above"})):
-            if flag in str(error) and not setting.keys() & options.keys():
-                return read_as_advised(path, **options, **setting)
-        raise
-    warnings = " ".join(note for note in demand.notes if note.startswith("Warning"))
-    if (excluded := re.findall(r"--exclude ('[^']*')", warnings)) and "exclude" not in options:
-        return read_as_advised(path, **options, exclude=shlex.split(" ".join(excluded)))
-    assert not warnings
+    """As a user would who gives each question its likeliest answer."""
+    for _ in range(5):
+        if not (question := asked(path, **options)):
+            break
+        options |= question.answers[0].options
+    demand = hts.read(path, **options)
+    assert not warnings_of(demand)
     return demand
 
 
@@ -152,4 +146,51 @@ def test_any_layout_gives_the_same_panel_once_its_messages_are_followed(tmp_path
     demand = read_as_advised(tmp_path / "calls", structure="region/site", **options)
     assert demand.hierarchy.bottom_keys.to_numpy().tolist() == [[region, site] for site, region in SITES.items()]
     assert demand.dates.equals(dates[:16])
+    np.testing.assert_array_equal(demand.values, values)
+
+
+def rows_of_kind(rng, kind, dates, values):
+    """A long table whose rows stand for the `values` in some way, and what a user would first say of it."""
+    rows = (
+        pd.DataFrame(values.T, dates.rename("date"), pd.Index(SITES, name="site")).stack().rename("calls").reset_index()
+    )
+    if kind in ("incidents", "vehicles"):
+        rows = rows.loc[rows.index.repeat(rows["calls"])].drop(columns="calls").reset_index(drop=True)
+        rows = rows.assign(date=rows["date"] + pd.to_timedelta(rng.integers(86_400, size=len(rows)), "s"))
+        rows[rng.choice(["Incident Number", "cad_id", "Einsatz"])] = [f"E{at}" for at in rng.permutation(len(rows))]
+        rows = rows.loc[rows.index.repeat(rng.integers(1, 4, len(rows)) if kind == "vehicles" else 1)]
+        return rows.assign(unit=rng.choice(["Car", "Van", "Bike"], len(rows))), {}
+    if kind in ("running", "year to date"):
+        rows["calls"] = rows.groupby(["site", rows["date"].dt.year * (kind == "year to date")])["calls"].cumsum()
+    if kind in ("blanks between", "zeros between", "copies"):
+        between = {"blanks between": None, "zeros between": 0, "copies": rows["calls"]}[kind]
+        rows = pd.concat(
+            [rows, *(rows.assign(date=rows["date"] + pd.Timedelta(days=day), calls=between) for day in range(1, 7))]
+        )
+    if kind == "national rows":
+        for name, covered in (("Nation", rows), ("Mainland", rows[rows["site"] != "Fir"])):
+            rows = pd.concat([rows, covered.groupby("date", as_index=False)["calls"].sum().assign(site=name)])
+    return rows, {"count_rows": True} if kind == "counts taken for a log" else {}
+
+
+DAILY_KINDS = ["incidents", "vehicles", "counts taken for a log", "national rows", "running"]
+WEEKLY_KINDS = ["year to date", "blanks between", "zeros between", "copies"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", [*DAILY_KINDS, *WEEKLY_KINDS])
+def test_any_kind_of_row_gives_the_same_panel_once_its_questions_are_answered(tmp_path, kind, seed):
+    rng = np.random.default_rng([seed, *kind.encode()])
+    start = pd.Timestamp("2023-10-01") + pd.Timedelta(days=rng.integers(30))
+    dates = pd.date_range(start, periods=24, freq="D" if kind in DAILY_KINDS else "7D")
+    rates = rng.uniform(1, 4, (len(SITES), 1)) * (1 if kind in ("incidents", "vehicles") else 30)
+    values = rng.poisson(rates, (len(SITES), len(dates)))
+    rows, options = rows_of_kind(rng, kind, dates, values)
+    rows = rows.sample(frac=1, random_state=seed) if rng.random() < 0.5 else rows.sort_values("date", kind="stable")
+    timed = " %H:%M:%S" * (kind in ("incidents", "vehicles"))
+    rows["date"] = rows["date"].dt.strftime(rng.choice(["%Y-%m-%d", "%d/%m/%Y", "%d %b %Y"]) + timed)
+    save(rng, tmp_path / "calls", [list(rows)], rows.astype(object).to_numpy().tolist(), [])
+
+    demand = read_as_advised(tmp_path / "calls", structure="site", **options)
+    assert demand.dates.equals(dates)
     np.testing.assert_array_equal(demand.values, values)

@@ -55,3 +55,10 @@ def test_a_grid_of_years_and_months(read, form):
     demand = read(texts[form])
     assert demand.dates.equals(months[:20])
     assert demand.values.tolist() == [counts[:20].tolist()]
+
+
+def test_a_lookup_s_key_is_not_taken_for_the_second_row_of_a_header(read):
+    text = ",2025-01-06,,2025-01-07,\nCode,Ward,ICU,Ward,ICU\nH1,70,7,50,5\nH2,40,4,30,3\n"
+    demand = read(text, structure="District/Code", lookup=pd.DataFrame({"Code": ["H1", "H2"], "District": ["N", "S"]}))
+    assert demand.hierarchy.bottom_keys.to_numpy().tolist() == [["N", "H1"], ["S", "H2"]]
+    assert demand.values.tolist() == [[77, 55], [44, 33]]

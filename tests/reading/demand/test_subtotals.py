@@ -68,6 +68,22 @@ def test_two_breakdowns_of_one_total(parts):
     )
 
 
+@pytest.mark.parametrize(("count", "left_out", "equal"), [(8, 2, False), (8, 2, True), (90, 2, False), (90, 25, False)])
+def test_two_national_rows_beside_tiny_or_equal_sites(count, left_out, equal):
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(np.r_[0.02, 3, rng.uniform(20, 70, count)][:, None], (count + 2, 56))
+    counts[3] = counts[2] if equal else counts[3]
+    rows = {"Wales": counts.sum(axis=0), "Majors": counts[left_out:].sum(axis=0)}
+    frame = sites(**rows, **{f"site {at}": counts[at] for at in rng.permutation(len(counts))})
+    assert followed(frame, structure="site").values.sum() == counts.sum()
+
+
+def test_a_large_site_beside_the_total_of_small_ones_is_kept(parts):
+    large = np.random.default_rng(1).poisson(75, 56)
+    frame = sites(**parts, North=sum(parts.values()), Bristol=large)
+    assert followed(frame, structure="site").values.sum() == sum(parts.values()).sum() + large.sum()
+
+
 def test_ordinary_sites_get_no_warning():
     rng = np.random.default_rng(0)
     for rates in ([0.1] * 12, [3, 5, 8, 13], rng.uniform(1, 500, 40)):
