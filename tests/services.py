@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-QUICK = 'structure = "region/site"\nmodels = "naive"\npaths = 20\nhorizon = 14\njobs = 1\n'
+QUICK = 'structure = "region/site"\nmodels = "naive"\npaths = 20\nhorizon = 14\njobs = 1\ndetector = "yesterday"\n'
 SITES = {"Ash": "East", "Birch": "East", "Cedar": "West"}
 
 

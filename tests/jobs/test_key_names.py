@@ -5,12 +5,14 @@ import json
 import openpyxl
 import pandas as pd
 import pytest
+import tomlkit
 
 import hts
 from hts.jobs.key_names import as_computed, as_shown
 from hts.jobs.run import Run
 from hts.structure import key_column
 from tests.calls import TWELVES, calls
+from tests.services import service
 
 KEYS = ("area", "priority")
 QUICK = {"paths": 40, "jobs": 1, "models": "naive"}
@@ -36,7 +38,11 @@ def run_everything(folder, keys):
     }
     for name, result in results.items():
         result.save(folder / name)
-    return {name: hts.load(folder / name) for name in ("forecast", *results)}
+    job = f'structure = "{structure}"\nhorizon = 7\ndetector = "yesterday"\n' + tomlkit.dumps(QUICK)
+    hts.week(service(folder / "service", job, a=rows[rows["date"] < "2025-03-10"]))
+    week = hts.week(service(folder / "service", job, b=rows[rows["date"] >= "2025-03-03"]))
+    weekly = {f"week/{name}": getattr(week, name) for name in ("forecast", "review", "alarms")}
+    return {name: hts.load(folder / name) for name in ("forecast", *results)} | weekly
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +74,10 @@ def test_no_key_name_changes_a_result(ordinary, tmp_path, keys):
                 pd.testing.assert_frame_equal(got.astype(object), table.astype(object), obj=f"{command}/{name}")
             elif "area" in expected.tables[name] and len(got):
                 assert set(got[renamed["area"]]) <= {"East", "West", "(all)"}, f"{command}/{name}"
+    for path in (ordinary[0] / "service/latest").iterdir():
+        table, got = pd.read_csv(path), pd.read_csv(tmp_path / "service/latest" / path.name)
+        renamed = {key: new + "_" * (new in table) for key, new in names.items()}
+        pd.testing.assert_frame_equal(*(each.drop(columns="level") for each in (got, table.rename(columns=renamed))))
     sheet = openpyxl.load_workbook(tmp_path / "forecast/forecasts.xlsx", read_only=True).worksheets[-1]
     assert {name.removesuffix("_") for name in next(sheet.values)} >= set(keys)
     assert results["forecast"].plot(**{keys[0]: "East"}).layout.title.text == "East"

@@ -1,7 +1,14 @@
 """How each command is run on a service."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from tempfile import mkdtemp
 from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import tomlkit
 
 import hts
 from hts.api.check import check as hts_check
@@ -55,6 +62,26 @@ def reconcile(s, _):
     return hts.reconcile(files.base_forecasts(s), **s.keywords(options_of(requests.ReconcileRequest)))
 
 
+def week(s, demand):
+    """From two extracts that overlap. It must give the plain forecast, and its history."""
+    s = replace(s, case=s.case | {"form": {"pandas": "csv", "polars": "parquet"}.get(s["form"], s["form"])})
+    folder, quick = Path(mkdtemp(dir=s.folder)), {"models": "naive", "paths": 12, "horizon": s.horizon, "jobs": 1}
+    (folder / "extracts").mkdir()
+    for extract in (s.source(stop=s.origin - s.horizon // 2), s.source(first=s.origin - 2 * s.horizon)):
+        extract.rename(folder / "extracts" / extract.name)
+    job = {
+        name: str(each) if isinstance(each, Path) else each
+        for name, each in s.keywords(options_of(ReadOptions)).items()
+    }
+    # The default detector takes ten times as long as all the rest.
+    job |= quick | {"detector": "yesterday"}
+    (folder / "service.toml").write_text(tomlkit.dumps({name: each for name, each in job.items() if each is not None}))
+    result = hts.week(folder).forecast
+    np.testing.assert_array_equal(pd.read_csv(folder / "latest/history.csv")["actual"], demand.to_frame()["actual"])
+    assert result.summary()["mean"].tolist() == hts.forecast(demand, **quick).summary()["mean"].tolist()
+    return result
+
+
 class Command(NamedTuple):
     run: Callable
     """Of the service, and the demand that was read from it."""
@@ -76,4 +103,5 @@ COMMANDS = {
     "compare": Command(compare, options_of(ReadOptions, requests.ForecastRequest)),
     "check": Command(check, options_of(ReadOptions, requests.CheckRequest)),
     "reconcile": Command(reconcile, options_of(requests.ReconcileRequest)),
+    "week": Command(week, options_of(ReadOptions)),
 }

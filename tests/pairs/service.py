@@ -206,13 +206,15 @@ class Service:
         counts = self.jobs.groupby(["site", "kind", "period"], sort=False, as_index=False)["jobs"].sum()
         return counts.assign(date=self.dates[counts["period"]])
 
-    def source(self):
-        """The demand file or frame."""
+    def source(self, first=0, stop=np.inf):
+        """The demand file or frame; or an extract of it, with the periods from `first` to before `stop`."""
         rows = self.jobs if self["summed"] else self.counts
         rows = rows[rows["period"] < self.end].sort_values("date", kind="stable", ignore_index=True)
         if self["shape"] == "log":
             rows = edits.as_log(self, rows)
-        return forms.write(self, edits.lay_out(self, self.edited(rows)), "demand", titled=self["titled"])
+        rows = self.edited(rows)
+        rows = rows[rows["period"].between(first, stop, "left")].reset_index(drop=True)
+        return forms.write(self, edits.lay_out(self, rows), "demand", titled=self["titled"])
 
     def edited(self, rows):
         for setting in self.settings:

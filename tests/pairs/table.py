@@ -8,7 +8,7 @@ from tests.pairs import edits, files
 from tests.pairs.setting import OFF, Setting, named
 
 DIMENSIONS = {
-    "command": named("forecast", "backtest", "crews", "monitor", "review", "compare", "check", "reconcile"),
+    "command": named("forecast", "backtest", "crews", "monitor", "review", "compare", "check", "reconcile", "week"),
     # The service, and how its files are written.
     "period": named("day", "hour", "6h", "week", "month", "quarter"),
     "form": named("pandas", "csv", "workbook", "parquet", "polars"),
@@ -159,6 +159,7 @@ REFUSED = [
 
 MEANINGLESS = [
     # Two sides, and why no such input exists.
+    ("command=week", "form=pandas|polars", "A folder holds files."),
     ("dating=end", "period=hour|6h|day", "Days and hours are dated by their start."),
     ("dating=end", "summed", "Summed periods have no dates in the file."),
     ("origin=afternoon", DAYS_OR_LONGER, "Only hours can end within a day."),
