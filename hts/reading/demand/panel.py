@@ -12,6 +12,7 @@ from hts.data.demand import Demand, ReadFrom
 from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
+from hts.questions import Answer, Question, quoted
 from hts.reading.demand import hours, timeline
 from hts.reading.demand.blanks import set_aside_empty
 from hts.reading.demand.breakdowns import combined
@@ -100,7 +101,7 @@ def read_panel(source: Any, given: ReadOptions) -> Panel:
     places = series[at], line.period_of_date[records.day[at]]
     repeats = sparse.csr_array((repeated[at], places), (len(values), len(line.periods))) if len(at) else None
     if np.isnan(values).all() and not (options.one_of_several and options.running_totals):
-        raise InputError(f"Every count in {table.name} is blank or missing. Check --value.")
+        raise _nothing_known(table.name, judged.proposal.structure if not np.isnan(records.value).all() else None)
 
     value = columns.values[0] if columns.values and not options.wide else None
     demand = Demand(
@@ -123,6 +124,18 @@ def read_panel(source: Any, given: ReadOptions) -> Panel:
         proposal=judged.proposal,
     )
     return Panel(demand, extract, ledger, line, cell)
+
+
+def _nothing_known(name: str, structure: str | None) -> InputError:
+    """`structure` would keep apart the rows that have counts from those that have none."""
+    if structure is None:
+        return InputError(f"Every count in {name} is blank or missing. Check --value.")
+    fault = f"Every date of {name} has a row whose count is not known, so no sum of them is."
+    answer = Answer("Yes, keep the series apart", {"structure": structure})
+    return InputError(
+        f"{fault} To keep the series apart, pass --structure {quoted(structure)}.",
+        question=Question(f"{fault} Should each series be forecast apart?", (answer,)),
+    )
 
 
 def in_periods(

@@ -76,3 +76,10 @@ def test_made_up_files_of_other_shapes(tmp_path, parts):
     assert any(
         "site=Eng is" in note for note in hts.read(tmp_path / "coded.csv", structure="site", value="calls").notes
     )
+
+
+def test_a_site_that_is_never_known_leads_to_the_structure_that_keeps_it_apart(read):
+    text = "date,site,calls\n" + "".join(f"2024-01-{day:02},Ash,{day}\n2024-01-{day:02},Elm,\n" for day in range(1, 29))
+    with pytest.raises(hts.InputError, match="--structure site") as refusal:
+        read(text)
+    assert read(text, **refusal.value.question.answers[0].options).values[0].sum() == 406
