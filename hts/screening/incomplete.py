@@ -32,6 +32,8 @@ class _Fall(NamedTuple):
     """The share to which the series might really fall now."""
     level: float
     """Before the span."""
+    unprecedented: bool
+    """Whether it goes far beyond the series' own past, and not only somewhat."""
 
 
 def find_incomplete(panel: Panel) -> Iterator[Finding]:
@@ -40,8 +42,8 @@ def find_incomplete(panel: Panel) -> Iterator[Finding]:
         # A part is no longer short once its whole has been dealt with.
         if not (_short_lately(panel, np.array([row])) and (fall := _last_fall(panel, row))):
             continue
-        span, share, plausible, _ = fall
-        late = _like_late_records(panel, row, fall)
+        span, share, plausible, *_ = fall
+        late = fall.unprecedented and _like_late_records(panel, row, fall)
         if not (late or (row == 0 and share[-1] < _LOW_ALONE * plausible)):
             continue
         if panel.taken_by_siblings(row, span, z=2.0) or not _throughout(panel, row, span):
@@ -55,7 +57,7 @@ def find_incomplete(panel: Panel) -> Iterator[Finding]:
             expected, claim = panel.expected(row, span).sum(), f"looks partial for {lately},"
             yield panel.finding("incomplete", row, span, expected, claim, advice=advice)
             panel.forget(row, span)
-        elif len(span) <= shortest_closure(panel.freq):
+        elif len(span) <= 3 * shortest_closure(panel.freq):
             panel.notes.append(
                 f"The total has fallen to {share[-1]:.0%} of its level over {lately}, as real demand can. "
                 f"Pass --until {until} if those records are only late."
@@ -98,9 +100,12 @@ def _last_fall(panel: Panel, series: int) -> _Fall | None:
         return None
     kept = panel.ebb(series, periods[-1:], periods[:-count][-max(panel.cycle, 2) :])
     unit = panel.unit(series)
-    fall = np.log((kept * expected[-1] + unit) / (values[-1] + unit))
-    unprecedented = fall > _BEYOND_REAL_FALLS * _past_swing(panel, series, span)
-    return _Fall(span, share, plausible, level) if unprecedented else None
+    fall, last_step = np.log((np.array([kept, share[-2]]) * expected[-1] + unit) / (values[-1] + unit))
+    # Late records fall ever faster. A long fall at an even pace is how a wave ends, so it must go twice as far.
+    steepens = last_step > max(_BEYOND_REAL_FALLS * fall / count, _past_swing(panel, series, span.start, 1))
+    beyond = _BEYOND_REAL_FALLS * (1 if steepens or len(span) < shortest_closure(panel.freq) else 2)
+    swing = _past_swing(panel, series, span.start, len(span))
+    return _Fall(span, share, plausible, level, fall > beyond * swing) if fall > swing else None
 
 
 def _a_silence(share: np.ndarray) -> bool:
@@ -110,7 +115,7 @@ def _a_silence(share: np.ndarray) -> bool:
 
 
 def _like_late_records(panel: Panel, series: int, fall: _Fall) -> bool:
-    span, share, plausible, level = fall
+    span, share, plausible, level, _ = fall
     last, steps = share[-1] / plausible, share[1:] / np.clip(share[:-1], 1e-30, 1)
     within_a_cycle = len(steps) <= panel.cycle
     if within_a_cycle and steps[-1] / plausible < _LOW_ALONE and last < _LOW_ALONE:
@@ -149,14 +154,14 @@ def _plausible_share(panel: Panel, series: int, period: int) -> float:
     return float((values[low] / usual[low]).min(initial=1))
 
 
-def _past_swing(panel: Panel, series: int, span: range) -> float:
-    """The log of a large change over as many periods, in its own past. What has risen so fast may fall as fast."""
-    periods = panel.open_periods(series, stop=span.start)
+def _past_swing(panel: Panel, series: int, stop: int, length: int) -> float:
+    """The log of a large change over `length` periods, before `stop`. What has risen so fast may fall as fast."""
+    periods = panel.open_periods(series, stop=stop)
     # An earlier lost feed is no precedent.
     periods = periods[~panel.holiday[periods] & (panel.values[series, periods] > 0)]
     level = panel.values[series, periods] / panel.shape[series, periods % panel.cycle] + panel.unit(series)
     width = max(panel.cycle, 2)
-    if (ahead := min(len(span), len(level) - width - 4)) < 1:
+    if (ahead := min(length, len(level) - width - 4)) < 1:
         return 0.0
     before = np.convolve(level, np.ones(width) / width, "valid")[:-ahead]
     return float(np.quantile(np.abs(np.log(level[-len(before) :] / before)), _LARGE))

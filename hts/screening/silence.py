@@ -131,10 +131,14 @@ def _judged(panel: Panel, series: int, span: range) -> Finding | None:
 
 def _longest_lapse(panel: Panel, series: int, span: range) -> int:
     """The longest span before this one in which its own feed was lost. It came back then, and so may again."""
-    values = panel.values[series, : span.start]
-    others_heard = ~np.isnan(panel.bottom[:, : span.start]).all(axis=0) | (len(panel.bottom) == panel.sizes[series])
-    _, start, stop = runs((np.isnan(values) & others_heard)[None])
-    return int((stop - start)[(start > 0) & (stop < span.start)].max(initial=0))
+    _, starts, stops = runs(np.isnan(panel.values[None, series, : span.start]))
+    whole = panel.sizes[series] == len(panel.bottom)
+    lapses = (
+        int(stop - start)
+        for start, stop in zip(starts, stops, strict=True)
+        if start > 0 and stop < span.start and (whole or not np.isnan(panel.bottom[:, start]).all())
+    )
+    return max(lapses, default=0)
 
 
 def _closure(panel: Panel, series: int, span: range, expected: float, moved: bool) -> Finding | None:

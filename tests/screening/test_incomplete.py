@@ -69,3 +69,10 @@ def test_a_first_wave_may_fall_as_fast_as_it_rose_but_not_at_a_stroke():
     assert not any(screened(values[:, :end], freq="week").findings for end in range(27, 46))
     values[0, 26] //= 8
     assert [each.problem for each in screened(values[:, :27], freq="week").findings] == ["incomplete"]
+
+
+def test_a_long_even_fall_is_a_wave_ending_though_it_goes_below_all_before():
+    rate = np.concatenate([np.geomspace(1000, 3000, 14), np.full(5, 3000), np.geomspace(3000, 400, 8)])
+    result = screened(counts(rate, periods=27), freq="week")
+    assert not result.findings
+    assert "if those records are only late" in result.notes[0]
