@@ -87,7 +87,7 @@ def check_service(service: Service, job: Mapping[str, Any], extra: Sequence[Path
     checked = run_check(demand, CheckRequest.among(vars(prepared.forecast.request)))
     notes = [*checked.demand.notes, *prepared.notes, *prepared.forecast.notes]
     notes += prepared.crews.staffing.notes if prepared.crews else []
-    return replace(checked, demand=replace(checked.demand, notes=tuple(dict.fromkeys(notes))))
+    return replace(checked, demand=replace(checked.demand, notes=tuple(dict.fromkeys(notes)), job=None))
 
 
 def _read(service: Service, job: Mapping[str, Any], extra: Sequence[Path] = ()) -> Joined:

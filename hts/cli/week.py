@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hts.cli.flags import FailOnWarning, exit_if_warned
+from hts.errors import InputError
+from hts.options.service import extracts_in
 
 if TYPE_CHECKING:
     from hts.api.week import Week
@@ -21,6 +23,8 @@ def week(folder: Folder, until: Until = None, fail_on_warning: FailOnWarning = F
     from hts.output.service.folder import Service
 
     if advice := Service(folder).begin():
+        if extracts_in(folder):
+            raise InputError(advice)  # There were data, and no forecast came of them.
         results().print(advice, soft_wrap=True)
         return
     with progress_bars() as progress:

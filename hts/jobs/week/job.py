@@ -23,10 +23,17 @@ _REVIEW_ROWS = 250_000
 
 def run_week(job: WeekJob, earlier: Iterable[StoredForecast], progress: Progress) -> tuple[dict[str, Run], list[str]]:
     """The runs by the names of their folders, and notes. `earlier` come newest first, and are opened as needed."""
-    demand, notes, runs = job.forecast.demand, [*job.notes], {}
+    demand, notes, runs = job.forecast.demand, [*job.notes], dict[str, Run]()
+    past = list(_reviewable(earlier, demand, notes))
     if job.crews:
-        runs["forecast"], runs["crews"] = compute_crews(job.crews, progress)
-    else:
+        try:
+            runs["forecast"], runs["crews"] = compute_crews(job.crews, progress)
+        except InputError as error:
+            # Demand may outgrow a budget, or spread to an hour with no shift. In a first week the job is at fault.
+            if not past:
+                raise
+            notes.append(f"Warning: there is no crew plan this week. {error}")
+    if not runs:
         runs["forecast"] = compute_forecast(job.forecast, progress).run
 
     def attempt(name: str, without: str, work: Callable[[], Run]) -> None:
@@ -36,7 +43,7 @@ def run_week(job: WeekJob, earlier: Iterable[StoredForecast], progress: Progress
         except InputError as error:
             notes.append(f"{without} {error}")
 
-    if past := list(_reviewable(earlier, demand, notes)):
+    if past:
         before, now = past[0], StoredForecast("this week's forecast", runs["forecast"])
         notes += _lost_history(before, demand)
         attempt("changes", "There is no comparison with the last forecast.", lambda: run_compare(before, now))

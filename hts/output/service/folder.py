@@ -82,13 +82,20 @@ class Service:
         """If there is no job yet, write one to start from, and say what to do next."""
         if (job := self.folder / JOB_FILE).exists():
             return None
+        if (self.folder / SERVICE).exists():
+            raise InputError(f"The service in {self.folder} has lost its {JOB_FILE}. Restore it, or write it again.")
         if self.folder.is_file() or not self.folder.resolve().parent.is_dir():
             raise InputError(f"{self.folder} is not a folder, and cannot be made one. Check the path.")
         (self.folder / EXTRACTS).mkdir(parents=True, exist_ok=True)
         job.write_text(FIRST_JOB, encoding="utf-8")
         steps = [f"Put an extract of your demand in {self.folder / EXTRACTS}."] * (not extracts_in(self.folder))
         steps += [f"Open {job}, and name the columns of your series.", "Run this command again."]
-        return "\n".join([f"Wrote {job}. Next:", *(f"{n}. {step}" for n, step in enumerate(steps, start=1))])
+        return "\n".join(
+            [
+                f"There was no job, so hts wrote {job} to start from. Next:",
+                *(f"{n}. {step}" for n, step in enumerate(steps, start=1)),
+            ]
+        )
 
     def inputs(self, job: Mapping[str, Any]) -> dict[str, Any]:
         """All that a week is made from: the options, the digest of each file, and the version of hts."""

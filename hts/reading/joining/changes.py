@@ -29,11 +29,12 @@ def revision(overlay: Overlay, seam: Seam, stop: int, name: str) -> Iterator[str
         yield f"{seam.piece.name} overlaps earlier extracts on {span}, and revises nothing."
         return
     old, new, by_period = np.nansum(before), np.nansum(after), np.nansum(after, axis=0) - np.nansum(before, axis=0)
-    text = (
-        f"{seam.piece.name} overlaps earlier extracts on {span}, and revises {changed.any(axis=0).sum():,} of them: "
-        f"from {_number(old)} to {_number(new)} {name} ({_number(new - old, '+')}"
-        + (f", or {(new - old) / abs(old):+.1%})" if old else ")")
-    )
+    text = f"{seam.piece.name} overlaps earlier extracts on {span}, and revises {changed.any(axis=0).sum():,} of them"
+    if np.isclose(old, new):
+        text += f", with no change to their total of {_number(old)} {name}"
+    else:
+        share = f", or {(new - old) / abs(old):+.1%}" if old else ""
+        text += f": from {_number(old)} to {_number(new)} {name} ({_number(new - old, '+')}{share})"
     most = int(np.abs(by_period).argmax())
     text += f", most on {freq.say(dates[most])} ({_number(by_period[most], '+')})." if by_period[most] else "."
     if abs(new - old) > max(_LARGE * abs(old), 3 * np.sqrt(abs(old))):

@@ -171,8 +171,9 @@ def _reading_notes(used: list[Seam], main: Demand) -> list[str]:
     read = [(seam, seam.piece.demand) for seam in used if seam.piece.demand]
     notes = []
     for seam, demand in read:
-        for note in demand.notes:
-            if not note.startswith("No row at all") and (is_warning(note) or seam is used[-1] or demand is main):
+        retold = demand.hierarchy.shared_children()
+        for note in (each for each in demand.notes if each not in retold and not each.startswith("No row at all")):
+            if is_warning(note) or seam is used[-1] or demand is main:
                 own = seam.piece.name not in note and any(note not in other.notes for _, other in read)
                 notes.append(reworded(note, f"{note} ({seam.piece.name})") if own else note)
     return notes
