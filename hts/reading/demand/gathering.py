@@ -140,7 +140,9 @@ class _Tally:
         """Merge in what has been added. Combinations stay in the order in which they first occur."""
         codes = [np.concatenate(each) for each in zip(self.codes, *(codes for codes, _ in self._pending), strict=True)]
         rows, self._pending = np.concatenate([self.rows, *(rows for _, rows in self._pending)]), []
-        group, known = _groups(codes), len(self.rows)
+        # Reading takes the most memory here, so the old arrays are let go first.
+        known, self.codes, self.rows = len(self.rows), codes, rows
+        group = _groups(codes)
         weights = np.bincount(group[known:], minlength=group.max() + 1)
         weights[group[:known]] += self.weights
         first = np.sort(_first_of_each(group)[weights > 0])

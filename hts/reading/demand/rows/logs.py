@@ -61,10 +61,20 @@ def _incidents(sample: Sample, column: str, named: bool) -> np.ndarray | None:
         return None
     incident = np.empty(rows, int)
     incident[order] = np.cumsum(np.r_[False, ~together])
-    # What describes a day or an hour, such as its weather, has one value for all of its rows.
-    if not sample.timed and incident.max() + 1 < 1.5 * len(pd.unique(sample.seconds)) and not named:
+    if _marks_spans(sample, incident, wait[together]) and not _INCIDENT_WORDS & set(words(column)):
         return None
     return None if _loaded_twice(sample, incident) else incident
+
+
+def _marks_spans(sample: Sample, incident: np.ndarray, waits: np.ndarray) -> bool:
+    """Whether the values take turns to cover the time, as a shift's number or a day's weather does."""
+    incidents = incident.max() + 1
+    if not sample.timed:
+        return bool(incidents < 1.2 * len(pd.unique(sample.seconds)))
+    order = sample.seconds.argsort(kind="stable")
+    turns = np.diff(incident[order]) != 0
+    between = np.diff(sample.seconds[order])[turns]
+    return bool(turns.sum() < 1.05 * incidents and np.median(waits) > np.median(between) / 10)
 
 
 def _loaded_twice(sample: Sample, incident: np.ndarray) -> bool:

@@ -19,7 +19,8 @@ from hts.reading.values.dates import Days
 
 _LONGER = {"day": ("week", "month", "quarter"), "week": ("month", "quarter"), "month": ("quarter",), "quarter": ()}
 _FEWEST_PERIODS, _NEARLY_ALL, _SMALLEST = 4, 0.85, 5
-_RECENT = 3000
+_RECENT, _LATELY = 3000, 56
+_BETWEEN = ("blanks", "zeros")
 _SEEN = {
     "blanks": "there is one value a {unit}, with blanks between",
     "zeros": "there is one value a {unit}, with zeros between",
@@ -41,6 +42,11 @@ def longer_period_doubts(
         for start in (WEEKDAYS if unit == "week" else WEEKDAYS[:1])
     ]
     found = [_pattern(series, periods, freq) for series in values]
+    if lately := not any(found) and freq.name == "day":
+        # Daily reports often turn weekly, and keep their rows.
+        clock, values = clock[-_LATELY:], values[:, -_LATELY:]
+        weeks = [(unit, start, first[-_LATELY:]) for unit, start, first in periods if unit == "week"]
+        found = [each if (each := _pattern(series, weeks, freq)) and each[0] in _BETWEEN else None for series in values]
     if not any(found):
         return []
     sizes = np.nansum(values, axis=1)
@@ -57,13 +63,13 @@ def longer_period_doubts(
     if unit == "week" and kind != "copies":
         dated = clock[-1] if kind == "rolling" else clock[np.nanargmax(values[found.index(first)])]
         # Rows that begin before the first value are taken to lead up to it.
-        ending = kind == "rolling" or dated.dayofweek != dates[0].dayofweek
+        ending = kind == "rolling" or lately or dated.dayofweek != dates[0].dayofweek
         start = WEEKDAYS[(dated.dayofweek + ending) % 7]
         settling |= {"week_start": start} | ({"week_ending": True} if ending else {})
     elif unit == "week":
         settling["week_start"] = start
-    if not everywhere:
-        seen = f"for {name(found.index(first))}, {seen}"
+    if lately or not everywhere:
+        seen, everywhere = f"{'lately' if everywhere else f'for {name(found.index(first))},'} {seen}", False
         del settling["values_per"]
         settling |= {"suppressed_marks": "blank", "suppressed": "0", "freq": unit}
     cleared = {"freq": None} if everywhere and not summed else {}
@@ -88,7 +94,8 @@ def _pattern(
 ) -> tuple[str, str, str] | None:
     """What is seen, the period that it points to, and the weekday on which that starts."""
     filled = series > 0
-    if filled.sum() < _FEWEST_PERIODS or series[filled].mean() < _SMALLEST:
+    # Small counts can fall one to a period by chance, though not with blanks between.
+    if filled.sum() < _FEWEST_PERIODS or (series[filled].mean() < _SMALLEST and np.isnan(series).mean() < 0.5):
         return None
     own, whole = slice(filled.argmax(), len(series) - filled[::-1].argmax()), not (series[filled] % 1).any()
     series, filled = series[own], filled[own]

@@ -18,7 +18,7 @@ _CLOCK_WORDS = {"hour", "weekday", "weekend", "dow", "shift", "season", "holiday
 _MOST_LABELS = 2000
 _LONGEST_LABEL = 60
 _MOST_COMPARED, _MOST_COLUMNS = 12, 5
-_MOST_SERIES, _MOST_OF_A_LOG = 5000, 500
+_MOST_SERIES, _MOST_OF_A_LOG = 5000, 2000
 _INCIDENTS_A_SERIES = 30
 
 Labels = Mapping[str, pd.Categorical]

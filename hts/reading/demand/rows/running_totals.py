@@ -19,7 +19,7 @@ from hts.reading.files.notes import accepting, doubt
 from hts.reading.values.dates import Days
 
 _FEWEST_RISES, _RISES_A_FALL = 7, 15
-_FEWEST_BETWEEN_RESETS = {"quarter": 4, "month": 12}
+_FEWEST_BETWEEN_RESETS = {"quarter": 4, "month": 12, "day": 7}
 _LARGEST_STEP = 3
 """A value may be one period's own if it is at most this many times the largest rise nearby."""
 

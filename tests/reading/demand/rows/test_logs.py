@@ -42,10 +42,16 @@ def test_an_ordinary_log_is_not_doubted(dates_alone):
         unit_no=rng.integers(60, size=len(LOG)),
         patients=rng.integers(1, 4, len(LOG)),
         response=rng.integers(200, 900, len(LOG)),
+        shift_id=2 * day + (LOG["Received"].dt.hour >= 12) * (not dates_alone),
         pollen=100 + 7 * day,
         Received=LOG["Received"].dt.date if dates_alone else LOG["Received"],
     )
     assert asked(log, count_rows=True) is None
+
+
+def test_a_shift_s_number_is_no_incident_s():
+    log = incidents(300, 100)
+    assert asked(log.assign(shift_id=(log["Received"] - DAYS[0]) // pd.Timedelta("12h")), count_rows=True) is None
 
 
 def test_rows_loaded_twice_are_left_to_screening():

@@ -53,5 +53,13 @@ def test_one_site_that_reports_weekly_is_named(parts):
     assert answered(rows, structure="site").values.sum() == rows["calls"].sum()
 
 
+@pytest.mark.parametrize("between", [np.nan, 0])
+def test_daily_reports_that_turn_weekly(between):
+    daily = np.random.default_rng(0).poisson(50, 140)
+    counts = pd.Series(np.r_[daily, on_one_day(6, between)], pd.date_range("2024-01-01", periods=196))
+    assert "lately" in asked(counts).text
+    assert answered(counts).values[0].tolist() == [*daily.reshape(-1, 7).sum(axis=1), *WEEKLY]
+
+
 def test_a_weekly_clinic_beside_daily_ones_is_not_doubted(parts):
     assert asked(sites(**parts, Eye=on_one_day(2, 0) // 10), structure="site") is None
