@@ -31,7 +31,7 @@ class Forecast(Result):
         return self.tables["forecasts"]
 
     def totals(self, period: str = "week") -> pd.DataFrame:
-        """The mean and quantiles of totals by `week`, by `month` or over the `horizon`, summed along each path."""
+        """The mean and quantiles of totals by `week`, `year` and so on, or over the `horizon`, along each path."""
         if period == "horizon":
             return self._run.tables["report/totals_horizon.parquet"]
         return self._table(f"totals_{period}", f"totals='{period}'")

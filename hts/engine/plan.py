@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hts.data.context import Context
 from hts.data.demand import Demand
@@ -11,7 +12,7 @@ from hts.data.frequency import Frequency
 from hts.data.lengths import periods_after, periods_in
 from hts.data.shifts import Shifts
 from hts.engine.summing import requested_cycle
-from hts.engine.windows import require_summable
+from hts.engine.windows import Window, require_summable, windows_over
 from hts.errors import InputError
 from hts.models.base import Model
 from hts.models.history import History
@@ -50,13 +51,14 @@ class Plan:
     """The sums over time that the models are fitted to as well."""
     compared: bool = False
     """Whether the models' scores are to be compared."""
+    year_start: int = 1
 
     @classmethod
     def resolve(
         cls, options: EngineRequest, demand: Demand, covariance: np.ndarray | None = None, shifts: Shifts | None = None
     ) -> "Plan":
         freq, span = demand.freq, horizon_span(options, demand.freq)
-        require_summable(options.totals, freq, shifts)
+        require_summable(options.totals, freq, shifts, options.year_start)
         # All folds are of one length, whichever of them the clocks change in.
         horizon = periods_in(span, freq, "--horizon")
         if not isinstance(options, BacktestOptions):
@@ -75,6 +77,7 @@ class Plan:
             shifts=shifts,
             cycle=requested_cycle(options.temporal, freq, horizon, reconcilers),
             compared=isinstance(options, BacktestOptions),
+            year_start=options.year_start,
         )
 
     def with_models_for(self, history: History) -> "Plan":
@@ -87,6 +90,10 @@ class Plan:
         if plan.paths < 2 * len(plan.models):
             raise InputError(f"--paths must be at least {2 * len(plan.models)}, to give each model two.")
         return plan
+
+    def windows(self, future: pd.DatetimeIndex, freq: Frequency, also: tuple[str, ...] = ()) -> list[Window]:
+        """Those of its totals."""
+        return windows_over(future, freq, dict.fromkeys((*self.totals, *also)), self.shifts, self.year_start)
 
     @property
     def paired(self) -> bool:

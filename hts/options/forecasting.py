@@ -4,7 +4,7 @@ from typing import Any
 
 from hts.errors import InputError
 from hts.options.declare import File, Items, Names, Option, Options, Plain, flag
-from hts.options.lengths import Length, Periods
+from hts.options.lengths import Length, Month, MonthOfYear, Periods
 from hts.options.reconciling import METHODS, OVERRIDES_HELP
 
 
@@ -25,8 +25,8 @@ class ForecastOptions(Options):
     horizon: Length = Periods(
         None,
         "text",
-        "Periods ahead, or a span such as 48h, 28d or 12w. If omitted: 28 days of hours, 84 days, 12 weeks, "
-        "12 months or 8 quarters.",
+        "Periods ahead, or a span such as 48h, 28d, 12w or 18m (months). If omitted: 28 days of hours, 84 days, "
+        "12 weeks, 12 months or 8 quarters.",
         "N",
     )
     models: Items = Option(
@@ -40,9 +40,12 @@ class ForecastOptions(Options):
     totals: Names = Option(
         (),
         "list",
-        "Also sum each path by day, week, month or shift; the last needs --shifts.",
+        "Also sum each path by day, week, month, quarter, year or shift; the last needs --shifts.",
         "day,week",
-        choices=("day", "week", "month", "shift"),
+        choices=("day", "week", "month", "quarter", "year", "shift"),
+    )
+    year_start: Month = MonthOfYear(
+        1, "text", "The first month of the financial year and of its quarters, such as April.", "MONTH"
     )
 
 
@@ -82,7 +85,9 @@ class PlanningOptions(CapacityOptions):
     save_paths: Plain[bool] = Option(False, "switch", "Keep the sample paths, as paths.parquet.")
     parquet: Plain[bool] = Option(False, "switch", "Write the long tables as folders of Parquet parts, not as CSV.")
     overrides: File = Option(None, "file", OVERRIDES_HELP)
-    scenario: File = Option(None, "file", "What-ifs: scenario, keys, date, end, and a percent, add or temperature.")
+    scenario: File = Option(
+        None, "file", "What-ifs: scenario, keys, date, end, percent, add, temperature or job_minutes."
+    )
     all_components: Plain[bool] = Option(False, "switch", "List every series in components.csv, even in a large job.")
 
 

@@ -31,3 +31,13 @@ def test_shifts_and_days_keep_to_the_clock_and_know_when_they_are_cut():
 def test_shift_totals_say_what_they_lack(demand, shifts, said):
     with pytest.raises(hts.InputError, match=said):
         hts.forecast(demand, totals="shift", shifts=shifts)
+
+
+@pytest.mark.parametrize(("freq", "rule"), [("day", "D"), ("month", "MS"), ("month", "ME")])
+def test_quarters_and_years_follow_the_financial_year(freq, rule):
+    future = pd.date_range("2025-01-01", "2026-04-30", freq=rule)
+    windows = windows_over(future, Frequency(freq), ["quarter", "year"], year_start=2)
+    assert [(f"{future[each.steps[0]]:%y-%m}", each.whole) for each in windows] == [
+        *[("25-01", False), ("25-02", True), ("25-05", True), ("25-08", True), ("25-11", True), ("26-02", True)],
+        *[("25-01", False), ("25-02", True), ("26-02", False)],
+    ]

@@ -14,7 +14,7 @@ from hts.engine.paths import PathStream
 from hts.engine.plan import Plan
 from hts.engine.totals import RunningTotals
 from hts.engine.training import Training, training_at
-from hts.engine.windows import Window, windows_over
+from hts.engine.windows import Window
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
@@ -71,7 +71,7 @@ def run_fold(
         )
         unseen, scales = trained["unseen"].to_numpy()[hierarchy.bottom.rows], trained[SCALES].to_numpy().T
         actual = actuals(hierarchy.summing, following, unseen)
-    windows = [window for window in windows_over(history.future, demand.freq, plan.totals, plan.shifts) if window.whole]
+    windows = [window for window in plan.windows(history.future, demand.freq) if window.whole]
 
     wanted = _Wanted(methods_of(plan), windows, actual, replays, plan.paired)
     outcome = forecast_origin(executor, plan, training, wanted.methods, partial(_measure_span, wanted))

@@ -16,7 +16,6 @@ from hts.engine.overriding import override_notes
 from hts.engine.plan import Plan
 from hts.engine.scenarios import scenario_runs
 from hts.engine.training import training_at
-from hts.engine.windows import windows_over
 from hts.errors import InputError
 from hts.execution.memory import Needs
 from hts.execution.opening import open_executor
@@ -86,7 +85,7 @@ def prepare_forecast(demand: Demand, request: ForecastRequest, standing: bool = 
         if not overrides or overrides.rules.empty:
             request, overrides = replace(request, overrides=None), None
     explained, notes = explained_series(demand.hierarchy, plan.horizon, request.all_components)
-    windows = windows_over(future, demand.freq, dict.fromkeys((*plan.totals, *reported(demand.freq))), plan.shifts)
+    windows = plan.windows(future, demand.freq, reported(demand.freq))
     wanted = Wanted(windows, PlanningOptions.of(request), overrides, explained, scenarios.each)
     return ForecastJob(demand, request, inputs, plan, future, wanted, [*scenarios.notes, *passed, *notes], sources)
 
