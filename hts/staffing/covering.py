@@ -33,19 +33,26 @@ def incidence(moments: np.ndarray, begin: np.ndarray, end: np.ndarray) -> sparse
     return sparse.csc_array((np.ones(len(rows)), rows, edges), shape=(len(moments), len(begin))).tocsr()
 
 
+def tying_matrix(tied: np.ndarray) -> sparse.csr_array:
+    """(shifts, choices). Shifts with the same number in `tied` are one choice, and get the same crews."""
+    _, choice = np.unique(tied, return_inverse=True)
+    return sparse.csr_array((np.ones(len(tied)), (np.arange(len(tied)), choice)))
+
+
+def preference(kind: np.ndarray) -> np.ndarray:
+    """Many plans are often equally cheap. This slight fixed factor on each kind's cost makes the days more alike."""
+    return 1 + _TIE_BREAK * (kind * _GOLDEN % 1)
+
+
 def cheapest_cover(
     covers: sparse.csr_array, need: np.ndarray, cost: np.ndarray, kind: np.ndarray, tied: np.ndarray
 ) -> Cover:
-    """Some shift must cover every moment with a need. Shifts with the same number in `tied` get the same crews.
-
-    Many plans are often equally cheap. A slight fixed preference for each `kind` makes the days more alike.
-    """
+    """Some shift must cover every moment with a need. Shifts with the same number in `tied` get the same crews."""
     if not need.any():
         return Cover(np.zeros(len(cost), int), 0.0, 0.0)
-    _, choice = np.unique(tied, return_inverse=True)
-    tying = sparse.csr_array((np.ones(len(tied)), (np.arange(len(tied)), choice)))
+    tying = tying_matrix(tied)
     rows, most = _distinct_rows(covers @ tying, need)
-    prices = (cost / cost.mean() * (1 + _TIE_BREAK * (kind * _GOLDEN % 1)) * _SCALE) @ tying
+    prices = (cost / cost.mean() * preference(kind) * _SCALE) @ tying
     solve = partial(milp, prices, constraints=LinearConstraint(rows, lb=most))
     # Where each shift is one run of moments and none are tied, the best plan in real numbers is already whole.
     solved = solve(options={"presolve": False})
@@ -53,17 +60,21 @@ def cheapest_cover(
     if not np.allclose(solved.x, solved.x.round(), rtol=0):
         solved = solve(integrality=np.ones(len(prices)), options={"mip_rel_gap": _TIE_BREAK, "node_limit": _MOST_NODES})
         least = solved.mip_dual_bound
-    crews = solved.x.round().astype(int)[choice]
+    crews = solved.x.round().astype(int)[tying.indices]
     bound = least * cost.mean() / _SCALE / (1 + _TIE_BREAK)
     return Cover(crews, float(cost @ crews), min(bound, float(cost @ crews)))
 
 
-def _distinct_rows(covers: sparse.csr_array, need: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
-    """Moments that the same shifts cover make one constraint, with the greatest of their needs."""
+def first_alike(covers: sparse.csr_array) -> np.ndarray:
+    """For each moment, the first that the same shifts cover."""
     covers.sort_indices()
     seen: dict[bytes, int] = {}
     rows = np.split(np.column_stack([covers.indices, covers.data]), covers.indptr[1:-1])
-    first = np.array([seen.setdefault(row.tobytes(), moment) for moment, row in enumerate(rows)])
+    return np.array([seen.setdefault(row.tobytes(), moment) for moment, row in enumerate(rows)])
+
+
+def _distinct_rows(covers: sparse.csr_array, need: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
+    """Moments that are alike make one constraint, with the greatest of their needs."""
     most = np.zeros(len(need))
-    np.maximum.at(most, first, need)
+    np.maximum.at(most, first_alike(covers), need)
     return covers[np.flatnonzero(most)], most[most > 0]

@@ -25,6 +25,11 @@ class Duty:
         """(hours,) crew hours."""
         return self.crews @ self.widths
 
+    @property
+    def whole(self) -> np.ndarray:
+        """(hours,) the crews that are there all through each hour."""
+        return np.floor(self.crews.min(axis=1) + 1e-9).astype(int)
+
     def steps(self) -> tuple[np.ndarray, np.ndarray]:
         """The times at which the whole number on duty changes, and that number from then on."""
         whole = np.floor(self.crews + 1e-9)

@@ -36,6 +36,16 @@ def offered_load(workload: Workload) -> Load:
     return Load(jobs[:, lead:], by_priority, np.maximum(on_paths.var(axis=1) - by_chance, 0))
 
 
+def scaled_crews(load: Load, crews: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    """(hours,) the crews that give about the same service with r times the demand, by square-root staffing.
+
+    The margin over the load L keeps in step with its standard deviation: r L + (c − L) √((r L + r² V) / (L + V)).
+    """
+    mean, variance = load.mean + 1e-9, load.variance
+    margin = (crews - mean) * np.sqrt((ratio * mean + ratio**2 * variance) / (mean + variance))
+    return np.maximum(ratio * mean + margin, np.minimum(crews, 1))
+
+
 def _carrying(duration: np.ndarray, spread: np.ndarray) -> sparse.csr_array:
     """(hours, hours): the load in each hour from one job in each earlier one."""
     hours, lags = len(duration), min(reach(duration, spread), len(duration))

@@ -1,5 +1,6 @@
 """One pool's queue: the crews that it needs, and what any crews will deliver."""
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ _MOST_REPEATS = 2
 _TRIALS = (0.15, 1.0)
 """The effort of each simulation that corrects the formula, as a share of a full one."""
 _MOST_CHECKS = 8
+_NEXT_TO_NONE = 1e-5
 _NEAR = 0.025
 """A plan with no hour further than this from its target is topped up by the formula, and not checked again."""
 
@@ -52,8 +54,7 @@ class Pool:
         hour_of_day, allowed = self.workload.hour_of_day, 1 - self.target.share[:, None]
         crews = self._fewest(np.zeros(self.load.jobs.shape))
         for trial, effort in enumerate(_TRIALS, start=1):
-            simulated = self._simulate(Duty.hourly(crews), effort, trial)
-            crews = self._fewest(formula_bias(self._formula(crews), simulated, hour_of_day))
+            crews = self._fewest(self.bias_with(Duty.hourly(crews), effort, trial))
         for _ in range(_MOST_CHECKS):
             checked, simulated = crews, self._simulate(Duty.hourly(crews))
             late = blend(self._formula(checked), simulated, hour_of_day) * self._open
@@ -68,8 +69,7 @@ class Pool:
     def judge(self, duty: Duty, known: tuple[np.ndarray, Service] | None = None) -> Service:
         """Crews that are never fewer than those of a `known` plan meet the target where it does, whatever the noise."""
         simulated = self._simulate(duty)
-        formula = np.stack([self._formula(crews) for crews in duty.crews.T], axis=-1) @ duty.widths
-        on_time = 1 - blend(formula, simulated, self.workload.hour_of_day) * self._open
+        on_time = 1 - blend(self._formula(duty.crews) @ duty.widths, simulated, self.workload.hour_of_day) * self._open
         if known is not None and (duty.crews >= known[0][:, None] - 1e-9).all():
             on_time = np.maximum(on_time, np.minimum(known[1].on_time, self.target.share[:, None]))
         return Service(on_time, simulated.mean_wait, self._utilisation(simulated, duty.mean))
@@ -81,9 +81,39 @@ class Pool:
         on_time = [(self.load.jobs * expit(-log_odds(self._formula(crews)) - bias)).sum() for crews in plans]
         return np.sum(plans, axis=1), np.array(on_time)
 
+    def least(self, floor: float | None) -> np.ndarray:
+        """(hours,) the fewest crews that exceed the load, and that put a share `floor` of each priority on time."""
+        if floor is None:
+            return (self.load.mean.astype(int) + 1) * self._open.any(axis=0)
+        lowered = copy(self)
+        lowered.target = Target(self.target.wait, np.full(len(self.target.wait), floor))
+        return lowered.need()[0]
+
+    @property
+    def plenty(self) -> np.ndarray:
+        """(hours,) the crews beyond which next to no job is late."""
+        return (self._late.max(axis=0) > _NEXT_TO_NONE).sum(axis=1)
+
+    def late_jobs(self, crews: np.ndarray, bias: np.ndarray | None) -> np.ndarray:
+        """(priorities, hours, n) for (hours, n) crews, by the formula with this bias in its log odds."""
+        late = self._formula(crews)
+        if bias is not None:
+            factor = np.exp(bias)[:, :, None]
+            late = late * factor / (1 + late * (factor - 1))
+        return self.load.jobs[:, :, None] * late
+
+    def late_in(self, service: Service) -> np.ndarray:
+        """(priorities,) jobs."""
+        return (self.load.jobs * (1 - service.on_time)).sum(axis=1)
+
+    def bias_with(self, duty: Duty, effort: float, trial: int) -> np.ndarray:
+        simulated = self._simulate(duty, effort, trial)
+        return formula_bias(self._formula(duty.crews) @ duty.widths, simulated, self.workload.hour_of_day)
+
     def _formula(self, crews: np.ndarray) -> np.ndarray:
-        """(priorities, hours) late shares, straight between whole numbers of crews."""
-        crews, hours = np.minimum(crews, self._late.shape[2] - 2), np.arange(len(crews))
+        """(priorities, hours, ...) late shares for (hours, ...) crews, straight between whole numbers of them."""
+        hours = np.arange(len(crews)).reshape(-1, *[1] * (crews.ndim - 1))
+        crews = np.minimum(crews, self._late.shape[2] - 2)
         whole, fraction = crews.astype(int), crews % 1
         return (1 - fraction) * self._late[:, hours, whole] + fraction * self._late[:, hours, whole + 1]
 

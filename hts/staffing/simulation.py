@@ -50,6 +50,21 @@ def simulate(workload: Workload, duty: Duty, wait: np.ndarray, paths: np.ndarray
     return Simulated(jobs, all_late, variance, waited, put_off.cumsum()[lead:-2] / len(paths))
 
 
+def run_given(
+    workload: Workload, duty: Duty, wait: np.ndarray, priority: np.ndarray, came: np.ndarray, lasted: np.ndarray
+) -> Simulated:
+    """One run of given jobs, which `came` so many hours after the lead began. The `workload` gives only its edges."""
+    shape, lead, order = workload.duration.shape, workload.lead, np.lexsort([came, priority])
+    stops = np.searchsorted(priority[order], np.arange(shape[0]), side="right")
+    arrival, length = (np.insert((each[order] * TICKS).astype(np.int64), stops, NEVER) for each in (came, lasted))
+    first, start = np.r_[0, stops[:-1]] + np.arange(shape[0]), np.empty_like(arrival)
+    serve(arrival, length, first, *_with_edges(workload, duty), start)
+    jobs, late, waited, put_off = np.zeros(shape), np.zeros(shape, np.float32), np.zeros(shape), np.zeros(shape[1] + 2)
+    tally(arrival, length, start, first, np.minimum(wait * TICKS, NEVER).astype(np.int64), late, waited, put_off)
+    np.add.at(jobs, (priority, came.astype(int)), 1)
+    return Simulated(jobs[:, lead:], late[:, lead:], 0 * jobs[:, lead:], waited[:, lead:], put_off.cumsum()[lead:-2])
+
+
 def _with_edges(workload: Workload, duty: Duty) -> tuple[np.ndarray, np.ndarray]:
     """The past had crews enough to leave no backlog, and the last day's most stay on to clear what is left."""
     times, crews = duty.steps()
