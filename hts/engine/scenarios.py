@@ -40,9 +40,9 @@ def under_scenario(scenario: Scenario, history: History, step: int, bottom: np.n
     An addition is shared among the series that it names, by their means. `bottom` itself is returned if nothing
     applies, and is never changed.
     """
-    rules = scenario.rules[(scenario.rules["step"] == step) & scenario.rules["temperature"].isna()]
-    if rules.empty:
+    if (rows_at := scenario.on_paths.get(step)) is None:
         return bottom
+    rules = scenario.rules.iloc[rows_at]
     named = history.hierarchy.summing[rules["series"].to_numpy()]
     rows = np.unique(named.indices)
     members = np.split(np.searchsorted(rows, named.indices), named.indptr[1:-1])

@@ -16,7 +16,13 @@ from hts.jobs.forecast.summarising import Summary, Wanted, summarise_span
 from hts.jobs.forecast.tables import tabulate
 from hts.models.history import History
 
-_CHANGES = {"value": "held at {:,.6g}", "percent": "{:+,.6g}%", "add": "{:+,.6g} in each {}", "temperature": "{:g}°"}
+_CHANGES = {
+    "value": "held at {:,.6g}",
+    "percent": "{:+,.6g}%",
+    "add": "{:+,.6g} in each {}",
+    "temperature": "{:g}°",
+    "job_minutes": "{:+g} minutes on each job",
+}
 
 
 def scenario_spans(
@@ -71,7 +77,7 @@ def _listed(rules: pd.DataFrame, history: History) -> pd.DataFrame:
             "scenario": rule.get("scenario", ""),
             "first": freq.write(history.future[rule["start"]]),
             "last": freq.write(history.future[rule["stop"] - 1]),
-            "change": next(
+            "change": " and ".join(
                 text.format(rule[name], freq.noun)
                 for name, text in _CHANGES.items()
                 if np.isfinite(rule.get(name, np.nan))

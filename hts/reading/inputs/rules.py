@@ -14,7 +14,7 @@ from hts.reading.values.spans import read_spans
 from hts.reading.values.table import Table
 from hts.structure import Hierarchy
 
-LARGEST = {"percent": 10**5, "add": 10**9, "value": 10**9, "temperature": 200}
+LARGEST = {"percent": 10**5, "add": 10**9, "value": 10**9, "temperature": 200, "job_minutes": 10**4}
 
 
 def read_rules(

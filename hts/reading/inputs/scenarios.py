@@ -28,15 +28,16 @@ def read_scenarios(
     """
     if source is None or not len(table := read_table(source, "scenario", demand.options, empty=True)):
         return Scenarios()
-    table.find_keys(demand.hierarchy.columns, "scenario", "date", "end", *_CHANGES)
+    table.find_keys(demand.hierarchy.columns, "scenario", "date", "end", *_CHANGES, "job_minutes")
     names = np.asarray(table.labels(required_column(table, "scenario")), object)
     if (count := len(set(names))) > _MOST_SCENARIOS:
         raise InputError(f"{table.name} has {count:,} scenarios, over the limit of {_MOST_SCENARIOS:,}. Split it.")
-    rules = read_rules(table, demand.hierarchy, Periods.of(dates, demand.freq), _CHANGES, "scenario")
+    rules = read_rules(table, demand.hierarchy, Periods.of(dates, demand.freq), (*_CHANGES, "job_minutes"), "scenario")
     inside = rules["stop"] > rules["start"]
     table.refuse(names == MISSING, "its scenario has no name")
-    fault = "give one of percent, add and temperature, and put another change in a row of its own"
-    table.refuse(rules[list(_CHANGES)].notna().sum(axis=1) != 1, fault)
+    changes, longer = rules[list(_CHANGES)].notna().sum(axis=1), rules["job_minutes"].notna()
+    fault = "give one of percent, add and temperature, or job_minutes, and put another change in a row of its own"
+    table.refuse((changes > 1) | ((changes == 0) & ~longer), fault)
     table.refuse((rules["percent"] < -100) & (not demand.signed), "it would make demand negative")
     fault = "a temperature is the day's mean itself and not a change, so write it without a plus"
     table.refuse(written_with_plus(table, "temperature"), fault)
@@ -48,6 +49,8 @@ def read_scenarios(
     if not inside.any():
         raise InputError(f"No row of {table.name} falls within the forecast, {span}. Correct its dates.")
     notes = [*table.notes, *_unseen_temperatures(rules[inside], context)]
+    if longer.any():
+        notes.append(f"The job_minutes in {table.name} leave demand as it is, and act only on crews.")
     if standing:
         notes += outside_note(rules, span)
     elif not inside.all():
