@@ -29,6 +29,7 @@ class Shifts:
     name: str = "the shifts"
     sources: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    has_cost: bool = False
 
     def occurrences(self, first: pd.Timestamp, stop: pd.Timestamp) -> pd.DataFrame:
         """Each shift that overlaps the time from `first` up to `stop`, in order of its beginning.

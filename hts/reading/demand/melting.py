@@ -59,7 +59,7 @@ def one_row_a_period(table: Table, options: ReadOptions, lookup: Table | None) -
     dropped = {
         name for name in others if fold(name) in taken or (TOTAL_LIKE.search(fold(name)) and table.is_numeric(name))
     }
-    parts = [_melted(part, each, count, dropped) for part, each in zip(table.parts, across, strict=True)]
+    parts = [melted(part, each, count, dropped) for part, each in zip(table.parts, across, strict=True)]
     note = f"The columns from '{first}' to '{last}' are read as {unit}s, and each of their cells counts as a row."
     notes = [*table.notes, note]
     used = {table.find(name) for name in (*parse_formula(options.structure).columns, *(options.date or "").split(","))}
@@ -126,7 +126,7 @@ def _periods(part: Part, absent: list[str], options: ReadOptions) -> Across:
     return across if len(across) >= (6 if across is found["month"] else 2) else {}
 
 
-def _melted(part: Part, across: Across, count: str, dropped: set[str]) -> Part:
+def melted(part: Part, across: Across, count: str, dropped: set[str]) -> Part:
     spread = [index for index, name in enumerate(part.columns) if name in across]
     kept = [index for index, name in enumerate(part.columns) if name not in across and name not in dropped]
     headings = [part.columns[index] for index in spread]

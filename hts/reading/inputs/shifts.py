@@ -31,7 +31,7 @@ def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
     names = tuple(map(str, table.labels(required_column(table, "shift"))))
     start, length = read_starts(table), read_lengths(table)
     cost = table.numbers(found) if (found := table.find("cost")) else length / 60
-    weekdays = _weekdays(table, found) if (found := table.find("weekdays")) else np.ones((len(table), 7), bool)
+    weekdays = read_weekdays(table, found) if (found := table.find("weekdays")) else np.ones((len(table), 7), bool)
     repeated = [
         any(earlier == name and (weekdays[other] & weekdays[row]).any() for other, earlier in enumerate(names[:row]))
         for row, name in enumerate(names)
@@ -39,7 +39,9 @@ def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
     table.refuse(np.array(names) == MISSING, "the shift has no name. Give it one")
     table.refuse(np.array(repeated), "an earlier shift has this name on the same weekdays. Rename one")
     table.refuse(~(cost > 0), "the cost must be above zero. Give every shift one, or remove the column")
-    return Shifts(names, start, length, cost, weekdays, table.name, table.sources, tuple(table.notes))
+    return Shifts(
+        names, start, length, cost, weekdays, table.name, table.sources, tuple(table.notes), bool(table.find("cost"))
+    )
 
 
 def check_other_columns(table: Table, used: list[str]) -> None:
@@ -75,14 +77,14 @@ def read_lengths(table: Table) -> np.ndarray:
     return steps.round().astype(int) * _STEP
 
 
-def _weekdays(table: Table, column: str) -> np.ndarray:
+def read_weekdays(table: Table, column: str) -> np.ndarray:
     """(rows, 7), from cells such as `Mon-Fri`, `sat sun` and `weekend`. A blank is every day."""
     codes, texts = table.encoded(column)
     allowed = np.zeros((len(table), 7), bool)
     for row, code in enumerate(codes):
         joined = re.sub(r" ?[-–] ?| to ", "-", fold(texts[code]))
         for part in re.findall(r"[^ ,;/|+&]+", joined) or ["all"]:
-            if not (days := _days_named(part)):
+            if not (days := days_named(part)):
                 raise InputError(
                     f"{table.place(row)}, column '{column}': '{part[:40]}' names no weekday. Write days as Mon-Fri or "
                     "Sat Sun, or leave the cell blank for every day."
@@ -91,7 +93,7 @@ def _weekdays(table: Table, column: str) -> np.ndarray:
     return allowed
 
 
-def _days_named(part: str) -> list[int]:
+def days_named(part: str) -> list[int]:
     if part in _GROUPS:
         return list(_GROUPS[part])
     ends = [[day for day, name in enumerate(WEEKDAYS) if name.startswith(end)] for end in part.split("-")]

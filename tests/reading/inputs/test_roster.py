@@ -3,6 +3,7 @@ import pytest
 
 from hts.errors import InputError
 from hts.reading.inputs.roster import read_roster
+from hts.reading.inputs.shifts import read_shifts
 from tests.calls import calls
 
 DEMAND = calls(days=15)
@@ -37,3 +38,59 @@ def test_a_roster_may_end_before_a_weekend_that_it_never_works():
 def test_faults_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         roster_of(*arguments)
+
+
+TIMES = pd.DataFrame({"shift": ["day", "night"], "start": ["07:00", "19:00"], "hours": 12, "cost": [600, 750]})
+DAYS = pd.date_range("2025-03-16", "2025-03-23")
+LONG = pd.DataFrame({"date": DAYS}).merge(TIMES.drop(columns="cost"), how="cross")
+LONG = LONG.assign(weekday=LONG["date"].dt.strftime("%a"), crews=LONG["date"].dt.weekday + 3 * LONG["shift"].eq("day"))
+WEEKLY = LONG.drop(columns="date").drop_duplicates()
+
+
+def grid(rows, across, down=("shift", "start", "hours")):
+    return rows.pivot(index=list(down), columns=across, values="crews").replace(0, None).reset_index()
+
+
+def worked(source):
+    shifts = read_shifts(TIMES, DEMAND.options)
+    rows = read_roster(source, DEMAND, DEMAND.hierarchy.levels[0], WEEK, shifts).rows
+    rows = rows[(rows["end"] > WEEK[0]) & (rows["crews"] > 0)].sort_values("begin")
+    return rows[["shift", "begin", "end", "crews", "cost"]].to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        WEEKLY,
+        WEEKLY.rename(columns={"weekday": "Day"}).replace("Mon", "MONDAY").drop(columns=["start", "hours"]),
+        grid(WEEKLY, "weekday").assign(Total=9),
+        grid(LONG.assign(date=LONG["date"].dt.strftime("%a %d/%m/%Y")), "date"),
+        grid(LONG, "date", ["shift"]),
+        grid(LONG, "shift", ["date"]),
+        pd.concat([WEEKLY.assign(crews=WEEKLY["crews"].clip(upper=8)), LONG[LONG["crews"] > 8].assign(crews=1)]),
+    ],
+    ids=["weekly", "names alone", "weekdays across", "dates across", "ISO dates", "shifts across", "with extras"],
+)
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_every_layout_gives_the_same_shifts(layout, ending, tmp_path):
+    path = tmp_path / f"rota.{ending}"
+    (layout.to_csv if ending == "csv" else layout.to_excel)(path, index=False)
+    found = worked(path)
+    assert found == worked(LONG.drop(columns="weekday"))
+    assert found[0] == ["night", pd.Timestamp("2025-03-16 19:00"), pd.Timestamp("2025-03-17 07:00"), 6, 750]
+
+
+@pytest.mark.parametrize(
+    ("layout", "message"),
+    [
+        (WEEKLY.drop(columns="weekday"), "does not say when"),
+        (WEEKLY.replace("Tue", "Tues-ish"), "names no weekday"),
+        (pd.concat([WEEKLY, WEEKLY[:1].assign(weekday="Mon-Fri")]), "an earlier row"),
+        (WEEKLY.drop(columns=["start", "hours"]).replace("day", "early"), "no shift of its name"),
+        (grid(WEEKLY, "weekday").assign(Tue=2.5), "under 'Tue': crews must be a whole number"),
+        (grid(LONG[:8], "date"), "nothing for 2025-03-21"),
+    ],
+)
+def test_faults_in_other_layouts_are_named(layout, message):
+    with pytest.raises(InputError, match=message):
+        worked(layout)
