@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand
-from hts.data.staffing import JobTimes
+from hts.data.job_drift import recent_level
+from hts.data.staffing import JobTimes, LoggedJobs
 from hts.errors import InputError
 from hts.options.reading import DialectOptions, ReadOptions
 from hts.options.staffing import LONGEST_JOB_MINUTES, StaffingOptions
@@ -75,7 +76,7 @@ def estimate_job_times(log: JobLog, demand: Demand, spread: float | None, window
     elif len(window) < len(demand.dates) or reading.since or reading.until:
         table.notes.append(f"Warning: {table.name} has no dates, so its job times may come from after the origin.")
     ledger.set_aside(~(minutes > 0), "the job's time is blank, zero or negative")
-    longest = min(_LEFT_OPEN * np.median(minutes[ledger.kept]), LONGEST_JOB_MINUTES) if ledger.kept.any() else 0
+    longest = _longest(minutes[ledger.kept])
     ledger.set_aside(minutes > longest, f"the job took over {longest:,.0f} minutes, so it seems never to have closed")
     if (kept := ledger.kept).sum() < _FEWEST_JOBS:
         raise InputError(
@@ -92,12 +93,38 @@ def estimate_job_times(log: JobLog, demand: Demand, spread: float | None, window
     for of_row, of_cell in groupings:
         factors = _factors(of_row, minutes / fitted, of_cell.max() + 1)
         fitted, means = fitted * factors[of_row], means * factors[of_cell]
+    if log.came is not None and (drift := recent_level(log.came[kept], minutes, fitted)):
+        means = means * drift.factor
+        table.notes.append(
+            f"Job times in {table.name} move over time, so a week counts half as much as one {drift.half_life} "
+            f"weeks later. That makes them {abs(drift.factor - 1):.1%} {'longer' if drift.factor > 1 else 'shorter'}."
+        )
     found = min(float(np.sqrt(((minutes - fitted) ** 2).sum() / (fitted**2).sum())), 3)
     table.notes.append(
         f"Job times are estimated from {len(minutes):,} jobs in {table.name}: a mean of {minutes.mean():.1f} minutes, "
         f"from {means.min():.0f} to {means.max():.0f} by series and hour, with a spread of {found:.2f}."
     )
     return JobTimes(means, np.full(means.shape, found if spread is None else spread), table.sources, tuple(table.notes))
+
+
+def logged_jobs(log: JobLog, demand: Demand, queue: np.ndarray) -> LoggedJobs | None:
+    """Each job in its `queue`, which is given for each bottom series. None, if the log lacks times of day or keys."""
+    if log.came is None or log.began is None:
+        return None
+    table, kept = replace(log.table, notes=[], keys={}), log.passing & np.asarray(log.came.notna())
+    whole = (np.zeros(kept.sum(), int), np.zeros((len(queue), 1), int))
+    of_row, of_series = [whole, *_key_groups(table, demand, kept)][-1]
+    queue_of = np.full(of_series.max() + 2, -1)
+    queue_of[of_series[:, 0]] = queue
+    if (queue_of[of_series[:, 0]] != queue).any():
+        return None
+    minutes = log.minutes[kept]
+    usable = (minutes > 0) & (minutes <= _longest(minutes[minutes > 0]))
+    return LoggedJobs(log.came[kept], np.where(usable, minutes, np.nan), queue_of[of_row])
+
+
+def _longest(minutes: np.ndarray) -> float:
+    return float(min(_LEFT_OPEN * np.median(minutes), LONGEST_JOB_MINUTES)) if len(minutes) else 0
 
 
 def _elapsed(table: Table, columns: list[str], options: ReadOptions) -> tuple[np.ndarray, pd.DatetimeIndex]:

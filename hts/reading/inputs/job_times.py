@@ -11,7 +11,7 @@ from hts.data.demand import Demand
 from hts.data.staffing import JobTimes
 from hts.errors import InputError
 from hts.options.staffing import JOB_SPREAD, LONGEST_JOB_MINUTES, StaffingOptions
-from hts.reading.inputs.job_log import estimate_job_times, read_job_log
+from hts.reading.inputs.job_log import JobLog, estimate_job_times, read_job_log
 from hts.reading.inputs.keyed import required_column
 from hts.reading.inputs.shifts import check_other_columns
 from hts.reading.inputs.sites import match_sites
@@ -19,8 +19,8 @@ from hts.reading.values.table import Table, read_table
 from hts.structure import Hierarchy
 
 
-def read_job_times(options: StaffingOptions, demand: Demand) -> Callable[[range], JobTimes]:
-    """Gives those of any training window. They differ only if they come from a log."""
+def read_job_times(options: StaffingOptions, demand: Demand, log: JobLog | None = None) -> Callable[[range], JobTimes]:
+    """Gives those of any training window. They differ only if they come from a log, which may be read already."""
     shape, spread = (demand.hierarchy.bottom.size, 24), options.job_spread
     if isinstance(options.job_minutes, float):
         if options.job_columns:
@@ -28,7 +28,7 @@ def read_job_times(options: StaffingOptions, demand: Demand) -> Callable[[range]
         times = JobTimes(np.full(shape, options.job_minutes), np.full(shape, JOB_SPREAD if spread is None else spread))
         return lambda _: times
     if options.job_columns:
-        return partial(estimate_job_times, read_job_log(options, demand), demand, spread)
+        return partial(estimate_job_times, log or read_job_log(options, demand), demand, spread)
     table = read_table(options.job_minutes, "job times", demand.options)
     minutes, spreads = _means(table, demand.hierarchy)
     times = JobTimes(minutes, spreads if spread is None else np.full(shape, spread), table.sources, tuple(table.notes))
