@@ -5,14 +5,20 @@ import pandas as pd
 from hts.api.result import Result, RunTable
 from hts.api.stored import Stored, stored_forecast
 from hts.jobs.compare import run_compare
+from hts.jobs.crews.changes import COMPARED
 from hts.jobs.key_names import as_shown
 
-_TABLES = ("report/history.parquet",)
+_TABLES = ("report/history.parquet", *COMPARED)
 
 
 class Comparison(Result):
     by_series = RunTable("The rows of `summary`, summed over the shared dates.", name="changes_by_series")
     differences = RunTable("The data, settings, input files and versions that differed.")
+    crews = RunTable(
+        "Of two crew plans: each pool's crew hours, cost, jobs and share on time, before and after.",
+        kept_by="two results of hts.crews",
+        name="crew_changes_by_pool",
+    )
 
     def summary(self) -> pd.DataFrame:
         """The rows of `changes.csv`: each series' two means on each shared date, the largest change first."""
@@ -24,5 +30,5 @@ class Comparison(Result):
 
 
 def compare(before: Stored, after: Stored) -> Comparison:
-    """What changed between two forecasts, each given as a result or as its folder."""
+    """What changed between two forecasts or crew plans, each given as a result or as its folder."""
     return Comparison(as_shown(run_compare(stored_forecast(before, _TABLES), stored_forecast(after, _TABLES))))

@@ -15,11 +15,13 @@ class Crews(Forecast):
     """A crew plan, with the hourly forecast that it rests on."""
 
     crews = RunTable(
-        "For each pool and hour: `mean` jobs, `busy`, `needed`, `on_time`, `utilisation`, and any `rostered`."
+        "By pool and hour: `mean` jobs, `busy`, `needed`, `on_time`, `utilisation`, `rostered` and `available`."
     )
     shifts = RunTable(
         "The crews on each pool's shifts. It can be given back as a `roster`.", kept_by="shifts='shifts.csv'"
     )
+    rota = RunTable("The week of shifts that repeats. It too can be a `roster`.", kept_by="repeat_weekly=True")
+    workforce = RunTable("For each pool and month: `days`, `crew_hours`, `wte`, and any `cost`, `in_post` and `gap`.")
     pools = RunTable("Each pool's crew hours and service over the whole horizon.")
     shortfalls = RunTable(
         "The hours in which a roster has too few, by how many, and the waits that follow.",
@@ -42,6 +44,6 @@ def crews(call: _Call) -> Crews:
     """The fewest crews in each hour that keep waits within target, and the cheapest shifts that supply them.
 
     `demand` is read with `freq="hour"`. Keywords are the flags of `hts crews --help`, such as `job_minutes`, `pool`,
-    `service_level`, `shifts` and `roster`. A frame may stand for any file.
+    `service_level`, `target`, `crew_hours`, `shifts` and `roster`; `--from` is `from_`. A frame may stand for any file.
     """
     return Crews(run_crews(call.demand, CrewsRequest.of(call), call.progress))

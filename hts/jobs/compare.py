@@ -9,6 +9,7 @@ import pandas as pd
 from hts.data.demand import long_frame
 from hts.errors import InputError
 from hts.execution.progress import Stopwatch
+from hts.jobs.crews.changes import crew_changes
 from hts.jobs.exhibits import MOST_SERIES, upper_series
 from hts.jobs.run import Run, run_record
 from hts.jobs.stored import StoredForecast, positions
@@ -47,15 +48,19 @@ def run_compare(before: StoredForecast, after: StoredForecast) -> Run:
                 keys[shown], dates, **means, q05=on_shared(1, "q05")[shown], q95=on_shared(1, "q95")[shown]
             ),
         }
+        crews, remarks = crew_changes(before, after)
     levels = {str(name): size for name, size in keys["level"].value_counts(sort=False).items()}
     shared = [key for key in after.hierarchy.columns if key_column(key) in keys]
     data = after.run.record["data"] | {"keys": shared, "levels": levels, "series": len(keys)}
-    record = run_record("compare", data, {"before": before.name, "after": after.name}, {}, notes, stopwatch)
+    record = run_record("compare", data, {"before": before.name, "after": after.name}, {}, notes + remarks, stopwatch)
     record |= {
         mark: True for each in (before, after) for mark in ("made_up", "look_ahead") if each.run.record.get(mark)
     }
     record |= {"origins": [write(before.origin), write(after.origin)], "dates": [write(dates[0]), write(dates[-1])]}
-    return Run(record, tables)
+    if crews:
+        hours, unit = crews["crew_changes.csv"]["date"], after.run.record["crews"]["unit"]
+        record["crew_changes"] = {"unit": unit, "dates": [write(hours.min()), write(hours.max())]}
+    return Run(record, tables | crews)
 
 
 def _shared_dates(before: StoredForecast, after: StoredForecast) -> pd.DatetimeIndex:

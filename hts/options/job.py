@@ -65,3 +65,9 @@ def read_job(config: str | Path) -> dict[str, Any]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return job
+
+
+def is_from_job(config: str | Path | None, name: str, value: Any) -> bool:
+    """Whether the job file gave an option this checked value. Such a file serves every command, and keeps for years."""
+    declared = next(request.declarations()[name] for request in JOB if name in request.declarations())
+    return config is not None and declared.checked(read_job(config).get(name)) == value

@@ -7,7 +7,7 @@ from hts.options.models import ModelOptions
 from hts.options.monitoring import MonitorOptions
 from hts.options.reading import ReadOptions
 from hts.options.reconciling import BaseForecastOptions, ReconcileOptions, TemporalOptions
-from hts.options.staffing import ShiftOptions, StaffingOptions
+from hts.options.staffing import PlanStartOptions, ShiftOptions, StaffingOptions, StaffOptions
 
 
 class CheckRequest(ContextOptions):
@@ -24,7 +24,7 @@ class ForecastRequest(EngineRequest, PlanningOptions):
     pass
 
 
-class CrewsRequest(ForecastRequest, StaffingOptions):
+class CrewsRequest(ForecastRequest, StaffingOptions, PlanStartOptions, StaffOptions):
     pass
 
 
@@ -40,5 +40,5 @@ class MonitorRequest(MonitorOptions, CalendarOptions, RunOptions):
     pass
 
 
-JOB: tuple[type[Options], ...] = (ReadOptions, ForecastRequest, BacktestRequest, ReconcileRequest, MonitorRequest)
+JOB: tuple[type[Options], ...] = (ReadOptions, CrewsRequest, BacktestRequest, ReconcileRequest, MonitorRequest)
 """A job file may hold any option; each command takes those that it knows."""

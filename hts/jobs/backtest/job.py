@@ -62,7 +62,7 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
     own = read_own_forecasts(request.baseline, demand, [range(each.stop, each.stop + plan.horizon) for each in windows])
     if own:
         inputs = replace(inputs, sources=inputs.sources | own.sources)
-    crews = CrewReplay.of(request, plan.shifts, demand, windows)
+    crews = CrewReplay.of(request, plan.shifts, demand, windows, context.calendar)
     replays: list[Replay] = [each for each in (crews, CapacityReplay.of(request)) if each]
     if crews:
         inputs = replace(inputs, sources=inputs.sources | crews.staffing.sources)

@@ -1,42 +1,21 @@
-"""Plan each pool: the crews that it needs, its shifts, and what they will deliver."""
+"""Plan each pool for its target: the crews that it needs, its shifts, and what they will deliver."""
 
-import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from hts.errors import InputError
 from hts.execution.executor import Executor, gather
 from hts.execution.progress import Progress
-from hts.jobs.crews.inputs import Staffing
+from hts.jobs.crews.budget import share_budget
+from hts.jobs.crews.peaks import peaks_of_cover, peaks_of_plan
+from hts.jobs.crews.pool_plan import PoolPlan, Setting
 from hts.jobs.crews.rota import Rota
 from hts.jobs.crews.workloads import Workloads
+from hts.staffing.choices import to_roster
 from hts.staffing.duty import Duty
-from hts.staffing.load import Load
-from hts.staffing.pool import Pool, Service
-from hts.staffing.workload import Target, Workload
-
-_MOST_BUSY = 10_000
-
-
-@dataclass(frozen=True, eq=False)
-class PoolPlan:
-    load: Load
-    needed: np.ndarray
-    """(hours,) crews on duty."""
-    to_roster: np.ndarray
-    """(hours,) `needed`, with the allowance for breaks and absence."""
-    rota: Rota | None
-    on_duty: Duty
-    """The rota's crews less the allowance, or else those needed."""
-    service: Service
-    """What `on_duty` delivers."""
-    trade_off: tuple[np.ndarray, np.ndarray]
-    """The crew hours that other targets need, and their jobs on time."""
-    usual_on_time: np.ndarray | None = None
-    """(priorities, hours) under a scenario, if the crews stay as they were planned without it."""
+from hts.staffing.overall import cheapest_overall, frontier, needed_within
 
 
 def plan_pools(
@@ -48,50 +27,46 @@ def plan_pools(
     usual: Sequence[PoolPlan] = (),
 ) -> list[PoolPlan]:
     """For a scenario, `usual` holds the plans that were made without it."""
+    if workloads.staffing.options.crew_hours is not None:
+        return share_budget(executor, workloads, hours, seed, progress, usual)
     shared, pools = executor.share(workloads), range(workloads.staffing.level.size)
     tasks = [
-        executor.submit(plan_pool, shared, hours, seed, pool, usual[pool].on_duty if usual else None) for pool in pools
+        executor.submit(_plan_pool, shared, hours, seed, pool, usual[pool].on_duty if usual else None) for pool in pools
     ]
     return gather(executor, tasks, "Crews", progress)
 
 
-def plan_pool(
-    workloads: Workloads, hours: pd.DatetimeIndex, seed: int, index: int, usual: Duty | None = None
-) -> PoolPlan:
-    staffing, workload = workloads.staffing, workloads.forecast(index)
-    options, name = staffing.options, staffing.describe(index)
-    _require_reachable(workload, name)
-    pool = Pool(workload, target_of(staffing), random_key(seed, hours, name))
+def _plan_pool(workloads: Workloads, hours: pd.DatetimeIndex, seed: int, index: int, usual: Duty | None) -> PoolPlan:
+    setting, roster = Setting.of(workloads, hours, seed, index), workloads.staffing.roster
+    given = None if roster is None else Rota.given(roster.rows[roster.rows["pool"] == index], hours)
+    plan = (_overall if setting.staffing.options.target == "overall" else _each_hour)(setting, given)
+    return replace(plan, usual_on_time=setting.on_time_with(usual, plan.on_duty, plan.service))
+
+
+def _each_hour(setting: Setting, rota: Rota | None) -> PoolPlan:
+    pool, menu, peaks = setting.pool, setting.menu, None
     needed, service = pool.need()
-    trade_off, available = pool.trade_off(needed, service), 1 - options.allowance
-    to_roster = np.ceil(needed / available - 1e-9).astype(int)
-    rota, on_duty = None, Duty.hourly(needed)
-    if staffing.roster is not None:
-        rota = Rota.given(staffing.roster.rows[staffing.roster.rows["pool"] == index], hours)
-    elif staffing.shifts is not None:
-        rota = Rota.cheapest(staffing.shifts, to_roster, hours, options.repeat_weekly, name)
+    trade_off, on_duty = pool.trade_off(needed, service), Duty.hourly(needed)
+    if menu is not None:
+        menu.require_cover(need := to_roster(needed, setting.available), setting.name)
+        rota = menu.cheapest(need)
+        peaks = peaks_of_cover(setting, need, rota)
     if rota is not None:
-        on_duty = Duty(rota.rostered.crews * available, rota.rostered.offsets)
+        on_duty = setting.on_duty(rota)
         service = pool.judge(on_duty, (needed, service))
-    usual_on_time = None
-    if usual is not None:
-        usual_on_time = (service if np.array_equal(usual.crews, on_duty.crews) else pool.judge(usual)).on_time
-    return PoolPlan(pool.load, needed, to_roster, rota, on_duty, service, trade_off, usual_on_time)
+    return PoolPlan(pool.load, needed, rota, on_duty, service, trade_off, peaks)
 
 
-def target_of(staffing: Staffing) -> Target:
-    return Target(staffing.priorities.wait_minutes / 60, staffing.priorities.service_level)
-
-
-def random_key(seed: int, hours: pd.DatetimeIndex, name: str) -> int:
-    """By seed, origin and the pool's labels, so that no other pool changes its draws."""
-    return (seed << 32) + zlib.crc32(f"{hours[0]} {name}".encode())
-
-
-def _require_reachable(workload: Workload, name: str) -> None:
-    busy = (workload.counts.mean(axis=2) * workload.duration).sum(axis=0).mean()
-    if busy > _MOST_BUSY:
-        raise InputError(
-            f"The target is out of reach for {name}, which would keep about {busy:,.0f} crews busy; a pool can have "
-            f"{_MOST_BUSY:,}. Check that --job-minutes is in minutes, or choose a lower --pool."
-        )
+def _overall(setting: Setting, rota: Rota | None) -> PoolPlan:
+    """No hour has a need of its own, so shifts that meet the target are short in none."""
+    pool, peaks = setting.pool, None
+    planner, chosen, service, gap = cheapest_overall(setting.planner())
+    needed, on_duty, trade_off = chosen, planner.choices.on_duty(chosen), frontier(planner, service)
+    if setting.menu is not None:
+        rota, peaks = setting.menu.rota(chosen, gap), peaks_of_plan(setting, planner, chosen)
+    elif rota is not None:
+        on_duty = setting.on_duty(rota)
+        service = planner.judge(on_duty)
+    if setting.menu is not None or (rota is not None and (pool.late_in(service) <= planner.allowed).all()):
+        needed = np.maximum(needed_within(planner, on_duty, service), planner.least)
+    return PoolPlan(pool.load, needed, rota, on_duty, service, trade_off, peaks)

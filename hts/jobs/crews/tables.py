@@ -7,8 +7,12 @@ import pandas as pd
 
 from hts.data.demand import long_frame
 from hts.data.frequency import on_the_clock
+from hts.jobs.crews.changes import PAID
 from hts.jobs.crews.inputs import Staffing
-from hts.jobs.crews.planning import PoolPlan
+from hts.jobs.crews.pool_plan import PoolPlan
+from hts.jobs.crews.workforce import hourly_costs
+from hts.options.reading import WEEKDAYS
+from hts.staffing.choices import to_roster
 from hts.structure import key_column
 
 
@@ -20,14 +24,26 @@ def tabulate(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIndex)
         "pools.csv": pools_table(staffing, plans),
         "crew_hours.csv": _by_week(staffing, plans, hours),
         "trade_off.csv": _trade_off(staffing, plans),
+        PAID: _paid(staffing, plans, hours),
     }
     if staffing.has_shifts:
         tables["shifts.csv"] = shifts_table(staffing, plans)
+    if staffing.options.repeat_weekly:
+        tables["rota.csv"] = _pattern(staffing, plans)
+    if further := [plan.next_hours for plan in plans if plan.next_hours is not None]:
+        keys = _repeated(staffing.keys, list(map(len, further)))
+        tables["next_hours.csv"] = keys.join(
+            pd.concat(further, ignore_index=True).round(4).astype({"when": "category"})
+        )
     if staffing.roster is not None:
-        short = np.concatenate([_short(plan) for plan in plans])
-        wait = np.concatenate([60 * _over_jobs(plan.service.wait, plan) for plan in plans])
+        short = np.concatenate([_short(staffing, plan) for plan in plans])
+        wait = np.concatenate([60 * plan.over_jobs(plan.service.wait) for plan in plans])
         shortfalls = crews[[*staffing.keys, "date", "needed", "rostered"]].assign(
-            short=short, on_time=crews["on_time"], wait_minutes=wait.round(2)
+            short=short,
+            on_time=crews["on_time"],
+            wait_minutes=wait.round(2),
+            available=crews["available"],
+            to_roster=crews["rostered"] + short,
         )
         tables["shortfalls.csv"] = shortfalls[short > 0].reset_index(drop=True)
     return tables
@@ -56,16 +72,42 @@ def hourly_table(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIn
         "mean": lambda plan: plan.load.jobs.sum(axis=0).round(6),
         "busy": lambda plan: plan.load.mean.round(4),
         "needed": lambda plan: plan.needed,
-        "on_time": lambda plan: _over_jobs(plan.service.on_time, plan).round(4),
+        "on_time": lambda plan: plan.over_jobs(plan.service.on_time).round(4),
         "utilisation": lambda plan: plan.service.utilisation.round(4),
     }
     if staffing.has_shifts:
         columns["rostered"] = fewest_rostered
+        columns["available"] = lambda plan: plan.on_duty.crews.min(axis=1).round(4)
     return long_frame(staffing.keys, hours, **{name: np.array(list(map(of, plans))) for name, of in columns.items()})
 
 
 def shifts_table(staffing: Staffing, plans: list[PoolPlan]) -> pd.DataFrame:
     rotas = [plan.rota.rows.sort_values("begin", kind="stable") for plan in plans if plan.rota]
+    table = _shift_rows(staffing, rotas)
+    if staffing.options.holidays_apart:
+        table["extra"] = np.concatenate([each["extra"] for each in rotas])
+    return table
+
+
+def _pattern(staffing: Staffing, plans: list[PoolPlan]) -> pd.DataFrame:
+    """The week that repeats, Monday first, without any holiday's extra crews."""
+    weeks = []
+    for rows in (plan.rota.rows for plan in plans if plan.rota):
+        rows = rows.assign(crews=rows["crews"] - rows["extra"], day=rows["begin"].dt.weekday, at=rows["begin"].dt.time)
+        weeks.append(rows[rows["crews"] > 0].drop_duplicates(["day", "kind"]).sort_values(["day", "at", "kind"]))
+    table = _shift_rows(staffing, weeks).rename(columns={"date": "weekday"})
+    names = [name[:3].title() for name in WEEKDAYS]
+    return table.assign(weekday=pd.Categorical.from_codes(table["weekday"].dt.weekday, names))
+
+
+def _paid(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIndex) -> pd.DataFrame:
+    columns = {"crew_hours": np.array([plan.crew_hours for plan in plans], float)}
+    if (costs := hourly_costs(staffing, plans)) is not None:
+        columns["cost"] = costs
+    return long_frame(staffing.keys, hours, **columns)
+
+
+def _shift_rows(staffing: Staffing, rotas: list[pd.DataFrame]) -> pd.DataFrame:
     rows = pd.concat(rotas, ignore_index=True)
     return _repeated(staffing.keys, list(map(len, rotas))).assign(
         date=rows["begin"].dt.normalize().dt.as_unit("ns"),
@@ -85,15 +127,17 @@ def pools_table(staffing: Staffing, plans: list[PoolPlan]) -> pd.DataFrame:
             "mean": jobs.sum(),
             "needed_hours": plan.needed.sum(),
             "on_time": share_of(plan.service.on_time, jobs),
-            "worst_on_time": _over_jobs(plan.service.on_time, plan).min(),
+            "worst_on_time": plan.over_jobs(plan.service.on_time).min(),
             "wait_minutes": 60 * share_of(plan.service.wait, jobs),
             "utilisation": share_of(plan.service.utilisation, on_duty),
         }
         if plan.rota:
-            row |= {"rostered_hours": plan.rota.rostered.mean.sum(), "hours_short": (_short(plan) > 0).sum()}
+            row |= {"rostered_hours": plan.rota.rostered.mean.sum(), "hours_short": (_short(staffing, plan) > 0).sum()}
             row |= {} if staffing.roster else {"cost": plan.rota.cost, "gap": plan.rota.gap}
         if plan.usual_on_time is not None:
             row["usual_on_time"] = share_of(plan.usual_on_time, jobs)
+        if plan.rota and staffing.roster and plan.rota.costs is not None:
+            row["cost"] = plan.rota.cost
         rows.append(row)
     return pd.concat([staffing.keys, pd.DataFrame(rows).round(6)], axis=1)
 
@@ -122,12 +166,9 @@ def _repeated(keys: pd.DataFrame, times: int | list[int]) -> pd.DataFrame:
     return keys.loc[keys.index.repeat(times)].reset_index(drop=True)
 
 
-def _over_jobs(by_priority: np.ndarray, plan: PoolPlan) -> np.ndarray:
-    return np.average(by_priority, axis=0, weights=plan.load.jobs + 1e-12)
-
-
-def _short(plan: PoolPlan) -> np.ndarray:
-    return np.maximum(plan.to_roster - fewest_rostered(plan), 0)
+def _short(staffing: Staffing, plan: PoolPlan) -> np.ndarray:
+    """(hours,) the further crews to roster, for those needed to be available."""
+    return np.maximum(to_roster(plan.needed, 1 - staffing.options.allowance) - fewest_rostered(plan), 0)
 
 
 def _waits(staffing: Staffing, plans: list[PoolPlan], hours: pd.DatetimeIndex) -> pd.DataFrame:

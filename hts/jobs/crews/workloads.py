@@ -8,7 +8,9 @@ import pandas as pd
 from scipy import sparse
 
 from hts.data.demand import Demand
+from hts.data.scenarios import Scenario
 from hts.data.staffing import JobTimes
+from hts.errors import InputError
 from hts.jobs.crews.inputs import Staffing
 from hts.models.history import History
 from hts.numerics.features import grouping
@@ -21,8 +23,7 @@ Hour = tuple[np.ndarray, np.ndarray]
 
 def queue_sums(staffing: Staffing) -> sparse.csr_array:
     """(pools × priorities, bottom), which sums series into queues."""
-    priorities = len(staffing.priorities.labels)
-    return grouping(staffing.level.group * priorities + staffing.priorities.rank, staffing.level.size * priorities)
+    return grouping(staffing.queue, staffing.level.size * len(staffing.priorities.labels))
 
 
 def keep_hour(sums: sparse.csr_array, paths: np.ndarray) -> Hour:
@@ -30,6 +31,21 @@ def keep_hour(sums: sparse.csr_array, paths: np.ndarray) -> Hour:
     bottom = paths[-sums.shape[1] :]
     jobs = sums @ bottom
     return jobs.astype(np.min_scalar_type(int(jobs.max()))), bottom.mean(axis=1)
+
+
+def added_minutes(scenario: Scenario, staffing: Staffing, hours: pd.DatetimeIndex) -> sparse.csr_array:
+    """(bottom, hours) what it adds to each job that comes in then."""
+    rules, summing = scenario.rules.dropna(subset="job_minutes"), staffing.hierarchy.summing
+    by_series = sparse.csr_array(
+        (rules["job_minutes"], (rules["series"], rules["step"])), (summing.shape[0], len(hours))
+    )
+    added = (summing.T @ by_series).tocoo()
+    minutes = staffing.job_times[max(staffing.job_times)].minutes[added.row, hours.hour[added.col]] + added.data
+    if (minutes <= 0).any():
+        raise InputError(
+            f"{rules['row'][rules['job_minutes'].idxmin()]}: jobs would take no time at all. Take off less."
+        )
+    return added.tocsr()
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +61,10 @@ class Workloads:
     """(bottom, lead + hours), with `past` first."""
     hour_of_day: np.ndarray
     """(lead + hours,)."""
+    skipped: int = 0
+    """The forecast's hours before the plan starts. The last of them are then its lead."""
+    added_minutes: sparse.csr_array | None = None
+    """(bottom, hours) what a scenario adds to each job."""
 
     @classmethod
     def of(cls, staffing: Staffing, demand: Demand, history: History, hours: Sequence[Hour]) -> "Workloads":
@@ -91,11 +111,15 @@ class Workloads:
 
         weights = mix[own] + 1e-9
         hours, spread = times.minutes[own][:, self.hour_of_day] / 60, times.spread[own][:, self.hour_of_day]
+        if self.added_minutes is not None:
+            hours[:, lead:] += self.added_minutes[own].toarray() / 60
         jobs, work, squares = (members[:, own] @ (weights * each) for each in (1, hours, hours**2 * (1 + spread**2)))
         # A priority that this pool never sees takes any job time.
         duration, square = (np.divide(x, jobs, out=np.ones_like(jobs), where=jobs > 0) for x in (work, squares))
         spread = np.sqrt(np.maximum(square / duration**2 - 1, 0))
-        return Workload(counts, np.maximum(duration.round(4), 1e-4), spread.round(2), self.hour_of_day[lead:], lead)
+        duration, spread, first = np.maximum(duration.round(4), 1e-4), spread.round(2), self.skipped
+        hour_of_day = self.hour_of_day[lead + first :]
+        return Workload(counts[:, first:], duration[:, first:], spread[:, first:], hour_of_day, lead)
 
 
 def _whole(jobs: np.ndarray) -> np.ndarray:

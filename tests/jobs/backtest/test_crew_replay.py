@@ -36,3 +36,28 @@ def test_crew_options_need_job_times():
         hts.backtest(calls(), pool="area", folds=1, horizon=24)
     with pytest.raises(hts.InputError, match="--roster is for replaying"):
         hts.backtest(calls(), roster=pd.DataFrame({"crews": [3, 4]}), folds=1, horizon=24)
+
+
+def test_a_logs_own_arrivals_and_lengths_are_replayed_as_a_plain_queue_would():
+    rng, hours = np.random.default_rng(0), 24 * 35
+    came = np.sort(rng.uniform(0, hours, 4 * hours)).round(2)
+    minutes = rng.integers(20, 100, len(came)) * np.where(came > hours - 72, 1.5, 1) + 0.11
+    at = pd.Timestamp("2025-01-06") + pd.to_timedelta((3600 * came).round(), unit="s")
+    log = pd.DataFrame({"date": at, "minutes": minutes})
+    demand, options = hts.read(log, count_rows=True, freq="hour"), {"job_columns": "minutes", "horizon": "3d", **QUICK}
+    tables = hts.backtest(demand, folds=1, target="overall", **options).tables
+    summary, crews = tables["replay_summary"].iloc[0], tables["replay"]["needed"].to_numpy()
+
+    first, ends, now, on_time = len(demand.dates) - 72, [], 0, []
+    for arrival, length in zip(came[came > first - 9], minutes[came > first - 9] / 60, strict=True):
+        now = max(now, arrival)
+        while now >= first and sum(end > now for end in ends) >= crews[min(int(now - first), 71)]:
+            now = min([int(now) + 1, *(end for end in ends if end > now)])
+        ends.append(now + length)
+        on_time += [now == arrival] * int(arrival >= first)
+    assert summary["logged"] == summary["actual"] == len(on_time)
+    assert summary["delivered_as_logged"] == pytest.approx(np.mean(on_time), abs=0.005)
+    assert summary["delivered_as_logged"] < summary["delivered"] - 0.15
+
+    sample = hts.backtest(demand, folds=1, job_minutes=log[::2], **options).tables["replay_summary"]
+    assert sample["delivered_as_logged"].isna().all()

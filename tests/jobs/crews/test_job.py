@@ -31,7 +31,8 @@ def test_steady_calls_need_erlangs_crews():
 
 def test_the_tables_have_their_columns_and_agree(plan, demand):
     crews, shifts = plan.crews, plan.shifts
-    assert list(crews) == ["level", "area", "date", "mean", "busy", "needed", "on_time", "utilisation", "rostered"]
+    figures = ["mean", "busy", "needed", "on_time", "utilisation", "rostered", "available"]
+    assert list(crews) == ["level", "area", "date", *figures]
     assert list(shifts) == ["level", "area", "date", "shift", "start", "hours", "crews"]
     forecast = hts.forecast(demand, horizon="7d", **QUICK).summary()
     pd.testing.assert_frame_equal(plan.summary(), forecast)

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from hts.jobs.crews.rota import Rota
+from hts.jobs.crews.rota import Menu
 from hts.options.reading import DialectOptions
 from hts.reading.inputs.shifts import read_shifts
 
@@ -10,7 +10,7 @@ HOURS = pd.date_range("2025-03-17", periods=24 * 14, freq="h")
 
 def cheapest(need, **columns):
     shifts = read_shifts(pd.DataFrame(columns).rename_axis("shift").reset_index(), DialectOptions())
-    return Rota.cheapest(shifts, need, HOURS, False, "the total")
+    return Menu.of(shifts, HOURS, weekly=False).cheapest(need)
 
 
 def test_a_change_of_shift_within_an_hour_keeps_both_halves_covered():
