@@ -13,9 +13,10 @@ _MOST_ROWS = 8
 
 
 def compare(before: Before, after: After, out: Out) -> None:
-    """Show what changed between two forecasts."""
+    """Show what changed between two forecasts or crew plans."""
     import hts
     from hts.cli.terminal import results, show_notes, show_table
+    from hts.output.figures.crew_changes import changes_by_pool
     from hts.output.folder import require_replaceable
     from hts.output.wording import series_names
 
@@ -26,7 +27,13 @@ def compare(before: Before, after: After, out: Out) -> None:
     show_notes(result.notes)
     run = result._computed
     console, (first, last), shown = results(), run.record["dates"], run.tables["changes_by_series.csv"].head(_MOST_ROWS)
-    console.print(f"The largest changes, in all from {first} to {last}:\n")
+    if crews := run.record.get("crew_changes"):
+        pools = changes_by_pool(run).head(_MOST_ROWS)
+        pools = pools.loc[:, pools.columns.str.contains("^Pool|hours after|^Change in|^On time")]
+        console.print(f"The {crews['unit'][1]}, from {crews['dates'][0]} to {crews['dates'][1]}:\n")
+        show_table([name.lower() for name in pools], pools.itertuples(index=False))
+        console.print(f"\nEach hour is in {out / 'crew_changes.csv'}.\n", soft_wrap=True)
+    console.print(f"The largest changes{' in demand' * bool(crews)}, in all from {first} to {last}:\n")
     names = series_names(shown, run.keys)
     show_table(
         ["", "before", "after", "change"], zip(names, shown["before"], shown["after"], shown["change"], strict=True)

@@ -8,12 +8,14 @@ from hts.cli.starting import compute
 from hts.options.job import read_job
 from hts.options.reading import ReadOptions
 from hts.options.requests import CrewsRequest
+from hts.options.staffing import NEXT_HOURS
 
 if TYPE_CHECKING:
     from hts.api.backtest import Backtest
     from hts.api.crews import Crews
 
 _MOST_ROWS = 12
+_MAIN_FILES = ("crews", "shifts", "rota", "shortfalls", "workforce")
 
 
 @with_flags(ReadOptions, CrewsRequest)
@@ -35,7 +37,8 @@ def imply_hours(config: str | None, options: dict[str, Any]) -> None:
 def finish_crews(result: "Crews", out: Path) -> None:
     from hts.cli.terminal import results, show_notes, show_table
     from hts.output.crew_wording import scenario_rows, target_sentence
-    from hts.output.wording import percent, series_names
+    from hts.output.figures.workforce import next_hours_table, year_tables
+    from hts.output.wording import figure, percent, series_names
 
     out = result.save(out)
     show_notes(result.notes)
@@ -48,20 +51,35 @@ def finish_crews(result: "Crews", out: Path) -> None:
     columns = {"pool": names, "jobs": pools["mean"], f"{one} hours needed": pools["needed_hours"]}
     if "rostered_hours" in pools:
         columns["rostered"] = pools["rostered_hours"]
+    if allowance := record["settings"]["allowance"]:
+        columns["available"] = pools["rostered_hours"] * (1 - allowance)
     if record["crews"]["judged"]:
         columns["hours short"] = pools["hours_short"]
-    columns |= {"on time": map(percent, pools["on_time"]), "utilisation": map(percent, pools["utilisation"])}
+    shares = {"on time": "on_time", "worst hour": "worst_on_time", "utilisation": "utilisation"}
+    columns |= {heading: map(percent, pools[name]) for heading, name in shares.items()}
     show_table(columns, zip(*columns.values(), strict=True))
     if len(result.pools) > len(pools):
         console.print(f"All {len(result.pools):,} pools are in pools.csv.")
-    if "gap" in pools:
+    if "gap" in pools and run.tables["pools.csv"]["gap"].notna().all():
         gap = run.tables["pools.csv"]["gap"].max()
-        console.print(f"\nThese shifts cost at most {gap:.2%} more than the best." if gap else "\nNo shifts cost less.")
+        console.print(
+            f"\nThese shifts cost at most {max(gap, 1e-4):.2%} more than the best." if gap else "\nNo shifts cost less."
+        )
+    if len(more := run.tables.get("next_hours.csv", ())):
+        best, gain = next_hours_table(run)["Pool"][0], figure(more["jobs_on_time"].sum())
+        console.print(
+            f"\nAnother {NEXT_HOURS} hours a week would put {gain} more jobs on time in each, most in {best}."
+        )
+    for dates, table in year_tables(run).items():
+        whole = table.iloc[0]
+        cost = f", and cost {figure(whole['Cost'])}" if "Cost" in whole else ""
+        staff = f"{figure(whole['Whole-time staff'])} whole-time staff ({whole['Whole-time staff, low to high']})"
+        console.print(f"For {dates}, they take {staff}{cost}.")
     if what_ifs := scenario_rows(run.tables):
         console.print()
         rows = [(row["name"], row["hours"], row["more"], percent(row["on_time"])) for row in what_ifs]
         show_table(["scenario", f"{one} hours needed", "change", f"on time with {many} unchanged"], rows)
-    files = [str(out / f"{name}.csv") for name in ("crews", "shifts", "shortfalls") if name in result.tables]
+    files = [str(out / f"{name}.csv") for name in _MAIN_FILES if name in result.tables]
     console.print(f"\nOpen {out / 'report.html'}. The figures are in {', '.join(files)}.", soft_wrap=True)
 
 
@@ -73,9 +91,11 @@ def show_replays(result: "Backtest") -> None:
     if (table := run.tables.get("replay_summary.csv")) is not None:
         table = table.head(_MOST_ROWS)
         results().print("\nThe share of jobs on time, when those that came were run through each origin's plan:\n")
-        shares = (map(percent, table[name]) for name in ("promised", "delivered", "worst_delivered"))
+        headings = {"promised": "promised", "delivered": "delivered", "worst_delivered": "in the worst hour of the day"}
+        headings |= {"delivered_as_logged": "with the log's own times"} if "logged" in table else {}
+        shares = (map(percent, table[name]) for name in headings)
         rows = zip(series_names(table, run.keys), *shares, strict=True)
-        show_table(["pool", "promised", "delivered", "in the worst hour of the day"], rows)
+        show_table(["pool", *headings.values()], rows)
     if (table := result.tables.get("capacity_replay")) is not None:
         total = table.iloc[0]
         results().print(

@@ -9,15 +9,21 @@ WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def target_sentence(record: dict[str, Any]) -> str:
-    crews = record["crews"]
-    article = "an" if crews["unit"][0][0].lower() in "aeio" else "a"
-    targets = [
-        f"{100 * each['service_level']:g}% of {each['label'] + ' ' if each['label'] else ''}jobs get "
-        f"{article} {crews['unit'][0]} "
+    crews, settings = record["crews"], record["settings"]
+    one, target = crews["unit"][0], crews.get("target", "each-hour")
+    article = "an" if one[0].lower() in "aeio" else "a"
+    targets = "; ".join(
+        (f"{100 * each['service_level']:g}% of " if target != "budget" else "")
+        + f"{each['label'] + ' ' if each['label'] else ''}jobs get {article} {one} "
         + (f"within {each['wait_minutes']:g} minutes" if each["wait_minutes"] else "with no wait")
         for each in crews["priorities"]
-    ]
-    return f"The target: in every hour, {'; '.join(targets)}."
+    )
+    if target == "each-hour":
+        return f"The target: in every hour, {targets}."
+    floor = f" No hour is below {100 * settings['floor']:g}%." if settings["floor"] and not crews["judged"] else ""
+    if target == "budget":
+        return f"The most jobs on time for {settings['crew_hours']:,.8g} {one} hours a week. On time, {targets}.{floor}"
+    return f"The target: over the whole plan, in each pool, {targets}.{floor}"
 
 
 def assumptions(record: dict[str, Any]) -> str:
@@ -37,5 +43,6 @@ def scenario_rows(tables: Mapping[str, pd.DataFrame]) -> list[dict[str, Any]]:
         jobs, hours = pools["mean"].sum(), pools["needed_hours"].sum()
         on_time = (pools["usual_on_time"] * pools["mean"]).sum() / jobs if jobs else float("nan")
         more = hours - tables["pools.csv"]["needed_hours"].sum()
-        rows.append({"name": name, "jobs": jobs, "hours": hours, "more": f"{more:+,}", "on_time": on_time})
+        row = {"name": name, "jobs": jobs, "hours": hours, "more": f"{more:+,}", "on_time": on_time}
+        rows.append(row | {"replanned": (pools["on_time"] * pools["mean"]).sum() / jobs if jobs else float("nan")})
     return rows

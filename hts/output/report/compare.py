@@ -1,13 +1,18 @@
 """The comparison report: what moved between two forecasts, and what differed."""
 
+from itertools import islice
+from typing import Any
+
 import pandas as pd
 
 from hts.data.frequency import Frequency
 from hts.jobs.run import Run
+from hts.output.figures.crew_changes import changes_by_hour, changes_by_pool
 from hts.output.report.packing import Section, distinct_series, labels, panel
 from hts.output.wording import frequency_of, period, up_to, without_offsets
 
 _DIGEST_SHOWN = 8
+_MOST_POOLS = 30
 _FACTS = {"start": "The data start", "end": "The data end", "series": "Series", "levels": "Series by level"}
 
 
@@ -23,8 +28,15 @@ def compare_section(run: Run) -> Section:
         "shown": len(series),
         "levels": list(series["level"].unique()),
         "differences": differences_in_words(run.tables["differences.csv"], run),
+        "crews": _crews(run) if "crew_changes" in run.record else None,
     }
     return words, data
+
+
+def _crews(run: Run) -> dict[str, Any]:
+    by_hour = dict(islice(changes_by_hour(run).items(), _MOST_POOLS))
+    whole = run.tables["crew_changes_by_pool.csv"].iloc[0].to_dict()
+    return run.record["crew_changes"] | {"whole": whole, "pools": changes_by_pool(run), "by_hour": by_hour}
 
 
 def differences_in_words(differences: pd.DataFrame, run: Run) -> list[tuple[str, str, str]]:

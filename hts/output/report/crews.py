@@ -1,5 +1,6 @@
 """The crews report: how many in each hour, on which shifts, and what a better service would cost."""
 
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,17 @@ import pandas as pd
 
 from hts.data.frequency import on_the_clock
 from hts.jobs.run import Run
+from hts.options.lengths import MONTHS
+from hts.options.staffing import NEXT_HOURS
 from hts.output.crew_wording import WEEKDAYS, assumptions, scenario_rows, target_sentence
+from hts.output.figures.workforce import (
+    extra_table,
+    month_table,
+    next_hours_table,
+    rota_tables,
+    worst_hours,
+    year_tables,
+)
 from hts.output.report.packing import Section, labels, packed
 from hts.output.wording import series_names
 from hts.structure import ALL, key_column
@@ -21,6 +32,9 @@ def crews_section(run: Run) -> Section:
     record, tables, keys = run.record, run.tables, run.keys
     pools, crews = tables["pools.csv"], tables["crews.csv"]
     summed, rostered = len(pools) > 1, "rostered" in crews
+
+    allowance, budget = record["settings"]["allowance"], record["crews"].get("target") == "budget"
+    available = crews.get("available", crews.get("rostered", 0) * (1 - allowance))
 
     def by_pool(table: pd.DataFrame, name: str, weight: np.ndarray | None = None) -> dict[str, Any]:
         values = table[name].to_numpy(float).reshape(len(pools), -1)
@@ -41,6 +55,7 @@ def crews_section(run: Run) -> Section:
         "weekdays": WEEKDAYS,
         "hours": on_the_clock(pd.DatetimeIndex(hours)).strftime("%Y-%m-%dT%H:%M").tolist(),
         "hourly": {name: by_pool(crews, name) for name in ("busy", "needed", "rostered") if name in crews}
+        | ({"available": by_pool(crews.assign(available=available), "available")} if allowance else {})
         | {"on_time": by_pool(crews, "on_time", jobs)},
         "weeks": {"dates": weeks["date"][: len(weeks) // len(pools)].dt.strftime("%Y-%m-%d").tolist()}
         | {name: by_pool(weeks, name) for name in weekly},
@@ -58,7 +73,7 @@ def crews_section(run: Run) -> Section:
         "assumptions": assumptions(record),
         "rostered": rostered,
         "totals": pools.select_dtypes("number").sum(),
-        "gap": pools["gap"].max() if "gap" in pools else None,
+        "gap": pools["gap"].max() if "gap" in pools and pools["gap"].notna().all() else None,
         "on_time": _mean(pools["on_time"], pools["mean"]),
         "utilisation": _mean(pools["utilisation"], worked),
         "pools": named.to_dict("records") if summed else [],
@@ -66,8 +81,25 @@ def crews_section(run: Run) -> Section:
         "priorities": _priorities(tables["waits.csv"], record),
         "what_ifs": scenario_rows(tables),
         "shortfalls": _worst(tables["shortfalls.csv"], keys) if "shortfalls.csv" in tables else [],
+        "allowance": allowance,
+        "budget": budget,
+        "hourly_target": record["crews"].get("target", "each-hour") == "each-hour",
+        "worst": worst_hours(run).head(_MOST_POOLS),
+        "next_hours": next_hours_table(run) if len(tables.get("next_hours.csv", ())) else None,
+        "next_budget": NEXT_HOURS,
+        "rotas": dict(islice(rota_tables(run).items(), _MOST_POOLS)) if len(tables.get("rota.csv", ())) else {},
+        "extras": extra_table(run) if "extra" in tables.get("shifts.csv", ()) else None,
+        "staff": _staff(run) if "workforce.csv" in tables else None,
     }
     return words, data
+
+
+def _staff(run: Run) -> dict[str, Any]:
+    months, years = month_table(run), {name: rows.head(_MOST_POOLS) for name, rows in year_tables(run).items()}
+    wte = np.average(months["Whole-time staff"], weights=months["Days"])
+    whole = {"wte": wte, "cost": months["Cost"].sum() if "Cost" in months else None}
+    whole["gap"] = wte - months["In post"].iloc[0] if "In post" in months else None
+    return whole | {"months": months, "years": years, "first_month": MONTHS[run.record["settings"]["year_start"] - 1]}
 
 
 def _mean(values: pd.Series, weights: pd.Series) -> float:

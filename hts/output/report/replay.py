@@ -26,6 +26,7 @@ def replay_words(run: Run) -> dict[str, Any]:
                 row | {"hours": each} for row, each in zip(rows(summary.head(_MOST_ROWS)), delivered, strict=False)
             ],
             "hours": hours,
+            "logged": "logged" in summary,
             "all_rows": len(summary),
             "target": target_sentence(run.record),
             "assumptions": assumptions(run.record),

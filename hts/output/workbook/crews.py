@@ -1,12 +1,15 @@
 """A crew plan's sheets and charts, which stand first in its workbook."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hts.jobs.run import Run
+from hts.options.staffing import NEXT_HOURS
 from hts.output.crew_wording import WEEKDAYS
+from hts.output.figures.workforce import rota_grid
 from hts.output.wording import series_names
 
 _BY_HOUR, _TRADE_OFF = "By hour", "Cost of service"
@@ -22,7 +25,14 @@ _HEADINGS = {
     "hours_short": "Hours short",
     "short": "Short by",
     "gap": "Most above the least cost, %",
+    "days": "Days",
+    "wte": "Whole-time staff",
+    "in_post": "In post",
+    "to_hire": "Needed less in post",
+    "when": "When",
+    "jobs_on_time": "More jobs on time a week",
 }
+_STAFF = {"Staff by year": "workforce_years.csv", "Staff by month": "workforce.csv"}
 
 
 def crew_sheets(run: Run) -> dict[str, pd.DataFrame]:
@@ -30,11 +40,19 @@ def crew_sheets(run: Run) -> dict[str, pd.DataFrame]:
     if "crews.csv" not in run.tables:
         return {}
     one, many = (word.capitalize() for word in run.record["crews"]["unit"])
-    headings = _HEADINGS | {name: f"{many} {name}" for name in ("busy", "needed", "rostered")}
+    headings = _HEADINGS | {name: f"{many} {name}" for name in ("busy", "needed", "rostered", "available")}
     headings |= {f"{name}_hours": f"{one} hours {name}" for name in ("needed", "rostered")}
     headings |= {"crews": many} | {name: name.capitalize() for name in ("shift", "start", "hours", "cost")}
+    headings |= {"to_roster": f"{many} to roster", "crew_hours": f"{one} hours", "extra": "Extra to the pattern"}
+    headings |= {"short": "More to roster"} if run.record["settings"]["allowance"] else {}
+    for end, name in product(("low", "high"), ("mean", "crew_hours", "wte", "cost")):
+        headings[f"{name}_{end}"] = f"{headings[name]}, {end} demand"
+    staff = {title: run.tables.get(name) for title, name in _STAFF.items()}
     tables = {
         "Pools": run.tables["pools.csv"],
+        "Rota": rota_grid(run) if len(run.tables.get("rota.csv", ())) else None,
+        **{title: rows.rename(columns={"gap": "to_hire"}) for title, rows in staff.items() if rows is not None},
+        f"Next {NEXT_HOURS} hours": run.tables.get("next_hours.csv"),
         _BY_HOUR: run.tables["crews.csv"],
         "Usual week": _usual_week(run.tables["crews.csv"], run.tables["pools.csv"], run.keys),
         "Shifts": run.tables.get("shifts.csv"),
@@ -58,8 +76,9 @@ def add_crew_charts(book: Any, run: Run, tables: dict[str, pd.DataFrame], names:
     pools = run.tables["pools.csv"]
     pool = series_names(pools.head(1), run.keys)[0]
     one, many = (word.capitalize() for word in run.record["crews"]["unit"])
+    on_duty = "available" if run.record["settings"]["allowance"] else "rostered"
     for title, x, ys, most, pattern in (
-        (_BY_HOUR, "Date", [f"{many} rostered", f"{many} needed"], 168, "ddd hh:mm"),
+        (_BY_HOUR, "Date", [f"{many} {on_duty}", f"{many} needed"], 168, "ddd hh:mm"),
         (_TRADE_OFF, _HEADINGS["on_time"], [f"{one} hours needed"], 100, '0"%"'),
     ):
         if title not in names:

@@ -11,7 +11,7 @@ function chosenHours({ hours, weeks }) {
 
 function showHours(data, pool) {
   const shown = chosenHours(data), part = (values) => shown.map((at) => values[at]);
-  const x = part(data.hours), { busy, needed, rostered, on_time } = data.hourly;
+  const x = part(data.hours), { busy, needed, rostered, available, on_time } = data.hourly;
   const steps = (name, values, colour, style) => line(name, x, part(values(pool)), colour, { shape: "hv", ...style });
   const layout = {
     hovermode: "x unified", margin: { l: 55, r: 10, t: 10, b: 10 },
@@ -19,7 +19,8 @@ function showHours(data, pool) {
   };
   draw("on-time", [steps("On time", on_time, INK, { width: 1.3 })], { ...layout, yaxis: { tickformat: ".0%", hoverformat: ".1%" } });
   return draw("hourly", [
-    ...(rostered ? [{ ...steps("Rostered", rostered, BLUE, { width: 1 }), fill: "tozeroy", fillcolor: "rgba(0,114,178,0.15)" }] : []),
+    ...(available ? [steps("Rostered", rostered, BLUE, { width: 1, dash: "dash" })] : []),
+    ...(rostered ? [{ ...steps(available ? "Available" : "Rostered", available ?? rostered, BLUE, { width: 1 }), fill: "tozeroy", fillcolor: "rgba(0,114,178,0.15)" }] : []),
     steps("Needed", needed, ORANGE),
     steps("Busy on average", busy, INK, { width: 1.2, dash: "dot", shape: "linear" }),
   ], { ...layout, yaxis: { rangemode: "tozero", hoverformat: ",.3~r", title: { text: literal(data.words[1]) } } });
@@ -27,7 +28,7 @@ function showHours(data, pool) {
 
 function showGrid({ hours, hourly, weekdays }, pool) {
   const spare = document.querySelector("[name=grid]:checked")?.value === "spare";
-  const needed = hourly.needed(pool), values = spare ? hourly.rostered(pool).map((crews, at) => crews - needed[at]) : needed;
+  const needed = hourly.needed(pool), values = spare ? (hourly.available ?? hourly.rostered)(pool).map((crews, at) => crews - needed[at]) : needed;
   const cells = weekdays.map(() => Array.from({ length: 24 }, () => []));
   hours.forEach((hour, at) => cells[weekdayOf(hour)][Number(hour.slice(11, 13))].push(values[at]));
   const means = cells.map((row) => row.map((each) => sum(each) / each.length));
@@ -42,14 +43,15 @@ function showGrid({ hours, hourly, weekdays }, pool) {
     })]));
 }
 
-function showCurve({ curve, hourly, words }, pool) {
-  const [x, y, planned] = [curve.on_time(pool), curve.hours(pool), sum(hourly.needed(pool))];
-  const here = y.indexOf(planned), next = x.findIndex((share) => share >= x[here] + 0.01);
-  byId("next-point").textContent = here < 0 || next < 0 ? "" : `One point more than ${(100 * x[here]).toFixed(1)}% on time needs about ` +
-    `${figure(Math.round(0.01 * (y[next] - planned) / (x[next] - x[here])))} more ${words[0]} hours.`;
+// The plan's own target is the fifth on the curve.
+function showCurve({ curve, words }, pool) {
+  const [x, y] = [curve.on_time(pool), curve.hours(pool)];
+  const here = 4, next = x.findIndex((share) => share >= x[here] + 0.01);
+  byId("next-point").textContent = next < 0 ? "" : `One point more than ${(100 * x[here]).toFixed(1)}% on time needs about ` +
+    `${figure(Math.round(0.01 * (y[next] - y[here]) / (x[next] - x[here])))} more ${words[0]} hours.`;
   draw("curve", [
     line("Other targets", x, y, BLUE),
-    { name: "This target", x: [x[here]], y: [planned], mode: "markers", marker: { color: ORANGE, size: 11 } },
+    { name: "This target", x: [x[here]], y: [y[here]], mode: "markers", marker: { color: ORANGE, size: 11 } },
   ], {
     xaxis: { tickformat: ".0%", hoverformat: ".1%", title: { text: "jobs on time, before fitting shifts" } },
     yaxis: { tickformat: ",", title: { text: literal(`${words[0]} hours needed`) } },
