@@ -155,7 +155,7 @@ def _is_shown(name: str) -> bool:
 def load_run(folder: Path, wanted: Callable[[str], bool] = _is_shown) -> Run:
     """A stored run with the `wanted` tables: by default, not its paths, errors and inputs, which may be large."""
     record = read_record(folder)
-    labels = ["level", "model", "method", "scenario", "component", "shift", "start"]
+    labels = ["level", "model", "method", "scenario", "component", "shift", "start", "when"]
     tables = {}
     for name, files in files_by_table(record["files"]).items():
         if wanted(name):

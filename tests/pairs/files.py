@@ -26,7 +26,7 @@ def overrides(s):
 
 def scenario(s):
     dated = {"scenario": "event"} | s.at("Brook") | s.span(s.whole(s.origin)) | {"percent": 50.5}
-    return pd.DataFrame([dated, {"scenario": "growth", "add": 48}])
+    return pd.DataFrame([dated | {"job_minutes": 10}, {"scenario": "growth", "add": 48}])
 
 
 def calendar(s):
@@ -118,7 +118,7 @@ def job_log(s):
     rows = s.jobs[s.jobs["period"] % 13 == 0]
     rows = rows[rows["period"] < (len(s.dates) if s.other_future else s.stop)]
     minutes = 20 + rows.index * 7 % 45 + 80 * _after_origin(s, rows["date"].dt.tz_localize(None))
-    rows = s.edited(rows.assign(minutes=minutes).reset_index(drop=True))
+    rows = s.edited(rows.assign(minutes=minutes).sort_values("period", kind="stable", ignore_index=True))
     dates = rows["date"].dt.strftime(edits.own_date_format(s)) if s["dates"] == "own" else rows["date"]
     return pd.DataFrame({"date": dates, s.key: rows["site"], s.kind: rows["kind"], "minutes": rows["minutes"]})
 
@@ -131,10 +131,21 @@ def shifts(s):
     return pd.DataFrame({"shift": ["day", "night"], "start": ["06:00", "18:00"], "hours": 12})
 
 
+def _pools(s):
+    return pd.DataFrame([s.at(site) for site in SITES] if s["pool"] else [{}]).rename(columns={"shift": "shift_"})
+
+
 def roster(s):
     days = pd.DataFrame({"date": s.days[-8:]})
-    pools = pd.DataFrame([s.at(site) for site in SITES] if s["pool"] else [{}]).rename(columns={"shift": "shift_"})
-    return pools.merge(days, how="cross").merge(shifts(s), how="cross").assign(crews=4)
+    return _pools(s).merge(days, how="cross").merge(shifts(s), how="cross").assign(crews=4)
+
+
+def weekly_grid(s):
+    return _pools(s).merge(shifts(s), how="cross").assign(Mon=4, Tue=5, Wed=4, Thu=4, Fri=6, Sat=6, Sun=3)
+
+
+def in_post(s):
+    return _pools(s).assign(in_post=30.5)
 
 
 EMPTY = {
