@@ -1,8 +1,12 @@
-"""Crew plans on real hourly calls, with made-up job times: what they deliver, what shifts add, and their speed."""
+"""Crew plans on real calls and on two real logs: what they deliver, what shifts add, and their speed."""
 
 import heapq
+import shlex
+import sys
+import tempfile
 import time
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +17,36 @@ from scipy import stats
 import hts
 from benchmarks import datasets
 from benchmarks.hourly_data import read_service
+from benchmarks.measuring import command
 from benchmarks.printing import show
 from hts.data.demand import Demand
+from hts.data.job_drift import recent_level
 
 _HOURS, _SPREAD, _TARGET = 1.25, 0.5, 0.9
 _SHIFTS = pd.DataFrame(
     [(f"{hours}h at {start}", f"{start:02}:00", hours) for hours in (8, 12) for start in range(0, 24, 2)],
     columns=["shift", "start", "hours"],
 )
+_FOUR_SHIFTS = pd.DataFrame(
+    [("Early", "07:00", 8, 400), ("Late", "15:00", 8, 400), ("Night", "23:00", 8, 400), ("Middle", "10:00", 12, 600)],
+    columns=["shift", "start", "hours", "cost"],
+)
+_PLANS = {
+    "each hour": {},
+    "overall": {"target": "overall"},
+    "each hour, shifts": {"shifts": _FOUR_SHIFTS},
+    "overall, shifts": {"target": "overall", "shifts": _FOUR_SHIFTS},
+}
+_LOGS = {
+    "Boone": ("boone_ems_jobs", "call", "dispatch", "US-MO"),
+    "Jefferson": ("jefferson_jobs", "alarm", "alarm", "US-WI"),
+}
+"""The file, the columns of a job's arrival and of its start, and the holidays."""
 _RUNS = 3
 
 
 def main() -> None:
-    parts = {"replay": replay, "shifts": shifts, "speed": speed}
+    parts = {each.__name__: each for each in (replay, overall, logs, drift, shifts, speed, year)}
     arguments = datasets.arguments(__doc__, tuple(parts))
     for name in arguments.only:
         parts[name](arguments.data)
@@ -77,10 +98,15 @@ def erlang_crews(load: np.ndarray) -> np.ndarray:
 
 
 def found_a_crew(jobs: np.ndarray, crews: np.ndarray, seed: int) -> np.ndarray:
-    """How many of each hour's jobs start at once. In order, each starts when fewer are under way than crews on duty."""
+    """How many of each hour's jobs start at once, with made-up minutes of arrival and lengths."""
     rng, hour, sigma = np.random.default_rng(seed), np.arange(len(jobs)).repeat(jobs), np.sqrt(np.log1p(_SPREAD**2))
     arrivals = np.sort(hour + rng.random(len(hour)))
     lengths = _HOURS * rng.lognormal(-(sigma**2) / 2, sigma, len(hour))
+    return np.bincount(hour, start_at_once(arrivals, lengths, crews), len(jobs))
+
+
+def start_at_once(arrivals: np.ndarray, lengths: np.ndarray, crews: np.ndarray) -> np.ndarray:
+    """In order, each job starts when fewer are under way than crews on duty. Times are in hours."""
     on_duty, ends, now, at_once = crews.tolist(), [], 0.0, []
     for arrival, length in zip(arrivals.tolist(), lengths.tolist(), strict=True):
         now = max(now, arrival)
@@ -92,7 +118,69 @@ def found_a_crew(jobs: np.ndarray, crews: np.ndarray, seed: int) -> np.ndarray:
             now = min([*ends[:1], int(now) + 1])
         heapq.heappush(ends, now + length)
         at_once.append(now == arrival)
-    return np.bincount(hour, at_once, len(jobs))
+    return np.array(at_once)
+
+
+def overall(folder: Path) -> None:
+    rows = {}
+    for name, demand, options in islice(services(folder), 2):
+        for plan, asked in islice(_PLANS.items(), 1, None):
+            replayed = hts.backtest(demand, horizon="28d", folds=6, **options, **asked).tables["replay"]
+            for pool, hours in replayed.groupby(replayed.get("borough", lambda _, name=name: name), observed=True):
+                jobs, crews = hours["actual"].fillna(0).to_numpy(int), hours.get("rostered", hours["needed"]).to_numpy()
+                on_time, hour = found_a_crew(jobs, crews, 0), hours["date"].dt.hour.to_numpy()
+                worst = (np.bincount(hour, on_time) / np.maximum(np.bincount(hour, jobs), 1)).min()
+                rows[pool, plan] = _outcome(hours, on_time.sum() / max(jobs.sum(), 1)) | {"worst hour": worst}
+    show("Six spans of 28 days; the target is 90% with no wait", pd.DataFrame(rows).T.sort_index().drop("Unknown"))
+
+
+def _outcome(hours: pd.DataFrame, delivered: float) -> dict[str, float]:
+    promised = np.average(hours["promised"], weights=hours["mean"])
+    return {"hours": float(hours.get("rostered", hours["needed"]).sum()), "promised": promised, "on time": delivered}
+
+
+def logged(folder: Path, name: str) -> pd.DataFrame:
+    """`came` and `minutes`, without the jobs whose times cannot be right."""
+    file, came, began, _ = _LOGS[name]
+    log = pd.read_csv(folder / f"services/{file}.csv.gz", parse_dates=list({came, began, "clear"}))
+    minutes = (log["clear"] - log[began]) / pd.Timedelta(minutes=1)
+    return pd.DataFrame({"came": log[came], "minutes": minutes})[minutes > 0].sort_values("came")
+
+
+def logs(folder: Path) -> None:
+    """The plain queue takes each log's own arrivals and lengths."""
+    rows = {}
+    for name, (file, came, began, holidays) in _LOGS.items():
+        demand = hts.read(folder / f"services/{file}.csv.gz", date=came, count_rows=True, freq="hour")
+        options, log = {"holidays": holidays, "job_columns": [began, "clear"]}, logged(folder, name)
+        for plan, asked in _PLANS.items():
+            tables = hts.backtest(demand, horizon="14d", folds=18, **options, **asked).tables
+            hours, summary = tables["replay"], tables["replay_summary"].iloc[0]
+            arrivals = ((log["came"] - hours["date"][0]) / pd.Timedelta(hours=1)).to_numpy()
+            own = (arrivals >= 0) & (arrivals < len(hours))
+            crews = hours.get("rostered", hours["needed"]).to_numpy()
+            on_time = start_at_once(arrivals[own], log["minutes"].to_numpy()[own] / 60, crews)
+            last_six = {"in the last six": on_time[arrivals[own] >= len(hours) - 6 * 336].mean()}
+            own_replay = dict(summary[["delivered_as_logged", "delivered"]])
+            rows[name, plan] = _outcome(hours, on_time.mean()) | last_six | own_replay
+    show("Eighteen fortnights; the target is 90% with no wait", pd.DataFrame(rows).T)
+
+
+def drift(folder: Path) -> None:
+    """How well each half-life foretells the mean job time of the next 28 days, from origins a week apart."""
+    rows = {}
+    for name in _LOGS:
+        log = logged(folder, name)
+        days, minutes = ((log["came"] - log["came"].min()) / pd.Timedelta(days=1)).to_numpy(), log["minutes"].to_numpy()
+        errors = []
+        for origin in np.arange(120, days.max() - 28, 7):
+            past, ages = minutes[days < origin], origin - days[days < origin]
+            means = {f"{life} days": np.average(past, weights=0.5 ** (ages / life)) for life in (14, 56, 365)}
+            found = recent_level(pd.DatetimeIndex(log["came"][days < origin]), past, np.full(len(past), past.mean()))
+            means |= {"equal weights": past.mean(), "hts": past.mean() * (found.factor if found else 1)}
+            errors.append(pd.Series(means) / minutes[(days >= origin) & (days < origin + 28)].mean() - 1)
+        rows[name] = 100 * (pd.DataFrame(errors) ** 2).mean() ** 0.5
+    show("Root mean square error of the mean job time, %", pd.DataFrame(rows).T)
 
 
 def shifts(folder: Path) -> None:
@@ -134,6 +222,23 @@ def speed(folder: Path) -> None:
     table = pd.DataFrame({name: np.median(each, axis=0) for name, each in seconds.items()}, ["seconds", "CPU seconds"])
     table["crews over forecast"] = table["forecast and crews"] / table["forecast"] - 1
     show("Seven pools for 84 days, shifts included", table)
+
+
+def year(folder: Path) -> None:
+    """The whole command, from the file to the report, in a process of its own."""
+    plans = {
+        "each hour": [],
+        "overall": ["--target", "overall"],
+        "overall, weekly, holidays apart": ["--target", "overall", "--repeat-weekly", "--holidays-apart"],
+        "a budget": ["--crew-hours", 52000],
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        _FOUR_SHIFTS.to_csv(shifts := Path(scratch, "shifts.csv"), index=False)
+        words = [sys.executable, "-m", "hts", "crews", folder / "services/nyc_ems_hourly.csv.gz", "--shifts", shifts]
+        words += shlex.split("--structure borough --date hour --value count --exclude borough=Unknown --holidays US-NY")
+        words += shlex.split("--pool borough --job-minutes 75 --horizon 18m --crew-size 2 --absence .25 --in-post 4000")
+        rows = {name: command([*words, *asked, "--out", Path(scratch, "plan")]) for name, asked in plans.items()}
+    show("Eighteen months for New York's five boroughs, with four shifts and staff", pd.DataFrame(rows).T)
 
 
 if __name__ == "__main__":

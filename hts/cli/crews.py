@@ -55,7 +55,10 @@ def finish_crews(result: "Crews", out: Path) -> None:
         columns["available"] = pools["rostered_hours"] * (1 - allowance)
     if record["crews"]["judged"]:
         columns["hours short"] = pools["hours_short"]
-    shares = {"on time": "on_time", "worst hour": "worst_on_time", "utilisation": "utilisation"}
+    in_every_hour = record["crews"]["target"] == "each-hour"
+    shares = {"on time": "on_time"} | (
+        {"utilisation": "utilisation"} if in_every_hour else {"at worst": "worst_on_time"}
+    )
     columns |= {heading: map(percent, pools[name]) for heading, name in shares.items()}
     show_table(columns, zip(*columns.values(), strict=True))
     if len(result.pools) > len(pools):
