@@ -22,6 +22,7 @@ from hts.models.spreading import SpreadModel
 from hts.options.forecasting import BacktestOptions, ForecastOptions
 from hts.options.models import ModelOptions
 from hts.options.requests import EngineRequest
+from hts.questions import Answer, Question
 from hts.reconciliation.base import Reconciler
 from hts.reconciliation.cycle import Cycle
 from hts.reconciliation.registry import resolve_reconcilers
@@ -32,6 +33,15 @@ _LEAST_HISTORY = {"day": 14, "week": 8, "month": 6, "quarter": 6}
 
 def horizon_span(options: ForecastOptions, freq: Frequency) -> int | str:
     return options.horizon or ("28d" if freq.hours else _DEFAULT_HORIZON[freq.name])
+
+
+def _shorter_horizon(freq: Frequency, periods: int) -> Question:
+    """It offers half of the history, in whole weeks where periods are days or hours."""
+    weeks = round(periods * freq.days) // 14
+    span = f"{weeks} week{'s' * (weeks > 1)}" if freq.days <= 1 else periods // 2
+    words = span if isinstance(span, str) else freq.count(span)
+    text = f"With {freq.count(periods)} of history, it cannot look so far ahead. How far should it look?"
+    return Question(text, (Answer(words, {"horizon": span}),), "horizon")
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,11 +129,12 @@ class Plan:
 
     def require_history(self, demand: Demand, periods: int, mend: str) -> None:
         freq = demand.freq
-        least = max(2 * freq.season if freq.hours else _LEAST_HISTORY[freq.name], self.horizon)
-        if periods < least:
+        shortest = 2 * freq.season if freq.hours else _LEAST_HISTORY[freq.name]
+        if periods < (least := max(shortest, self.horizon)):
             raise InputError(
                 f"A horizon of {demand.freq.count(self.horizon)} needs at least {demand.freq.count(least)} "
-                f"of history to train on, but there would be {max(periods, 0):,}. {mend}"
+                f"of history to train on, but there would be {max(periods, 0):,}. {mend}",
+                question=_shorter_horizon(freq, periods) if periods >= shortest else None,
             )
 
     def unused_inputs(self, context: Context) -> list[str]:

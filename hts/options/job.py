@@ -28,13 +28,16 @@ def job_path(config: str | Path) -> Path:
     raise unknown_name("job", str(config), shipped)
 
 
+def job_text(path: Path) -> str:
+    raw = path.read_bytes()
+    return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+
+
 def read_job(config: str | Path) -> dict[str, Any]:
     """The job's options. Keys are the flags' names; files are found from the job file's folder."""
     path = job_path(config)
-    raw = path.read_bytes()
     try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        written = tomllib.loads(text)
+        written = tomllib.loads(job_text(path))
     except UnicodeDecodeError:
         raise InputError(f"The job file {path} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
