@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hts.jobs.crews.budget import weeks_in
+from hts.jobs.crews.idle import idle_pool_warnings
 from hts.jobs.crews.inputs import Staffing
 from hts.jobs.crews.pool_plan import PoolPlan
 
@@ -16,6 +17,7 @@ def plan_notes(
     staffing: Staffing, plans: list[PoolPlan], what_ifs: dict[str, list[PoolPlan]], hours: pd.DatetimeIndex
 ) -> list[str]:
     notes = [*_bare_hours(staffing, plans, hours), *_worst_hour(staffing, plans, hours), *_peaks(staffing, plans)]
+    notes += idle_pool_warnings(staffing, plans, hours)
     for name, own in what_ifs.items():
         used, budget = sum(plan.crew_hours.sum() for plan in own) / weeks_in(hours), staffing.options.crew_hours
         if budget is not None and used > budget * (1 + 1e-9):
