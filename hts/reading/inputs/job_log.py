@@ -10,14 +10,16 @@ from hts.data.demand import Demand
 from hts.data.job_drift import recent_level
 from hts.data.staffing import JobTimes, LoggedJobs
 from hts.errors import InputError
-from hts.options.reading import DialectOptions, ReadOptions
+from hts.options.reading import DialectOptions
 from hts.options.staffing import LONGEST_JOB_MINUTES, StaffingOptions
 from hts.reading.demand.ages import band_ages
 from hts.reading.demand.blanks import fill_down
 from hts.reading.demand.ledger import Ledger
+from hts.reading.demand.rows.distinct import further_rows
 from hts.reading.files.cells import fold
 from hts.reading.files.sources import open_parts
 from hts.reading.inputs.cutting import in_window, passing_rows, relabel
+from hts.reading.inputs.job_lengths import job_lengths, time_between
 from hts.reading.values.periods import read_days
 from hts.reading.values.table import Table, read_table
 from hts.structure.demography import demographic_columns
@@ -57,12 +59,15 @@ def read_job_log(options: StaffingOptions, demand: Demand) -> JobLog:
     dated = [table.find(name) or "" for name in (dated if all(map(table.find, dated)) else ["date"])]
     days = read_days(table, dated, reading, timed=True) if all(dated) else None
     came = None if days is None or days.times is None else days.clock
+    passing = passing_rows(table, reading)
+    if days and reading.count_distinct and table.find(reading.count_distinct):
+        passing &= ~further_rows(replace(table, notes=[]), dated, reading)
     if len(found) == 2:
-        minutes, began = _elapsed(table, found, reading)
-        return JobLog(table, minutes, began, began if came is None else came, passing_rows(table, reading))
+        minutes, began, has_dates = time_between(table, found, days, reading)
+        return JobLog(table, minutes, began, began if came is None and has_dates else came, passing)
     # A job with a date alone may have come at that day's end.
     latest = days.clock + pd.Timedelta(hours=23, minutes=59) if days and came is None else came
-    return JobLog(table, table.numbers(found[0]), came, latest, passing_rows(table, reading))
+    return JobLog(table, job_lengths(table, found[0]), came, latest, passing)
 
 
 def estimate_job_times(log: JobLog, demand: Demand, spread: float | None, window: range) -> JobTimes:
@@ -125,16 +130,6 @@ def logged_jobs(log: JobLog, demand: Demand, queue: np.ndarray) -> LoggedJobs | 
 
 def _longest(minutes: np.ndarray) -> float:
     return float(min(_LEFT_OPEN * np.median(minutes), LONGEST_JOB_MINUTES)) if len(minutes) else 0
-
-
-def _elapsed(table: Table, columns: list[str], options: ReadOptions) -> tuple[np.ndarray, pd.DatetimeIndex]:
-    """The minutes from the first column's time to the second's, and the first."""
-    start, end = (read_days(table, [name], options, timed=True) for name in columns)
-    for name, days in zip(columns, (start, end), strict=True):
-        if days.times is None:
-            raise InputError(f"{table.name}: '{name}' has no times of day. Name two that do in --job-columns.")
-    elapsed = end.moments(table.dialect.timezone) - start.moments(table.dialect.timezone)
-    return np.asarray(elapsed / pd.Timedelta(minutes=1)), start.clock
 
 
 def _key_groups(table: Table, demand: Demand, kept: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:

@@ -12,9 +12,9 @@ from hts.data.staffing import JobTimes
 from hts.errors import InputError
 from hts.options.staffing import JOB_SPREAD, LONGEST_JOB_MINUTES, StaffingOptions
 from hts.reading.inputs.job_log import JobLog, estimate_job_times, read_job_log
-from hts.reading.inputs.keyed import required_column
-from hts.reading.inputs.shifts import check_other_columns
+from hts.reading.inputs.keyed import check_other_columns, required_column
 from hts.reading.inputs.sites import match_sites
+from hts.reading.values.amounts import read_minutes
 from hts.reading.values.table import Table, read_table
 from hts.structure import Hierarchy
 
@@ -38,7 +38,7 @@ def read_job_times(options: StaffingOptions, demand: Demand, log: JobLog | None 
 def _means(table: Table, hierarchy: Hierarchy) -> tuple[np.ndarray, np.ndarray]:
     """Any keys, `minutes`, and an optional `hour` and `spread`. A blank hour stands for those with no row."""
     table.find_keys(hierarchy.columns, "hour", "minutes", "spread")
-    minutes = table.numbers(required_column(table, "minutes"))
+    minutes = read_minutes(table, required_column(table, "minutes"))
     check_other_columns(table, [*hierarchy.columns, "hour", "minutes", "spread"])
     spread = table.numbers(found) if (found := table.find("spread")) else np.full(len(table), JOB_SPREAD)
     usable = (minutes > 0) & (minutes <= LONGEST_JOB_MINUTES)

@@ -13,12 +13,7 @@ from hts.reading.files.date_forms import read_date
 from hts.reading.values.table import Table, read_table
 from hts.structure import ALL, MISSING, Hierarchy
 
-_OTHER_NAMES = {
-    "end": "until to finish through last ends ending stop",
-    "date": "start from",
-    "cost": "price pay",
-    "weekdays": "days",
-}
+_OTHER_NAMES = {"end": "until to finish through last ends ending stop", "date": "start from"}
 
 
 def required_column(table: Table, *names: str) -> str:
@@ -45,23 +40,24 @@ def check_other_columns(table: Table, used: list[str], hierarchy: Hierarchy | No
 
 
 def _seems_meant_as(table: Table, column: str, field: str, hierarchy: Hierarchy | None) -> bool:
-    """By its spelling; by holding a key's labels; or by holding figures under a name that could be the field's."""
-    name, meant, cells = plain_name(column), plain_name(field), table.sample(column)
-    if get_close_matches(name, [meant], cutoff=0.7) or sorted(name) == sorted(meant):
+    """By its spelling. Where an absent key or end would widen a row of the `hierarchy`, also by what it holds."""
+    name, meant, said = plain_name(column), plain_name(field), words(column)
+    if get_close_matches(name, [meant], cutoff=0.7) or sorted(name) == sorted(meant) or said == words(field) != []:
         return True
-    if hierarchy and field in hierarchy.columns:
+    if hierarchy is None:
+        return False
+    cells = table.sample(column)
+    if field in hierarchy.columns:
         labels = set(map(fold, hierarchy.keys[field].cat.categories))
         holds_labels = 2 * sum(fold(cell) in labels for cell in cells) > len(cells)
         # Where a site is named, its region is only a remark.
         implied = any(field in parents and child in table.keys for parents, child in hierarchy.formula.nestings)
-        return not implied and (holds_labels or words(column) in ([meant, each] for each in ("name", "code", "id")))
-    said = set(words(column))
-    alike = bool(said & {*meant.split(), *_OTHER_NAMES.get(field, "").split()}) or (
-        len(name) > 2 and meant.startswith(name)
-    )
-    if field in ("date", "end"):
-        return alike and any(map(read_date, cells))
-    return alike and (field == "weekdays" or any(re.match(r"\W?\d", cell) for cell in cells))
+        return not implied and (holds_labels or said in ([meant, each] for each in ("name", "code", "id")))
+    if field in _OTHER_NAMES:
+        rest = set(said) - {"date", "day", "time"}
+        return bool(rest) and rest <= {field, *_OTHER_NAMES[field].split()} and any(map(read_date, cells))
+    alike = meant in said or (len(name) > 2 and meant.startswith(name)) or (field == "percent" and "%" in name)
+    return alike and any(re.match(r"\W?\d", cell) for cell in cells)
 
 
 def keys_of(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:

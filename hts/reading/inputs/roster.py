@@ -14,10 +14,9 @@ from hts.errors import InputError
 from hts.reading.demand.melting import melted
 from hts.reading.files.cells import TOTAL_LIKE, fold
 from hts.reading.files.layout import period_of_heading
-from hts.reading.inputs.keyed import required_column, series_of
+from hts.reading.inputs.keyed import check_other_columns, required_column, series_of
 from hts.reading.inputs.shifts import (
     LONGEST_HOURS,
-    check_other_columns,
     days_named,
     read_lengths,
     read_starts,

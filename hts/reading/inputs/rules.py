@@ -1,15 +1,13 @@
 """What overrides and scenarios share: rows that name a series, some of the forecast's dates, and a change."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from hts.data.spans import Periods
-from hts.reading.files.cells import is_text
 from hts.reading.inputs.keyed import named_series, required_column
+from hts.reading.values.amounts import read_minutes, read_percents, shown_as_percent
 from hts.reading.values.spans import read_spans
 from hts.reading.values.table import Table
 from hts.structure import Hierarchy
@@ -67,19 +65,10 @@ def _texts(table: Table, column: str) -> list[str]:
 def _amounts(table: Table, name: str) -> np.ndarray:
     if (column := table.find(name)) is None:
         return np.full(len(table), np.nan)
-    if name != "percent":
-        return table.numbers(column)
-    texts = _texts(table, column)
-    marked = np.array([text.endswith("%") for text in texts], bool)
-    if is_text(table.raw(column)):
-        bare = pa.chunked_array([[text.removesuffix("%").strip() for text in texts]], pa.string())
-        table = replace(table, parts=[replace(table.parts[0], cells=lambda _: bare)])
-    percent = table.numbers(column)
-    # A spreadsheet stores a cell that shows 25% as 0.25.
-    if len(small := np.flatnonzero((np.abs(percent) < 1) & (percent != 0) & ~marked)):
-        given = percent[small[0]]
-        table.notes.append(f"{table.place(int(small[0]))}: {given:g} is read as {given:g}%, and not as {given:.0%}.")
-    return percent
+    if name == "percent":
+        return read_percents(table, column)
+    table.refuse(shown_as_percent(table, column), f"its {name} is shown as a percentage. Put it in a column percent")
+    return read_minutes(table, column) if name == "job_minutes" else table.numbers(column)
 
 
 def _steps(table: Table, periods: Periods) -> dict[str, np.ndarray]:

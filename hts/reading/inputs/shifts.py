@@ -1,16 +1,16 @@
 """A file of shifts: `shift`, `start` and `hours`, with an optional `cost` and `weekdays`."""
 
 import re
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from hts.data.shifts import DAY, Shifts
-from hts.errors import InputError, unknown_name
+from hts.errors import InputError
 from hts.options.reading import WEEKDAYS, DialectOptions
 from hts.reading.files.cells import fold
-from hts.reading.inputs.keyed import required_column
+from hts.reading.inputs.keyed import check_other_columns, required_column
+from hts.reading.values.amounts import read_minutes, read_money
 from hts.reading.values.table import Table, read_table
 from hts.reading.values.time_forms import read_time
 from hts.structure import MISSING
@@ -30,7 +30,7 @@ def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
     check_other_columns(table, ["shift", "start", "hours", "cost", "weekdays"])
     names = tuple(map(str, table.labels(required_column(table, "shift"))))
     start, length = read_starts(table), read_lengths(table)
-    cost = table.numbers(found) if (found := table.find("cost")) else length / 60
+    cost = read_money(table, found) if (found := table.find("cost")) else length / 60
     weekdays = read_weekdays(table, found) if (found := table.find("weekdays")) else np.ones((len(table), 7), bool)
     repeated = [
         any(earlier == name and (weekdays[other] & weekdays[row]).any() for other, earlier in enumerate(names[:row]))
@@ -42,18 +42,6 @@ def read_shifts(source: Any, dialect: DialectOptions) -> Shifts:
     return Shifts(
         names, start, length, cost, weekdays, table.name, table.sources, tuple(table.notes), bool(table.find("cost"))
     )
-
-
-def check_other_columns(table: Table, used: list[str]) -> None:
-    """Other columns are noted, but one that looks like a misspelling of an absent one is an error."""
-    absent = [fold(name) for name in used if not (name in table.keys or table.find(name))]
-    known = {*table.keys.values(), *map(table.find, [*used, "note", "level"])}
-    others = [name for name in table.written_columns if name not in known]
-    for name in others:
-        if get_close_matches(fold(name), absent, cutoff=0.7):
-            raise InputError(f"{table.name}: {unknown_name('column', name, used)}")
-    if others:
-        table.notes.append(f"These columns of {table.name} are not used: {', '.join(others)}.")
 
 
 def read_starts(table: Table) -> np.ndarray:
@@ -68,7 +56,7 @@ def read_starts(table: Table) -> np.ndarray:
 
 def read_lengths(table: Table) -> np.ndarray:
     """The column `hours`, in minutes."""
-    hours = table.numbers(required_column(table, "hours"))
+    hours = read_minutes(table, required_column(table, "hours"), unit=60) / 60
     table.refuse(~((hours >= 0.25) & (hours <= LONGEST_HOURS)), f"give its hours, from 0.25 to {LONGEST_HOURS}")
     steps = hours * 60 / _STEP
     # 7.33 hours is 7:20 written to two places, but 7.3 is likely to mean 7:30.

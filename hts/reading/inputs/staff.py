@@ -7,9 +7,8 @@ from hts.data.demand import Demand
 from hts.data.staffing import Staff
 from hts.errors import InputError
 from hts.options.staffing import StaffOptions
-from hts.reading.inputs.keyed import required_column
+from hts.reading.inputs.keyed import check_other_columns, required_column
 from hts.reading.inputs.roster import pools_of
-from hts.reading.inputs.shifts import check_other_columns
 from hts.reading.values.table import read_table
 from hts.structure import Level
 
