@@ -3,7 +3,10 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 INSTALL := $(BIN)/uv pip install --quiet --python
 
-.PHONY: demo test lint lowest
+.PHONY: app demo test lint lowest
+
+app: .venv/.installed
+	$(BIN)/hts app
 
 demo: .venv/.installed
 	$(BIN)/hts demo

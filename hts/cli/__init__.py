@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from hts import __version__
+from hts.cli import browser
 from hts.cli.backtest import backtest
 from hts.cli.check import check
 from hts.cli.compare import compare
@@ -33,6 +34,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 _EXAMPLES: dict[Callable[..., None], str] = {
+    browser.app: "my-services",
     demo: "hospital --out ward",
     week: "my-service",
     check: "calls.csv --structure region/site",

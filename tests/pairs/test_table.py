@@ -28,7 +28,7 @@ def test_every_option_has_a_place():
 def test_every_command_has_a_place():
     offered = {each.name or each.callback.__name__ for each in app.registered_commands}
     # The demo reads nothing, and the report only draws a stored run again.
-    assert offered - {"demo", "report"} == COMMANDS.keys() == {case["command"] for case in cases()}
+    assert offered - {"app", "demo", "report"} == COMMANDS.keys() == {case["command"] for case in cases()}
 
 
 def test_every_pair_that_can_run_is_in_a_case_and_no_other_is():
