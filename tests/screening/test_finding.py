@@ -1,3 +1,6 @@
+import re
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +9,7 @@ import hts
 from hts.api.check import check
 from tests.panels import demand_of
 from tests.screening.extracts import counts, extract, warnings
+from tests.test_questions import as_powershell_reads
 
 
 def test_warnings_lead_with_what_moves_most_and_the_slight_are_one_line():
@@ -83,3 +87,13 @@ def test_lost_hours_are_disregarded_as_hours():
     told = hts.read(rows, structure="site", freq="hour", disregard=pd.DataFrame(question.answers[0].disregard))
     assert np.isnan(told.values).sum() == 4
     assert not check(told).doubts
+
+
+@pytest.mark.parametrize(("problem", "option"), [("renamed", "rename"), ("incomplete", "until")])
+def test_advice_runs_as_pasted_and_ends_its_warning(problem, option):
+    rows = ACCIDENTS[problem](extract({"St Ann's": 200, "Birch": 300}))
+    (warning,) = warnings(check(hts.read(rows, structure="site")).demand)
+    pasted = re.search("Pass (.*?) to ", warning)[1]
+    flag, value = shlex.split(pasted)
+    assert as_powershell_reads(pasted) == [flag, value] == [f"--{option}", value]
+    assert not warnings(check(hts.read(rows, structure="site", **{option: value})).demand)
