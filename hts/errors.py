@@ -15,11 +15,12 @@ class InputError(ValueError):
 
 
 class OutOfDate(InputError):
-    """Time has overtaken an input. A job on a schedule goes on without these `options`, and gives the `note`."""
+    """Time has overtaken an input. A job on a schedule goes on without these `options`."""
 
-    def __init__(self, message: str, *, options: Iterable[str] = (), note: str = "") -> None:
+    def __init__(self, message: str, *, options: Iterable[str] = (), periods_left: int = 0) -> None:
+        """The input still serves for the first `periods_left` of the horizon."""
         super().__init__(message)
-        self.options, self.note = tuple(options), note or message
+        self.options, self.periods_left = tuple(options), periods_left
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:

@@ -86,7 +86,7 @@ def check_service(service: Service, job: Mapping[str, Any], extra: Sequence[Path
     demand = joined.with_news(_told([each for each in service.weeks() if each.ends < ends]))
     checked = run_check(demand, CheckRequest.among(vars(prepared.forecast.request)))
     notes = [*checked.demand.notes, *prepared.notes, *prepared.forecast.notes]
-    notes += prepared.crews.staffing.notes if prepared.crews else []
+    notes += [*crews.notes, *crews.staffing.notes, *crews.staff.notes] if (crews := prepared.crews) else []
     return replace(checked, demand=replace(checked.demand, notes=tuple(dict.fromkeys(notes)), job=None))
 
 

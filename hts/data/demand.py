@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,16 @@ from hts.structure import Hierarchy
 _CELLS_AT_ONCE = 2**16
 
 
+class Supplied(NamedTuple):
+    """One extract of several, how it was read, and the periods that it gave, by the local clock."""
+
+    source: Any
+    options: ReadOptions
+    periods: pd.DatetimeIndex
+
+
 class ReadFrom(tuple[Any, ...]):
-    """Files and frames. They are not pickled, since a frame can be far larger than the panel that workers need."""
+    """Files and frames, or `Supplied` extracts. They are not pickled: a frame can be far larger than the panel."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ReadFrom, ()

@@ -6,8 +6,9 @@ import pytest
 
 import hts
 from hts.api.week import check_week
+from hts.jobs.forecast import job as forecasting
 from hts.output.service import publishing
-from tests.services import QUICK, between, counts, service, snapshot
+from tests.services import QUICK, between, counts, log, service, snapshot
 
 ROWS = counts()
 ENDS = ["2024-06-16", "2024-06-23", "2024-06-30"]
@@ -211,6 +212,43 @@ def test_other_commands_take_the_folder_as_their_data(folder, run_hts):
     assert (facts["total"], facts["series"]) == (history(2)["calls"].sum(), 6)
     assert run_hts("backtest", folder, "--folds", 1, "--out", folder / "backtest")[0] == 0
     assert hts.load(folder / "backtest").record["settings"]["models"] == ["naive"]
+
+
+def test_job_times_imply_hours_and_crews_from_one_forecast(tmp_path, monkeypatch):
+    rows, fits, fit = log(last="2024-01-28 23:59"), [], forecasting.forecast_origin
+    rows["minutes"] = 30 + rows["date"].dt.day
+    job = CREWS + 'job_columns = "minutes"\n'
+    folder = service(
+        tmp_path, job, a=between(rows, last="2024-01-21"), b=between(rows, "2024-01-08")[rows.columns[::-1]]
+    )
+    monkeypatch.setattr(forecasting, "forecast_origin", lambda *given: fits.append(1) or fit(*given))
+    week = hts.week(folder)
+    assert (len(fits), week.folder.name, week.forecast.record["kind"]) == (1, "2024-01-28T2300", "forecast")
+    plain = hts.crews(hts.read(rows, config=folder / "service.toml", freq="hour")).crews
+    pd.testing.assert_frame_equal(week.crews.crews.astype(object), plain.astype(object))
+    assert (folder / "latest/crews.csv").read_bytes() == (week.folder / "crews/crews.csv").read_bytes()
+
+
+def test_a_roster_and_a_start_that_have_passed_get_a_note(tmp_path):
+    job = CREWS + 'job_minutes = 40\nroster = "roster.csv"\nallowance = 0.1\nfrom = 2024-01-22\n'
+    folder = service(tmp_path, job, a=log(last="2024-01-28 23:59"))
+    roster = "region,date,start,hours,crews\nEast,2024-W04,00:00,24,5\nWest,2024-W04,00:00,24,3\n"
+    (folder / "roster.csv").write_text(roster)
+    week = hts.week(folder, until="2024-01-27")
+    assert "judged only as far as it goes" in warnings(week)[0]
+    assert (week.crews.crews["date"].nunique(), week.forecast.summary()["date"].nunique()) == (24, 48)
+    week = hts.week(folder)
+    assert not week.crews.record["crews"]["judged"]
+    assert "the roster is not judged" in warnings(week)[0]
+    assert any("has passed" in note for note in week.notes)
+
+
+def test_a_budget_that_demand_outgrows_leaves_the_forecast(tmp_path):
+    job = CREWS + "job_minutes = 40\ncrew_hours = 1300\n"
+    assert hts.week(service(tmp_path, job, a=log(last="2024-01-21 23:59"))).crews is not None
+    week = hts.week(service(tmp_path, job, b=log(last="2024-01-28 23:59", a_day=1000)))
+    assert week.crews is None
+    assert any("no crew plan this week" in note for note in warnings(week))
 
 
 def test_the_demo_is_in_its_third_week_and_says_it_is_made_up(tmp_path, run_hts):

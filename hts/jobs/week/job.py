@@ -27,14 +27,15 @@ def run_week(job: WeekJob, earlier: Iterable[StoredForecast], progress: Progress
     past = list(_reviewable(earlier, demand, notes))
     if job.crews:
         try:
-            runs["forecast"], runs["crews"] = compute_crews(job.crews, progress)
+            forecast, runs["crews"] = compute_crews(job.crews, progress)
         except InputError as error:
             # Demand may outgrow a budget, or spread to an hour with no shift. In a first week the job is at fault.
             if not past:
                 raise
             notes.append(f"Warning: there is no crew plan this week. {error}")
-    if not runs:
-        runs["forecast"] = compute_forecast(job.forecast, progress).run
+    if not (runs and job.crews and job.crews.forecast is job.forecast):
+        forecast = compute_forecast(job.forecast, progress).run
+    runs = {"forecast": forecast, **runs}
 
     def attempt(name: str, without: str, work: Callable[[], Run]) -> None:
         """The forecast is what the week is for. The rest may not apply, and must not hold it up."""

@@ -1,16 +1,17 @@
 """Job times, estimated from a log with a row for each job."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from hts.data.demand import Demand
+from hts.data.demand import Demand, Supplied
 from hts.data.job_drift import recent_level
 from hts.data.staffing import JobTimes, LoggedJobs
 from hts.errors import InputError
-from hts.options.reading import DialectOptions
+from hts.options.reading import DialectOptions, ReadOptions
 from hts.options.staffing import LONGEST_JOB_MINUTES, StaffingOptions
 from hts.reading.demand.ages import band_ages
 from hts.reading.demand.blanks import fill_down
@@ -42,12 +43,18 @@ class JobLog(NamedTuple):
 
 def read_job_log(options: StaffingOptions, demand: Demand) -> JobLog:
     """From --job-minutes, or else from what the demand was read from."""
-    reading, dialect = demand.options, DialectOptions.of(demand.options)
-    dated = (reading.date or "date").split(",")
+    extracts = [each for each in demand.read_from if isinstance(each, Supplied) and options.job_minutes is None]
+    if extracts:
+        return _joined([_read(options, demand, [each.source], each.options) for each in extracts], extracts, demand)
+    return _read(options, demand, [*demand.read_from], demand.options)
+
+
+def _read(options: StaffingOptions, demand: Demand, sources: list[Any], reading: ReadOptions) -> JobLog:
+    dialect, dated = DialectOptions.of(reading), (reading.date or "date").split(",")
     if options.job_minutes is not None:
         table = read_table(options.job_minutes, "job times", dialect)
-    elif demand.read_from:
-        table = Table.of(open_parts([*demand.read_from], "demand", dialect, reading.sheet, reading.header_row), dialect)
+    elif sources:
+        table = Table.of(open_parts(sources, "demand", dialect, reading.sheet, reading.header_row), dialect)
         keys = set(filter(None, map(table.find, demand.hierarchy.columns)))
         fill_down(table, [table.require(name) for name in dated], keys, reading)
     else:
@@ -68,6 +75,26 @@ def read_job_log(options: StaffingOptions, demand: Demand) -> JobLog:
     # A job with a date alone may have come at that day's end.
     latest = days.clock + pd.Timedelta(hours=23, minutes=59) if days and came is None else came
     return JobLog(table, job_lengths(table, found[0]), came, latest, passing)
+
+
+def _joined(logs: list[JobLog], extracts: list[Supplied], demand: Demand) -> JobLog:
+    """Of each extract, the jobs of the periods that it gave to the demand."""
+    tables, length = [log.table for log in logs], pd.Timedelta(days=demand.freq.days)
+    table = Table([part for each in tables for part in each.parts], tables[0].dialect, tables[-1].notes)
+    for key in demand.hierarchy.columns:
+        if all(each.find(key) for each in tables):
+            labels = [pa.array(np.asarray(each.labels(each.require(key)))) for each in tables]
+            table.overlay[tables[0].require(key)] = pa.chunked_array(labels)
+
+    def end_to_end(times: list[Any]) -> pd.DatetimeIndex | None:
+        return None if any(each is None for each in times) else times[0].append(times[1:])
+
+    passing = [
+        log.passing if log.came is None else log.passing & log.came.floor(length).isin(each.periods)
+        for log, each in zip(logs, extracts, strict=True)
+    ]
+    began, came = end_to_end([log.began for log in logs]), end_to_end([log.came for log in logs])
+    return JobLog(table, np.concatenate([log.minutes for log in logs]), began, came, np.concatenate(passing))
 
 
 def estimate_job_times(log: JobLog, demand: Demand, spread: float | None, window: range) -> JobTimes:

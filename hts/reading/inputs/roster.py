@@ -10,7 +10,7 @@ from hts.data.frequency import on_the_clock
 from hts.data.shifts import Shifts, clock
 from hts.data.spans import Spans
 from hts.data.staffing import Roster
-from hts.errors import InputError
+from hts.errors import InputError, OutOfDate
 from hts.reading.demand.melting import melted
 from hts.reading.files.cells import TOTAL_LIKE, fold
 from hts.reading.files.layout import period_of_heading
@@ -168,8 +168,10 @@ def _require_dates(table: Table, rows: pd.DataFrame, hours: pd.DatetimeIndex) ->
     if last - first > pd.Timedelta(days=4):
         beyond &= days.weekday.isin(rows["begin"].dt.weekday) | (days >= last + pd.Timedelta(days=2))
     if beyond.any():
-        raise InputError(
+        raise OutOfDate(
             f"{table.name} runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}, and has nothing for "
             f"{days[beyond][0]:%Y-%m-%d}. Add the shifts from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}, with 0 crews "
-            "on a closed day, or lower --horizon."
+            "on a closed day, or lower --horizon.",
+            options=["roster"],
+            periods_left=int((hours < days[beyond][0]).sum()),
         )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hts.data.demand import Demand, ReadFrom
+from hts.data.demand import Demand, ReadFrom, Supplied
 from hts.data.sources import Sources
 from hts.data.spans import Periods
 from hts.errors import InputError, is_warning
@@ -155,8 +155,19 @@ def _demand(overlay: Overlay, stop: int, unknown: np.ndarray, options: ReadOptio
         repeats=sparse.csr_array(sums_by(period, repeats).astype(float)) if repeats.any() else None,
         clock_changes=changed if changed.any() else None,
         summed_gaps=summed_gaps,
-        read_from=ReadFrom([seam.piece.path for seam in used] if freq.hours else ()),
+        read_from=ReadFrom(_supplied(overlay) if freq.hours else ()),
     )
+
+
+def _supplied(overlay: Overlay) -> Iterator[Supplied]:
+    for at, seam in enumerate(overlay.seams):
+        own = overlay.owner == at
+        last = overlay.seams[overlay.owner[seam.span[-1]]]
+        own[seam.span[-1]] |= last.continues and last.span[0] == seam.span[-1]
+        if own.any() and seam.piece.demand:
+            yield Supplied(
+                seam.piece.path, ReadOptions.of(seam.piece.demand.options), overlay.dates[own].tz_localize(None)
+            )
 
 
 def _series(overlay: Overlay, stop: int, whole: np.ndarray) -> np.ndarray:

@@ -29,6 +29,8 @@ class Seam:
     before: np.ndarray
     after: np.ndarray
     notes: list[str]
+    continues: bool
+    """Whether its first period is the last of the extract before, to whose rows it adds."""
 
 
 @dataclass(eq=False)
@@ -110,7 +112,7 @@ class Overlay:
             whole[..., taken[taken != at[0]] if adds else taken] = 0
             whole[np.ix_(series, taken) if whole.ndim > 1 else taken] += own
         self.owner[taken], self.in_part[taken] = len(self.seams), in_part[wins]
-        self.seams.append(Seam(piece, series, span, shared, before, self.values[:, shared], notes))
+        self.seams.append(Seam(piece, series, span, shared, before, self.values[:, shared], notes, bool(adds)))
 
     def _continues(self, piece: Piece, span: range) -> bool:
         """Whether its first row comes after the last of the extract that ends in that period, so that they add up."""
