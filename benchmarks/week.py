@@ -56,6 +56,7 @@ def run(data: Path, folder: Path, weeks: int) -> pd.DataFrame:
             "GB": week["GB"],
             "MB on disk": megabytes(service / "weeks" / origin),
         }
+        print(origin, figures[origin], file=sys.stderr, flush=True)
     again = command([*_HTS, "week", service])["CPU seconds"]
     print(f"Running it again takes {again:.1f} CPU seconds. latest/ takes {megabytes(service / 'latest'):.0f} MB.")
     return pd.DataFrame.from_dict(figures, orient="index")
