@@ -4,7 +4,6 @@ import pandas as pd
 
 from hts.data.frequency import Frequency
 from hts.jobs.run import Run
-from hts.output.crew_wording import WEEKDAYS
 from hts.output.wording import series_names, span
 
 
@@ -50,14 +49,11 @@ def short_spells(run: Run) -> pd.DataFrame:
     return pd.DataFrame(table).sort_values(list(table)[2], ascending=False, kind="stable", ignore_index=True)
 
 
-def week_of_shifts(run: Run) -> pd.DataFrame:
-    """The crews that start each shift on each day: of the week that repeats, or else of the plan's first seven days."""
-    if (rows := run.tables.get("rota.csv")) is not None:
-        rows, days = rows.assign(day=rows["weekday"].astype(str)), list(WEEKDAYS)
-    else:
-        rows, dates = run.tables["shifts.csv"], run.tables["crews.csv"]["date"].dt.date.unique()[:7]
-        names = {date: f"{date:%a} {date.day}" for date in dates}
-        rows, days = rows.assign(day=rows["date"].dt.date.map(names)).dropna(subset="day"), list(names.values())
+def first_week_of_shifts(run: Run) -> pd.DataFrame:
+    """The crews that start each shift on each of the plan's first seven days."""
+    rows, dates = run.tables["shifts.csv"], run.tables["crews.csv"]["date"].dt.date.unique()[:7]
+    names = {date: f"{date:%a} {date.day}" for date in dates}
+    rows, days = rows.assign(day=rows["date"].dt.date.map(names)).dropna(subset="day"), list(names.values())
     pools = series_names(rows, run.keys)
     several = len(run.tables["pools.csv"]) > 1
     shifts = [

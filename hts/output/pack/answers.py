@@ -117,7 +117,7 @@ def _changed(results: Results) -> Answer:
 
 def _attention(results: Results) -> Answer:
     """The first of each kind, and then more of the first kind, as far as there is room."""
-    found = {"alarm": _alarms(results), "data warning": list(map(_gist, results.warnings))}
+    found = {"alarm": _alarms(results), "warning": list(map(_gist, results.warnings))}
     counts = [counted(len(items), kind) for kind, items in found.items() if items]
     if results.review and len(strays := results.review.tables["out_of_range.csv"]):
         counts.append(f"{len(strays):,} series off course")
@@ -158,13 +158,12 @@ def _roster(results: Results) -> Answer:
     dates = span(hours.iloc[0], hours.iloc[-1], freq)
     on_time = f"{percent(whole['On time, %'] / 100)} of jobs should be on time."
     if not run.record["crews"]["judged"]:
-        shifts = (
-            f", and the planned shifts give {figure(pools['rostered_hours'].sum())}"
-            if "rostered_hours" in pools
-            else ""
-        )
-        need = f"{figure(pools['needed_hours'].sum())} {one} hours are needed for {dates}{shifts}."
-        return Answer(f"No roster was given, so {many} were planned", [need, on_time])
+        hours_of = {name: figure(total) for name, total in pools.filter(like="_hours").sum().items()}
+        shifts = f", and the planned shifts give {hours_of['rostered_hours']}" if "rostered_hours" in pools else ""
+        verb = "fit the budget" if run.record["crews"].get("target") == "budget" else "are needed"
+        lowest = f"In the worst hour, that is {percent(pools['worst_on_time'].min(), 0)}."
+        sentences = [f"{hours_of['needed_hours']} {one} hours {verb} for {dates}{shifts}.", on_time, lowest]
+        return Answer(f"No roster was given, so {many} were planned", sentences)
     if (short := run.tables["shortfalls.csv"]).empty:
         return Answer("Nowhere", [f"It covers the need in every hour of {dates}.", on_time])
     sentences = [f"It lacks {figure(short['short'].sum())} {one} hours in all for {dates}, and {on_time}"]

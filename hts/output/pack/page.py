@@ -1,8 +1,10 @@
 """`pack.html`: the answers, the whole service, and then each area."""
 
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hts.errors import is_warning
@@ -11,12 +13,14 @@ from hts.output.crew_wording import assumptions, target_sentence
 from hts.output.figures.accuracy import stray_table
 from hts.output.figures.outlook import (
     BAND,
+    MOST_PLACES,
     asked_totals,
     capacity_tables,
     scenario_changes,
     totals_of,
 )
-from hts.output.figures.staffing import all_pools_by_hour, pool_table, short_spells, week_of_shifts
+from hts.output.figures.staffing import all_pools_by_hour, first_week_of_shifts, pool_table, short_spells
+from hts.output.figures.workforce import extra_table, month_table, rota_tables
 from hts.output.pack.answers import Answer
 from hts.output.pack.plot import plot
 from hts.output.pack.results import Results
@@ -106,6 +110,14 @@ def _crews(run: Run) -> dict[str, Any]:
         "chart": plot(frequency_of(run.record["by_the_hour"]), lines),
         "pools": pool_table(run),
         "spells": short_spells(run) if judged and len(run.tables["shortfalls.csv"]) else None,
-        "rota": week_of_shifts(run) if has_shifts and not judged else None,
-        "repeats": "rota.csv" in run.tables,
+        "rotas": {} if judged or not has_shifts else dict(islice(_rotas(run).items(), MOST_PLACES)),
+        "extras": extra_table(run) if np.any(run.tables.get("shifts.csv", {}).get("extra", 0)) else None,
+        "staff": month_table(run) if "workforce.csv" in run.tables else None,
     }
+
+
+def _rotas(run: Run) -> dict[str, pd.DataFrame]:
+    """By title: each pool's week that repeats, or else the first week's shifts."""
+    if len(run.tables.get("rota.csv", ())):
+        return {f"The weekly rota: {pool}": table for pool, table in rota_tables(run).items()}
+    return {"The first week's shifts": first_week_of_shifts(run)} if len(run.tables["shifts.csv"]) else {}

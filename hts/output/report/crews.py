@@ -11,6 +11,7 @@ from hts.jobs.run import Run
 from hts.options.lengths import MONTHS
 from hts.options.staffing import NEXT_HOURS
 from hts.output.crew_wording import WEEKDAYS, assumptions, scenario_rows, target_sentence
+from hts.output.figures.outlook import asked_totals, totals_of
 from hts.output.figures.workforce import (
     extra_table,
     month_table,
@@ -82,6 +83,7 @@ def crews_section(run: Run) -> Section:
         "what_ifs": scenario_rows(tables),
         "shortfalls": _worst(tables["shortfalls.csv"], keys) if "shortfalls.csv" in tables else [],
         "allowance": allowance,
+        "asked": {name: totals_of(run, table) for name, table in asked_totals(run).items()},
         "budget": budget,
         "hourly_target": record["crews"].get("target", "each-hour") == "each-hour",
         "worst": worst_hours(run).head(_MOST_POOLS),

@@ -143,7 +143,7 @@ def test_a_miss_that_rests_on_a_lost_feed_says_so(tmp_path):
     values[0, -4:] = 0
     _, did, _, attention, _ = written(week_of(demand_of(values))[1], tmp_path)
     assert "too high" in did and "looks suspect" in did
-    assert "1 data warning" in attention
+    assert "1 warning" in attention
 
 
 def test_a_few_hours_are_not_called_a_day(tmp_path):
@@ -159,7 +159,7 @@ def test_hours_with_a_plan_and_then_a_roster_that_is_short(page, tmp_path):
     page.goto((tmp_path / "pack.html").as_uri())
     roster = plan.tables["shifts"].copy()
     days = roster.query("area == 'East' and shift == 'day'")["crews"]
-    assert downloaded(page, "#rota")[1] == ["East: day, 12 hours from 07:00", *map(str, days)]
+    assert downloaded(page, "#rota-1")[1] == ["East: day, 12 hours from 07:00", *map(str, days)]
 
     roster.loc[days.index[1], "crews"] = 1
     judged = hts.crews(demand, roster=roster, **options)
@@ -170,3 +170,13 @@ def test_hours_with_a_plan_and_then_a_roster_that_is_short(page, tmp_path):
     lacking = str(judged.tables["shortfalls"]["short"].sum())
     assert downloaded(page, "#shortfalls")[1][:3] == ["East", "Tue 18 Mar 2025 07:00 to 19:00", lacking]
     assert overflowing(page) == []
+
+
+def test_a_weekly_rota_is_shown_for_each_pool(tmp_path):
+    demand = calls()
+    plan = hts.crews(demand, job_minutes=75, pool="area", shifts=TWELVES, repeat_weekly=True, horizon="7d", **QUICK)
+    written({"forecast": hts.forecast(demand, horizon="7d", **QUICK), "crews": plan}, tmp_path)
+    source = (tmp_path / "pack.html").read_text(encoding="utf-8")
+    assert re.findall(r"<h3>The weekly rota: (\w+)", source) == ["East", "West"]
+    days = plan.tables["rota"].query("area == 'East' and shift == 'day'")["crews"]
+    assert "".join(f"<td>{crews}</td>" for crews in days) in source
