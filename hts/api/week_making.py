@@ -24,6 +24,7 @@ from hts.options.service import JOB_FILE, extracts_in, with_implied_hours
 from hts.output.folder import digest, folder_for, read_record
 from hts.output.service.folder import LATEST, WEEKS, Service, StoredWeek
 from hts.output.service.publishing import publish
+from hts.output.wording import without_offsets
 from hts.reading.joining.join import Joined, join_extracts
 
 _TABLES = (
@@ -53,8 +54,8 @@ def make_week(
     notes += own
     if later and not replay:
         notes.append(
-            f"Warning: the data end on {origin}, before those of {WEEKS}/{later[0].folder.name}. {LATEST}/ now holds "
-            "this earlier week. If an extract was taken away by mistake, put it back."
+            f"Warning: the data end on {without_offsets(origin)}, before those of {WEEKS}/{later[0].folder.name}. "
+            f"{LATEST}/ now holds this earlier week. If an extract was taken away by mistake, put it back."
         )
     if set(service.record().get("made_up", ())) & set(inputs["files"].values()):
         notes.insert(0, _MADE_UP)
@@ -75,7 +76,9 @@ def make_week(
     progress("Writing", 0, 1)
     kept = publish(service, record, {name: as_shown(run) for name, run in runs.items()}, latest)
     progress("Writing", 1, 1)
-    kept += [f"{LATEST}/ still holds the later week, {later[0].record['origin']}."] if not latest else []
+    kept += (
+        [f"{LATEST}/ still holds the later week, {without_offsets(later[0].record['origin'])}."] if not latest else []
+    )
     return next(each for each in service.weeks() if each.folder.name == record["name"]), kept
 
 
@@ -107,7 +110,7 @@ def _told(earlier: list[StoredWeek]) -> Collection[str]:
 def _forecasts(earlier: list[StoredWeek], notes: list[str]) -> Iterator[StoredForecast]:
     """As they were published. One that is damaged or edited is passed over, with a note."""
     for week in earlier:
-        folder, name = week.folder / "forecast", f"the forecast of {week.record['origin']}"
+        folder, name = week.folder / "forecast", f"the forecast of {without_offsets(week.record['origin'])}"
         try:
             written = read_record(folder)["files"]
             for each in filter(lambda each: each.startswith("forecasts") or each in _TABLES, written):

@@ -18,7 +18,7 @@ def compare(before: Before, after: After, out: Out) -> None:
     from hts.cli.terminal import results, show_notes, show_table
     from hts.output.figures.crew_changes import changes_by_pool
     from hts.output.folder import require_replaceable
-    from hts.output.wording import series_names
+    from hts.output.wording import frequency_of, series_names
 
     require_replaceable(out)
     result = hts.compare(before, after)
@@ -26,7 +26,8 @@ def compare(before: Before, after: After, out: Out) -> None:
 
     show_notes(result.notes)
     run = result._computed
-    console, (first, last), shown = results(), run.record["dates"], run.tables["changes_by_series.csv"].head(_MOST_ROWS)
+    first, last = map(frequency_of(run.record).say, run.record["dates"])
+    console, shown = results(), run.tables["changes_by_series.csv"].head(_MOST_ROWS)
     if crews := run.record.get("crew_changes"):
         pools = changes_by_pool(run).head(_MOST_ROWS)
         pools = pools.loc[:, pools.columns.str.contains("^Pool|hours after|^Change in|^On time")]

@@ -58,7 +58,7 @@ def under_scenario(scenario: Scenario, history: History, step: int, bottom: np.n
         if not history.signed and wanted.min() < -_LEAST_SHARE * sizes.max():
             raise InputError(
                 f"{rules['row'][rules['add'].idxmin()]}: this takes away more than is expected on "
-                f"{history.freq.write(history.future[step])}. Take away less, or use a percent of -100 to close it."
+                f"{history.freq.say(history.future[step])}. Take away less, or use a percent of -100 to close it."
             )
         move_paths(paths, wanted if history.signed else np.maximum(wanted, 0), history.signed)
     if history.counts:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hts.data.demand import long_frame
+from hts.data.frequency import Frequency
 from hts.errors import InputError
 from hts.execution.progress import Stopwatch
 from hts.jobs.crews.changes import crew_changes
@@ -71,7 +72,7 @@ def _shared_dates(before: StoredForecast, after: StoredForecast) -> pd.DatetimeI
         )
     if not len(dates := after.dates[after.dates.isin(before.dates)]):
         spans = [
-            f"{each.name} covers {each.freq.write(each.dates[0])} to {each.freq.write(each.dates[-1])}"
+            f"{each.name} covers {each.freq.say(each.dates[0])} to {each.freq.say(each.dates[-1])}"
             for each in (before, after)
         ]
         raise InputError(f"These forecasts share no date: {spans[0]}, and {spans[1]}. Use a longer --horizon.")
@@ -127,7 +128,8 @@ def _differences(before: StoredForecast, after: StoredForecast) -> pd.DataFrame:
     ]
     old, new = totals[0].align(totals[1], join="inner")
     if (revised := ~np.isclose(old, new, equal_nan=True)).any():
-        name = f"revised history, over {after.freq.count(int(revised.sum()))}"
+        kept_by = Frequency("day") if after.freq.hours else after.freq
+        name = f"revised history, over {kept_by.count(int(revised.sum()))}"
         rows.append(("data", name, f"{old[revised].sum():.10g}", f"{new[revised].sum():.10g}"))
     return pd.DataFrame(rows, columns=["kind", "name", "before", "after"], dtype=str)
 

@@ -114,7 +114,7 @@ def _hours_before(demand: Demand, request: CrewsRequest, standing: bool) -> tupl
         return demand.dates[:0], []
     future = Periods.of(freq.following(last, len(demand.dates)), freq)
     span = read_span(given, "--from", demand.options, future)
-    first = freq.write(future.dates[0])
+    first = freq.say(future.dates[0])
     if span.stop[0] <= future.first[0]:
         if standing or is_from_job(demand.job, "from_", given):
             return demand.dates[:0], [f"The job's from, {given}, has passed, so the plan starts at {first}."]

@@ -43,7 +43,7 @@ def read_scenarios(
     table.refuse(written_with_plus(table, "temperature"), fault)
     if context.weather is None:
         table.refuse(rules["temperature"].notna(), "a temperature needs --weather, to learn its effect from")
-    span = f"{demand.freq.write(dates[0])} to {demand.freq.write(dates[-1])}"
+    span = f"{demand.freq.say(dates[0])} to {demand.freq.say(dates[-1])}"
     if standing and not inside.any():
         return Scenarios((), tuple(table.sources.items()), tuple(outside_note(rules, span)))
     if not inside.any():
