@@ -112,7 +112,7 @@ def estimate_job_times(log: JobLog, demand: Demand, spread: float | None, window
     ledger.set_aside(minutes > longest, f"the job took over {longest:,.0f} minutes, so it seems never to have closed")
     if (kept := ledger.kept).sum() < _FEWEST_JOBS:
         raise InputError(
-            f"{table.name} has {kept.sum()} usable job times up to {demand.freq.write(demand.dates[window[-1]])}, and "
+            f"{table.name} has {kept.sum()} usable job times up to {demand.freq.say(demand.dates[window[-1]])}, and "
             f"{_FEWEST_JOBS} are needed. Check --job-columns, which takes the start before the end, and the filters; "
             "or give --job-minutes a number."
         )
