@@ -47,8 +47,12 @@ def _week(folder: Path) -> None:
 
 def _backtest(folder: Path) -> None:
     import hts
+    from hts.output.service.folder import Service
 
-    hts.backtest(hts.read(folder), progress=_progress).save(folder / BACKTEST)
+    result = hts.backtest(hts.read(folder), progress=_progress)
+    if Service(folder).is_made_up():
+        result.record["made_up"] = True
+    result.save(folder / BACKTEST)
 
 
 def _example(folder: Path) -> None:

@@ -15,6 +15,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from hts.app.changing import Readings
+from hts.app.child import BACKTEST
 from hts.app.fields import Choices, Field, fields, plainly
 from hts.app.services import Service, Services
 from hts.app.tasks import Tasks
@@ -57,11 +58,12 @@ class Visit:
         """`command` is the one that does from a terminal what the page does."""
         if "service" in self.request.path_params:
             service = self.service
+            out = ["--out", str(service.folder / BACKTEST)] * (command == "backtest")
             words = {
                 "service": service,
                 "task": self.tasks.running(service.folder),
                 "failure": self.tasks.failure(service.folder),
-                "command": command_line("hts", command or "week", str(service.folder)),
+                "command": command_line("hts", command or "week", str(service.folder), *out),
             } | words
         return render(template, status, **words)
 

@@ -49,7 +49,7 @@ def total_chart(demand: Demand) -> dict[str, Any]:
     total, per = pd.Series(np.where(known, np.nansum(demand.values, axis=0), np.nan), demand.dates), demand.freq.noun
     if demand.freq.hours and len(total) > _MOST_POINTS:
         total, per = total.groupby(demand.freq.first_days(demand.dates)).sum(min_count=1).iloc[1:-1], "day"
-    low, high = -_round_up(-total.min()), _round_up(total.max()) or 1
+    low, high = 0 - _round_up(-total.min()), _round_up(total.max()) or 1
     x, y = np.linspace(0, _WIDTH, len(total)), _HEIGHT * (high - total.to_numpy()) / (high - low)
     pen = np.where(np.r_[True, np.isnan(y[:-1])], "M", "L")
     path = "".join(f"{move}{across:.1f} {up:.1f}h0" for move, across, up in zip(pen, x, y, strict=True) if up == up)

@@ -62,8 +62,9 @@ KINDS = {
     "shifts": Kind(
         "shifts",
         "Shifts",
-        "The shifts that you work. A crew plan finds the cheapest mix of them.",
-        {**_SHIFT, "cost": "", "weekdays": "Mon-Fri"},
+        "The shifts that you work. A crew plan finds the cheapest mix of them. Leave the weekdays blank for every day, "
+        "or give them as Mon-Fri.",
+        {**_SHIFT, "cost": "", "weekdays": ""},
     ),
     "rota": Kind(
         "roster",

@@ -49,6 +49,7 @@ def show(visit: Visit, mistake: str = "") -> Response:
         "data",
         command="check",
         mistake=mistake,
+        made_up=service.is_made_up(),
         rows=rows,
         refused=bool(reading.refusal),
         asked=[(each, visit.fields(each.options, columns)) for each in preview.questions(reading)],

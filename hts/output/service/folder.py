@@ -112,6 +112,11 @@ class Service:
             "files": {self._relative(path): _digest_of_input(path) for path in files if _is_data(path)},
         }
 
+    def is_made_up(self, inputs: Mapping[str, Any] | None = None) -> bool:
+        """Whether it still holds any of the demo's extracts."""
+        made_up = set(self.record().get("made_up", ()))
+        return bool(made_up and made_up & set((inputs or self.inputs({}))["files"].values()))
+
     def up_to_date(self, inputs: dict[str, Any], replay: bool) -> StoredWeek | None:
         """The week that these `inputs` made, if running it again would add nothing."""
         weeks = self.weeks()
