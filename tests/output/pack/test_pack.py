@@ -172,7 +172,7 @@ def test_hours_with_a_plan_and_then_a_roster_that_is_short(page, tmp_path):
     assert overflowing(page) == []
 
 
-def test_a_weekly_rota_is_shown_for_each_pool(tmp_path):
+def test_a_weekly_rota_is_shown_for_each_pool(page, tmp_path):
     demand = calls()
     plan = hts.crews(demand, job_minutes=75, pool="area", shifts=TWELVES, repeat_weekly=True, horizon="7d", **QUICK)
     written({"forecast": hts.forecast(demand, horizon="7d", **QUICK), "crews": plan}, tmp_path)
@@ -180,3 +180,5 @@ def test_a_weekly_rota_is_shown_for_each_pool(tmp_path):
     assert re.findall(r"<h3>The weekly rota: (\w+)", source) == ["East", "West"]
     days = plan.tables["rota"].query("area == 'East' and shift == 'day'")["crews"]
     assert "".join(f"<td>{crews}</td>" for crews in days) in source
+    page.goto((tmp_path / "pack.html").as_uri())
+    assert overflowing(page) == []
