@@ -107,6 +107,11 @@ def choose_date(table: Table, options: ReadOptions, structure: tuple[str, ...]) 
         )
     if options.count_rows and (options.running_totals or options.values_per):
         raise InputError("--running-totals and --values-per are for columns of counts, and rows are being counted.")
+    if options.value and not table.find(options.value):
+        question = _which_counts(_numeric(table, table.columns), options, logged=False)
+        raise InputError(
+            f"{table.name}: {unknown_name('column', options.value, table.columns[:60])}", question=question
+        )
     named = {*map(table.find, structure), table.require(options.value) if options.value else None}
     date = _date_columns(table, options, [name for name in table.columns if name not in named])
     if options.freq in HOURS and not ends_in_time(table, date, options):
@@ -218,7 +223,13 @@ def _which_date(what: str, choices: dict[str, str]) -> Question:
 
 def _date_columns(table: Table, options: ReadOptions, free: list[str]) -> list[str]:
     if (given := options.date) is not None:
-        return [table.require(name.strip()) for name in ([given] if table.find(given) else given.split(","))]
+        names = [name.strip() for name in ([given] if table.find(given) else given.split(","))]
+        if absent := [name for name in names if not table.find(name)]:
+            question = _which_date("date", {name: name for name in free if _holds_dates(table.sample(name))})
+            raise InputError(
+                f"{table.name}: {unknown_name('column', absent[0], table.columns[:60])}", question=question
+            )
+        return list(map(table.require, names))
     written: list[str] = []
     numeric: list[str] = []
     numbered: list[str] = []

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from hts.errors import InputError
+from hts.questions import Question
 from hts.reading.files.cells import BLANKS, SUPPRESSED, fold, is_number
 from hts.reading.files.date_forms import read_date
 from hts.reading.files.formula_guard import unguard
@@ -15,6 +16,7 @@ from hts.reading.files.months import month_number
 HEAD_ROWS = 200
 _LONGEST_STEP = {4: 1, 5: 92, 6: 100, 8: 9000}
 """Between headings of so many digits: years, serial dates, and months or days such as 202412 and 20241231."""
+_MEASURE = re.compile(r"[-+]?[\d.,]+ ?%|\d+:\d\d:(?!00)\d\d")
 Row = Sequence[str]
 
 
@@ -156,7 +158,8 @@ def _likeliest_row(name: str, rows: Sequence[Row]) -> int:
             ]
             if not above:
                 raise InputError(
-                    f"{name} seems to have no header row. Add one that names the columns, or pass --header-row."
+                    f"{name} seems to have no header row. Add one that names the columns, or pass --header-row.",
+                    question=Question(f"Which row of {name} names the columns?", option="header_row"),
                 )
             return max(
                 above,
@@ -164,6 +167,7 @@ def _likeliest_row(name: str, rows: Sequence[Row]) -> int:
                     min(sum(map(bool, rows[each])), width),
                     kinds[each].count("text") > 0,
                     _wordy(kinds[each]),
+                    -_written_alike(rows[each], rows[index]),
                     each,
                 ),
             )
@@ -175,6 +179,14 @@ def _stamped_alike(row: Row, data: Row) -> bool:
     shapes = ([re.sub(r"\d+", "0", cell) for cell in each] for each in (row, data))
     cells = zip(row, *shapes, strict=False)
     return any(own == other and len(re.findall(r"\d", cell)) >= 6 for cell, own, other in cells)
+
+
+def _written_alike(row: Row, data: Row) -> int:
+    """The cells that show `row` to be data too: a percentage or a length, or a figure with a unit above another."""
+    return sum(
+        bool(_MEASURE.fullmatch(pair[0])) or all(re.match(r"\W?\d", cell) and _kind(cell) == "text" for cell in pair)
+        for pair in zip(row, data, strict=False)
+    )
 
 
 def _wordy(kinds: list[str]) -> bool:

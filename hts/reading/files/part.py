@@ -29,8 +29,8 @@ class Part:
     """Under a header of several rows, each column's labels from the top down."""
     periods: Mapping[str, Any] = field(default_factory=dict)
     """For a column of pandas periods, whose cells are their starts, their frequency."""
-    percentages: Mapping[str, Sequence[int]] | None = field(default_factory=dict)
-    """For each column, the `rows` in which a workbook shows a percentage. None if it may, but that cannot be seen."""
+    percentages: Mapping[str, Sequence[int]] | None = None
+    """For each column of a workbook, the `rows` in which it is seen to show a percentage."""
     folders: Sequence[str] = ()
     """The columns that come from the names of the folders that it lies in."""
     batches: Callable[[], Iterator[list[pa.ChunkedArray]]] | None = None

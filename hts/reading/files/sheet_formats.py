@@ -16,19 +16,19 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 class Formats(NamedTuple):
     broken: list[str]
     """Such as `B6 (#REF!)`. Calamine gives errors, and formulas never calculated, as blanks."""
-    percentages: set[tuple[int, int]] | None
-    """Their rows and columns, from 0. None for the old binary format, which cannot be looked into."""
+    percentages: set[tuple[int, int]]
+    """Their rows and columns, from 0. The old binary format cannot be looked into."""
 
 
 def read_formats(data: bytes, sheet: int) -> Formats:
     if not data.startswith(b"PK"):
-        return Formats([], None)
+        return Formats([], set())
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.namelist()
         if "content.xml" in members:
             return Formats([], _open_document_percentages(archive.read("content.xml"), sheet))
         if "xl/workbook.xml" not in members:
-            return Formats([], None)
+            return Formats([], set())
         entry = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")[sheet]
         link = next(value for key, value in entry.items() if key.endswith("}id"))
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))

@@ -65,7 +65,7 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
         return pa.chunked_array([[row[used[position]] for row in body]], pa.string())
 
     shown: dict[str, list[int]] = {}
-    for row, column in percentages or ():
+    for row, column in percentages:
         if column < len(header.names):
             shown.setdefault(header.names[column], []).append(row + 1)
     first = header.row + 2
@@ -77,7 +77,7 @@ def read_workbook(name: str, digest: str, data: bytes, sheet: str | None, header
         cells,
         notes=notes,
         tiers=header.tiers,
-        percentages=None if percentages is None else shown,
+        percentages=shown,
     )
 
 

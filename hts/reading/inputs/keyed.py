@@ -10,6 +10,7 @@ import pandas as pd
 from hts.errors import InputError
 from hts.reading.files.cells import fold, plain_name, words
 from hts.reading.files.date_forms import read_date
+from hts.reading.values.labels import find_slips
 from hts.reading.values.table import Table, read_table
 from hts.structure import ALL, MISSING, Hierarchy
 
@@ -58,6 +59,19 @@ def _seems_meant_as(table: Table, column: str, field: str, hierarchy: Hierarchy 
         return bool(rest) and rest <= {field, *_OTHER_NAMES[field].split()} and any(map(read_date, cells))
     alike = meant in said or (len(name) > 2 and meant.startswith(name)) or (field == "percent" and "%" in name)
     return alike and any(re.match(r"\W?\d", cell) for cell in cells)
+
+
+def read_names(table: Table, column: str) -> np.ndarray:
+    """Of the planner's own making, such as scenarios'. One that looks like a slip, or a sum, gets a warning."""
+    names = table.labels(column)
+    for slip, meant in list(find_slips(names).items())[:1]:
+        table.notes.append(f"Warning: {table.name} has '{slip}' beside '{meant}'. If they are one, spell them alike.")
+    if len(names) > 1 and re.fullmatch(r"(?:grand )?totals?|sum", fold(names[-1])) and (names == names[-1]).sum() == 1:
+        table.notes.append(
+            f"Warning: {table.place(len(names) - 1)} is read as a {column} named '{names[-1]}'. If it only sums the "
+            "rows above, remove it."
+        )
+    return np.asarray(names, object)
 
 
 def keys_of(table: Table, columns: tuple[str, ...]) -> pd.DataFrame:

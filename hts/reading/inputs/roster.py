@@ -14,7 +14,7 @@ from hts.errors import InputError, OutOfDate
 from hts.reading.demand.melting import melted
 from hts.reading.files.cells import TOTAL_LIKE, fold
 from hts.reading.files.layout import period_of_heading
-from hts.reading.inputs.keyed import check_other_columns, required_column, series_of
+from hts.reading.inputs.keyed import check_other_columns, read_names, required_column, series_of
 from hts.reading.inputs.shifts import (
     LONGEST_HOURS,
     days_named,
@@ -132,7 +132,7 @@ def _timed(table: Table, row: np.ndarray, days: pd.DatetimeIndex, shifts: Shifts
         if named and not table.find("start"):
             raise InputError(f"{table.name} has no column start. Add start and hours, or give them in --shifts.")
         start, length = read_starts(table)[row], read_lengths(table)[row]
-        names = np.asarray(table.labels(named))[row] if named else np.array([clock(each) for each in start])
+        names = read_names(table, named)[row] if named else np.array([clock(each) for each in start])
     begin = days + pd.to_timedelta(start, unit="min")
     return pd.DataFrame({"shift": names, "begin": begin, "end": begin + pd.to_timedelta(length, unit="min")})
 

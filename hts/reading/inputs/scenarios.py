@@ -10,7 +10,7 @@ from hts.data.demand import Demand
 from hts.data.scenarios import Scenario, Scenarios
 from hts.data.spans import Periods
 from hts.errors import InputError
-from hts.reading.inputs.keyed import required_column
+from hts.reading.inputs.keyed import read_names, required_column
 from hts.reading.inputs.rules import LARGEST, by_step, outside_note, read_rules, written_with_plus
 from hts.reading.values.table import read_table
 from hts.structure import MISSING
@@ -29,7 +29,7 @@ def read_scenarios(
     if source is None or not len(table := read_table(source, "scenario", demand.options, empty=True)):
         return Scenarios()
     table.find_keys(demand.hierarchy.columns, "scenario", "date", "end", *_CHANGES, "job_minutes")
-    names = np.asarray(table.labels(required_column(table, "scenario")), object)
+    names = read_names(table, required_column(table, "scenario"))
     if (count := len(set(names))) > _MOST_SCENARIOS:
         raise InputError(f"{table.name} has {count:,} scenarios, over the limit of {_MOST_SCENARIOS:,}. Split it.")
     rules = read_rules(table, demand.hierarchy, Periods.of(dates, demand.freq), (*_CHANGES, "job_minutes"), "scenario")

@@ -36,9 +36,9 @@ def read_percents(table: Table, column: str) -> np.ndarray:
     values, marked = _without(table, column, _bare_percentage)
     shown = shown_as_percent(table, column) & ~marked
     if len(small := np.flatnonzero((np.abs(values) < 1) & (values != 0) & ~marked & ~shown)):
-        given, unseen = values[small[0]], any(part.percentages is None for part in table.parts)
+        given, workbook = values[small[0]], any(part.percentages is not None for part in table.parts)
         note = f"{table.place(int(small[0]))}: {given:g} is read as {given:g}%, and not as {given:.0%}."
-        table.notes.append(f"Warning: {note} If the cell shows a % sign, save the file as xlsx." if unseen else note)
+        table.notes.append(f"Warning: {note} Type it with its % sign, in an xlsx file." if workbook else note)
     return np.where(shown, (100 * values).round(10), values)
 
 

@@ -21,7 +21,7 @@ from hts.reading.files.notes import guess
 from hts.reading.values.clock import in_zone
 from hts.reading.values.time_forms import DAY, read_time
 
-_STAMP = rf"^\s*(?P<day>.*?)(?:{TIME})?\s*$"
+_STAMP = rf"(?s)^\s*(?P<day>.*?)(?:{TIME})?\s*$"
 _UTC = re.compile(r"(?:etc/)?(?:z|utc|uct|gmt[-+]?0?|greenwich|universal|zulu)|(?:utc)?[-+]00(?::?00)?", re.IGNORECASE)
 _NEEDS_ZONE = "the times are in UTC, which may not be the service's day. Pass --timezone, such as Europe/London or UTC"
 _WHICH_ZONE = Question("The times are in UTC. Which time zone is the service in?", option="timezone")
@@ -176,6 +176,7 @@ def _written_days(column: pa.ChunkedArray, dialect: DialectOptions) -> Days:
             raise fault(
                 code,
                 "is not a date. Correct it, leave it blank, name another column with --date, or pass --date-format",
+                Question(f"{texts[code][:40]} is not read as a date. What form do the dates have?", (), "date_format"),
             )
     grains = [reading.grain if reading else None for reading in readings]
     grain = max(sorted(set(filter(None, grains))), key=grains.count, default="day")

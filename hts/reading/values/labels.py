@@ -74,11 +74,11 @@ def _digits(label: str) -> list[str]:
     return re.findall(r"\d+", label)
 
 
-def slip_warnings(column: str, labels: pd.Categorical, weights: np.ndarray | None, options: ReadOptions) -> list[str]:
-    """Of labels that differ from a commoner one only in punctuation or accents, or rare ones by a single letter."""
+def find_slips(labels: pd.Categorical, weights: np.ndarray | None = None) -> dict[str, str]:
+    """Labels that differ from a commoner one only in punctuation or accents, or rare ones by a letter; and that one."""
     rows = dict(zip(labels.categories, np.bincount(labels.codes, weights, len(labels.categories)), strict=True))
-    if len(rows) > _MOST_COMPARED or "similar-labels" in options.accept:
-        return []
+    if len(rows) > _MOST_COMPARED:
+        return {}
     alike: dict[str, str] = {}
     near: dict[str, str] = {}
     slips = {}
@@ -91,7 +91,11 @@ def slip_warnings(column: str, labels: pd.Categorical, weights: np.ndarray | Non
             for commoner in [near.setdefault(each, label) for each in _less_one_letter(plain)]:
                 if rows[label] <= _RARE * rows[commoner]:
                     slips[label] = commoner
-    if not slips:
+    return slips
+
+
+def slip_warnings(column: str, labels: pd.Categorical, weights: np.ndarray | None, options: ReadOptions) -> list[str]:
+    if "similar-labels" in options.accept or not (slips := find_slips(labels, weights)):
         return []
     named = list(slips.items())[:_MOST_NAMED]
     listed = ", ".join(f"'{slip}' beside '{meant}'" for slip, meant in named)

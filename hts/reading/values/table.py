@@ -285,8 +285,10 @@ def read_table(source: Any, what: str, dialect: DialectOptions | None = None, *,
     try:
         parts, notes = open_parts([source], what, dialect)
     except InputError as error:
-        if error.question and any("sheet" in answer.options for answer in error.question.answers):
-            error.question = None  # That option is the demand's alone.
+        if error.question and (
+            error.question.option == "header_row" or any("sheet" in each.options for each in error.question.answers)
+        ):
+            error.question = None  # Those options are the demand's alone.
         raise
     table = Table(parts, dialect, notes) if empty else Table.of((parts, notes), dialect)
     table.parts = [_without_empty_rows(part) for part in table.parts]

@@ -35,6 +35,8 @@ CASES = {
     ),
     "counts": (daily("Ash,Elm", "1,20", "2,30"), {}, "Where are the counts", [53, 3, 50, 2]),
     "counts by key": (daily("sex,Ash,Elm", "F,1,20", "M,2,30"), {"structure": "sex"}, "Where are", [53, 3, 50, 2]),
+    "renamed counts": (daily("calls", 1, 2), {"value": "jobs"}, "Where are the counts", [3]),
+    "renamed date": (daily("calls", 1, 2), {"date": "when"}, "the date", [3]),
     "no counts": (daily("site", "Ash", "Elm"), {}, "Where are the counts", [2]),
     "absent key": (daily("Ash,Elm", "1,20", "2,30"), {"structure": "site"}, "column of its own", [53]),
     "suppressed": (daily("n", "<5", "9"), {}, "hidden, as <5", [11, 9]),
@@ -78,6 +80,16 @@ def test_each_answer_reads_the_file(tmp_path, data, options, words, totals):
     assert words in question.text
     assert "--" not in question.text + "".join(answer.label for answer in question.answers)
     assert [np.nansum(answered(path, at, **options).values) for at in range(len(totals))] == pytest.approx(totals)
+
+
+def test_a_timestamp_with_a_second_line_is_refused(read):
+    with pytest.raises(hts.InputError, match=r"row 2, column 'time'"):
+        read(
+            'time,site\n"2024-01-01 9:30 AM\nlate",A\n2024-01-02 8:10 AM,A\n',
+            count_rows=True,
+            date="time",
+            header_row=1,
+        )
 
 
 def test_only_the_user_knows_the_zone(tmp_path):

@@ -7,8 +7,10 @@ import pytest
 import hts
 from hts.data.spans import Periods
 from hts.options.reading import DialectOptions
+from hts.reading.inputs.keyed import read_names
 from hts.reading.inputs.overrides import read_overrides
 from hts.reading.inputs.shifts import read_shifts
+from hts.reading.values.table import read_table
 from tests.reading.samples import DAYS, sites
 
 DEMAND = hts.read(sites(Ash=5, Elm=7), structure="site")
@@ -50,6 +52,10 @@ def test_a_cell_that_shows_ten_per_cent(tmp_path):
     book.active["B2"].number_format = "0%"
     book.save(path := tmp_path / "overrides.xlsx")
     assert rules(path).rules["percent"].tolist() == [10]
+    book.active["B2"].number_format = "General"
+    book.save(path)
+    assert "Warning: overrides.xlsx, row 2: 0.1 is read as 0.1%" in rules(path).notes[-1]
+    book.active["B2"].number_format = "0%"
     book.active["B1"] = "value"
     book.save(path)
     with pytest.raises(hts.InputError, match="shown as a percentage"):
@@ -60,3 +66,15 @@ def test_shifts_with_a_currency_a_length_and_a_start_at_24_00():
     row = {"shift": "Night", "start": "24:00", "hours": "7:30", "cost": "£1,200", "Cost centre": 4410}
     shifts = read_shifts(pd.DataFrame([row]), DialectOptions())
     assert (shifts.start[0], shifts.length[0], shifts.cost[0]) == (0, 450, 1200)
+
+
+@pytest.mark.parametrize(("last", "words"), [("fair.", "'fair.' beside 'fair'"), ("Total", "only sums the rows above")])
+def test_a_name_that_looks_like_a_slip_or_a_sum(last, words):
+    read_names(table := read_table(pd.DataFrame({"scenario": ["fair", last]}), "scenario"), "scenario")
+    assert words in table.notes[0]
+
+
+def test_a_faulty_first_row_is_not_taken_for_the_header(tmp_path):
+    (path := tmp_path / "shifts.csv").write_text("shift,start,hours\nEarly,07:00,about 7\nLate,15:00,8\n")
+    with pytest.raises(hts.InputError, match="row 2, column 'hours'"):
+        read_shifts(path, DialectOptions())

@@ -12,7 +12,7 @@ from hts.reading.demand.breakdowns import combined, is_figure
 from hts.reading.demand.columns import counted_from, describes_a_row, names_counts
 from hts.reading.demand.repeats import ID_WORDS, fingerprints
 from hts.reading.demand.rows.sample import Sample
-from hts.reading.files.cells import is_empty, whole, words
+from hts.reading.files.cells import is_empty, is_number, whole, words
 from hts.reading.files.notes import accepting, doubt, flags
 from hts.reading.values.time_forms import HOUR
 
@@ -35,7 +35,9 @@ def repeated_identifier(sample: Sample, columns: list[str]) -> Repeated | None:
         named = bool(
             said & (ID_WORDS | {"num", "nr", "nbr"}) or words(name)[-1:] in ([each] for each in _INCIDENT_WORDS)
         )
-        codelike = all(whole(text).isdecimal() or not is_figure(text) for text in texts[:50])
+        codelike = all(
+            whole(text).isdecimal() or (named and is_number(text)) or not is_figure(text) for text in texts[:50]
+        )
         if (
             codelike
             and len(set(texts)) > 0.1 * len(texts)

@@ -15,6 +15,7 @@ FORMS = {
     "each vehicle's own time": VEHICLES.assign(
         Received=VEHICLES["Received"] + pd.to_timedelta(VEHICLES.index % 50, "s")
     ),
+    "formatted as a number": VEHICLES.assign(**{"Incident No": VEHICLES["Incident No"].map("{:,}".format)}),
     "another language": VEHICLES.rename(columns={"Incident No": "Einsatz"}).assign(
         Einsatz=lambda rows: "E" + rows["Einsatz"].astype(str)
     ),
