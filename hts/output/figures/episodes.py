@@ -47,7 +47,7 @@ def episodes(run: Run) -> pd.DataFrame:
     rows = []
     for episode in _grouped(_alarms(run, labels, dates), labels):
         named, last = episode.series, episode.alarms[-1]
-        periods = slice(min(each.start for each in episode.alarms), last.period + 1)
+        periods = slice(episode.alarms[0].start, last.period + 1)
         sums = (values[named, periods].sum(where=known[named, periods]) for values in (observed, expected))
         others = dict.fromkeys(names[each.series] for each in episode.alarms if each.series != named)
         when = dates[periods.start], dates[last.period]
