@@ -7,6 +7,7 @@ from hts.api.stored import Stored, stored_forecast
 from hts.jobs.compare import run_compare
 from hts.jobs.crews.changes import COMPARED
 from hts.jobs.key_names import as_shown
+from hts.output.wording import without_offsets
 
 _TABLES = ("report/history.parquet", *COMPARED)
 
@@ -26,7 +27,7 @@ class Comparison(Result):
 
     def __repr__(self) -> str:
         first, last = self.record["dates"]
-        return f"<Comparison: {self.record['data']['series']:,} series from {first} to {last}>"
+        return without_offsets(f"<Comparison: {self.record['data']['series']:,} series from {first} to {last}>")
 
 
 def compare(before: Stored, after: Stored) -> Comparison:

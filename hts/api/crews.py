@@ -9,6 +9,7 @@ from hts.data.demand import Demand
 from hts.execution.progress import Progress, no_progress
 from hts.jobs.crews.job import run_crews
 from hts.options.requests import CrewsRequest
+from hts.output.wording import without_offsets
 
 
 class Crews(Forecast):
@@ -30,7 +31,9 @@ class Crews(Forecast):
 
     def __repr__(self) -> str:
         data, settings = self.record["data"], self.record["settings"]
-        return f"<Crews: {len(self.pools):,} pools, horizon {settings['horizon']}, after {data['end']}>"
+        return without_offsets(
+            f"<Crews: {len(self.pools):,} pools, horizon {settings['horizon']}, after {data['end']}>"
+        )
 
 
 class _Call(CrewsRequest, kw_only=False):

@@ -13,6 +13,7 @@ from hts.jobs.monitor.job import run_monitor, weekday_shares
 from hts.monitoring.availability import sickness
 from hts.options.declare import Source
 from hts.options.requests import MonitorRequest
+from hts.output.wording import without_offsets
 from hts.reading.inputs.context import read_context
 
 
@@ -21,7 +22,9 @@ class Monitoring(Result):
 
     def __repr__(self) -> str:
         watched = self.record["monitor"]
-        return f"<Monitoring: {len(self.alarms):,} alarms from {watched['first']} to {watched['last']}>"
+        return without_offsets(
+            f"<Monitoring: {len(self.alarms):,} alarms from {watched['first']} to {watched['last']}>"
+        )
 
 
 class _Call(MonitorRequest, kw_only=False):

@@ -10,6 +10,7 @@ from hts.api.result import Result, RunTable
 from hts.jobs.reconcile.job import run_reconcile
 from hts.options.declare import Source
 from hts.options.requests import ReconcileRequest
+from hts.output.wording import without_offsets
 
 
 class Reconciled(Result):
@@ -22,7 +23,9 @@ class Reconciled(Result):
 
     def __repr__(self) -> str:
         data, method = self.record["data"], self.record["settings"]["reconcile"][0]
-        return f"<Reconciled: {data['series']:,} series from {data['start']} to {data['end']}, by {method}>"
+        return without_offsets(
+            f"<Reconciled: {data['series']:,} series from {data['start']} to {data['end']}, by {method}>"
+        )
 
 
 class _Call(ReconcileRequest, kw_only=False):

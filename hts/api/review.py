@@ -15,6 +15,7 @@ from hts.jobs.key_names import as_shown
 from hts.jobs.review.job import run_review
 from hts.options.reading import ReadOptions
 from hts.output.folder import RECORD, read_record
+from hts.output.wording import without_offsets
 
 _TABLES = ("paths.parquet", "report/totals_week.parquet", "report/totals_horizon.parquet", TRAINING)
 _COUNTING = ("value", "count_rows", "wide")
@@ -30,7 +31,9 @@ class Review(Scored):
 
     def __repr__(self) -> str:
         data, runs = self.record["data"], len(self.record["origins"])
-        return f"<Review: {runs:,} forecast{'s' * (runs > 1)} of {data['series']:,} series, to {data['end']}>"
+        return without_offsets(
+            f"<Review: {runs:,} forecast{'s' * (runs > 1)} of {data['series']:,} series, to {data['end']}>"
+        )
 
 
 def review(runs: Stored | Iterable[Stored], demand: Demand) -> Review:

@@ -14,6 +14,7 @@ from hts.options.service import JOB_FILE
 from hts.output.service.folder import Service, StoredWeek
 from hts.output.service.lock import locked
 from hts.output.service.publishing import tidy
+from hts.output.wording import without_offsets
 
 if TYPE_CHECKING:
     from hts.api.compare import Comparison
@@ -61,7 +62,7 @@ class Week:
         return load(self.folder / name) if name in self.record["runs"] else None
 
     def __repr__(self) -> str:
-        return f"<Week: {', '.join(self.record['runs'])}, after {self.origin}>"
+        return without_offsets(f"<Week: {', '.join(self.record['runs'])}, after {self.origin}>")
 
 
 def week(folder: str | Path, *, until: str | dt.date | None = None, progress: Progress = no_progress) -> Week:
