@@ -24,6 +24,7 @@ from hts.monitoring.classic import detect
 from hts.monitoring.falls import fall_signal
 from hts.monitoring.signal import Signal
 from hts.monitoring.surprise import Pace
+from hts.options.job import is_from_job
 from hts.options.monitoring import MonitorOptions
 from hts.options.requests import MonitorRequest
 from hts.reading.inputs.context import read_context
@@ -166,10 +167,14 @@ def _first_period(demand: Demand, options: MonitorOptions) -> int:
         raise InputError(
             f"Monitoring needs more than {demand.freq.count(earliest)} of history, not {len(dates)}. Give more."
         )
+    usual = max(earliest, len(dates) - (round(14 / freq.days) if freq.hours else 91 if freq.name == "day" else 26))
     if options.from_ is None:
-        return max(earliest, len(dates) - (round(14 / freq.days) if freq.hours else 91 if freq.name == "day" else 26))
+        return usual
     periods = Periods.of(dates, freq)
     first = int(periods.touched(read_span(options.from_, "--from", demand.options, periods))[0][0])
+    # In a job file, a date that is still to come starts a crew plan.
+    if first == len(dates) and freq.hours and is_from_job(demand.job, "from_", options.from_):
+        return usual
     if not earliest <= first < len(dates):
         raise InputError(
             f"--from {options.from_} must lie between {freq.say(dates[earliest])}, when there is history enough, "
