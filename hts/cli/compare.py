@@ -18,7 +18,7 @@ def compare(before: Before, after: After, out: Out) -> None:
     from hts.cli.terminal import results, show_notes, show_table
     from hts.output.figures.crew_changes import changes_by_pool
     from hts.output.folder import require_replaceable
-    from hts.output.wording import frequency_of, series_names
+    from hts.output.wording import frequency_of, series_names, span
 
     require_replaceable(out)
     result = hts.compare(before, after)
@@ -31,7 +31,7 @@ def compare(before: Before, after: After, out: Out) -> None:
     if crews := run.record.get("crew_changes"):
         pools = changes_by_pool(run).head(_MOST_ROWS)
         pools = pools.loc[:, pools.columns.str.contains("^Pool|hours after|^Change in|^On time")]
-        console.print(f"The {crews['unit'][1]}, from {crews['dates'][0]} to {crews['dates'][1]}:\n")
+        console.print(f"The {crews['unit'][1]}, {span(crews['dates'][0], crews['dates'][1], frequency_of(run.record))}:\n")
         show_table([name.lower() for name in pools], pools.itertuples(index=False))
         console.print(f"\nEach hour is in {out / 'crew_changes.csv'}.\n", soft_wrap=True)
     console.print(f"The largest changes{' in demand' * bool(crews)}, in all from {first} to {last}:\n")

@@ -37,7 +37,7 @@ def imply_hours(config: str | None, options: dict[str, Any]) -> None:
 def finish_crews(result: "Crews", out: Path) -> None:
     from hts.cli.terminal import results, show_notes, show_table
     from hts.output.crew_wording import scenario_rows, target_sentence
-    from hts.output.figures.workforce import next_hours_table, year_tables
+    from hts.output.figures.workforce import next_hours_table, whole_workforce
     from hts.output.wording import figure, percent, series_names
 
     out = result.save(out)
@@ -73,11 +73,9 @@ def finish_crews(result: "Crews", out: Path) -> None:
         console.print(
             f"\nAnother {NEXT_HOURS} hours a week would put {gain} more jobs on time in each, most in {best}."
         )
-    for dates, table in year_tables(run).items():
-        whole = table.iloc[0]
-        cost = f", and cost {figure(whole['Cost'])}" if "Cost" in whole else ""
-        staff = f"{figure(whole['Whole-time staff'])} whole-time staff ({whole['Whole-time staff, low to high']})"
-        console.print(f"For {dates}, they take {staff}{cost}.")
+    staff = whole_workforce(run)
+    cost = "" if staff["cost"] is None else f", and the shifts cost {figure(staff['cost'])}"
+    console.print(f"That takes {figure(staff['wte'])} whole-time staff on average{cost}.")
     if what_ifs := scenario_rows(run.tables):
         console.print()
         rows = [(row["name"], row["hours"], row["more"], percent(row["on_time"])) for row in what_ifs]

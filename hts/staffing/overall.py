@@ -100,14 +100,15 @@ def cheapest_overall(planner: Planner) -> tuple[Planner, np.ndarray, Service, fl
     return planner, found.crews, service, found.gap(programme, aim)
 
 
-def needed_within(planner: Planner, on_duty: Duty, service: Service) -> np.ndarray:
-    """(hours,) whole crews that are on duty, less those that the target can spare."""
-    whole = on_duty.whole
-    programme = replace(planner.hourly(), least=np.minimum(planner.least, whole)).programme()
-    formula = planner.pool.late_jobs(on_duty.crews, planner.bias).sum(axis=1) @ on_duty.widths
-    allowed = formula + planner.allowed - planner.pool.late_in(service)
-    allowed = np.maximum(allowed, programme.late_jobs(whole) * (1 + 1e-9) + 1e-12)
-    return fitted(programme, allowed, Solution(whole, 1 / planner.allowed)).crews
+def needed_near(planner: Planner, on_duty: Duty, service: Service) -> np.ndarray:
+    """(hours,) the whole crews on duty, with the fewest more that meet the target, and less any that it can spare."""
+    pool, programme, crews = planner.pool, planner.hourly().programme(), np.maximum(on_duty.whole, planner.least)
+    late, formula = pool.late_in(service), pool.late_jobs(on_duty.crews, planner.bias).sum(axis=1) @ on_duty.widths
+    # The formula is scaled to what these crews were found to deliver, unless too few jobs were late to tell.
+    allowed = planner.allowed * np.where(2 * late > planner.allowed, (formula + 1e-9) / (late + 1e-9), 1)
+    met = late <= planner.allowed
+    allowed = np.where(met, np.maximum(allowed, programme.late_jobs(crews) * (1 + 1e-9)), allowed)
+    return fitted(programme, allowed, Solution(crews, 1 / planner.allowed)).crews
 
 
 def frontier(planner: Planner, service: Service) -> tuple[np.ndarray, np.ndarray]:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from hts.execution.executor import Executor, gather
@@ -15,7 +14,7 @@ from hts.jobs.crews.rota import Rota
 from hts.jobs.crews.workloads import Workloads
 from hts.staffing.choices import to_roster
 from hts.staffing.duty import Duty
-from hts.staffing.overall import cheapest_overall, frontier, needed_within
+from hts.staffing.overall import cheapest_overall, frontier, needed_near
 
 
 def plan_pools(
@@ -67,6 +66,6 @@ def _overall(setting: Setting, rota: Rota | None) -> PoolPlan:
     elif rota is not None:
         on_duty = setting.on_duty(rota)
         service = planner.judge(on_duty)
-    if setting.menu is not None or (rota is not None and (pool.late_in(service) <= planner.allowed).all()):
-        needed = np.maximum(needed_within(planner, on_duty, service), planner.least)
+    if rota is not None:
+        needed = needed_near(planner, on_duty, service)
     return PoolPlan(pool.load, needed, rota, on_duty, service, trade_off, peaks)

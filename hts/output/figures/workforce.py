@@ -39,6 +39,14 @@ def month_table(run: Run) -> pd.DataFrame:
     return table
 
 
+def whole_workforce(run: Run) -> dict[str, float | None]:
+    """The mean `wte` over the plan, and any `cost` and `gap`."""
+    months = month_table(run)
+    wte = float(np.average(months[_STAFF["wte"]], weights=months["Days"]))
+    gap = wte - months[_STAFF["in_post"]].iloc[0] if _STAFF["in_post"] in months else None
+    return {"wte": wte, "cost": months["Cost"].sum() if "Cost" in months else None, "gap": gap}
+
+
 def rota_grid(run: Run) -> pd.DataFrame:
     """The weekly pattern as a planner keeps it: the pool's keys, `shift`, `start`, `hours`, and the weekdays across."""
     rota = run.tables["rota.csv"]

@@ -17,6 +17,7 @@ from hts.output.figures.workforce import (
     month_table,
     next_hours_table,
     rota_tables,
+    whole_workforce,
     worst_hours,
     year_tables,
 )
@@ -98,10 +99,8 @@ def crews_section(run: Run) -> Section:
 
 def _staff(run: Run) -> dict[str, Any]:
     months, years = month_table(run), {name: rows.head(_MOST_POOLS) for name, rows in year_tables(run).items()}
-    wte = np.average(months["Whole-time staff"], weights=months["Days"])
-    whole = {"wte": wte, "cost": months["Cost"].sum() if "Cost" in months else None}
-    whole["gap"] = wte - months["In post"].iloc[0] if "In post" in months else None
-    return whole | {"months": months, "years": years, "first_month": MONTHS[run.record["settings"]["year_start"] - 1]}
+    first_month = MONTHS[run.record["settings"]["year_start"] - 1]
+    return whole_workforce(run) | {"months": months, "years": years, "first_month": first_month}
 
 
 def _mean(values: pd.Series, weights: pd.Series) -> float:
