@@ -31,7 +31,8 @@ def compare(before: Before, after: After, out: Out) -> None:
     if crews := run.record.get("crew_changes"):
         pools = changes_by_pool(run).head(_MOST_ROWS)
         pools = pools.loc[:, pools.columns.str.contains("^Pool|hours after|^Change in|^On time")]
-        console.print(f"The {crews['unit'][1]}, {span(crews['dates'][0], crews['dates'][1], frequency_of(run.record))}:\n")
+        dates = span(crews["dates"][0], crews["dates"][1], frequency_of(run.record))
+        console.print(f"The {crews['unit'][1]}, {dates}:\n")
         show_table([name.lower() for name in pools], pools.itertuples(index=False))
         console.print(f"\nEach hour is in {out / 'crew_changes.csv'}.\n", soft_wrap=True)
     console.print(f"The largest changes{' in demand' * bool(crews)}, in all from {first} to {last}:\n")

@@ -22,7 +22,7 @@ def target_sentence(record: dict[str, Any]) -> str:
         return f"The target: in every hour, {targets}."
     floor = f" No hour is below {100 * settings['floor']:g}%." if settings["floor"] and not crews["judged"] else ""
     if target == "budget":
-        return f"The most jobs on time for {settings['crew_hours']:,.8g} {one} hours a week. On time, {targets}.{floor}"
+        return f"The aim: with {settings['crew_hours']:,.8g} {one} hours a week, the most {targets}.{floor}"
     return f"The target: over the whole plan, in each pool, {targets}.{floor}"
 
 

@@ -11,21 +11,18 @@ from hts.output.wording import day, figure, series_names, span
 _STAFF = {"wte": "Whole-time staff", "cost": "Cost", "in_post": "In post", "gap": "Needed against in post"}
 
 
-def year_tables(run: Run) -> dict[str, pd.DataFrame]:
-    """By the dates that the plan has in each financial year: the whole service, and then each pool."""
-    one, tables = run.record["crews"]["unit"][0].capitalize(), {}
-    for first, rows in run.tables["workforce_years.csv"].groupby("date"):
-        table = pd.DataFrame({"Pool": series_names(rows, run.keys)}, rows.index)
-        for name, heading in ({"mean": "Jobs", "crew_hours": f"{one} hours"} | _STAFF).items():
-            if name in rows:
-                table[heading] = rows[name]
-            if f"{name}_low" in rows:
-                ends = zip(rows[f"{name}_low"], rows[f"{name}_high"], strict=True)
-                table[f"{heading}, low to high"] = [f"{figure(low)} to {figure(high)}" for low, high in ends]
-        days = rows["days"].iloc[0]
-        last = first + pd.Timedelta(days=np.ceil(days) - 1)
-        part = f" ({days:,.3g} days of a financial year)" if days < 365 else ""
-        tables[f"{span(first, last, Frequency('day'))}{part}"] = table
+def year_tables(run: Run) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
+    """By the dates that the plan has in each financial year: what is expected, and the ends of the demand's range."""
+    years, one = run.tables["workforce_years.csv"], run.record["crews"]["unit"][0].capitalize()
+    headings, tables = {"mean": "Jobs", "crew_hours": f"{one} hours"} | _STAFF, {}
+    firsts, end = pd.DatetimeIndex(years["date"].unique()), run.tables["crews.csv"]["date"].iloc[-1].date()
+    for first, last in zip(firsts, [*(firsts[1:] - pd.Timedelta(days=1)), end], strict=True):
+        rows = years[years["date"] == first]
+        pools = pd.DataFrame({"Pool": series_names(rows, run.keys)}, rows.index)
+        ends = {f"{name}_{end}": f"{heading}, {end}" for name, heading in headings.items() for end in ("low", "high")}
+        expected, ranges = (pools.join(rows.filter(each).rename(columns=each)) for each in (headings, ends))
+        part = f" ({days:,.3g} days of a financial year)" if (days := rows["days"].iloc[0]) < 365 else ""
+        tables[f"{span(first, last, Frequency('day'))}{part}"] = expected, ranges
     return tables
 
 

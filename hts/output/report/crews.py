@@ -53,6 +53,7 @@ def crews_section(run: Run) -> Section:
     data = {
         "series": [[ALL] * len(keys)] * summed + labels(named, keys),
         "pools": len(pools),
+        "budget": budget,
         "words": record["crews"]["unit"],
         "weekdays": WEEKDAYS,
         "hours": on_the_clock(pd.DatetimeIndex(hours)).strftime("%Y-%m-%dT%H:%M").tolist(),
@@ -98,7 +99,8 @@ def crews_section(run: Run) -> Section:
 
 
 def _staff(run: Run) -> dict[str, Any]:
-    months, years = month_table(run), {name: rows.head(_MOST_POOLS) for name, rows in year_tables(run).items()}
+    months = month_table(run)
+    years = {dates: [each.head(_MOST_POOLS) for each in tables] for dates, tables in year_tables(run).items()}
     first_month = MONTHS[run.record["settings"]["year_start"] - 1]
     return whole_workforce(run) | {"months": months, "years": years, "first_month": first_month}
 

@@ -135,9 +135,9 @@ def test_a_job_files_past_from_is_the_monitors_but_a_keywords_is_refused(demand,
         hts.crews(demand, from_="2025-03-10", **OPTIONS)
 
 
-def test_a_job_files_later_from_is_the_plans_and_the_monitor_passes_over_it(demand, tmp_path):
+def test_a_job_files_later_from_is_the_plans_and_the_monitor_passes_over_it(tmp_path):
     (job := tmp_path / "job.toml").write_text("from = 2025-03-18\n")
-    demand = replace(demand, job=str(job))
+    demand = replace(calls(days=44), job=str(job))
     assert hts.crews(demand, **OPTIONS | {"horizon": 6}).crews["date"][0] == pd.Timestamp("2025-03-18")
     assert hts.monitor(demand, jobs=1).record["monitor"]["last"] == "2025-03-16 23:00"
 

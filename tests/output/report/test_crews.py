@@ -35,6 +35,22 @@ def test_the_workbook_has_the_plan_with_its_times(plan, tmp_path):
     assert list(hours["Beds needed"]) == list(plan.crews["needed"])
 
 
+def test_a_budgets_report_and_workbook_have_its_rota_its_staff_and_the_crews_available(open_report, tmp_path):
+    options = {"shifts": TWELVES.assign(cost=600), "repeat_weekly": True, "allowance": 0.1, "in_post": 80}
+    plan = hts.crews(calls(), job_minutes=75, crew_hours=3400, horizon="7d", **options, **QUICK)
+    page, nights = open_report(plan), list(plan.rota.query("shift == 'night'")["crews"])
+    assert plotted(page, "Available", "hourly") == pytest.approx(plan.crews["available"].tolist())
+    assert page.inner_text("#worst") == f"{plan.crews['on_time'].min():.1%}"
+    assert page.inner_text("#rota-1 tbody tr:last-child").split()[:9] == ["night", "19:00–07:00", *map(str, nights)]
+    assert f"{plan.workforce['cost'].sum():,.0f}" in page.inner_text("#year-1")
+    assert f"{plan.tables['workforce_years']['cost_high'][0]:,.0f}" in page.inner_text("#year-ends-1")
+    assert "96" in page.inner_text("#next-hours").split()
+
+    sheets = pd.read_excel(plan.save(tmp_path / "plan") / "forecasts.xlsx", None)
+    assert list(sheets["Rota"].loc[1, "Mon":"Sun"]) == nights
+    assert sheets["Staff by month"]["Needed less in post"][0] == pytest.approx(plan.workforce["gap"][0], abs=0.1)
+
+
 def test_a_backtest_shows_what_was_delivered(open_report):
     result = hts.backtest(calls(), job_minutes=75, service_level=0.9, per_unit=1, folds=1, horizon="3d", **QUICK)
     page = open_report(result)

@@ -21,7 +21,7 @@ function showHours(data, pool) {
   return draw("hourly", [
     ...(available ? [steps("Rostered", rostered, BLUE, { width: 1, dash: "dash" })] : []),
     ...(rostered ? [{ ...steps(available ? "Available" : "Rostered", available ?? rostered, BLUE, { width: 1 }), fill: "tozeroy", fillcolor: "rgba(0,114,178,0.15)" }] : []),
-    steps("Needed", needed, ORANGE),
+    ...(data.budget && rostered ? [] : [steps("Needed", needed, ORANGE)]),
     steps("Busy on average", busy, INK, { width: 1.2, dash: "dot", shape: "linear" }),
   ], { ...layout, yaxis: { rangemode: "tozero", hoverformat: ",.3~r", title: { text: literal(data.words[1]) } } });
 }
