@@ -78,7 +78,7 @@ def read_minutes(table: Table, column: str, unit: float = 1) -> np.ndarray:
     codes, written = table.encoded(column)
     texts = [fold(text).removeprefix("'") for text in written]
     pairs = [int(match[3]) for text in texts if (match := _CLOCK.fullmatch(text)) and not match[5]]
-    in_seconds = bool(pairs) and unit == 1 and np.median(pairs) > _LONGEST_USUAL_HOURS
+    in_seconds = bool(pairs and unit == 1 and np.median(pairs) > _LONGEST_USUAL_HOURS)
     if pairs and unit == 1:
         parts = "minutes and seconds" if in_seconds else "hours and minutes"
         table.notes.append(f"In '{column}', lengths with one colon are read as {parts}.")
