@@ -1,9 +1,11 @@
 """A roster: the pool's keys, `shift`, `start` and `hours`, with `crews` by `date` or `weekday`, or as a grid."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from hts.data.demand import Demand
 from hts.data.frequency import on_the_clock
@@ -14,6 +16,7 @@ from hts.errors import InputError, OutOfDate
 from hts.reading.demand.melting import melted
 from hts.reading.files.cells import TOTAL_LIKE, fold
 from hts.reading.files.layout import period_of_heading
+from hts.reading.files.part import Part
 from hts.reading.inputs.keyed import check_other_columns, read_names, required_column, series_of
 from hts.reading.inputs.shifts import (
     LONGEST_HOURS,
@@ -39,7 +42,7 @@ def read_roster(
     The `shifts` give their costs, and their times to a roster that only names them.
     """
     table, hierarchy = read_table(source, "roster", demand.options), demand.hierarchy
-    grid = _one_row_a_cell(table, shifts)
+    grid = _one_row_a_cell(table, hierarchy, shifts)
     table, fields = grid or table, ["date", "start", "hours", "crews"]
     # Shifts need no names, so a lone `shift` is the pool's key if it has one of that name.
     table.find_keys(hierarchy.columns, *fields, *{"shift", "weekday"}.difference(map(fold, level.columns)))
@@ -83,7 +86,7 @@ def read_roster(
     return Roster(rows, table.sources, tuple(table.notes))
 
 
-def _one_row_a_cell(table: Table, shifts: Shifts | None) -> Table | None:
+def _one_row_a_cell(table: Table, hierarchy: Hierarchy, shifts: Shifts | None) -> Table | None:
     """If dates, weekdays or the names of `shifts` run across it."""
     if table.find("crews"):
         return None
@@ -95,9 +98,26 @@ def _one_row_a_cell(table: Table, shifts: Shifts | None) -> Table | None:
     }.items():
         if across and not table.find(field):
             totals = {name for name in columns if TOTAL_LIKE.search(fold(name))}
-            part = melted(table.parts[0], {name: {field: name} for name in across}, "crews", totals)
+            part = melted(_grid_rows(table, hierarchy), {name: {field: name} for name in across}, "crews", totals)
             return Table([part], table.dialect, table.notes)
     return None
+
+
+def _grid_rows(table: Table, hierarchy: Hierarchy) -> Part:
+    """Without rows of totals, and with a pool that is named once repeated down its shifts."""
+    keys = {found: key for key in hierarchy.columns if (found := table.find(key))}
+    summed, filled = np.zeros(len(table), bool), {}
+    for column in {*keys, table.find("shift") or table.columns[0]}:
+        labels = pd.Series(np.asarray(table.labels(column), object))
+        known = hierarchy.keys[keys[column]].cat.categories if column in keys else []
+        summed |= labels.map(fold).str.fullmatch(r"(grand |sub-?)?totals?") & ~labels.isin(known)
+        if column in keys and MISSING not in known and (labels == MISSING).any():
+            filled[table.columns.index(column)] = pa.chunked_array([labels.mask(labels == MISSING).ffill().fillna("")])
+            table.notes.append(f"In {table.name}, a blank {column} is read as the one above it.")
+    if summed.any():
+        table.notes.append(f"{table.place(int(summed.argmax()))}: rows of totals are not read.")
+    part, kept = table.parts[0], ~np.asarray(summed)
+    return replace(part, rows=np.array(part.rows)[kept], cells=lambda at: filled.get(at, part.cells(at)).filter(kept))
 
 
 def _days(

@@ -94,3 +94,17 @@ def test_every_layout_gives_the_same_shifts(layout, ending, tmp_path):
 def test_faults_in_other_layouts_are_named(layout, message):
     with pytest.raises(InputError, match=message):
         worked(layout)
+
+
+def test_a_grid_may_name_each_pool_once_and_have_totals(tmp_path):
+    lines = [
+        "Area,Shift,Start,Hours,Mon-Fri,Sat,Sun",
+        "West,day,07:00,12,3,2,",
+        ",night,19:00,12,1,1,1",
+        ",Total,,,4,3,1",
+    ]
+    (path := tmp_path / "rota.csv").write_text("\n".join([*lines, "East,day,07:00,12,9,9,9", "Total,,,,13,12,10"]))
+    roster = roster_of(path)
+    rows = roster.rows[roster.rows["begin"].between(WEEK[0], WEEK[-1])]
+    assert rows.groupby(["pool", "shift"])["crews"].sum().to_dict() == {(0, "day"): 63, (1, "day"): 17, (1, "night"): 7}
+    assert len(roster.notes) == 2
