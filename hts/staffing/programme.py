@@ -16,6 +16,7 @@ _KNOTS = np.array([-np.inf, -16, -6, -3, -2, -1, 0, 1, 2, 3, 6, 16, np.inf])
 _EXACT_WITHIN = 3
 _MOST_GUESSES = 5
 _MOST_NODES = 300
+_TOLERANCE = 1e-5
 _SMALL = 5000
 """Choices times steps, up to which branch and bound is quick."""
 _SCALE = 1000
@@ -99,8 +100,11 @@ class Programme:
     def cheapest_exactly(self, allowed: np.ndarray) -> tuple[np.ndarray | None, float]:
         """By branch and bound, with a cost that no plan is below."""
         used, gains = self._steps()
-        on_time = np.hstack([np.zeros((len(allowed), len(self.cost))), gains]) * (_SCALE / allowed[:, None])
-        enough = LinearConstraint(on_time, lb=_SCALE * (self.late[:, :, 0].sum(axis=1) / allowed - 1) + 1e-5)
+        on_time = np.hstack([np.zeros((len(allowed), len(self.cost))), gains])
+        # The solver checks its answers to a fixed tolerance, which suits a row whose entries are at most 1.
+        unit = on_time.max(axis=1, initial=1e-300)
+        to_gain = (self.late[:, :, 0].sum(axis=1) - allowed) / unit + _TOLERANCE
+        enough = LinearConstraint(on_time / unit[:, None], lb=to_gain.clip(0))
         return self._whole(np.r_[self.cost, np.zeros(gains.shape[1])], used, enough)
 
     def best_exactly(self, uses: np.ndarray, limits: np.ndarray) -> np.ndarray | None:
