@@ -57,7 +57,7 @@ def make_week(
             f"Warning: the data end on {without_offsets(origin)}, before those of {WEEKS}/{later[0].folder.name}. "
             f"{LATEST}/ now holds this earlier week. If an extract was taken away by mistake, put it back."
         )
-    if set(service.record().get("made_up", ())) & set(inputs["files"].values()):
+    if service.is_made_up(inputs):
         notes.insert(0, _MADE_UP)
         for run in runs.values():
             run.record.update(made_up=True, notes=[_MADE_UP, *run.record["notes"]])

@@ -150,7 +150,7 @@ def _gist(warning: str) -> str:
 
 def _roster(results: Results) -> Answer:
     if (run := results.crews) is None:
-        why = "With calls by the hour, give job times and a roster in service.toml to have it judged."
+        why = "With calls by the hour, give job times and a roster, and each pack will judge it."
         return Answer("No roster was given", [why], "unknown")
     (one, many), whole, pools = run.record["crews"]["unit"], pool_table(run).iloc[0], run.tables["pools.csv"]
     hours = run.tables["crews.csv"]["date"]

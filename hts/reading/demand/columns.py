@@ -334,7 +334,7 @@ def _which_counts(numeric: list[str], options: ReadOptions, *, logged: bool) -> 
 
 def measure_doubt(table: Table, column: str, options: ReadOptions) -> list[str]:
     """For a column that was guessed to hold counts, though most rows have the date and labels of another."""
-    if options.value or not _MEASURE_WORDS & set(words(column)):
+    if options.value or not (_MEASURE_WORDS | _TIME_WORDS) & set(words(column)):
         return []
     warning = (
         f"'{column}' is summed as if it were the counts, but the rows look like single incidents. To count them, pass "

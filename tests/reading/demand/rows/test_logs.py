@@ -75,3 +75,9 @@ def test_a_measure_is_not_summed_in_silence():
     log = pd.DataFrame({"date": LOG["Received"].dt.date, "minutes": 30 + LOG.index % 50})
     assert answered(log).values.sum() == len(log)
     assert not warnings_of(hts.read(log, value="minutes"))
+
+
+def test_an_hour_of_the_day_is_not_summed_in_silence():
+    times = pd.date_range("2024-01-01", periods=600, freq="47min")
+    log = pd.DataFrame({"Date": times.date, "Called": times.strftime("%H:%M"), "Hours": times.hour})
+    assert any(note.startswith("Warning: 'Hours' is summed") for note in hts.read(log).notes)
