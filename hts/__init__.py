@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from hts.api.reading import read as read
     from hts.api.reconcile import Reconciled as Reconciled, reconcile as reconcile
     from hts.api.review import Review as Review, review as review
+    from hts.api.summing import from_summing as from_summing
     from hts.api.week import Week as Week, week as week
     from hts.data.demand import Demand as Demand
     from hts.errors import InputError as InputError
@@ -51,6 +52,7 @@ _EXPORTS = {
     "api.reading": ["read"],
     "api.reconcile": ["Reconciled", "reconcile"],
     "api.review": ["Review", "review"],
+    "api.summing": ["from_summing"],
     "api.week": ["Week", "week"],
     "data.demand": ["Demand"],
     "errors": ["InputError"],

@@ -51,7 +51,8 @@ def from_nixtla(frame: Frame, S_df: Any, tags: Mapping[str, Any], structure: str
     if len(unknown := rows["unique_id"][~rows["unique_id"].isin(known)]):
         raise InputError(f"The id '{unknown.iloc[0]}' is in no tag. Pass the tags that go with this frame.")
 
-    formula, present = parse_formula(structure), rows["unique_id"].unique()
+    named = {column for tag in tags for column in split_id(tag)}
+    formula, present = parse_formula(structure, named.__contains__), rows["unique_id"].unique()
     labels = _labels_by_tag(S_df, tags, formula)
     keys = _keys({tag: each for tag, each in labels.items() if each.index.isin(present).any()}, formula)
     columns = list(formula.columns)

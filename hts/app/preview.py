@@ -76,11 +76,12 @@ def trees(hierarchy: Hierarchy) -> list[dict[str, Any]]:
 
 
 def chains(formula: Formula) -> list[list[str]]:
-    nested = {child for _, child in formula.nestings}
+    """A key carries on the chain that ends in its parent. A second child of that parent starts another."""
     found: list[list[str]] = []
     for column in formula.columns:
-        if column in nested:
-            found[-1].append(column)
+        parents = {parent for above, child in formula.nestings if child == column for parent in above}
+        if above := [chain for chain in found if chain[-1] in parents]:
+            above[-1].append(column)
         else:
             found.append([column])
     return found

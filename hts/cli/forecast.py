@@ -37,7 +37,7 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
     run = result._computed
     totals = run.tables["report/totals_horizon.parquet"]
     shown = totals[totals["level"].isin(list(data["levels"])[:2])].head(_MOST_ROWS)
-    if data["series"] <= _FEW_SERIES and "*" not in (data["structure"] or ""):
+    if data["series"] <= _FEW_SERIES and "*" not in [*data["levels"]][-1]:
         shown = totals
     first, last = map(Frequency(data["freq"]).say, totals[["date", "last_date"]].iloc[0])
     console = results()

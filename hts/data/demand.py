@@ -1,6 +1,6 @@
 """A validated panel of demand."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -81,6 +81,8 @@ class Demand:
     row: str | None = None
     """What one of the input's rows was taken to be, such as `one incident`."""
     proposal: Proposal = Proposal()
+    labels: tuple[str, ...] = ()
+    """Each series' own name, if it came from a summing matrix."""
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -107,7 +109,8 @@ class Demand:
 
     def to_frame(self) -> pd.DataFrame:
         """Every series, long: `level`, keys, `date` and `actual`."""
-        return long_frame(self.hierarchy.keys, self.dates, actual=self.hierarchy.aggregate(self.values))
+        frame = long_frame(self.hierarchy.keys, self.dates, actual=self.hierarchy.aggregate(self.values))
+        return with_labels(frame, self.labels)
 
     def __repr__(self) -> str:
         return (
@@ -115,6 +118,11 @@ class Demand:
             f"{self.freq.count(len(self.dates))} from {self.freq.say(self.dates[0])} "
             f"to {self.freq.say(self.dates[-1])}>"
         )
+
+
+def with_labels(table: pd.DataFrame, labels: Sequence[str]) -> pd.DataFrame:
+    """A long table of every series, with their `labels`, if they have any, in a column `series`."""
+    return table.assign(series=np.repeat(np.array(labels, object), len(table) // len(labels))) if labels else table
 
 
 def long_frame(keys: pd.DataFrame, dates: pd.DatetimeIndex, **columns: np.ndarray) -> pd.DataFrame:

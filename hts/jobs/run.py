@@ -63,6 +63,8 @@ def demand_record(
     """The record of a run on `demand`, with the settings, inputs and notes of its reading."""
     data = {"name": demand.name, "freq": demand.freq.name, "week_ending": demand.freq.week_ending}
     data |= describe_structure(demand.hierarchy, demand.dates)
+    if demand.labels:
+        data["labels"] = list(demand.labels)
     if demand.freq.hours:
         start, end = (demand.freq.write(date) for date in demand.dates[[0, -1]])
         data |= {"start": start, "end": end, "timezone": demand.dates.tz and str(demand.dates.tz)}

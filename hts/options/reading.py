@@ -38,7 +38,7 @@ class DialectOptions(Options):
 
 
 class ReadOptions(DialectOptions):
-    structure: Plain[str | None] = Option(None, "text", "Column names: / nests and * crosses.", "FORMULA")
+    structure: Plain[str | None] = Option(None, "text", "Column names: / nests, * crosses, + adds levels.", "FORMULA")
     date: Plain[str | None] = Option(None, "text", "The date column, or several, as in Year,Month or Date,Time.", "COL")
     date_format: Plain[str | None] = Option(None, "text", "For dates in a form of their own, as in %d.%m.%Y.", "FORMAT")
     fiscal_start: Items = Option((), "list", "The month in which the file's years begin.", "MONTH")

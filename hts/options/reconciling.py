@@ -33,7 +33,7 @@ class TemporalOptions(Options):
 class BaseForecastOptions(Options):
     heading = "Base forecasts"
 
-    structure: Plain[str | None] = Option(None, "text", "Column names: / nests and * crosses.", "FORMULA")
+    structure: Plain[str | None] = Option(None, "text", "Column names: / nests, * crosses, + adds levels.", "FORMULA")
     history: File = Option(None, "file", "Keys, date, actual and fitted, for every series.")
     reconcile: Items = Option(("mint",), "list", f"{METHODS}.", "M")
     overrides: File = Option(None, "file", OVERRIDES_HELP)

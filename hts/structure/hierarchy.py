@@ -133,6 +133,13 @@ class Hierarchy:
     def level_rows(self) -> dict[str, slice]:
         return {level.name: level.rows for level in self.levels}
 
+    def just_above(self, level: Level) -> list[Level]:
+        """The levels that sum over some of its keys, with no other level between. The finest come first."""
+        above = [each for each in self.levels if set(each.columns) < set(level.columns)]
+        kept = [set(each.columns) for each in above]
+        nearest = [each for each, own in zip(above, kept, strict=True) if not any(own < other for other in kept)]
+        return sorted(nearest, key=lambda each: each.size)[::-1]
+
     def over(self, bottom: slice) -> "Hierarchy":
         """Of a run of bottom series, and every series that holds any of them."""
         levels, rows, start = [], [], 0

@@ -24,14 +24,14 @@ from hts.reconciliation.points import nearest_non_negative
 from hts.reconciliation.registry import resolve_reconcilers
 from hts.reconciliation.repair import make_non_negative, round_systematically
 from hts.reconciliation.sampling import Sampler, sampling_notes
-from hts.structure import Hierarchy, parse_formula
+from hts.structure import Hierarchy
 
 _MOST_HELD_CELLS = 2**22
 """Across time, the exact non-negative solution is sought while cells × negative values is at most this."""
 
 
 def run_reconcile(source: Any, options: ReconcileRequest) -> Run:
-    base = read_base_forecasts(source, options.history, parse_formula(options.structure))
+    base = read_base_forecasts(source, options.history, options.structure)
     hierarchy, signed, notes = base.hierarchy, options.allow_negative, list(base.notes)
     covariance, sources = (None, {}) if options.covariance is None else read_covariance(options.covariance, hierarchy)
     overrides = None

@@ -24,7 +24,7 @@ def write_book(path: Path, summary: Summary, tables: dict[str, pd.DataFrame], ru
     import xlsxwriter
 
     outline, data = io.BytesIO(), run.record["data"]
-    names, laid_out = sheet_names(list(tables), data["structure"]), {}
+    names, laid_out = sheet_names(list(tables), data["structure"], data["keys"]), {}
     dates = "mmm yyyy" if data["freq"] in ("month", "quarter") else "yyyy-mm-dd ddd"
     with xlsxwriter.Workbook(outline, {"in_memory": True}) as book:
         first = book.add_worksheet("Summary")

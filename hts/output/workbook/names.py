@@ -1,6 +1,7 @@
 """Names for a workbook's tabs. Excel allows 31 characters, none of []:*?/\\, and no two alike."""
 
 import re
+from collections.abc import Sequence
 
 from hts.structure import parse_formula
 
@@ -9,9 +10,9 @@ _TAKEN = ("summary", "history")
 """Excel keeps the second for itself."""
 
 
-def sheet_names(titles: list[str], structure: str | None) -> dict[str, str]:
+def sheet_names(titles: list[str], structure: str | None, columns: Sequence[str] = ()) -> dict[str, str]:
     """A level is named by its finest keys, so `control/health_board*priority` is `Health board, priority`."""
-    formula = parse_formula(structure)
+    formula = parse_formula(structure, columns.__contains__)
     finest = {
         name: [key for key in keys if not any(key in parents and child in keys for parents, child in formula.nestings)]
         for name, keys, _ in formula.groupings

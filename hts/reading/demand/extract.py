@@ -59,7 +59,8 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
     opened = open_parts(sources, "demand", options, options.sheet, options.header_row, streamable=options.count_rows)
     joined = None if options.lookup is None else read_table(options.lookup, "lookup", options)
     table, options = one_row_a_period(Table.of(opened, options), options, joined)
-    formula = parse_formula(options.structure or ("series" if options.wide else None))
+    structure = options.structure or ("series" if options.wide else None)
+    formula = parse_formula(structure, lambda name: table.find(name) or (joined and joined.find(name)))
     lookup = None if joined is None else Lookup.of(joined, table, wide=bool(options.wide))
 
     date = choose_date(table, options, formula.columns)

@@ -29,11 +29,12 @@ def one_row_a_period(table: Table, options: ReadOptions, lookup: Table | None) -
     """If periods run across the columns, the table with a row for each cell, and the options that read that."""
     if options.count_rows or (options.value and table.find(options.value)):
         return table, options
-    absent = [
-        name
-        for name in parse_formula(options.structure).columns
-        if not (table.find(name) or (lookup and lookup.find(name)))
-    ]
+
+    def is_column(name: str) -> bool:
+        return bool(table.find(name) or (lookup and lookup.find(name)))
+
+    keys = parse_formula(options.structure, is_column).columns
+    absent = [name for name in keys if not is_column(name)]
     across = [_hours(part.columns) for part in table.parts]
     if all(across) and not _are_times(table, across[0], options):
         across = [{}]
@@ -62,7 +63,7 @@ def one_row_a_period(table: Table, options: ReadOptions, lookup: Table | None) -
     parts = [melted(part, each, count, dropped) for part, each in zip(table.parts, across, strict=True)]
     note = f"The columns from '{first}' to '{last}' are read as {unit}s, and each of their cells counts as a row."
     notes = [*table.notes, note]
-    used = {table.find(name) for name in (*parse_formula(options.structure).columns, *(options.date or "").split(","))}
+    used = {table.find(name) for name in (*keys, *(options.date or "").split(","))}
     if odd := [
         name for name in others if name not in used | dropped and re.search(r"\d\d", name) and table.is_numeric(name)
     ]:

@@ -13,7 +13,7 @@ from hts.reading.inputs.keyed import keys_of, require_every_series, required_col
 from hts.reading.inputs.summed_periods import Grid, read_orders, write_date
 from hts.reading.inputs.unique_ids import keys_from_ids
 from hts.reading.values.table import Table, read_table
-from hts.structure import ALL, Formula, Hierarchy
+from hts.structure import ALL, Formula, Hierarchy, parse_formula
 
 _NOT_MODELS = ("unique_id", "date", "ds", "level", "periods", "actual", "y", "fitted", "cutoff", "index", "column 1")
 _BOUND = re.compile(r".+-(lo|hi)-[\d.]+")
@@ -59,8 +59,9 @@ class _Rows:
         return arranged
 
 
-def read_base_forecasts(source: Any, history: Any, formula: Formula) -> BaseForecasts:
+def read_base_forecasts(source: Any, history: Any, structure: str | None) -> BaseForecasts:
     table = read_table(source, "base forecasts")
+    formula = parse_formula(structure, table.find)
     keys = _keys(table, formula)
     bottom = keys[(keys != ALL).all(axis=1)].drop_duplicates()
     if formula.columns and bottom.empty:

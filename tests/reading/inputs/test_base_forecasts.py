@@ -4,9 +4,8 @@ import pytest
 
 import hts
 from hts.reading.inputs.base_forecasts import read_base_forecasts
-from hts.structure import parse_formula
 
-SITES = parse_formula("site")
+SITES = "site"
 BASE = pd.DataFrame({"site": ["b", "(all)", "a"], "date": "2024-01-03", "mean": [2, 9, 1]})
 PAST = pd.DataFrame(
     {"site": ["(all)", "a", "b", "a"], "date": ["2024-01-01"] * 3 + ["2024-01-02"], "actual": [7, 3, 4, 5]}
