@@ -1,14 +1,17 @@
 """`hts.forecast`."""
 
 from dataclasses import KW_ONLY
+from datetime import date
 
 import pandas as pd
 
 from hts.api.keywords import takes
 from hts.api.result import Result, RunTable
-from hts.data.demand import Demand
+from hts.data.demand import Demand, with_labels
 from hts.execution.progress import Progress, no_progress
+from hts.jobs.forecast.hubverse import hubverse_table
 from hts.jobs.forecast.job import run_forecast
+from hts.jobs.stored import StoredForecast
 from hts.options.requests import ForecastRequest
 
 
@@ -27,14 +30,27 @@ class Forecast(Result):
     )
 
     def summary(self) -> pd.DataFrame:
-        """The rows of `forecasts.csv`: the mean and quantiles of every series on every date."""
-        return self.tables["forecasts"]
+        """The rows of `forecasts.csv`: the mean and quantiles of every series on every date.
+
+        After `hts.from_summing`, the column `series` has each one's label in the matrix.
+        """
+        return with_labels(self.tables["forecasts"], self.record["data"].get("labels", ()))
 
     def totals(self, period: str = "week") -> pd.DataFrame:
         """The mean and quantiles of totals by `week`, `year` and so on, or over the `horizon`, along each path."""
         if period == "horizon":
             return self._run.tables["report/totals_horizon.parquet"]
         return self._table(f"totals_{period}", f"totals='{period}'")
+
+    def to_hubverse(
+        self, target: str, *, reference_date: str | date | None = None, total: str = "total"
+    ) -> pd.DataFrame:
+        """The rows that forecast hubs take: 23 quantiles of every series on every date, under the name `target`.
+
+        `horizon` counts periods from `reference_date`, which is the first date forecast unless another is given.
+        `location` is a series' label, or its labels joined by `/`; `total` names the total, such as `US`.
+        """
+        return hubverse_table(StoredForecast("This run", self._computed), target, reference_date, total)
 
     def __repr__(self) -> str:
         data, settings = self.record["data"], self.record["settings"]

@@ -9,7 +9,11 @@ import pandas as pd
 from hts.data.frequency import Frequency
 from hts.errors import InputError
 from hts.jobs.run import Run
+from hts.scoring.samples import HUB_LEVELS, quantiles
 from hts.structure import Hierarchy, parse_formula
+
+HUB_QUANTILES = "report/hub_quantiles.parquet"
+"""A column for each of the `HUB_LEVELS`, in the rows of `forecasts.csv`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,7 @@ class StoredForecast:
         data = self.run.record["data"]
         series = self.run.tables["forecasts.csv"].iloc[:: len(self.dates)]
         bottom = series.tail([*data["levels"].values()][-1])
-        formula = parse_formula(data["structure"])
+        formula = parse_formula(data["structure"], data["keys"].__contains__).keeping(data["levels"])
         return Hierarchy.build(formula, bottom[self.run.keys].set_axis(formula.columns, axis=1))[0]
 
     def column(self, name: str, table: str = "forecasts.csv") -> np.ndarray:
@@ -59,6 +63,15 @@ class StoredForecast:
         if (paths := self.run.tables.get("paths.parquet")) is None:
             return None
         return paths["draws"].list.flatten().to_numpy().reshape(self.hierarchy.bottom.size, len(self.dates), -1)
+
+    def hub_quantiles(self) -> np.ndarray | None:
+        """(series, dates, HUB_LEVELS), which a large run has only if it saved its paths."""
+        if (kept := self.run.tables.get(HUB_QUANTILES)) is not None:
+            return kept.to_numpy(float).reshape(self.hierarchy.size, len(self.dates), -1)
+        if (draws := self.draws()) is None:
+            return None
+        by_step = (np.sort(self.hierarchy.aggregate(each)) for each in draws.swapaxes(0, 1))
+        return np.stack([quantiles(each, HUB_LEVELS) for each in by_step], axis=1, dtype=float)
 
     def _date(self, name: str) -> pd.Timestamp:
         date = pd.Timestamp(self.run.record["data"][name])

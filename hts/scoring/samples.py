@@ -14,6 +14,8 @@ QUANTILES = {
     "q95": 0.95,
     "q975": 0.975,
 }
+HUB_LEVELS = np.array([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99])
+"""The 23 quantiles that forecast hubs take. They include the `QUANTILES`."""
 
 
 def quantiles(ordered: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
@@ -63,6 +65,14 @@ def pinball(actual: np.ndarray, predicted: np.ndarray, probabilities: np.ndarray
     """The quantile loss, averaged over the last axis of `predicted`."""
     error = actual[..., None] - predicted
     return np.maximum(probabilities * error, (probabilities - 1) * error).mean(axis=-1)
+
+
+def weighted_interval_score(actual: np.ndarray, predicted: np.ndarray) -> np.ndarray:
+    """From the quantiles at `HUB_LEVELS`, on the last axis: a median m and K = 11 intervals of level 1 − α.
+
+    WIS = (½|y − m| + Σ α/2 · interval score) / (K + ½), which is twice the mean quantile loss.
+    """
+    return 2 * pinball(actual, predicted, HUB_LEVELS)
 
 
 def winkler(actual: np.ndarray, lower: np.ndarray, upper: np.ndarray, level: float) -> np.ndarray:

@@ -22,11 +22,19 @@ from hts.jobs.actuals import SCALES, actuals, training_summary, unknown_notes
 from hts.jobs.backtest.problems import FINDINGS, findings_table
 from hts.jobs.backtest.replays import Replay
 from hts.scoring.joint import choose_pairs, energy_score, squared_distances, variogram_score
-from hts.scoring.samples import QUANTILES, equal_mixture, interval_of_counts, pinball, winkler
+from hts.scoring.samples import (
+    HUB_LEVELS,
+    QUANTILES,
+    equal_mixture,
+    interval_of_counts,
+    pinball,
+    weighted_interval_score,
+    winkler,
+)
 from hts.scoring.tallies import figures_of
 from hts.structure import Hierarchy
 
-MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95")
+MEASURES = ("mean", "crps", "rank_low", "rank_high", "pinball", "winkler_90", "q05", "q95", "wis")
 """What is kept of each forecast distribution."""
 JOINT = ("energy", "variogram")
 _PROBABILITIES = np.array(list(QUANTILES.values()))
@@ -111,18 +119,20 @@ def _measure_references(
 
 def measure(actual: np.ndarray, paths: np.ndarray) -> np.ndarray:
     """(MEASURES, series) for (series, paths)."""
-    figures = figures_of(paths, _PROBABILITIES, actual)
-    predicted = dict(zip(QUANTILES, figures.quantiles.T, strict=True))
+    figures = figures_of(paths, HUB_LEVELS, actual)
+    published = figures.quantiles[:, HUB_LEVELS.searchsorted(_PROBABILITIES)]
+    predicted = dict(zip(QUANTILES, published.T, strict=True))
     lower, upper = predicted["q05"], predicted["q95"]
     return np.array(
         [
             figures.mean,
             figures.crps,
             *interval_of_counts(actual, figures.below, figures.at_most, paths.shape[1]),
-            pinball(actual, figures.quantiles, _PROBABILITIES),
+            pinball(actual, published, _PROBABILITIES),
             winkler(actual, lower, upper, 0.9),
             lower,
             upper,
+            weighted_interval_score(actual, figures.quantiles),
         ],
         paths.dtype,
     )

@@ -54,7 +54,8 @@ class Variant:
         yield "smdape", percentages
         for level in COVERAGES:
             yield f"coverage_{level}", coverage(low, high, level / 100)
-        yield from ((name, self.measure(name)) for name in ("pinball", "winkler_90"))
+        yield from ((name, self.measure(name)) for name in ("pinball", "winkler_90", "wis"))
+        yield "scaled_crps", self.measure("crps")
 
 
 def by_fold(arrays: Iterable[np.ndarray]) -> np.ndarray:
@@ -111,12 +112,12 @@ def score_tables(hierarchy: Hierarchy, scored_variants: Iterable[Variant], score
         joint, scores, by_horizon = variant.joint, {}, {}
         for name, loss in variant.losses():
             scores[name], by_horizon[name] = _typical(name, scored(loss)), _typical(name, loss)
-        size = mean_of_present(scored(variant.actual), axis=-1)
+        size = _sizes(scored(variant.actual))
         pooled = None if joint is None else scored(joint)
         own = {name: _finished(name, values, size)[:, 0] for name, values in scores.items()}
         return {
             "scores.csv": _by_level(hierarchy, scores, size, pooled).drop(columns="horizon"),
-            "scores_by_horizon.csv": _by_level(hierarchy, by_horizon, mean_of_present(variant.actual, axis=-1), joint),
+            "scores_by_horizon.csv": _by_level(hierarchy, by_horizon, _sizes(variant.actual), joint),
             "scores_by_series.csv": hierarchy.key_table.join(pd.DataFrame(own)),
         }
 
@@ -147,7 +148,7 @@ def totals_scores(
             "ensemble", method, dict(zip(MEASURES, measured, strict=True)).__getitem__, actual, None
         ).losses()
         scores = {name: _typical(name, loss) for name, loss in losses}
-        table = _by_level(hierarchy, scores, mean_of_present(actual, axis=-1)).drop(columns="horizon")
+        table = _by_level(hierarchy, scores, _sizes(actual)).drop(columns="horizon")
         parts.append(_labelled(table, {"model": "ensemble", "method": method}))
     return pd.concat(parts, ignore_index=True)
 
@@ -177,12 +178,18 @@ def _typical(metric: str, loss: np.ndarray) -> np.ndarray:
     return median_of_present(loss) if metric == "smdape" else mean_of_present(loss, axis=-1)
 
 
-def _finished(metric: str, mean_loss: np.ndarray, mean_actual: np.ndarray) -> np.ndarray:
-    """RMSE and relative bias are functions of a mean, so they pool the series that they cover."""
+def _sizes(actual: np.ndarray) -> np.ndarray:
+    """(2, ...) the mean over the last axis, and the mean absolute value."""
+    return np.array([mean_of_present(actual, axis=-1), mean_of_present(np.abs(actual), axis=-1)])
+
+
+def _finished(metric: str, mean_loss: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """RMSE, relative bias and scaled CRPS are functions of a mean, so they pool the series that they cover."""
     if metric == "rmse":
         return np.sqrt(mean_loss)
-    if metric == "relative_bias":
-        return mean_loss / np.where(mean_actual != 0, mean_actual, np.nan)
+    if metric in ("relative_bias", "scaled_crps"):
+        size = sizes[int(metric == "scaled_crps")]
+        return mean_loss / np.where(size != 0, size, np.nan)
     return mean_loss
 
 
@@ -197,14 +204,14 @@ def _by_level(
     levels = levels_and_overall(hierarchy)
     values, counts = [], []
     for index, rows in enumerate(levels.values()):
-        mean_actual = mean_of_present(size[rows], axis=0)
+        sizes = np.array([mean_of_present(each[rows], axis=0) for each in size])
         for metric, score in scores.items():
-            values.append(_finished(metric, mean_of_present(score[rows], axis=0), mean_actual))
+            values.append(_finished(metric, mean_of_present(score[rows], axis=0), sizes))
             counts.append(np.count_nonzero(~np.isnan(score[rows]), axis=0))
         for score in together.values():
             values.append(score[index])
-            counts.append(np.count_nonzero(~np.isnan(size[rows]), axis=0) * ~np.isnan(score[index]))
-    axes = [list(levels), [*scores, *together], range(1, size.shape[1] + 1)]
+            counts.append(np.count_nonzero(~np.isnan(size[0, rows]), axis=0) * ~np.isnan(score[index]))
+    axes = [list(levels), [*scores, *together], range(1, size.shape[-1] + 1)]
     table = pd.MultiIndex.from_product(axes, names=["level", "metric", "horizon"]).to_frame(index=False)
     table = table.assign(value=np.concatenate(values), series=np.concatenate(counts))
     return table[["level", "metric", "value", "series", "horizon"]]

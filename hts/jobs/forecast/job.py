@@ -36,6 +36,9 @@ from hts.reading.inputs.overrides import read_overrides
 from hts.reading.inputs.scenarios import read_scenarios
 from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
+_MOST_FOR_HUBS = 20_000
+"""With more forecasts than this, 23 more quantiles of each would slow a run that seldom wants them."""
+
 
 @dataclass(frozen=True, eq=False)
 class ForecastJob:
@@ -86,7 +89,8 @@ def prepare_forecast(demand: Demand, request: ForecastRequest, standing: bool = 
             request, overrides = replace(request, overrides=None), None
     explained, notes = explained_series(demand.hierarchy, plan.horizon, request.all_components)
     windows = plan.windows(future, demand.freq, reported(demand.freq))
-    wanted = Wanted(windows, PlanningOptions.of(request), overrides, explained, scenarios.each)
+    for_hubs = demand.hierarchy.size * plan.horizon <= _MOST_FOR_HUBS
+    wanted = Wanted(windows, PlanningOptions.of(request), overrides, explained, scenarios.each, for_hubs=for_hubs)
     return ForecastJob(demand, request, inputs, plan, future, wanted, [*scenarios.notes, *passed, *notes], sources)
 
 

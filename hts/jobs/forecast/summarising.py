@@ -16,6 +16,7 @@ from hts.engine.windows import Window
 from hts.jobs.summaries import describe
 from hts.models.spreading import runs_of
 from hts.options.forecasting import PlanningOptions
+from hts.scoring.samples import HUB_LEVELS
 
 _ROWS_AT_ONCE = 128
 
@@ -30,6 +31,8 @@ class Wanted:
     scenarios: Sequence[Scenario] = ()
     keep: Callable[[np.ndarray], Any] | None = None
     """What another job wants of each step's (series, paths)."""
+    for_hubs: bool = False
+    """Whether to keep the quantiles at `HUB_LEVELS` too."""
 
     @property
     def is_divisible(self) -> bool:
@@ -59,7 +62,9 @@ class Summary:
             self.totals[window] = describe(stream.peers.summed(hierarchy, total))
         if wanted.keep is not None:
             self.kept.append(wanted.keep(paths))
-        described = describe(paths, *[] if service_level is None else [service_level])
+        described = describe(
+            paths, *HUB_LEVELS if wanted.for_hubs else [], *[] if service_level is None else [service_level]
+        )
         self.means.append(described[:, 0].copy())
         self.quantiles.append(described[:, 1:].astype(paths.dtype))
 

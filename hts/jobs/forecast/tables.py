@@ -9,8 +9,10 @@ from hts.engine.peers import NO_PEERS
 from hts.engine.plan import Plan
 from hts.engine.totals import RunningTotals
 from hts.jobs.forecast.summarising import Summary, Wanted
+from hts.jobs.stored import HUB_QUANTILES
 from hts.jobs.summaries import COLUMNS, describe, paths_table
 from hts.models.history import History
+from hts.scoring.samples import HUB_LEVELS
 
 _SERIES_AT_ONCE = 256
 
@@ -29,6 +31,9 @@ def tabulate(spans: list[Summary], history: History, plan: Plan, wanted: Wanted)
     means = _by_column([means[:, None] for span in spans for means in span.means])
     columns = [*means, *_by_column([quantiles for span in spans for quantiles in span.quantiles])]
     tables = {"forecasts.csv": long_frame(hierarchy.key_table, future, **dict(zip(COLUMNS, columns, strict=False)))}
+    if wanted.for_hubs:
+        by_level = zip(HUB_LEVELS, columns[len(COLUMNS) :], strict=False)
+        tables[HUB_QUANTILES] = pd.DataFrame({str(level): values.ravel() for level, values in by_level})
     if planning.service_level is not None:
         mean, covered, per_unit = columns[0], columns[-1], planning.per_unit or 1.0
         units = units_to_cover(covered, per_unit)

@@ -60,7 +60,7 @@ def what_if_tables(
 
 
 def _without_paths(wanted: Wanted) -> Wanted:
-    return replace(wanted, planning=replace(wanted.planning, save_paths=False))
+    return replace(wanted, planning=replace(wanted.planning, save_paths=False), for_hubs=False)
 
 
 def _renamed(name: str) -> str:

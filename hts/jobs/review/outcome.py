@@ -15,7 +15,7 @@ from hts.jobs.stored import StoredForecast, positions
 from hts.questions import quoted
 from hts.reading.inputs.keyed import respell
 from hts.scoring.ranges import implied_correlation, rank_bounds
-from hts.scoring.samples import QUANTILES, pinball, winkler
+from hts.scoring.samples import QUANTILES, pinball, weighted_interval_score, winkler
 from hts.structure import Hierarchy
 
 SHOWN = ("mean", "q05", "q95")
@@ -124,6 +124,7 @@ def _measures(stored: StoredForecast, actual: np.ndarray) -> dict[str, np.ndarra
     predicted = np.stack([stored.column(name)[:, steps] for name in QUANTILES], axis=-1)
     probabilities = np.array(list(QUANTILES.values()))
     rank_low, rank_high = rank_bounds(actual, predicted, probabilities)
+    hub = stored.hub_quantiles()
     return {
         "mean": mean,
         "crps": np.full(actual.shape, np.nan),
@@ -133,6 +134,7 @@ def _measures(stored: StoredForecast, actual: np.ndarray) -> dict[str, np.ndarra
         "winkler_90": winkler(actual, lower, upper, 0.9),
         "q05": lower,
         "q95": upper,
+        "wis": np.full(actual.shape, np.nan) if hub is None else weighted_interval_score(actual, hub[:, steps]),
     }
 
 

@@ -84,7 +84,7 @@ def _side_by_side(
 
 
 def _scores(aligned: Aligned) -> dict[str, pd.DataFrame]:
-    """In a backtest's layout. CRPS needs the paths, so it is given only if every run saved them."""
+    """In a backtest's layout. CRPS is given only if every run kept its paths, and WIS their 23 quantiles."""
     outcomes = aligned.outcomes
     variant = Variant(
         model="ensemble",
@@ -94,10 +94,11 @@ def _scores(aligned: Aligned) -> dict[str, pd.DataFrame]:
         scales=aligned.stacked(each.scales.T for each in outcomes).swapaxes(0, 1)[:, :, None],
     )
     tables = score_tables(aligned.hierarchy, [variant], score_from=1)
-    if any(np.isnan(each.measures["crps"]).all() for each in outcomes):
-        tables["scores_by_series.csv"] = tables["scores_by_series.csv"].drop(columns="crps")
-        for name in ("scores.csv", "scores_by_horizon.csv"):
-            tables[name] = tables[name][tables[name]["metric"] != "crps"].reset_index(drop=True)
+    needs = {"crps": "crps", "scaled_crps": "crps", "wis": "wis"}
+    lacking = [name for name in needs if any(np.isnan(each.measures[needs[name]]).all() for each in outcomes)]
+    tables["scores_by_series.csv"] = tables["scores_by_series.csv"].drop(columns=lacking)
+    for name in ("scores.csv", "scores_by_horizon.csv"):
+        tables[name] = tables[name][~tables[name]["metric"].isin(lacking)].reset_index(drop=True)
     return tables
 
 
