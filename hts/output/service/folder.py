@@ -1,7 +1,6 @@
 """What a service folder holds, and whether that is up to date. Only contents count, so a copy is as good."""
 
 import json
-import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -138,8 +137,7 @@ class Service:
         return True
 
     def _relative(self, path: Path) -> str:
-        inside = Path(os.path.normpath(path.absolute())).is_relative_to(os.path.normpath(self.folder.absolute()))
-        return Path(os.path.relpath(path, self.folder)).as_posix() if inside else f"elsewhere/{path.name}"
+        return (path.relative_to(self.folder) if path.is_relative_to(self.folder) else path).as_posix()
 
 
 def _is_data(path: Path) -> bool:

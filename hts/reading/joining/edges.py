@@ -10,6 +10,7 @@ from hts.reading.demand.columns import with_time_of_day
 from hts.reading.demand.panel import Panel
 from hts.reading.values.periods import read_days
 
+_MINUTE, _DAY = pd.Timedelta(minutes=1), 24 * 60
 _LIKELY, _SURE = 3, 7
 """Where so many rows are usual, none at all happens once in 20 times, and once in 1,000."""
 
@@ -20,9 +21,27 @@ class Edges:
 
     first: pd.Timestamp
     last: pd.Timestamp
-    usual_before: float
-    """The rows that a usual day has between the start of the first period and `first`."""
-    usual_after: float
+    length: pd.Timedelta
+    """Of a period."""
+    by_minute: np.ndarray
+    """(weekday, minute of the day) the rows of other days, which show what is usual."""
+    days: np.ndarray
+    """(weekday,) how many of those there are."""
+
+    @property
+    def usual_before(self) -> float:
+        """The rows that are usual between the start of the first period and `first`."""
+        return self._usual(self.first.floor(self.length), self.first.floor(_MINUTE))
+
+    @property
+    def usual_after(self) -> float:
+        return self._usual(self.last.floor(_MINUTE) + _MINUTE, self.last.floor(self.length) + self.length)
+
+    def _usual(self, start: pd.Timestamp, stop: pd.Timestamp) -> float:
+        """On that weekday if it has been seen, since a service may close early on Saturdays."""
+        alike = [start.dayofweek] if self.days[start.dayofweek] else list(range(7))
+        minutes = slice(*((each - start.normalize()) // _MINUTE for each in (start, stop)))
+        return self.by_minute[alike, minutes].sum() / max(self.days[alike].sum(), 1)
 
     @property
     def starts_late(self) -> bool:
@@ -55,9 +74,13 @@ def edges_of(panel: Panel) -> Edges | None:
     clock = days.clock[(days.clock >= starts[0]) & (days.clock < starts[-1] + length)]
     if (clock - clock.floor(length)).nunique() < 2:
         return None
-    first, last, time = clock.min(), clock.max(), clock - clock.normalize()
-    opens, closes = starts[0] - starts[0].normalize(), starts[-1] - starts[-1].normalize() + length
-    before = (time >= opens) & (time < first - starts[0].normalize())
-    after = (time > last - starts[-1].normalize()) & (time < closes)
-    others = max(clock.normalize().nunique() - 1, 1)
-    return Edges(first, last, before.sum() / others, after.sum() / others)
+    day = clock.normalize()
+    inner = clock[(day > day.min()) & (day < day.max())]
+    by_minute = np.bincount(_DAY * inner.dayofweek + 60 * inner.hour + inner.minute, minlength=7 * _DAY)
+    whole_days = np.bincount(inner.normalize().unique().dayofweek, minlength=7)
+    return Edges(clock.min(), clock.max(), length, by_minute.reshape(7, _DAY), whole_days)
+
+
+def pooled(edges: Edges, every: list[Edges]) -> Edges:
+    """With what is usual taken from every extract, since a short one shows little of that."""
+    return replace(edges, by_minute=np.sum([e.by_minute for e in every], 0), days=np.sum([e.days for e in every], 0))

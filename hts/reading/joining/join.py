@@ -62,11 +62,11 @@ def join_extracts(paths: Sequence[Path], options: ReadOptions) -> Joined:
     pieces, notes = read_pieces(paths, options)
     overlay = Overlay.of(pieces, options)
     stop = _stop(overlay, options)
-    unknown = _unknown(overlay, stop)
+    unknown, lulls = _unknown(overlay, stop)
     demand, changed = _demand(overlay, stop, unknown, options, notes), []
     for at, seam in enumerate(overlay.seams):
         if seam.span[0] < stop:
-            said = [*changes.revision(overlay, seam, stop, demand.name), *seam.notes]
+            said = [*changes.revision(overlay, seam, stop, demand.name), *seam.notes, *lulls.get(seam.span[0], ())]
             if earlier := overlay.seams[:at]:
                 said += [*changes.layout(seam.piece, earlier[-1].piece), *changes.labels(overlay, seam, earlier)]
             changed.append((seam.piece.digests, [*said, *_overruled(overlay, seam, stop)]))
@@ -93,8 +93,11 @@ def _overruled(overlay: Overlay, seam: Seam, stop: int) -> Iterator[str]:
         yield f"{seam.piece.name} is not used: {winner.name} covers its last dates, and {why}."
 
 
-def _unknown(overlay: Overlay, stop: int) -> np.ndarray:
-    """A mask of the periods that no extract holds whole, unless the service often has no row for so long."""
+def _unknown(overlay: Overlay, stop: int) -> tuple[np.ndarray, dict[int, list[str]]]:
+    """A mask of the periods that no extract holds whole, unless the service often has no row for so long.
+
+    Also gives notes on such lulls as are not the rule, by the period that ends each.
+    """
     freq, held = overlay.freq, overlay.owner[:stop] != NOBODY
     phase = np.arange(stop) % (freq.season if freq.days <= 1 else 1)
     empty = np.bincount(phase, held & ~overlay.recorded[:stop]) / np.bincount(phase, held).clip(1)
@@ -102,9 +105,15 @@ def _unknown(overlay: Overlay, stop: int) -> np.ndarray:
     # The history's own ends are for screening to judge, as they are in one file.
     unknown[0] = False
     unknown[-1] &= stop < len(overlay.dates)
+    lulls = {}
     for start, end in _runs(~held):
-        unknown[start:end] = np.prod(empty[phase[start:end]]) < _PLAUSIBLE
-    return unknown
+        chance = np.prod(empty[phase[start:end]])
+        unknown[start:end] = chance < _PLAUSIBLE
+        lulls[end] = [
+            f"No extract has a row in the {freq.count(end - start)} before {freq.say(overlay.dates[end])}. The service "
+            "has such lulls, so that is read as it would be within one file. Let extracts overlap, to be sure."
+        ] * bool(_PLAUSIBLE <= chance < 0.5)
+    return unknown, lulls
 
 
 def _gaps(overlay: Overlay, unknown: np.ndarray) -> Iterator[tuple[set[str], str]]:

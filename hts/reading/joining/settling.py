@@ -10,6 +10,7 @@ import pandas as pd
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.questions import Answer, Question
+from hts.reading.joining.edges import pooled
 from hts.reading.joining.piece import SUMMED, Piece, asked_by, naming, read_piece
 
 _ORDERS = ("day-first", "month-first")
@@ -41,6 +42,8 @@ def read_pieces(paths: Sequence[Path], options: ReadOptions) -> tuple[list[Piece
         if all(named in each.options.lacked for each in pieces) and len(pieces) == len(paths):
             raise slip
     pieces = _each_incident_once(pieces, options) if options.count_distinct else pieces
+    timed = [each.edges for each in pieces if each.edges]
+    pieces = [replace(each, edges=each.edges and pooled(each.edges, timed)) for each in pieces]
     return sorted(_alike(pieces, options), key=lambda piece: piece.rank), notes
 
 

@@ -168,6 +168,20 @@ def test_a_closed_weekend_between_extracts_is_no_gap(tmp_path):
     assert "gap" not in same(folder, rows)
 
 
+def test_a_half_day_at_the_end_of_an_extract_is_no_cut(tmp_path):
+    rows = log(last="2024-02-25")
+    weekday, hour = rows["date"].dt.dayofweek, rows["date"].dt.hour
+    rows = rows[(weekday < 5) | ((weekday == 5) & (hour < 12))]
+    weeks = {"b": between(rows, "2024-02-12", "2024-02-18"), "c": between(rows, "2024-02-19")}
+    assert "Warning" not in same(service(tmp_path, LOG, a=between(rows, last="2024-02-11"), **weeks), rows)
+
+
+def test_a_lull_that_may_be_a_gap_gets_a_note(tmp_path):
+    rows = counts(mean=0.3).query("calls > 0")
+    before, after = between(rows, last="2024-06-09"), between(rows, "2024-06-12")
+    assert "has such lulls" in same(service(tmp_path, JOB, a=before, b=after), pd.concat([before, after]))
+
+
 def test_a_tie_goes_to_the_name_that_sorts_later(tmp_path):
     rows = counts()
     folder = service(tmp_path, JOB, **{"v9": counts(seed=1), "v10": counts(seed=2), "v10 (2)": rows})
