@@ -133,7 +133,8 @@ def pools_table(staffing: Staffing, plans: list[PoolPlan]) -> pd.DataFrame:
         }
         if plan.rota:
             row |= {"rostered_hours": plan.rota.rostered.mean.sum(), "hours_short": (_short(staffing, plan) > 0).sum()}
-            row |= {} if staffing.roster else {"cost": plan.rota.cost, "gap": plan.rota.gap}
+            row |= {} if staffing.roster else {"cost": plan.rota.cost}
+            row |= {} if staffing.roster or staffing.options.crew_hours else {"gap": plan.rota.gap}
         if plan.usual_on_time is not None:
             row["usual_on_time"] = share_of(plan.usual_on_time, jobs)
         if plan.rota and staffing.roster and plan.rota.costs is not None:

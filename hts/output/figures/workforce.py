@@ -1,5 +1,7 @@
 """What a crew plan asks for: its staff and money, its weekly rota, and what a larger budget would buy."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -36,7 +38,7 @@ def month_table(run: Run) -> pd.DataFrame:
     return table
 
 
-def whole_workforce(run: Run) -> dict[str, float | None]:
+def whole_workforce(run: Run) -> dict[str, Any]:
     """The mean `wte` over the plan, and any `cost` and `gap`."""
     months = month_table(run)
     wte = float(np.average(months[_STAFF["wte"]], weights=months["Days"]))
