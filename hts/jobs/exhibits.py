@@ -1,11 +1,13 @@
 """Tables that are stored under `report/`, so that a run's report can be drawn again without its inputs."""
 
 import calendar
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from hts.data.context import Context
+from hts.data.days import whole_days
 from hts.data.demand import Demand, long_frame
 from hts.data.gaps import fill_gaps
 from hts.engine.hours import summed_by_day
@@ -31,7 +33,7 @@ def data_exhibits(demand: Demand, context: Context, future: pd.DatetimeIndex) ->
     hierarchy, freq = demand.hierarchy, demand.freq
     if freq.hours:
         recent_years = demand.part(slice(-round(_DESCRIBED_YEARS * freq.per_year), None))
-        by_day = data_exhibits(summed_by_day(recent_years)[0], context, freq.first_days(future).unique())
+        by_day = data_exhibits(_recorded_days(recent_years), context, freq.first_days(future).unique())
         return by_day | {"report/hours.parquet": _recent_hours(demand)}
     rows = upper_series(hierarchy, MOST_SERIES)
     keys, summing = hierarchy.key_table.iloc[rows].reset_index(drop=True), hierarchy.summing[rows]
@@ -48,6 +50,13 @@ def data_exhibits(demand: Demand, context: Context, future: pd.DatetimeIndex) ->
         "report/series.parquet": keys.assign(trend_strength=trend, seasonal_strength=season),
         "report/profiles.parquet": _profiles(values, dates, holidays, demand),
     }
+
+
+def _recorded_days(demand: Demand) -> Demand:
+    """Plain sums. The models' days fill in unknown hours from later data, and so would seem to be revised."""
+    days, whole = summed_by_day(demand)[0], demand.part(whole_days(demand.dates, demand.freq))
+    starts = np.unique(demand.freq.first_days(whole.dates), return_index=True)[1]
+    return replace(days, values=np.add.reduceat(whole.values, starts, axis=1))
 
 
 def _recent_hours(demand: Demand) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import hts
+from tests.hours import hours_of, steady_hours
 from tests.panels import demand_of, hierarchy_of
 
 RELEASED = Path(__file__).parents[1] / "released/789d538"
@@ -59,3 +60,12 @@ def test_differences_load_as_text_even_if_all_of_them_are_dates(tmp_path):
     loaded = hts.load(result.save(tmp_path / "changes")).differences
     assert loaded["before"].tolist() == [before.record["data"]["end"]]
     assert loaded["after"].tolist() == [after.record["data"]["end"]]
+
+
+def test_a_day_with_an_unknown_hour_is_not_revised_by_the_data_that_follow():
+    values = steady_hours(days=42).values
+    values[:, 24 * 20 + 14], values[:, 24 * 28 :] = float("nan"), values[:, 24 * 28 :][:, ::-1]
+    runs = (
+        hts.forecast(hours_of(values[:, : 24 * days]), horizon="21d", models="naive", paths=10) for days in (28, 42)
+    )
+    assert not hts.compare(*runs).differences["name"].str.contains("revised").any()
