@@ -91,12 +91,11 @@ class Plan:
         )
 
     def with_models_for(self, history: History) -> "Plan":
-        """This plan, with the recommended models if it names none."""
+        """This plan, with the recommended model if it names none. A trial may add another."""
         plan = self
         if not self.models:
-            weights, reason = recommend(history.by_day or history)
-            models = resolve_models(tuple(weights))
-            plan = replace(self, models=models, weights=list(weights.values()), reason=reason)
+            model, reason = recommend(history.by_day or history)
+            plan = replace(self, models=resolve_models((model,)), weights=[1.0], reason=reason)
         if plan.paths < 2 * len(plan.models):
             raise InputError(f"--paths must be at least {2 * len(plan.models)}, to give each model two.")
         return plan
@@ -108,7 +107,7 @@ class Plan:
     @property
     def paired(self) -> bool:
         """Whether the models get equally many paths and the same random numbers, so that chance favours none."""
-        return self.compared and len(self.models) > 1 and len(set(self.weights)) == 1
+        return self.compared and len(self.models) > 1 and self.reason is None
 
     def is_spread(self, history: History) -> bool:
         """Whether every fit is directed by the client, so that no worker needs the whole history."""

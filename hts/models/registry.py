@@ -17,6 +17,7 @@ _MODELS = {
     "moving-average": "baselines:MovingAverage",
     "last-year": "baselines:LastYear",
     "pooled": "pooled.model:Pooled",
+    "waves": "waves:Waves",
     "boosted": "boosted.model:Boosted",
     "best-univariate": "univariate.model:BestUnivariate",
     "stepwise": "stepwise.model:Stepwise",

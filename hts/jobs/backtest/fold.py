@@ -14,6 +14,7 @@ from hts.engine.paths import PathStream
 from hts.engine.plan import Plan
 from hts.engine.totals import RunningTotals
 from hts.engine.training import Training, training_at
+from hts.engine.trial import after_trial
 from hts.engine.windows import Window
 from hts.execution.checkpoints import Fold
 from hts.execution.executor import Executor
@@ -49,6 +50,11 @@ def final_measure(fold: Fold, name: str) -> np.ndarray:
     return fold.arrays["measures"][fold.arrays["variant"][-1, 1], MEASURES.index(name)]
 
 
+def mixed_in(folds: list[Fold]) -> list[str]:
+    """The models that a trial added in any fold."""
+    return sorted({str(name) for fold in folds for name in fold.arrays["mixed_in"]})
+
+
 def run_fold(
     executor: Executor,
     demand: Demand,
@@ -63,6 +69,7 @@ def run_fold(
     - `variant` (models + 1, methods), the ensemble last and `base` first: each one's row in the next two;
     - `measures` (distinct variants, MEASURES, series, horizon);
     - `joint` (distinct variants, JOINT, levels + 1, horizon), all series together last;
+    - `mixed_in`, the name of any model that a trial added to the plan's;
     - `actual` (series, horizon), and `scales` (2, series) for MASE and MSSE;
     - for each period of totals, the ensemble's `{period}_measures` (methods, MEASURES, series, windows),
       `{period}_actual`, and `{period}_first`, the horizon at which each window starts;
@@ -73,6 +80,7 @@ def run_fold(
     with stopwatch.timing("prepare"):
         training = training_at(demand, context, plan, periods)
         history = training.history
+        chosen, tried = after_trial(executor, plan, history)
         following = demand.values[:, periods.stop : periods.stop + plan.horizon]
         trained = training_summary(
             hierarchy.summing, demand.values[:, periods.start : periods.stop], demand.freq.season
@@ -82,15 +90,18 @@ def run_fold(
     windows = [window for window in plan.windows(history.future, demand.freq) if window.whole]
 
     wanted = _Wanted(methods_of(plan), windows, actual, replays, plan.paired)
-    outcome = forecast_origin(executor, plan, training, wanted.methods, partial(_measure_span, wanted))
+    outcome = forecast_origin(executor, chosen, training, wanted.methods, partial(_measure_span, wanted))
     spans = outcome.spans
     arrays = {"actual": actual, "scales": scales} | _joined(spans) | _totals(spans, wanted)
+    # A model that a trial mixed in may be absent from other folds, so it is scored only as part of the ensemble.
+    arrays["variant"] = arrays["variant"][[*range(len(plan.models)), -1]]
+    arrays["mixed_in"] = np.array([model.name for model in chosen.models[len(plan.models) :]], str)
     for index, replay in enumerate(replays):
         with stopwatch.timing("replay"):
             kept = [step[index] for span in spans for step in span.kept]
             arrays |= replay.arrays(executor, demand, history, kept, actual)
     stopwatch.add(outcome.seconds)
-    notes = outcome.notes + unknown_notes(hierarchy, following, unseen)
+    notes = tried + outcome.notes + unknown_notes(hierarchy, following, unseen)
     if references:
         references = [replace(each, paths=plan.path_counts[0]) if plan.paired else each for each in references]
         # By the hour, what is cut depends on the models.

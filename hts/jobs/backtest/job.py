@@ -24,7 +24,7 @@ from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.backtest.capacity_replay import CapacityReplay
 from hts.jobs.backtest.crew_replay import CrewReplay
-from hts.jobs.backtest.fold import MEASURES, run_fold
+from hts.jobs.backtest.fold import MEASURES, mixed_in, run_fold
 from hts.jobs.backtest.problems import FINDINGS, backtest_findings
 from hts.jobs.backtest.references import choose_references, read_own_forecasts
 from hts.jobs.backtest.replays import Replay
@@ -102,6 +102,7 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
     notes += crews.staffing.notes if crews else []
     record = demand_record("backtest", demand, request.settings() | plan.settings(), inputs.sources, notes, stopwatch)
     record |= {"ensemble": plan.ensemble_record(), "origins": list(map(demand.freq.write, demand.dates[periods[0]]))}
+    record["settings"]["models"] += mixed_in(folds)
     record["look_ahead"] = context.looks_ahead
     if crews:
         record["crews"] = crews.staffing.record()

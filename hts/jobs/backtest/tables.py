@@ -12,7 +12,7 @@ from hts.engine.plan import Plan
 from hts.execution.checkpoints import Fold
 from hts.jobs.backtest.clinic_tables import clinic_tables
 from hts.jobs.backtest.comparisons import comparison_tables
-from hts.jobs.backtest.fold import final_measure, methods_of
+from hts.jobs.backtest.fold import final_measure, methods_of, mixed_in
 from hts.jobs.backtest.references import OWN, References, own_variant
 from hts.jobs.backtest.score_tables import Variant, errors_table, score_tables, totals_scores, variants
 from hts.jobs.exhibits import MOST_SERIES, upper_series
@@ -37,7 +37,7 @@ def tabulate(
     step = periods_in(options.step or plan.horizon, demand.freq, "--step")
     baseline = next(each for each in every_variant() if f"{each.model}/{each.method}" == references.baseline)
     # The ensemble of one model is that model again, and would only crowd the ranks.
-    unranked = {OWN, *["ensemble"] * (len(models) == 1)}
+    unranked = {OWN, *["ensemble"] * (len(models + mixed_in(folds)) == 1)}
     # So would a reference that is not the baseline.
     unranked |= {model for model, _ in references.scored} - {baseline.model}
     tables |= comparison_tables(hierarchy, every_variant(), baseline, unranked, scored, step)

@@ -16,6 +16,7 @@ from hts.engine.overriding import override_notes
 from hts.engine.plan import Plan
 from hts.engine.scenarios import scenario_runs
 from hts.engine.training import training_at
+from hts.engine.trial import after_trial
 from hts.errors import InputError
 from hts.execution.memory import Needs
 from hts.execution.opening import open_executor
@@ -107,6 +108,8 @@ def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.nd
         with stopwatch.timing("prepare"):
             training = training_at(demand, context, plan, range(len(demand.dates)))
         history, plan = training.history, plan.with_models_for(training.history)
+        with stopwatch.timing("prepare"):
+            plan, tried = after_trial(executor, plan, history)
         in_blocks = plan.is_divisible(history) and wanted.is_divisible and outgrows_a_worker(executor, plan, history)
         require_room(executor, plan, history, _results_bytes(plan, history, wanted), in_blocks=in_blocks)
         # These pass through a copy of the history, so they are made before the results take up room.
@@ -130,7 +133,7 @@ def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.nd
 
     stopwatch.add(outcome.seconds)
     notes, sources = (
-        [*inputs.notes, *plan.unused_inputs(context), *outcome.notes, *job.notes],
+        [*inputs.notes, *tried, *plan.unused_inputs(context), *outcome.notes, *job.notes],
         inputs.sources | job.sources,
     )
     notes = warnings_of(training.findings, demand.hierarchy, demand.freq) + notes
