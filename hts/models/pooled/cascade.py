@@ -10,8 +10,8 @@ from hts.numerics.features import grouping
 from hts.numerics.rows import scale_by_group
 from hts.structure import Hierarchy, Level
 
-_RAKINGS = 3
-_MOST_GIVE = 5
+_MOST_GIVE, _LEAST_KEPT = 3, 0.5
+"""No series gives way over three times as far as its parent must, or by more than half, unless all do."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +31,6 @@ class Tier:
     def is_total(self) -> bool:
         return not self.parents
 
-    @property
-    def is_bottom(self) -> bool:
-        """Whether its series are the bottom ones, in their order."""
-        return np.array_equal(self.group, np.arange(self.size))
-
     @cached_property
     def parent_of(self) -> list[np.ndarray]:
         """(series,) for each level of `parents`."""
@@ -44,12 +39,6 @@ class Tier:
     def parts_of(self, row: int) -> np.ndarray:
         """The bottom series of one series."""
         return self.summing.indices[self.summing.indptr[row] : self.summing.indptr[row + 1]]
-
-    def alone(self, rows: np.ndarray) -> "Tier":
-        """These series with no parents, and then one that holds all the rest."""
-        place = np.full(self.size, len(rows))
-        place[rows] = np.arange(len(rows))
-        return Tier(grouping(place[self.group], len(rows) + 1), place[self.group], [])
 
     def shares(self, bottom_sizes: np.ndarray, which: int = 0) -> np.ndarray:
         """Each series' share of a parent; 0 where it has no such parent."""
@@ -66,18 +55,24 @@ class Tier:
             scale_by_group(expected, self.parent_of[0], found)
         return expected
 
-    def keeping_parents(self, growth: np.ndarray, before: np.ndarray, give: np.ndarray) -> np.ndarray:
-        """(series, time) `growth`, raked so that it leaves every parent's sum of `before` as it is.
+    def share_out(self, rate: np.ndarray, growth: np.ndarray, give: np.ndarray) -> None:
+        """Multiply the (bottom, time) `rate` by (series, time) `growth`, raked to keep each parent's sum at each time.
 
-        Each series moves in proportion to its (series, 1) `give`.
+        Siblings make up the difference in proportion to their sizes times their (series, 1) `give`, within limits.
+        `growth` is overwritten.
         """
-        for parents, parent in list(zip(self.parents, self.parent_of, strict=True)) * _RAKINGS:
-            after = np.maximum(before * growth, 1e-300)
-            reached = parents @ after
-            shortfall = np.log(np.maximum(parents @ before, 1e-300) / reached)
-            relative_give = give * (reached / (parents @ (give * after)))[parent]
-            growth = growth * np.exp(shortfall[parent] * np.minimum(relative_give, _MOST_GIVE))
-        return growth
+        if not self.is_total:
+            before = self.summing @ rate
+            own = np.multiply(growth, before, out=growth)
+            for parents, parent in zip(self.parents[::-1], self.parent_of[::-1], strict=True):
+                wanted, reached = parents @ before, parents @ own
+                move = (reached / np.maximum(parents.multiply(give.T) @ own, 1e-30))[parent]
+                np.minimum(np.multiply(move, give, out=move), _MOST_GIVE, out=move)
+                scale_by_group(move, parent, wanted / np.maximum(reached, 1e-30) - 1)
+                own *= np.maximum(np.add(move, 1, out=move), _LEAST_KEPT, out=move)
+                scale_by_group(own, parent, wanted / np.maximum(parents @ own, 1e-30))
+            growth /= np.maximum(before, 1e-30, out=before)
+        scale_by_group(rate, self.group, growth)
 
 
 def cascade(hierarchy: Hierarchy) -> list[Tier]:

@@ -3,7 +3,7 @@
 Its effects multiply, so each amount is what one kind of effect adds on top of those listed before it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +12,12 @@ from scipy import sparse
 
 from hts.models.history import History
 from hts.models.pooled.effects import Effects, SiteEffect
+from hts.models.pooled.factors import Factor
 from hts.models.pooled.regression import families
 
 _COMPONENTS = {
     families.YEARLY: "season",
+    families.YEARLY_DETAIL: "season",
     families.LENGTH: "period length",
     families.WEEKDAY: "weekday",
     families.WEEKDAY_LATELY: "weekday",
@@ -23,6 +25,7 @@ _COMPONENTS = {
     families.MONTHLY: "day of month",
     families.HOLIDAY: "holidays",
     families.NEAR_HOLIDAY: "holidays",
+    families.MARKED: "holidays",
     families.WEATHER: "weather",
     families.COVARIATE: "covariates",
 }
@@ -31,46 +34,53 @@ _COMPONENTS = {
 @dataclass(frozen=True, eq=False)
 class Components:
     effects: Effects
-    mean: np.ndarray
-    """(bottom, horizon) before site terms, and as if no series were shut."""
+    factors: list[Factor]
     open: np.ndarray
     """(bottom, horizon)"""
     constant: np.ndarray
     """The bottom series that have never moved, on which no effect acts."""
+    their_values: np.ndarray
+    """(constant, 1)"""
     summing: sparse.csr_array
     """(series, bottom), in the data's units."""
 
+    def mean(self, without: Collection[str] = ()) -> np.ndarray:
+        """(bottom, horizon) `without` some of the calendar's components, before site terms, and with no series shut."""
+        design = self.effects.design
+        acting = np.array([component_of(family) not in without for family in design.calendar.families], bool)
+        lengths = design.lengths[design.periods :] ** (_COMPONENTS[families.LENGTH] not in without)
+        mean = self.effects.rates(design.calendar.values[design.periods :] * acting, lengths).astype(float)
+        for factor in self.factors:
+            factor.grow(mean)
+        mean[self.constant] = self.their_values
+        return mean
+
     def __call__(self, rows: np.ndarray) -> dict[str, np.ndarray]:
-        summing, underlying = self.summing[rows], self.mean.astype(float)
-        for _, ratio in self._calendar_ratios():
-            underlying /= ratio
-        level = np.broadcast_to(underlying[:, :1], underlying.shape)
-        amounts = {"level": summing @ level, "trend": summing @ (underlying - level)}
-        expected = underlying
-        for name, ratio in self._ratios():
-            amounts[name] = amounts.get(name, 0) + summing @ (expected * (ratio - 1))
-            expected = expected * ratio
+        design, summing = self.effects.design, self.summing[rows]
+        present = {*design.calendar.families, *[families.LENGTH] * bool(np.ptp(design.lengths))}
+        kinds = list(dict.fromkeys(name for family, name in _COMPONENTS.items() if family in present))
+        mean = self.mean(without=kinds)
+        so_far = summing @ mean
+        amounts = {"level": so_far[:, :1].repeat(so_far.shape[1], axis=1), "trend": so_far - so_far[:, :1]}
+        for done, name in enumerate(kinds, 1):
+            mean = self.mean(without=kinds[done:])
+            amounts[name] = summing @ mean - so_far
+            so_far = so_far + amounts[name]
+        for name, days in design.marked.items():
+            if (ahead := days[design.periods :]).any():
+                amounts[name], amounts["holidays"] = amounts["holidays"] * ahead, amounts["holidays"] * ~ahead
+        for name, ratio in self._later_ratios():
+            amounts[name] = summing @ (mean * (ratio - 1))
+            mean *= ratio
         return amounts
 
-    def _ratios(self) -> Iterator[tuple[str, np.ndarray]]:
-        """Each component's (bottom, horizon) multiple."""
-        yield from self._calendar_ratios()
+    def _later_ratios(self) -> Iterator[tuple[str, np.ndarray]]:
+        """The (bottom, horizon) multiples that act on each bottom series alone."""
         for effect in self.effects.of_sites:
-            yield component_of(effect.terms.family), self._moving(_mean_ratio(effect))
+            ratio = _mean_ratio(effect)
+            ratio[self.constant] = 1
+            yield component_of(effect.terms.family), ratio
         yield "closed", self.open.astype(float)
-
-    def _calendar_ratios(self) -> Iterator[tuple[str, np.ndarray]]:
-        design = self.effects.design
-        kinds = np.array([component_of(family) for family in design.calendar.families], str)
-        ahead = design.calendar.values[design.periods :]
-        for name in dict.fromkeys([*_COMPONENTS.values(), *kinds]):
-            offset = design.lengths[design.periods :] if name == _COMPONENTS[families.LENGTH] else np.ones(1)
-            if (terms := kinds == name).any() or (offset != 1).any():
-                yield name, self._moving(offset * np.exp(self.effects.of_calendar[:, terms] @ ahead[:, terms].T))
-
-    def _moving(self, ratio: np.ndarray) -> np.ndarray:
-        ratio[self.constant] = 1
-        return ratio
 
 
 def component_of(family: families.Family) -> str:

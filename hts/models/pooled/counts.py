@@ -15,7 +15,7 @@ class Counts:
     y: np.ndarray
     """(bottom, time), zero where not seen."""
     seen: np.ndarray
-    """(bottom, time) the multiple of a series' rate that `y` counts: 1, or 0 where it was unobserved or shut."""
+    """(bottom, time) False where a series was unobserved or shut."""
     open: np.ndarray
     """(bottom, time + horizon) False where a series is shut."""
     unit: float
@@ -41,7 +41,7 @@ class Counts:
     @cached_property
     def constant(self) -> np.ndarray:
         """The series that have been seen in most periods, and have never moved."""
-        same = (self.y == self.y.max(axis=1, keepdims=True)) | (self.seen == 0)
+        same = (self.y == self.y.max(axis=1, keepdims=True)) | ~self.seen
         return np.flatnonzero(same.all(axis=1) & (self.seen.mean(axis=1) > 0.5))
 
 

@@ -21,20 +21,19 @@ _SERIES_AT_ONCE = 256
 @dataclass(frozen=True, eq=False)
 class Coverage:
     periods: np.ndarray
-    """Those in which some series was not seen in full."""
+    """Those in which some series was not seen."""
     usual: np.ndarray
     """(bottom, those periods) each series' rate at about that time."""
     patchy: np.ndarray
-    """(bottom,) whether a series was ever not seen in full."""
+    """(bottom,) whether a series was ever unseen."""
     seen: np.ndarray
     """(patchy, those periods) the part of `usual` that was seen."""
 
     @classmethod
     def of(cls, counts: Counts, rate: np.ndarray, freq: Frequency) -> "Coverage":
-        partial = counts.seen != 1
-        periods, patchy = np.flatnonzero(partial.any(axis=0)), partial.any(axis=1)
+        periods, patchy = np.flatnonzero(~counts.seen.all(axis=0)), ~counts.seen.all(axis=1)
         usual = rate.take(periods, axis=1)
-        if counts.seen.max(axis=0)[periods].any():
+        if counts.seen.any(axis=0)[periods].any():
             overall = counts.y.sum(axis=0) / np.maximum(np.einsum("nt,nt->t", rate, counts.seen), 1e-30)
             kept = 0.5 ** min(freq.days / _HALF_LIFE_DAYS, 0.5)
             for rows in runs_of(np.arange(len(rate)), _SERIES_AT_ONCE):

@@ -38,8 +38,6 @@ class Deviations:
     """(factors, 4)"""
     feed: np.ndarray
     """(factors,)"""
-    scale: np.ndarray
-    """(horizon, factors)"""
     siblings: list[Siblings]
     reach: sparse.csr_array
     """(bottom, factors)"""
@@ -58,7 +56,6 @@ class Deviations:
             sizes=np.sqrt(variances * widening[:, None]).astype(np.float32),
             kept=np.concatenate([each.kept for each in dynamics], dtype=np.float32),
             feed=np.concatenate([each.feed for each in dynamics], dtype=np.float32),
-            scale=np.concatenate([each.scale for each in dynamics], dtype=np.float32).T.copy(),
             siblings=siblings_of(tiers, bottom_sizes),
             reach=sparse.csr_array(sparse.vstack([tier.summing for tier in tiers]).T),
             held=Holding.whole(len(widening)),
@@ -75,7 +72,6 @@ class Deviations:
                 sizes=self.sizes[held.rows],
                 kept=self.kept[held.rows],
                 feed=self.feed[held.rows],
-                scale=self.scale.take(held.rows, axis=1),
                 siblings=[each for both in siblings for each in both],
                 reach=self.reach[start:stop][:, held.rows],
                 held=held,
@@ -97,7 +93,7 @@ class Deviations:
 
         def advance(steps: range) -> np.ndarray:
             starts = np.stack([cut(shocks.rng(step), 5) for step in steps])
-            _advance(states, self.sizes, self.kept, self.feed, self.scale[steps[-1]], table.normals, starts, drawn)
+            _advance(states, self.sizes, self.kept, self.feed, table.normals, starts, drawn)
             return drawn
 
         # Several steps at once pass over the states only once, so a span that starts late soon catches up.
@@ -105,15 +101,15 @@ class Deviations:
             advance(range(first, min(first + _STEPS_AT_ONCE, shocks.steps.start)))
         return (advance(range(step, step + 1)) for step in shocks.steps)
 
-    def variance_of_total(self) -> np.ndarray:
+    def variance_of_total(self, horizon: int) -> np.ndarray:
         """(horizon,) of the total's log deviation."""
         transition, variances = np.diag(self.kept[0].astype(float)), self.sizes[0].astype(float) ** 2
         transition[0, 1], transition[2, 3] = 1, self.feed[0]
         covariance, measured = self.roots[0] @ self.roots[0].T, []
-        for _ in self.scale:
+        for _ in range(horizon):
             covariance = transition @ covariance @ transition.T + np.diag(variances[:4])
             measured.append(_MEASURED @ covariance @ _MEASURED + variances[4])
-        return self.scale[:, 0] ** 2 * np.array(measured)
+        return np.array(measured)
 
     def rates(self, drawn: np.ndarray, mean: np.ndarray, out: np.ndarray, exchange: Exchange = alone) -> None:
         """Fill `out` (bottom, paths) with rates that average to `mean`, from what `wander` has `drawn`.
@@ -137,7 +133,6 @@ def _advance(
     sizes: np.ndarray,
     kept: np.ndarray,
     feed: np.ndarray,
-    scale: np.ndarray,
     normals: np.ndarray,
     starts: np.ndarray,
     out: np.ndarray,
@@ -155,9 +150,9 @@ def _advance(
                     fed[i] = decay * fed[i] + share * feeding[i] + size * noise[i]
                     feeding[i] = its_decay * feeding[i] + its_size * its_noise[i]
         level, slow, fast, white = states[n, 0], states[n, 2], states[n, 3], normals[starts[-1, n, 4] :]
-        deviation, wider, size = out[n], scale[n], sizes[n, 4]
+        deviation, size = out[n], sizes[n, 4]
         for i in range(paths):
-            deviation[i] = wider * (level[i] + slow[i] + fast[i] + size * white[i])
+            deviation[i] = level[i] + slow[i] + fast[i] + size * white[i]
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")

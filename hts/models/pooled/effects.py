@@ -5,6 +5,7 @@ A bottom series' coefficients are the sum of one adjustment for each tier, fitte
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ _DONORS = 12
 """How many of a level's series the prior sizes are learned from."""
 _FINER_PRIOR = 0.5
 """An adjustment is first taken to be this much of the size of the total's effect."""
+_LEAST_GIVE = 0.05**2
 _RECENT_DAYS = 56
 _SERIES_AT_ONCE = (48, 128)
 _BLOCKS = 16
@@ -50,38 +52,45 @@ class SiteEffect:
         return SiteEffect(terms, self.coefficients[rows])
 
 
+class Adjustment(NamedTuple):
+    """How the series of one tier differ from their parents."""
+
+    tier: Tier
+    size: np.ndarray
+    """(series, 1) what their rates are multiplied by when every term is zero."""
+    coefficients: np.ndarray
+    """(series, calendar terms)"""
+    give: np.ndarray
+    """(series, 1) the variance of each one's log calendar effect. A steady series is the surer of its forecast."""
+
+
 @dataclass(frozen=True, eq=False)
 class Effects:
     design: Design
-    coefficients: np.ndarray
-    """(bottom, terms): the calendar's, then the site terms'. The baseline's are left to the factors."""
+    mean: np.ndarray
+    """(bottom,) the average count."""
+    adjustments: list[Adjustment]
+    of_sites: list[SiteEffect]
     total: np.ndarray
-    """(terms,) the total's coefficients."""
+    """(terms,) the total's coefficients: the calendar's, then the site terms'. The factors replace the baseline."""
     total_covariance: np.ndarray
 
-    @property
-    def of_calendar(self) -> np.ndarray:
-        return self.coefficients[:, : len(self.design.calendar.names)]
+    def rates(self, calendar: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        """(bottom, time) for a (time, terms) `calendar`, before site terms. Each tier shares out its parents' rates."""
+        rate, x = np.outer(self.mean.astype(np.float32), lengths), calendar.T.astype(np.float32)
+        for tier, size, coefficients, give in self.adjustments:
+            growth = coefficients @ x
+            tier.share_out(rate, np.multiply(np.exp(growth, out=growth), size, out=growth), give)
+        return rate
 
-    @property
-    def of_sites(self) -> list[SiteEffect]:
-        local = self.design.local
-        edges = np.cumsum([len(self.design.calendar.names), *(len(terms.names) for terms in local)])
-        return list(map(SiteEffect, local, np.split(self.coefficients, edges[:-1], axis=1)[1:]))
-
-    def rates(self, counts: Counts) -> tuple[np.ndarray, np.ndarray]:
-        """size × exp(xᵀβ) over the history, and over the horizon, where site terms are left to the paths."""
-        design, beta = self.design, self.of_calendar.astype(np.float32)
-        past, future = (beta @ x.T for x in np.split(design.calendar.values.astype(np.float32), [design.periods]))
+    def past(self) -> np.ndarray:
+        """(bottom, time) the rates over the history, with the site terms."""
+        design = self.design
+        rate = self.rates(design.calendar.values[: design.periods], design.lengths[: design.periods])
         for effect in self.of_sites:
             for term, coefficients in enumerate(effect.coefficients.T):
-                past += coefficients[:, None] * effect.terms.past[effect.terms.site, term]
-        for link, lengths in zip((past, future), np.split(design.lengths, [design.periods]), strict=True):
-            np.exp(link, out=link)
-            link *= lengths
-        size = (counts.y.sum(axis=1) / np.maximum(np.einsum("nt,nt->n", past, counts.seen), 1e-30))[:, None]
-        past *= size
-        return past, (future * size).astype(float)
+                rate *= np.exp(coefficients[:, None] * effect.terms.past[effect.terms.site, term])
+        return rate
 
     def calendar_error(self, freq: Frequency) -> np.ndarray:
         """(horizon, terms) the total's log error for each standard normal error in its calendar effects.
@@ -101,31 +110,39 @@ class Effects:
 
 
 def fit_effects(counts: Counts, tiers: list[Tier], design: Design, spread: Spread) -> Effects:
-    terms, kept = len(design.families), slice(len(design.baseline.names), None)
+    terms, kept, calendar = len(design.families), slice(len(design.baseline.names), None), len(design.calendar.names)
     mean = counts.events / np.maximum(counts.seen.sum(axis=1), 1)
     expected = counts.seen * mean[:, None].astype(np.float32)
     expected *= design.lengths[: design.periods]
+    x = design.calendar.values[: design.periods]
+    covariation, by_tier = x.T @ (x - x.mean(axis=0)) / len(x), []
     coefficients = np.zeros((len(mean), terms - kept.start))
     total, total_covariance = np.zeros(terms), np.zeros((terms, terms))
 
     for tier in tiers:
-        if not len(rows := _adjustable(tier, counts.events)):
-            continue
-        sample = partial(_sample, tier, counts, expected, design)
-        donors, adjustments = _donors(rows), np.zeros((tier.size, terms))
-        prior = Prior.first(design.families, 1.0 if tier.is_total else _FINER_PRIOR)
-        adjustments[donors], covariance, prior = regress(sample(donors), prior, learn=True)
-        if tier.is_total:
-            total, total_covariance = adjustments[0], covariance
-        blocks = runs_of(rows[~np.isin(rows, donors)], int(np.clip(len(rows) // _BLOCKS, *_SERIES_AT_ONCE)))
-        tasks = ((sample(block), prior) for block in blocks)
-        for block, found in zip(blocks, spread(regress_measurable, tasks), strict=True):
-            adjustments[block] = found
+        found, size = np.zeros((tier.size, terms)), np.ones((tier.size, 1), np.float32)
+        if len(rows := _adjustable(tier, counts.events)):
+            sample, donors = partial(_sample, tier, counts, expected, design), _donors(rows)
+            prior = Prior.first(design.families, 1.0 if tier.is_total else _FINER_PRIOR)
+            found[donors], covariance, prior = regress(sample(donors), prior, learn=True)
+            if tier.is_total:
+                total, total_covariance = found[0], covariance
+            blocks = runs_of(rows[~np.isin(rows, donors)], int(np.clip(len(rows) // _BLOCKS, *_SERIES_AT_ONCE)))
+            tasks = ((sample(block), prior) for block in blocks)
+            for block, each in zip(blocks, spread(regress_measurable, tasks), strict=True):
+                found[block] = each
+            for block in runs_of(rows, _BOTTOM_AT_ONCE):
+                size[block, 0] = np.exp(design.regressors.drift(found[block])).mean(axis=1)
+            if tier is not tiers[-1]:
+                _adjust(expected, tier, rows, found.astype(np.float32), design)
+        coefficients += found[tier.group, kept]
+        whole = (tier.summing * mean) @ coefficients[:, :calendar] / np.maximum(tier.summing @ mean, 1e-30)[:, None]
+        give = (_LEAST_GIVE + np.vecdot(whole @ covariation, whole)[:, None]).astype(np.float32)
+        by_tier.append(Adjustment(tier, size, found[:, kept][:, :calendar].astype(np.float32), give))
 
-        if tier is not tiers[-1]:
-            _adjust(expected, tier, rows, adjustments.astype(np.float32), design)
-        coefficients += adjustments[tier.group, kept]
-    return Effects(design, coefficients, total[kept], total_covariance[kept, kept])
+    edges = np.cumsum([calendar, *(len(each.names) for each in design.local)])
+    of_sites = list(map(SiteEffect, design.local, map(np.copy, np.split(coefficients, edges[:-1], axis=1)[1:])))
+    return Effects(design, mean, by_tier, of_sites, total[kept], total_covariance[kept, kept])
 
 
 def _adjust(expected: np.ndarray, tier: Tier, rows: np.ndarray, adjustments: np.ndarray, design: Design) -> None:

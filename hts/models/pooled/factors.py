@@ -12,13 +12,12 @@ from hts.models.history import History
 from hts.models.pooled.cascade import Tier
 from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.dynamics import Dynamics, Track, fit_dynamics
+from hts.models.pooled.effects import Adjustment
 from hts.models.pooled.noise import steadiness
-from hts.models.pooled.outliers import Spells
 from hts.models.spreading import Spread, interleaved
 
 _PEERS = 128
 """The most series that are filtered together, and pool their evidence."""
-_RUNS_FOR_OUTLIERS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,21 +27,16 @@ class Factor:
     """For every series of the tier; still for those that have no factor of their own."""
     shrinkage: np.ndarray
     """(series,) how much of the noise of its parts' sum a series does not show, as a share of its size."""
-    unseen: np.ndarray
-    """(series,) the periods since a series was last seen. The staler its share, the more it gives in raking."""
+    give: np.ndarray
+    """(series, 1) how readily each gives way when siblings' forecasts do not add up to their parent's."""
 
-    def growth(self, mean: np.ndarray) -> np.ndarray:
-        """(bottom, horizon) the forecast factors, raked to keep every parent's sum of the bottom series' `mean`.
-
-        The sums are those of the first period. A parent's factor says nothing of a part whose season is yet to come.
-        """
-        tier, growth = self.tier, np.exp(self.dynamics.forecast)
-        sizes = tier.summing @ mean[:, :1]
-        return tier.keeping_parents(growth, sizes, 1 + self.unseen[:, None] / 7)[tier.group]
+    def grow(self, mean: np.ndarray) -> None:
+        """Apply the forecast factors to the bottom series' (bottom, horizon) `mean`."""
+        self.tier.share_out(mean, np.exp(self.dynamics.forecast), self.give)
 
 
 def fit_factor(
-    tier: Tier,
+    effect: Adjustment,
     counts: np.ndarray,
     coverage: Coverage,
     rate: np.ndarray,
@@ -51,10 +45,12 @@ def fit_factor(
     spread: Spread,
 ) -> tuple[Factor, Track]:
     """`counts` and `rate`, given the effects and the coarser tiers, are (bottom, time). `noise` is (bottom,)."""
+    tier = effect.tier
     y = tier.summing @ counts
     exposure = tier.given_parents(tier.summing @ rate, y)
     coverage.cut(exposure, tier)
-    unseen = (exposure[:, ::-1] > 0).argmax(axis=1)
+    # The staler a share, the more it gives.
+    give = effect.give * (1 + (exposure[:, ::-1] > 0).argmax(axis=1, keepdims=True) / 7)
     sizes = rate.sum(axis=1, dtype=float)
     size, share = tier.summing @ sizes, tier.shares(sizes)
     moving = exposure.any(axis=1) & (share < 0.999)
@@ -80,17 +76,4 @@ def fit_factor(
         blocks, spread(fit_dynamics, tasks), strict=True
     ):
         dynamics.put(block, part)
-    return Factor(tier, dynamics, 1 - np.sqrt(steady), unseen), track
-
-
-def fit_own_factor(spells: Spells, rate: np.ndarray, history: History) -> tuple[Factor, Track]:
-    """A factor for what series did on their own, which no parent or sibling feels."""
-    tier, rows = spells.tier.alone(spells.rows), np.arange(len(spells.rows))
-    exposure = (tier.summing[rows] @ rate) * spells.seen
-    track = Track(*np.ones((2, tier.size, history.periods), np.float32))
-    dynamics = Dynamics.still(tier.size, history.horizon)
-    part, (track.before[rows], track.after[rows]) = fit_dynamics(
-        spells.y * (exposure > 0), exposure, np.ones(len(rows)), history.freq, history.horizon, True, _RUNS_FOR_OUTLIERS
-    )
-    dynamics.put(rows, part)
-    return Factor(tier, dynamics, *np.zeros((2, tier.size))), track
+    return Factor(tier, dynamics, 1 - np.sqrt(steady), give), track

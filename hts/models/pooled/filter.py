@@ -17,7 +17,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from hts.models.pooled.rolling_origin import RollingOrigins
 from hts.models.pooled.settings import Settings
 from hts.models.pooled.volatility import Volatility
 from hts.numerics.lanes import LANES, exp32, lane_record, zero_records
@@ -28,9 +27,6 @@ _OUTLIER = np.float32(6)
 """Half the deviance beyond which an observation loses weight: about 3.5 standard deviations."""
 _SHIFT_COST = np.float32(5)
 """Minus the log of a level shift's prior chance."""
-_TAIL_DEGREES = np.float32(8)
-_OPTIMISM = np.float32(2)
-"""The windows' squared errors are enlarged by this, since the calendar effects were fitted to those same windows."""
 _LARGEST_LOG, _TINY, _LEAST_VARIANCE, _NARROW = np.array([18, 1e-12, 1e-9, 1e-3], np.float32)
 
 _STATES = ("level", "slope", "slow", "fast")
@@ -42,8 +38,6 @@ _LANES = lane_record(
     *("y", "expected", "weight", "extra_level", "extra_wave", "usual", "likelihood", "rising", "falling"),
     *("prior", "posterior", "mu", "lasting", "v", "error", "half_deviance", "width", "log_rise", "log_move", "trust"),
     *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "cusum_limit", "b", "s", "f", "feed"),
-    *("w_slope", "w_slow", "w_fast", "window_variance", "outcome", "outcome_noise", "window_weight"),
-    *("window_likelihood", "jumps", "largest_jump"),
 )
 _kernel = njit(cache=True, nogil=True, fastmath={"contract", "nsz"}, error_model="numpy")
 
@@ -62,16 +56,14 @@ class Runs(NamedTuple):
 
 
 class Filtered(NamedTuple):
-    evidence: np.ndarray
-    """(2, runs) the log likelihoods of the one-step forecasts and of the rolling-origin ones."""
+    likelihood: np.ndarray
+    """(runs,) the log likelihood of the one-step forecasts."""
     state: np.ndarray
     """(runs, 4) at the origin."""
     covariance: np.ndarray
     """(runs, 4, 4)"""
-    shifts: np.ndarray
-    """(runs,) the sum of the squares of the level's shifts, less the largest."""
     trace: np.ndarray
-    """(3, runs, time) the log rate before and after each observation, and its standardised error, if asked for."""
+    """(2, runs, time) the log rate before and after each observation, if asked for."""
 
 
 def observations(y: np.ndarray, expected: np.ndarray, weight: np.ndarray, volatility: Volatility) -> np.ndarray:
@@ -83,38 +75,33 @@ def observations(y: np.ndarray, expected: np.ndarray, weight: np.ndarray, volati
     return np.stack([y, expected, weight, extra * (1 - volatility.weight), extra], axis=-1, dtype=np.float32)
 
 
-def run_filter(data: np.ndarray, settings: Settings, runs: Runs, rolling: RollingOrigins, traced: bool) -> Filtered:
+def run_filter(data: np.ndarray, settings: Settings, runs: Runs, traced: bool) -> Filtered:
     """`data` comes from `observations`."""
     count = len(runs.series)
     runs = Runs(*(np.pad(each, (0, -count % LANES), "edge").reshape(-1, LANES) for each in runs))
-    lanes = _first_state(settings, runs, rolling.width)
-    windows = np.stack([rolling.outcome, rolling.noise, rolling.weight], axis=-1, dtype=np.float32)
-    trace = np.empty((3, len(lanes) * traced, LANES, data.shape[1]), np.float32)
-    _run(lanes, runs.series.astype(np.uint32), data, rolling.origins, windows, trace)
+    lanes = _first_state(settings, runs)
+    trace = np.empty((2, len(lanes) * traced, LANES, data.shape[1]), np.float32)
+    _run(lanes, runs.series.astype(np.uint32), data, trace)
 
     def read(*names: str) -> np.ndarray:
         return np.array([lanes[name].ravel()[:count] for name in names], float)
 
     return Filtered(
-        evidence=read("likelihood", "window_likelihood"),
+        likelihood=read("likelihood")[0],
         state=read(*_STATES).T,
         covariance=read(*_COVARIANCE.ravel()).T.reshape(count, 4, 4),
-        shifts=np.subtract(*read("jumps", "largest_jump")),
-        trace=trace.reshape(3, -1, data.shape[1])[:, :count],
+        trace=trace.reshape(2, -1, data.shape[1])[:, :count],
     )
 
 
-def _first_state(settings: Settings, runs: Runs, window: int) -> np.ndarray:
+def _first_state(settings: Settings, runs: Runs) -> np.ndarray:
     """A record for each row of (records, LANES) `runs`. The decaying states start with their lasting covariance."""
     x, chosen = zero_records(len(runs.series), _LANES), Settings(*(each[runs.setting] for each in settings))
-    q, kept, weights = (np.moveaxis(each, -1, 0) for each in (chosen.innovations, chosen.kept, chosen.window_weights))
-    (b, s, f), feed = kept[1:], chosen.feed
+    q, (_, b, s, f), feed = np.moveaxis(chosen.innovations, -1, 0), np.moveaxis(chosen.kept, -1, 0), chosen.feed
     x["q_level"], x["q_slope"], x["q_slow"], x["q_fast"] = q
     x["b"], x["s"], x["f"], x["feed"] = b, s, f, feed
-    x["w_slope"], x["w_slow"], x["w_fast"] = weights[1:]
     x["white"], x["per_noise"], x["cusum_limit"] = runs.white, 1 / runs.noise, chosen.cusum_limit
     x["usual"] = runs.usual + _NARROW
-    x["window_variance"] = chosen.window_variance + runs.white / window
     x["ll"], x["bb"], x["ff"] = _FIRST_LEVEL_VARIANCE, q[1] / (1 - b**2), q[3] / (1 - f**2)
     x["sf"] = f * feed * x["ff"] / (1 - s * f)
     x["ss"] = (q[2] + 2 * s * feed * x["sf"] + feed**2 * x["ff"]) / (1 - s**2)
@@ -122,11 +109,9 @@ def _first_state(settings: Settings, runs: Runs, window: int) -> np.ndarray:
 
 
 @_kernel
-def _run(
-    lanes: np.ndarray, series: np.ndarray, data: np.ndarray, origins: np.ndarray, windows: np.ndarray, trace: np.ndarray
-) -> None:
+def _run(lanes: np.ndarray, series: np.ndarray, data: np.ndarray, trace: np.ndarray) -> None:
     for record in range(len(lanes)):
-        x, first, last, window = lanes[record], series[record, 0], series[record, -1], 0
+        x, first, last = lanes[record], series[record, 0], series[record, -1]
         for t in range(data.shape[1]):
             # Lanes that hold one series, as most do, need not look it up each for themselves.
             if first == last:
@@ -143,17 +128,9 @@ def _run(
             if _judge(x):
                 _allow_for_the_unusual(x)
             _update(x)
-            if window < len(origins) and t == origins[window]:
-                for i in range(LANES):
-                    n = series[record, i]
-                    x.outcome[i], x.outcome_noise[i] = windows[n, window, 0], windows[n, window, 1]
-                    x.window_weight[i] = windows[n, window, 2]
-                _score_window(x)
-                window += 1
             if trace.size:
                 for i in range(LANES):
                     trace[0, record, i, t], trace[1, record, i, t] = x.prior[i], x.posterior[i]
-                    trace[2, record, i, t] = x.error[i]
 
 
 @_kernel
@@ -243,9 +220,7 @@ def _allow_for_the_unusual(x: np.record) -> None:
         x.rising[i], x.falling[i] = ZERO if shifted else x.rising[i], ZERO if shifted else x.falling[i]
         x.likelihood[i] -= x.weight[i] * _SHIFT_COST if shifted else ZERO
         step = _within((y - mu) / mu, ONE) if shifted else ZERO
-        jump, counted = step * step, x.weight[i] * step * step
-        x.jumps[i] += counted
-        x.largest_jump[i] = counted if counted > x.largest_jump[i] else x.largest_jump[i]
+        jump = step * step
         x.ll[i], x.lasting[i], x.v[i] = x.ll[i] + jump, x.lasting[i] + jump, x.v[i] + jump
 
         x.trust[i] = _OUTLIER / x.half_deviance[i] if (x.half_deviance[i] > _OUTLIER) & (not shifted) else ONE
@@ -277,20 +252,6 @@ def _update(x: np.record) -> None:
         x.ss[i] -= k * with_slow * with_slow
         x.sf[i] -= k * with_slow * with_fast
         x.ff[i] -= k * with_fast * with_fast
-
-
-@_kernel
-def _score_window(x: np.record) -> None:
-    """Add the Student-t log density of the outcome under the forecast from the present state."""
-    for i in range(LANES):
-        b, s, f = x.w_slope[i], x.w_slow[i], x.w_fast[i]
-        error = x.outcome[i] - (x.level[i] + b * x.slope[i] + s * x.slow[i] + f * x.fast[i])
-        own = x.ll[i] + b * b * x.bb[i] + s * s * x.ss[i] + f * f * x.ff[i]
-        shared = b * x.lb[i] + s * x.ls[i] + f * x.lf[i] + b * s * x.bs[i] + b * f * x.bf[i] + s * f * x.sf[i]
-        v = abs(own + TWO * shared) + x.window_variance[i] + x.outcome_noise[i]
-        excess = _OPTIMISM * error * error / _TAIL_DEGREES
-        cost = log_quotient(v, ONE, v - ONE) + (_TAIL_DEGREES + ONE) * log_quotient(v + excess, v, excess)
-        x.window_likelihood[i] -= HALF * x.window_weight[i] * cost
 
 
 @njit(forceinline=True)

@@ -3,21 +3,18 @@
 its size × its calendar, weather and covariate effects × one moving factor for each level above it.
 """
 
-from functools import partial
-
 import numpy as np
 
 from hts.models.base import Coherent, Fit
 from hts.models.history import History
-from hts.models.pooled.cascade import Tier, cascade
+from hts.models.pooled.cascade import cascade
 from hts.models.pooled.components import Components, effect_tables
 from hts.models.pooled.counts import Counts
 from hts.models.pooled.coverage import Coverage
 from hts.models.pooled.deviations import Deviations
 from hts.models.pooled.effects import Effects, fit_effects
-from hts.models.pooled.factors import Factor, fit_factor, fit_own_factor
+from hts.models.pooled.factors import Factor, fit_factor
 from hts.models.pooled.noise import counting_noise
-from hts.models.pooled.outliers import Spells, set_outliers_aside
 from hts.models.pooled.regression.terms import Design
 from hts.models.pooled.simulator import Simulator
 from hts.models.pooled.underdispersion import Underdispersion
@@ -29,20 +26,20 @@ class Pooled(SpreadModel):
     name = "pooled"
 
     def fit_spread(self, history: History, spread: Spread) -> Fit:
-        tiers, periods = cascade(history.hierarchy), history.periods
-        counts, effects, spells, constant = _counts_and_effects(history, tiers, spread)
-        fitted, mean = effects.rates(counts)
+        tiers, periods, summing = cascade(history.hierarchy), history.periods, history.hierarchy.summing
+        counts = Counts.of(history, tiers)
+        effects = fit_effects(counts, tiers, Design.of(history), spread)
+        fitted = effects.past()
         noise, coverage = counting_noise(counts, fitted), Coverage.of(counts, fitted, history.freq)
-        y, open_, unit = counts.y, counts.open, counts.unit
+        y, open_, unit, constant = counts.y, counts.open, counts.unit, counts.constant
         # What is let go here, and below, is as large as the history.
         del counts
-        factors = _fit_factors(history, tiers, y, coverage, spells, noise, fitted, mean, spread)
+        factors = _fit_factors(history, effects, y, coverage, noise, fitted, spread)
 
-        fitted[constant] = mean[constant] = y[constant].max(axis=1, keepdims=True)
-        summing = history.hierarchy.summing
-        components = Components(effects, mean, open_[:, periods:].copy(), constant, summing * unit)
+        fitted[constant] = unmoved = y[constant].max(axis=1, keepdims=True)
         fitted *= open_[:, :periods]
-        mean, dtype = mean * open_[:, periods:], history.values.dtype
+        components = Components(effects, factors, open_[:, periods:].copy(), constant, unmoved, summing * unit)
+        mean, dtype = components.mean() * components.open, history.values.dtype
         simulator = Simulator(
             mean=mean.astype(dtype),
             noise=noise,
@@ -57,39 +54,27 @@ class Pooled(SpreadModel):
         residuals = (summing * -unit) @ fitted.astype(dtype, copy=False)
         residuals += history.values
         residuals[~history.observed] = np.nan
-        tables = effect_tables(effects, history)
-        return Fit(residuals, Coherent(simulator, summing), tables=tables, components=components)
-
-
-def _counts_and_effects(
-    history: History, tiers: list[Tier], spread: Spread
-) -> tuple[Counts, Effects, list[Spells], np.ndarray]:
-    """What series may share, its effects, the spells that were set aside, and the series that have never moved."""
-    design, recorded = Design.of(history), Counts.of(history, tiers)
-    effects = fit_effects(recorded, tiers, design, spread)
-    counts, spells, influential = set_outliers_aside(recorded, effects.rates(recorded)[0], tiers, history.freq, spread)
-    return counts, fit_effects(counts, tiers, design, spread) if influential else effects, spells, recorded.constant
+        notes = dict.fromkeys(
+            f"{name} has stood out year after year, so it is forecast as a holiday" for name in effects.design.marked
+        )
+        return Fit(residuals, Coherent(simulator, summing), notes, effect_tables(effects, history), components)
 
 
 def _fit_factors(
     history: History,
-    tiers: list[Tier],
+    effects: Effects,
     y: np.ndarray,
     coverage: Coverage,
-    spells: list[Spells],
     noise: np.ndarray,
     fitted: np.ndarray,
-    mean: np.ndarray,
     spread: Spread,
 ) -> list[Factor]:
-    """Each factor is also applied, in place: to the one-step `fitted` rates, and to the horizon's `mean`."""
+    """Each factor is also applied, in place, to the one-step `fitted` rates."""
     rate, factors = fitted.copy(), []
-    fits = [partial(fit_factor, tier, y, coverage, noise=noise, spread=spread) for tier in tiers]
-    for fit in fits + [partial(fit_own_factor, each) for each in spells]:
-        factor, track = fit(rate=rate, history=history)
+    for effect in effects.adjustments:
+        factor, track = fit_factor(effect, y, coverage, rate, noise, history, spread)
         scale_by_group(fitted, factor.tier.group, track.before)
         scale_by_group(rate, factor.tier.group, track.after)
-        mean *= factor.growth(mean)
         factors.append(factor)
         del track
     return factors

@@ -18,9 +18,8 @@ def calendar_profile(history: History) -> tuple[np.ndarray, float]:
     hierarchy, tiers = history.hierarchy, cascade(history.hierarchy)
     counts = Counts.of(history, tiers)
     design = Design.of(history, with_sites=False)
-    pattern = (
-        np.exp(fit_effects(counts, tiers, design, starmap).of_calendar @ design.calendar.values.T) * design.lengths
-    )
+    rates = fit_effects(counts, tiers, design, starmap).rates(design.calendar.values, design.lengths)
+    pattern = (rates + 1e-30) / (rates[:, : history.periods] + 1e-30).mean(axis=1, keepdims=True)
     recent = counts.y[:, -round(history.freq.per_year) :].mean(axis=1, dtype=float) + 1e-6
     profile = hierarchy.aggregate(recent[:, None] * pattern * np.where(counts.open, 1, _WHEN_SHUT))
     return profile / hierarchy.aggregate(recent)[:, None], counts.unit

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hts.data.frequency import Frequency
-from hts.models.pooled.rolling_origin import window_of, window_weights
 
 
 class LogUniform(NamedTuple):
@@ -17,17 +16,16 @@ class LogUniform(NamedTuple):
         return self.low * (self.high / self.low) ** chance
 
 
-_LEVEL_SD_IN_A_YEAR = LogUniform(0.004, 0.1)
+_LEVEL_SD_IN_A_YEAR = LogUniform(0.004, 0.05)
 _SHARE_SD_IN_A_YEAR = LogUniform(0.004, 0.3)
 """A share moves further than a total, as when work is recoded or a boundary is redrawn."""
-_SLOPE_SD_PER_YEAR = LogUniform(0.004, 0.1)
+_SLOPE_SD_PER_YEAR = LogUniform(0.012, 0.06)
 _SHOCK_SD = LogUniform(0.004, 0.3)
-_SLOW_HALF_LIFE_DAYS = LogUniform(7, 120)
-_SLOPE_HALF_LIFE_YEARS = 3
+_SLOW_HALF_LIFE_DAYS = LogUniform(7, 45)
+_SLOPE_HALF_LIFE_YEARS = 6
 _FAST_HALF_LIFE_DAYS = 2.5
 _WAVE_HALF_LIFE_DAYS = LogUniform(3, 40)
 _WHITE_IN_A_WAVE = LogUniform(0.03, 1)
-_ONE_WAVE_IN = 2
 _GOLDEN = (5**0.5 - 1) / 2
 _ROBERTS = 1.1347241384015194
 """The root of x⁶ = x + 1, whose powers spread points evenly over five dimensions."""
@@ -46,14 +44,6 @@ class Settings(NamedTuple):
     """(settings,) how much of the jitter that the states leave is a shock of one period. A steep wave mimics one."""
     cusum_limit: np.ndarray
     """(settings,) the CUSUM of errors at which the level is taken to have shifted."""
-    window_weights: np.ndarray
-    """(settings, 4) each state's weight in the mean log rate over a rolling-origin window."""
-    window_variance: np.ndarray
-    """(settings,) the variance that later innovations add to that mean."""
-
-    @property
-    def size(self) -> int:
-        return len(self.kept)
 
     @property
     def jitter(self) -> np.ndarray:
@@ -70,7 +60,7 @@ def prior_settings(count: int, freq: Frequency, of_shares: bool) -> Settings:
     ) % 1
     slope_kept = 0.5 ** (1 / (_SLOPE_HALF_LIFE_YEARS * freq.per_year))
     slow_kept = 0.5 ** (min(freq.days, 7) / _SLOW_HALF_LIFE_DAYS.quantile(for_life))
-    wave = np.arange(count) // 2 % _ONE_WAVE_IN == 0
+    wave = np.arange(count) // 2 % 2 == 0
     wave_life = _WAVE_HALF_LIFE_DAYS.quantile(np.arange(count) * _GOLDEN % 1)
     fast_kept = np.where(wave, 0.5 ** (min(freq.days, 7) / wave_life), 0.5 ** min(freq.days / _FAST_HALF_LIFE_DAYS, 1))
     feed = wave * slow_kept
@@ -86,14 +76,11 @@ def prior_settings(count: int, freq: Frequency, of_shares: bool) -> Settings:
     )
     # Half look for level shifts, which takes a week of large errors, or four longer periods.
     cusum_limit = np.resize([10.0 if freq.name == "day" else 5.5, np.inf], count)
-    leads = window_of(freq)
-    of_states, of_innovations = window_weights(response(kept, feed, leads[-1]), leads)
-    window_variance = (innovations * of_innovations).sum(axis=1)
-    return Settings(innovations, kept, feed, white_share, cusum_limit, np.ascontiguousarray(of_states), window_variance)
+    return Settings(innovations, kept, feed, white_share, cusum_limit)
 
 
 def response(kept: np.ndarray, feed: np.ndarray, horizon: int) -> np.ndarray:
-    """(settings, 4, horizon + 1) each state's effect on the log rate, from lead 0 on."""
-    level, slope, slow, fast = kept.T[..., None] ** np.arange(horizon + 1)
+    """(settings, 4, horizon) each state's effect on the log rate."""
+    level, slope, slow, fast = kept.T[..., None] ** np.arange(1, horizon + 1)
     fed = (slow - fast) * (feed / (kept[:, 2] - kept[:, 3] + 1e-12))[:, None]
     return np.stack([level, (1 - slope) / (1 - kept[:, 1, None]), slow, fast + fed], axis=1)

@@ -45,7 +45,7 @@ class Simulator:
         """(bottom, paths) for each step, in one array that is used again."""
         wandering = self.deviations.wander(replace(shocks, key=(*shocks.key, zlib.crc32(b"factors"))))
         effect_errors = shocks.rng().standard_normal((self.calendar_error.shape[1], -(-shocks.paths // 2)))
-        spread = np.sqrt(self.deviations.variance_of_total() + (self.calendar_error**2).sum(axis=1))
+        spread = np.sqrt(self.deviations.variance_of_total(self.mean.shape[1]) + (self.calendar_error**2).sum(axis=1))
         rates, counts = np.empty((2, len(self.mean), shocks.paths), self.mean.dtype)
         for step, drawn in zip(shocks.steps, wandering, strict=True):
             rng = shocks.rng(step)

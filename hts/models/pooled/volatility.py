@@ -1,4 +1,4 @@
-"""Volatile spells, such as a pandemic, and volatile seasons. Neither should set the ranges of calm times."""
+"""How much each past period counts: a volatile spell, such as a pandemic, must not set the ranges of calm times."""
 
 from typing import NamedTuple
 
@@ -12,12 +12,8 @@ _STEP_DAYS, _SPELL_DAYS = 28, 140
 _LEAST_STEPS = 12
 _VOLATILE = 2.0
 """A spell is volatile when its steps have over this many times their usual variance."""
-_SURE = 3.0
+_SURE = 2.0
 """It starts to count if its peak is this many times that limit, and counts in full at twice as much."""
-_SEASON_DAYS = 21
-_SEASON_PRIOR = {"day": 20.0, "week": 5.0}
-"""An ordinary spread counts as this many periods."""
-_LARGEST_ERROR = 4.0
 
 
 class Volatility(NamedTuple):
@@ -76,15 +72,3 @@ def _usual_for_season(values: np.ndarray, year: int) -> np.ndarray:
     if (years := by_year.shape[1]) < 3:
         return np.zeros(1)
     return np.tile(median_of_present(by_year.swapaxes(1, 2)), years)[:, -values.shape[1] :]
-
-
-def seasonal_spread(errors: np.ndarray, weight: np.ndarray, freq: Frequency, horizon: int) -> np.ndarray:
-    """(series, horizon) the size of standardised one-step `errors` at that time of year, over their due size.
-
-    Sizes are absolute values, since CRPS is in those units, and √(2/π) is a standard normal's.
-    """
-    days_apart = np.arange(1, errors.shape[1] + horizon) * freq.days
-    by_lag = np.exp(-0.5 * (((days_apart + 365.25 / 2) % 365.25 - 365.25 / 2) / _SEASON_DAYS) ** 2).astype(np.float32)
-    nearness = np.lib.stride_tricks.sliding_window_view(by_lag * (by_lag > 1e-6), horizon)[::-1].copy()
-    sizes, prior = np.minimum(np.abs(errors), _LARGEST_ERROR) / (2 / np.pi) ** 0.5, _SEASON_PRIOR.get(freq.name, 10.0)
-    return ((weight * sizes) @ nearness + prior) / (weight @ nearness + prior)

@@ -11,12 +11,12 @@ from tests.panels import hierarchy_of
 HORIZON, PATHS = 20, 40_001
 START = 1e-3 * np.array([[4, 0.1, -1, 0], [0.1, 0.01, 0, 0], [-1, 0, 3, 1], [0, 0, 1, 2]])
 INNOVATIONS, KEPT = 1e-4 * np.array([2, 0.01, 6, 9]), np.array([1, 0.99, 0.9, 0.6])
-WHITE, FEED, SCALE = 2e-3, 0.5, np.linspace(0.8, 1.3, HORIZON)
+WHITE, FEED = 2e-3, 0.5
 SIZES = np.array([1.0, 3, 6])
 
 
 def deviations() -> Deviations:
-    fields = (np.zeros(HORIZON), START, INNOVATIONS, KEPT, WHITE, FEED, SCALE)
+    fields = (np.zeros(HORIZON), START, INNOVATIONS, KEPT, WHITE, FEED)
     tiers = cascade(hierarchy_of("site", ("a",), ("b",), ("c",)))
     dynamics = [Dynamics(*(np.array([each] * tier.size) for each in fields)) for tier in tiers]
     return Deviations.of([Factor(*each, np.zeros(1), np.zeros(1)) for each in zip(tiers, dynamics, strict=True)], SIZES)
@@ -33,14 +33,14 @@ def theory() -> np.ndarray:
     covariance = effect[1:] @ START @ effect[1:].T + WHITE * np.eye(HORIZON)
     for step in range(HORIZON):
         covariance[step:, step:] += effect[: HORIZON - step] * INNOVATIONS @ effect[: HORIZON - step].T
-    return covariance * np.outer(SCALE, SCALE)
+    return covariance
 
 
 def test_a_factor_has_the_covariance_of_its_equations_over_the_horizon():
     expected = theory()
     spread = np.sqrt(np.diag(expected))
     assert np.abs((np.cov(wandered(range(HORIZON))[:, 0]) - expected) / np.outer(spread, spread)).max() < 0.035
-    np.testing.assert_allclose(deviations().variance_of_total(), spread**2, rtol=1e-5)
+    np.testing.assert_allclose(deviations().variance_of_total(HORIZON), spread**2, rtol=1e-5)
 
 
 def test_rates_are_lognormal_about_their_means_and_siblings_leave_their_parent_alone():

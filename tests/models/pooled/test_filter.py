@@ -3,7 +3,6 @@ import pytest
 from scipy.linalg import block_diag, solve_discrete_lyapunov
 
 from hts.models.pooled.filter import Runs, observations, run_filter
-from hts.models.pooled.rolling_origin import NO_ORIGINS
 from hts.models.pooled.settings import Settings
 from hts.models.pooled.volatility import Volatility
 
@@ -15,13 +14,11 @@ def test_the_filter_is_the_kalman_filter_when_counts_are_large(feed):
     y[0] = size
     variances, decay = np.array([4e-6, 1e-7, 4e-6, 4e-6, 9e-6]), np.array([1, 0.99, 0.95, 0.6])
     innovations = variances[:4] * np.r_[1, 1 - decay[1:] ** 2]
-    settings = Settings(
-        innovations[None], decay[None], np.full(1, feed), np.ones(1), np.full(1, np.inf), np.zeros((1, 4)), np.zeros(1)
-    )
+    settings = Settings(innovations[None], decay[None], np.full(1, feed), np.ones(1), np.full(1, np.inf))
     runs = Runs(np.zeros(1, int), np.zeros(1, int), variances[4:], np.ones(1), np.zeros(1))
     calm = Volatility(np.ones((1, 60)), np.zeros((1, 60)), np.zeros(1))
     data = observations(y[None], np.full((1, 60), size), calm.weight, calm)
-    _, state, covariance, *_ = run_filter(data, settings, runs, NO_ORIGINS, False)
+    _, state, covariance, *_ = run_filter(data, settings, runs, False)
 
     move, seen = np.diag(decay), np.array([1.0, 0, 1, 1])
     move[0, 1], move[2, 3] = 1, feed
@@ -42,9 +39,7 @@ def test_the_evidence_favours_the_true_white_variance():
         np.array([[1, 0.5, 0.5, 0.5]]),
         *np.zeros((2, 1)),
         np.full(1, np.inf),
-        np.zeros((1, 4)),
-        np.zeros(1),
     )
     runs = Runs(np.zeros(4, int), np.zeros(4, int), whites, np.ones(4), np.full(4, 0.03))
-    filtered = run_filter(observations(y, np.full(y.shape, 1e4), calm.weight, calm), still, runs, NO_ORIGINS, False)
-    assert whites[filtered.evidence[0].argmax()] == 0.01
+    filtered = run_filter(observations(y, np.full(y.shape, 1e4), calm.weight, calm), still, runs, False)
+    assert whites[filtered.likelihood.argmax()] == 0.01

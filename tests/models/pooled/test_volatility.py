@@ -1,8 +1,7 @@
 import numpy as np
-import pytest
 
 from hts.data.frequency import Frequency
-from hts.models.pooled.volatility import local_volatility, seasonal_spread
+from hts.models.pooled.volatility import local_volatility
 
 DAY, TIME = Frequency("day"), np.arange(1825)
 
@@ -21,9 +20,3 @@ def test_a_pandemic_has_no_weight_and_the_calm_after_it_has_all():
 
 def test_a_wave_that_comes_every_winter_is_not_volatile():
     assert volatility(1 + 0.5 * np.exp(-(((TIME % 365 - 30) / 20) ** 2))).weight.min() == 1
-
-
-def test_ranges_are_wider_in_the_season_of_larger_errors():
-    errors = np.random.default_rng(0).normal(size=(1, 1825)) * np.where(TIME % 365 < 120, 1.6, 0.8)
-    spread = seasonal_spread(errors, np.ones(errors.shape), DAY, 365)[0]
-    assert (spread[60], spread[240]) == pytest.approx((1.6, 0.8), rel=0.12)

@@ -1,25 +1,25 @@
 """The calendar's regressors: weekdays, the year, the month, holidays and dates that stand out."""
 
-from calendar import month_name
-
 import numpy as np
 import pandas as pd
-from scipy.ndimage import median_filter
 
 from hts.models.design import fourier_terms
 from hts.models.history import History
 from hts.models.pooled.regression.families import (
     HOLIDAY,
     LENGTH,
+    MARKED,
     MONTHLY,
     NEAR_HOLIDAY,
     WEEKDAY,
     WEEKDAY_BY_SEASON,
     WEEKDAY_LATELY,
     YEARLY,
+    YEARLY_DETAIL,
     Named,
     Terms,
 )
+from hts.models.pooled.regression.marked_dates import days_from_easter, marked_dates
 
 _FESTIVE_DAYS = {
     "24 December": [1224],
@@ -30,12 +30,19 @@ _FESTIVE_DAYS = {
     "1 January": [101],
     "2-4 January": [102, 103, 104],
 }
-_DAYS_FROM_EASTER = {"Carnival": (-50, -47), "Holy Week": (-6, -3), "Easter weekend": (-2, 1), "Easter week": (2, 7)}
+_DAYS_FROM_EASTER = {
+    "Carnival": (-50, -47),
+    "Carnival Monday": (-48, -48),
+    "Carnival Tuesday": (-47, -47),
+    "Holy Week": (-6, -3),
+    "Easter weekend": (-2, 1),
+    "Easter week": (2, 7),
+}
 _RARE = 0.1
 """An indicator that is on less often than this marks single days, which have days before and after."""
 _LATELY_HALF_LIFE_DAYS = 365
 _MONTHLY_PAIRS = 4
-_STANDS_OUT = 3.5
+_BROAD_PAIRS = 3
 
 
 def calendar_terms(history: History) -> Terms:
@@ -43,7 +50,7 @@ def calendar_terms(history: History) -> Terms:
     for name, column in history.calendar.items():
         terms[str(name)] = (HOLIDAY, column.to_numpy(float) / max(column.abs().max(), 1))
     if freq.name == "day":
-        terms = _weekday_terms(history) | terms | _monthly_terms(history.timeline) | _marked_dates(history)
+        terms = _weekday_terms(history) | terms | _monthly_terms(history.timeline) | _marked_terms(history)
     if freq.name in ("day", "week"):
         terms |= {name: term for name, term in _holiday_terms(history).items() if name not in terms}
     else:
@@ -68,9 +75,11 @@ def _yearly_terms(history: History) -> Named:
     if history.periods < int(history.freq.per_year):
         return {}
     waves = fourier_terms(history.periods + history.horizon, history.freq.per_year, pairs=10)
+    pair = {name: int(name.split("_")[1]) for name in waves}
     # A bump that has been seen only once may have been a shock.
-    smoothness = 2 if history.periods < 2 * history.freq.per_year else 1.5
-    return {name: (YEARLY, wave / int(name.split("_")[1]) ** smoothness) for name, wave in waves.items()}
+    if history.periods < 2 * history.freq.per_year:
+        return {name: (YEARLY, waves[name] / k**2) for name, k in pair.items()}
+    return {name: (YEARLY if k <= _BROAD_PAIRS else YEARLY_DETAIL, waves[name] / k**1.5) for name, k in pair.items()}
 
 
 def _weekday_terms(history: History) -> Named:
@@ -103,19 +112,10 @@ def _monthly_terms(days: pd.DatetimeIndex) -> Named:
     return terms
 
 
-def _marked_dates(history: History) -> Named:
-    """Dates that are in no calendar but stand out from their fortnight year after year, as Halloween does for fires."""
-    dates, rows = history.dates, history.hierarchy.bottom.rows
-    root = np.sqrt(history.values[0], dtype=float)
-    excess = pd.Series(root - median_filter(root, 15, mode="mirror"), dates)
-    excess -= excess.groupby(dates.dayofweek).transform("median")
-    unmarked = ~dates.isin(history.holidays.index) & ~np.any(list(festive_days(dates).values()), axis=0)
-    score = (excess / (1.48 * excess.abs().median() + 1e-9))[unmarked & history.observed[rows].all(axis=0)]
-    # The cap keeps one wild day from making its date a fixture.
-    by_date = score.clip(-4, 4).groupby(100 * score.index.month + score.index.day).agg(["sum", "size"])
-    chosen = by_date.index[(by_date["sum"].abs() > _STANDS_OUT * by_date["size"] ** 0.5) & (by_date["size"] > 1)]
-    month_day = (100 * history.timeline.month + history.timeline.day).to_numpy()
-    return {f"{each % 100} {month_name[each // 100]}": (HOLIDAY, month_day == each) for each in chosen}
+def _marked_terms(history: History) -> Named:
+    timeline = history.timeline
+    known = timeline.isin(history.holidays.index) | np.any(list(festive_days(timeline).values()), axis=0)
+    return {name: (MARKED, days) for name, days in marked_dates(history, known).items()}
 
 
 def _length_terms(history: History) -> Named:
@@ -171,7 +171,5 @@ def _days_around_holidays(history: History) -> dict[str, np.ndarray]:
 
 def _days_around_easter(days: pd.DatetimeIndex) -> dict[str, np.ndarray]:
     """Schools and travel follow Easter on many days that are no public holiday."""
-    years = days.year.to_numpy()
-    easters = pd.DatetimeIndex([pd.Timestamp(year, 1, 1) + pd.offsets.Easter() for year in np.unique(years)])
-    since = (days - easters[years - years[0]]).days.to_numpy()
+    since = days_from_easter(days)
     return {name: (first <= since) & (since <= last) for name, (first, last) in _DAYS_FROM_EASTER.items()}

@@ -14,14 +14,16 @@ class Family(NamedTuple):
 
 
 FREE = Family("free", 10.0, learned=False)
-TREND = Family("trend", 0.2, learned=False)
+TREND = Family("trend", 0.05, learned=False)
 DRIFT = Family("drift", 0.02)
 WEEKDAY = Family("weekday", 0.1)
 WEEKDAY_LATELY = Family("weekday lately", 0.01)
 WEEKDAY_BY_SEASON = Family("weekday by season", 0.01)
 MONTHLY = Family("day of month", 0.005)
 YEARLY = Family("yearly", 0.08)
+YEARLY_DETAIL = Family("yearly detail", 0.05)
 HOLIDAY = Family("holiday", 0.1)
+MARKED = Family("marked date", 0.1)
 NEAR_HOLIDAY = Family("near holiday", 0.03)
 LENGTH = Family("length", 0.3)
 WEATHER = Family("weather", 0.02)

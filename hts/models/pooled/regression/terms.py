@@ -10,7 +10,7 @@ from scipy import sparse
 from hts.data.frequency import Frequency
 from hts.models.history import History
 from hts.models.pooled.regression.calendar_terms import calendar_terms, period_lengths
-from hts.models.pooled.regression.families import COVARIATE, DRIFT, FREE, TREND, WEATHER, Family, Terms
+from hts.models.pooled.regression.families import COVARIATE, DRIFT, FREE, MARKED, TREND, WEATHER, Family, Terms
 from hts.models.pooled.regression.regressors import Regressors
 from hts.models.weather.outlook import Outlook
 from hts.numerics.features import grouping
@@ -77,6 +77,12 @@ class Design:
     def families(self) -> list[Family]:
         local = [part.family for part in self.local for _ in part.names]
         return self.baseline.families + self.calendar.families + local
+
+    @property
+    def marked(self) -> dict[str, np.ndarray]:
+        """The (time + horizon,) days of each marked date."""
+        terms = zip(self.calendar.names, self.calendar.families, self.calendar.values.T, strict=True)
+        return {name: values > 0 for name, family, values in terms if family == MARKED}
 
     @cached_property
     def regressors(self) -> Regressors:
