@@ -29,10 +29,10 @@ def on_small_workers(monkeypatch):
 
 
 def awkward():
-    """Sites share out a steady total, and one series is silent, one constant and one has strayed."""
+    """Kinds share out steady sites, and one series is silent, one constant and one has strayed."""
     rng, hierarchy = np.random.default_rng(1), crossed(sites=5, kinds=3)
-    shares = rng.dirichlet(np.full(15, 3))
-    values = rng.multinomial(rng.binomial(1000, 0.9, 300), shares).T.astype(float)
+    shares = rng.dirichlet(np.full(3, 3), 5)
+    values = rng.multinomial(rng.binomial(200, 0.9, (300, 5)), shares).reshape(300, 15).T.astype(float)
     values[4], values[9] = 0, 7
     values[13, -20:] *= 3
     return demand_of(values, hierarchy)

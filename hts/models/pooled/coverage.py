@@ -31,7 +31,7 @@ class Coverage:
 
     @classmethod
     def of(cls, counts: Counts, rate: np.ndarray, freq: Frequency) -> "Coverage":
-        periods, patchy = np.flatnonzero(~counts.seen.all(axis=0)), ~counts.seen.all(axis=1)
+        periods, patchy = np.flatnonzero(~counts.seen.all(axis=0)), np.asarray(~counts.seen.all(axis=1))
         usual = rate.take(periods, axis=1)
         if counts.seen.any(axis=0)[periods].any():
             overall = counts.y.sum(axis=0) / np.maximum(np.einsum("nt,nt->t", rate, counts.seen), 1e-30)
