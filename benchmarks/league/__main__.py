@@ -7,19 +7,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.league.cache import cached
-from benchmarks.league.entrants import CHANCES, OURS, PEERS
+from benchmarks.league.entrants import OURS, PEERS
 from benchmarks.league.figure import draw
+from benchmarks.league.scores import crps, range_90
 from benchmarks.league.services import LEAGUE, Service
 from benchmarks.printing import show
 
 PEER = "peer"
 """The mean of Prophet's quantiles and the regression's."""
-
-
-def crps(quantiles: np.ndarray, actual: np.ndarray) -> np.ndarray:
-    """Twice the mean quantile loss."""
-    error = actual[..., None] - quantiles
-    return 2 * np.maximum(CHANCES * error, (CHANCES - 1) * error).mean(axis=-1)
 
 
 def scores(service: Service, folder: Path, ours: list[str]) -> pd.DataFrame:
@@ -31,8 +26,7 @@ def scores(service: Service, folder: Path, ours: list[str]) -> pd.DataFrame:
     forecasts |= {name: np.array([OURS[name](service, each) for each in windows]) for name in ours}
     rows = {}
     for name, quantiles in forecasts.items():
-        # The 5% and 95% points lie midway between the second and third quantiles from each end.
-        low, high = quantiles[..., 1:3].mean(axis=-1), quantiles[..., -3:-1].mean(axis=-1)
+        low, high = range_90(quantiles)
         rows[name] = {span: crps(quantiles, actual)[:, leads].mean() for span, leads in service.spans.items()}
         rows[name]["coverage"] = ((low <= actual) & (actual <= high)).mean()
     return pd.DataFrame(rows).T

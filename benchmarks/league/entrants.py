@@ -4,6 +4,7 @@ import logging
 import warnings
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import holidays
 import numpy as np
@@ -19,10 +20,15 @@ CHANCES = (np.arange(40) + 0.5) / 40
 Entrant = Callable[[Service, pd.DataFrame], np.ndarray]
 
 
+def total_paths(service: Service, window: pd.DataFrame, horizon: int, **options: Any) -> np.ndarray:
+    """(horizon, paths)"""
+    options |= {"horizon": horizon, "holidays": service.holidays, "save_paths": True, "jobs": 1}
+    draws = np.array(hts.forecast(service.demand(window), **options).paths["draws"].tolist())
+    return draws.reshape(window.shape[1], horizon, -1).sum(axis=0)
+
+
 def ours(models: str | None, service: Service, window: pd.DataFrame) -> np.ndarray:
-    options = {"horizon": service.horizon, "holidays": service.holidays, "save_paths": True, "jobs": 1}
-    draws = np.array(hts.forecast(service.demand(window), models=models, **options).paths["draws"].tolist())
-    return np.quantile(draws.reshape(window.shape[1], service.horizon, -1).sum(axis=0), CHANCES, axis=1).T
+    return np.quantile(total_paths(service, window, service.horizon, models=models), CHANCES, axis=1).T
 
 
 def prophet(service: Service, window: pd.DataFrame) -> np.ndarray:

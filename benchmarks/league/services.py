@@ -10,6 +10,7 @@ import hts
 
 _HORIZON_DAYS, _NEAR_DAYS, _FAR_FROM_DAY = 84, 14, 43
 _STEP_DAYS, _WINDOW_DAYS = 61, 1825
+_YEAR_DAYS, _YEARLY_ORIGINS = 364, 6
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,16 @@ class Service:
     def folds(self, table: pd.DataFrame) -> list[tuple[pd.DataFrame, pd.Series]]:
         """The training window and the total that followed, for each origin. The last fold ends with the data."""
         stops = [len(table) - self.horizon - back * round(_STEP_DAYS / self.days) for back in range(self.origins)]
-        window = _WINDOW_DAYS // self.days
-        return [(table[max(stop - window, 0) : stop], table[stop:][: self.horizon].sum(axis=1)) for stop in stops[::-1]]
+        return [self._fold(table, stop, self.horizon) for stop in stops[::-1]]
+
+    def yearly_folds(self, table: pd.DataFrame) -> list[tuple[pd.DataFrame, pd.Series]]:
+        """As `folds`, for 52 weeks ahead, from origins twice as far apart that have over a year before them."""
+        year, step = _YEAR_DAYS // self.days, round(2 * _STEP_DAYS / self.days)
+        stops = range(len(table) - year, year, -step)[:_YEARLY_ORIGINS]
+        return [self._fold(table, stop, year) for stop in stops[::-1]]
+
+    def _fold(self, table: pd.DataFrame, stop: int, horizon: int) -> tuple[pd.DataFrame, pd.Series]:
+        return table[max(stop - _WINDOW_DAYS // self.days, 0) : stop], table[stop:][:horizon].sum(axis=1)
 
     def demand(self, table: pd.DataFrame) -> "hts.Demand":
         counts = table.stack().rename("count")
