@@ -1,5 +1,6 @@
 """The order in which levels are fitted: each explains only what the coarser ones have left."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -73,6 +74,22 @@ class Tier:
                 scale_by_group(own, parent, wanted / np.maximum(parents @ own, 1e-30))
             growth /= np.maximum(before, 1e-30, out=before)
         scale_by_group(rate, self.group, growth)
+
+
+def share_down(rate: np.ndarray, steps: Iterable[tuple[Tier, np.ndarray, np.ndarray]]) -> None:
+    """Change the (bottom, time) `rate` by each tier's growth and give in turn, as in `Tier.share_out`.
+
+    A tier also moves those that it crosses, as when a growing cause is commoner in one region. Their own growth
+    has allowed for that already, so at the end each is brought back to its own sums, the coarsest last.
+    """
+    sums = []
+    for tier, growth, give in steps:
+        tier.share_out(rate, growth, give)
+        del growth
+        if tier.size < len(rate):
+            sums.append((tier, tier.summing @ rate))
+    for tier, wanted in reversed(sums):
+        scale_by_group(rate, tier.group, wanted / np.maximum(tier.summing @ rate, 1e-30))
 
 
 def cascade(hierarchy: Hierarchy) -> list[Tier]:

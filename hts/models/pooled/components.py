@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from hts.models.history import History
+from hts.models.pooled.cascade import share_down
 from hts.models.pooled.effects import Effects, SiteEffect
 from hts.models.pooled.factors import Factor
 from hts.models.pooled.regression import families
@@ -50,8 +51,7 @@ class Components:
         acting = np.array([component_of(family) not in without for family in design.calendar.families], bool)
         lengths = design.lengths[design.periods :] ** (_COMPONENTS[families.LENGTH] not in without)
         mean = self.effects.rates(design.calendar.values[design.periods :] * acting, lengths).astype(float)
-        for factor in self.factors:
-            factor.grow(mean)
+        share_down(mean, ((each.tier, np.exp(each.dynamics.forecast), each.give) for each in self.factors))
         mean[self.constant] = self.their_values
         return mean
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hts.data.frequency import Frequency
-from hts.models.pooled.cascade import Tier
+from hts.models.pooled.cascade import Tier, share_down
 from hts.models.pooled.counts import Counts
 from hts.models.pooled.regression.robust import Prior, Sample, regress, regress_measurable
 from hts.models.pooled.regression.terms import Design, SiteTerms
@@ -78,9 +78,7 @@ class Effects:
     def rates(self, calendar: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         """(bottom, time) for a (time, terms) `calendar`, before site terms. Each tier shares out its parents' rates."""
         rate, x = np.outer(self.mean.astype(np.float32), lengths), calendar.T.astype(np.float32)
-        for tier, size, coefficients, give in self.adjustments:
-            growth = coefficients @ x
-            tier.share_out(rate, np.multiply(np.exp(growth, out=growth), size, out=growth), give)
+        share_down(rate, ((tier, size * np.exp(delta @ x), give) for tier, size, delta, give in self.adjustments))
         return rate
 
     def past(self) -> np.ndarray:

@@ -30,10 +30,6 @@ class Factor:
     give: np.ndarray
     """(series, 1) how readily each gives way when siblings' forecasts do not add up to their parent's."""
 
-    def grow(self, mean: np.ndarray) -> None:
-        """Apply the forecast factors to the bottom series' (bottom, horizon) `mean`."""
-        self.tier.share_out(mean, np.exp(self.dynamics.forecast), self.give)
-
 
 def fit_factor(
     effect: Adjustment,

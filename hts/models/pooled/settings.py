@@ -19,7 +19,7 @@ class LogUniform(NamedTuple):
 _LEVEL_SD_IN_A_YEAR = LogUniform(0.004, 0.05)
 _SHARE_SD_IN_A_YEAR = LogUniform(0.004, 0.3)
 """A share moves further than a total, as when work is recoded or a boundary is redrawn."""
-_SLOPE_SD_PER_YEAR = LogUniform(0.012, 0.06)
+_SLOPE_SD_PER_YEAR = LogUniform(0.008, 0.05)
 _SHOCK_SD = LogUniform(0.004, 0.3)
 _SLOW_HALF_LIFE_DAYS = LogUniform(7, 45)
 _SLOPE_HALF_LIFE_YEARS = 6

@@ -1,5 +1,7 @@
 """What anyone would expect of a forecast, on made-up services."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,7 @@ from scipy.signal import lfilter
 from hts.models.pooled.model import Pooled
 from hts.models.pooled.regression.calendar_terms import festive_days
 from tests.models.known_service import paths_of
-from tests.panels import crossed, demand_of, hierarchy_of, history_of
+from tests.panels import demand_of, hierarchy_of, history_of
 
 
 def means(counts, hierarchy=None, horizon=84, **options):
@@ -34,7 +36,9 @@ def test_a_further_key_moves_neither_the_total_nor_the_coarser_series(freq, peri
     by_site = means(counts.reshape(3, 4, -1).sum(axis=1), **options)
     nested = hierarchy_of("site/team", *((f"s{row // 4}", f"t{row:02}") for row in range(12)))
     np.testing.assert_allclose(means(counts, nested, **options)[:4], by_site, rtol=0.003)
-    np.testing.assert_allclose(means(counts, crossed(), **options)[0], by_site[0], rtol=0.003)
+    by_kind_too = means(counts, hierarchy_of("site*kind", *product("abc", "wxyz")), **options)
+    np.testing.assert_allclose(by_kind_too[0], by_site[0], rtol=0.003)
+    np.testing.assert_allclose(by_kind_too[1:4], by_site[1:], rtol=0.03)
     np.testing.assert_allclose(means(counts.sum(axis=0), **options)[0], by_site[0], rtol=0.003)
 
 

@@ -16,7 +16,7 @@ from hts.models.pooled.regression.newton import Newton
 from hts.models.pooled.regression.regressors import Regressors
 from hts.models.pooled.volatility import local_volatility, weight_among_years
 
-_TAIL_DEGREES = 4
+_TAIL_DEGREES = 3
 _ANCHOR = 0.25
 """A family's first size counts as this many well-determined coefficients."""
 _OUTLIER = 3.5
