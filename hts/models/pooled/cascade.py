@@ -96,11 +96,7 @@ def cascade(hierarchy: Hierarchy) -> list[Tier]:
     """The levels from coarse to fine, leaving out any that splits nothing further."""
     levels, tiers = sorted(hierarchy.levels, key=lambda level: level.size), []
     for level in levels:
-        above = [
-            each
-            for each in reversed(levels)
-            if set(each.columns) < set(level.columns) and len(each.columns) == len(level.columns) - 1
-        ]
+        above = hierarchy.just_above(level)
         if not above or above[0].size < level.size:
             tiers.append(Tier(hierarchy.summing[level.rows], level.group, [_links(each, level) for each in above]))
     return tiers
