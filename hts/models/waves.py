@@ -15,7 +15,7 @@ from hts.models.history import History
 
 _YEAR = 365.25 / 7
 _LAGS = 4
-_FLOOR = 0.1
+_FLOOR = 0.25
 """Added to demand, as a share of its mean, so that the quiet season's ups and downs do not count as waves."""
 _PRIOR_SHIFT, _MOST_SHIFT = 5.0, 12
 """In weeks."""
@@ -24,6 +24,8 @@ _OUT_OF_SEASON = 0.02
 _BANDWIDTH = 0.7
 _GROWTH_KEPT = 0.5
 _JITTER = 0.3
+_DISCOUNT, _STEEPNESS_SD = 0.2, 0.3
+"""With one past season to go by, a path is 0.8 ± 0.3 times as steep as its past. More seasons need less of both."""
 
 
 class Waves(Model):
@@ -57,7 +59,7 @@ def shift_between_seasons(bottom: np.ndarray) -> float:
 
 @dataclass(frozen=True, eq=False)
 class _Total:
-    """z[T+h] = z[T] + (z[t+h] − z[t]) + (g[T] − g[t]) · Σ φʲ + a small random walk, for a past week t."""
+    """z[T+h] = z[T] + a·(z[t+h] − z[t]) + (g[T] − a·g[t])·Σφʲ + a small random walk, for a past week t."""
 
     mean: float
     log: np.ndarray
@@ -86,10 +88,12 @@ class _Total:
     def changes(self, shocks: Shocks) -> Iterator[np.ndarray]:
         """(paths,) z[T+h] − z[T] for h = 1, 2, ..."""
         t, walk = _dealt(self.chances, shocks.paths, shocks.rng()), np.zeros(shocks.paths)
+        seasons = max(len(self.log) // 52, 1)
+        a = shocks.rng(0, 0).normal(1 - _DISCOUNT / seasons, _STEEPNESS_SD / np.sqrt(seasons), shocks.paths).clip(0)
         for h in range(1, shocks.steps.stop + 1):
             walk += self.jitter * shocks.rng(h).standard_normal(shocks.paths)
             carried = _GROWTH_KEPT * (1 - _GROWTH_KEPT**h) / (1 - _GROWTH_KEPT)
-            yield self.log[t + h] - self.log[t] + carried * (self.growth[-1] - self.growth[t]) + walk
+            yield a * (self.log[t + h] - self.log[t]) + carried * (self.growth[-1] - a * self.growth[t]) + walk
 
 
 @dataclass(frozen=True, eq=False)
