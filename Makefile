@@ -12,7 +12,7 @@ demo: .venv/.installed
 	$(BIN)/hts demo
 
 test: .venv/.developed
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.developed
 	$(BIN)/ruff check .

@@ -4,8 +4,21 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from hts.execution.allocator import keep_freed_memory, spare_the_collector
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+# Manage memory as the command does.
+keep_freed_memory()
+spare_the_collector()
+
+LONGEST = ("tests/test_docs", "tests/pairs", "tests/app")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files start first, so that the workers finish together."""
+    items.sort(key=lambda item: not item.nodeid.startswith(LONGEST))
 
 
 @pytest.fixture(scope="session")
