@@ -141,7 +141,7 @@ def read_piece(path: Path, options: ReadOptions, begun: np.ndarray | None = None
         for until, freq in (*hopeful, last):
             own = PieceOptions(**vars(replace(whole, until=until, freq=freq)), begun=begun)
             try:
-                return _with_totals(_piece(path, read_panel(path, own), own))
+                return _with_clock_until(_with_totals(_piece(path, read_panel(path, own), own)), options)
             except InputError as error:
                 if isinstance(error, NoRows) and options.since is not None:
                     break
@@ -154,6 +154,18 @@ def asked_by(error: InputError) -> set[str]:
     """The options that its question would set."""
     question = error.question or Question("")
     return {name for answer in question.answers for name in answer.options}.union(filter(None, [question.option]))
+
+
+def _with_clock_until(piece: Piece, options: ReadOptions) -> Piece:
+    """Changes of the clocks are guessed from no row after --until. The join does that itself for single hours."""
+    if options.until is None or options.timezone or (piece.freq.hours or 1) == 1:
+        return piece
+    try:
+        known = read_panel(piece.path, replace(piece.options, until=options.until)).demand
+    except InputError:
+        known = None  # It has no whole period by then.
+    changed = [] if known is None or known.clock_changes is None else known.dates[known.clock_changes]
+    return replace(piece, clock_changes=piece.dates.isin(changed))
 
 
 def _with_totals(piece: Piece) -> Piece:
