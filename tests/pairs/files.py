@@ -63,9 +63,11 @@ def series(s):
     if s["structure"]:
         sites += [({"region": f"{site}shire"}, [site]) for site in SITES if s["lookup"]]
         sites += [(s.at(site), [site]) for site in SITES]
-    kinds = [({}, s.kinds), *(({s.kind: kind}, [kind]) for kind in s.kinds if s["structure"] == "crossed")]
+    kinds = [({}, s.kinds), *(({s.kind: kind}, [kind]) for kind in s.kinds if s["structure"] in ("crossed", "added"))]
     truth = s.counts.set_index(["site", "kind", "period"])["jobs"].unstack()
     every = [(at | of, truth.loc[(list(a), list(b)), :].sum().to_numpy()) for of, b in kinds for at, a in sites]
+    if s["structure"] == "added":
+        every = [(keys, values) for keys, values in every if keys.keys() != {"region", s.kind}]
     return pd.DataFrame([keys for keys, _ in every]).fillna("(all)"), np.array([values for _, values in every])
 
 
@@ -145,7 +147,8 @@ def weekly_grid(s):
 
 
 def in_post(s):
-    return _pools(s).assign(in_post=30.5)
+    # As in `covariance`, a file of one cell would have a decimal comma that could be a separator.
+    return _pools(s).assign(level="any", in_post=30.5)
 
 
 EMPTY = {

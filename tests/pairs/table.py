@@ -24,6 +24,7 @@ DIMENSIONS = {
     ),
     "structure": (
         Setting("crossed", structure=lambda s: f"({s.site_level})*{s.kind}"),
+        Setting("added", structure=lambda s: f"{s.site_level} + {s.kind}"),
         Setting("sites", structure=lambda s: s.site_level),
         OFF,
     ),
