@@ -30,7 +30,7 @@ _PATHS = 100
 _MOST_SERIES = 5_000
 _PRIOR_SD = 0.3
 """Of the best share, about a half. It draws a share that the origins disagree on towards that."""
-_LEAST_GAIN = 0.01
+_LEAST_GAIN = 0.02
 _MOST_SHARE = 0.9
 
 

@@ -9,6 +9,8 @@ from hts.models.history import History
 _RECENT_DAYS, _RECENT_WEEKS = 182, 156
 _WAVE = 1.5
 """The busiest weeks over a usual one. Flu is above 2, and all of a hospital's emergencies about 1.1."""
+_LASTING = 0.25
+"""The least correlation between one week's change and the next's: half of what `waves` assumes."""
 _LONGEST_WAVE_HORIZON = 26
 _ERRATIC = 0.15
 
@@ -37,15 +39,18 @@ def challenger(history: History) -> Challenger | None:
         return Challenger("ets", f"The data are by {freq.noun}")
     if freq.name == "day" and _week_slips(total[-_RECENT_DAYS:]):
         return Challenger("ets", "The weekly cycle does not keep to the weekdays")
-    recent = slice(-round(_RECENT_DAYS / freq.days), None)
-    if _is_erratic(history.values[history.hierarchy.bottom.rows, recent], round(7 / freq.days)):
+    if freq.name == "day" and _is_erratic(history.values[history.hierarchy.bottom.rows, -_RECENT_DAYS:]):
         return Challenger("ets", "The series swing far more than counts do")
     return None
 
 
 def _comes_in_waves(total: np.ndarray) -> bool:
+    """Whether it has high peaks, to which it rises for weeks on end. After a holiday's spike, a rise is undone."""
     usual, busy = np.quantile(total, [0.5, 0.95])
-    return busy > _WAVE * usual + 3 * np.sqrt(usual)
+    rises = np.diff(total.astype(float))
+    # Poisson noise takes a count's size off the product of the changes on either side, and adds it to their squares.
+    lasting = rises[1:] @ rises[:-1] + total[1:-1].sum() > _LASTING * (rises @ rises - 2 * total[1:].sum())
+    return busy > _WAVE * usual + 3 * np.sqrt(usual) and lasting
 
 
 def _week_slips(total: np.ndarray) -> bool:
@@ -57,8 +62,8 @@ def _week_slips(total: np.ndarray) -> bool:
     return np.abs(np.diff(shapes, axis=0)).mean() < 0.9 * np.abs(shapes - np.median(shapes, axis=0)).mean()
 
 
-def _is_erratic(bottom: np.ndarray, week: int) -> bool:
+def _is_erratic(bottom: np.ndarray) -> bool:
     """Whether the changes from a week before, beyond two Poisson standard deviations, are a large share of demand."""
     sample = bottom[:: 1 + len(bottom) // 1000]
-    now, before = sample[:, week:], sample[:, :-week]
+    now, before = sample[:, 7:], sample[:, :-7]
     return np.maximum(np.abs(now - before) - 2 * np.sqrt(now + before), 0).sum() > _ERRATIC * now.sum()

@@ -43,6 +43,11 @@ def test_the_default_tries_it_on_waves_and_an_empty_site_stays_empty():
     assert not forecast.summary().query("site == '3'")["q975"].any()
 
 
+def test_the_default_does_not_take_spikes_for_waves():
+    counts = np.random.default_rng(0).poisson(np.where(np.arange(130) % 13 == 0, 900, 300), (2, 130))
+    assert not any("waves" in note for note in hts.forecast(demand_of(counts), horizon=4, paths=20, jobs=1).notes)
+
+
 def test_its_paths_do_not_depend_on_the_workers():
     demand = demand_of(admissions([26, 86], [1, 2], 90))
     one, two = (hts.forecast(demand, models="waves", horizon=6, paths=50, jobs=jobs).summary() for jobs in (1, 2))
