@@ -15,8 +15,8 @@ _TOTALS_IN_A_YEAR = {"four weeks": 13, "year": 1}
 _PATHS = 400
 
 
-def scores(service: Service, folder: Path) -> pd.Series:
-    """Means over the origins. Errors and widths are in percent of the outcome."""
+def scores(service: Service, folder: Path) -> pd.DataFrame:
+    """A row for each origin. Errors and widths are in percent of the outcome."""
     rows = []
     for window, outcome in service.yearly_folds(service.table(folder)):
         year = len(outcome)
@@ -35,13 +35,14 @@ def scores(service: Service, folder: Path) -> pd.Series:
             row |= {(span, name): 100 * size.sum() / actual.sum() for name, size in sizes.items()}
             row[span, "coverage"] = ((low <= actual) & (actual <= high)).mean()
         rows.append(row)
-    return pd.DataFrame(rows).mean()
+    return pd.DataFrame(rows)
 
 
 def main() -> None:
     folder = datasets.arguments(__doc__).data
-    table = pd.DataFrame({each.name: scores(each, folder) for each in LEAGUE}).T
-    table.loc["Mean"] = table.mean()
+    origins = pd.concat({each.name: scores(each, folder) for each in LEAGUE})
+    table = origins.groupby(level=0, sort=False).mean()
+    table.loc["All origins"] = origins.mean()
     show("The total a year ahead: errors and the 90% range's width in percent, and its coverage", table)
 
 
