@@ -98,7 +98,7 @@ def _require_alike(stored: StoredForecast, demand: Demand) -> None:
     if lacking := [key for key in stored.hierarchy.columns if key not in demand.hierarchy.columns]:
         raise InputError(
             f"The data have no key '{lacking[0]}', which {stored.name} has. "
-            f"Read them with --structure {quoted(stored.hierarchy.formula.text)} to match it."
+            f"Read them with --structure {quoted(stored.hierarchy.formula.text or '')} to match it."
         )
 
 
