@@ -33,7 +33,7 @@ class Coverage:
     def of(cls, counts: Counts, rate: np.ndarray, freq: Frequency) -> "Coverage":
         periods, patchy = np.flatnonzero(~counts.seen.all(axis=0)), np.asarray(~counts.seen.all(axis=1))
         usual = rate.take(periods, axis=1)
-        if counts.seen.any(axis=0)[periods].any():
+        if counts.seen.max(axis=0)[periods].any():
             overall = counts.y.sum(axis=0) / np.maximum(np.einsum("nt,nt->t", rate, counts.seen), 1e-30)
             kept = 0.5 ** min(freq.days / _HALF_LIFE_DAYS, 0.5)
             for rows in runs_of(np.arange(len(rate)), _SERIES_AT_ONCE):
