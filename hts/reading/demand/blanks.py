@@ -8,7 +8,7 @@ from hts.data.frequency import on_the_clock
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.questions import Answer, Question
-from hts.reading.demand.columns import Columns
+from hts.reading.demand.columns.choosing import Columns
 from hts.reading.demand.ledger import Ledger
 from hts.reading.files.cells import BLANKS, TOTAL_LIKE, encode, fold, is_text
 from hts.reading.files.notes import accepting, doubt, flags, guess

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hts.questions import quoted
-from hts.reading.demand.columns import RESERVED, Columns
+from hts.reading.demand.columns.choosing import RESERVED, Columns
 from hts.reading.files.cells import BLANKS, SUPPRESSED, fold, is_number
 from hts.reading.files.date_forms import read_date
 from hts.reading.values.table import Table

@@ -8,7 +8,7 @@ import pandas as pd
 from hts.reading.demand.ages import band_ages
 from hts.reading.demand.blanks import read_counts, small_counts_warning
 from hts.reading.demand.breakdowns import any_twice, combined, find_breakdowns, summed_over_note
-from hts.reading.demand.columns import measure_doubt
+from hts.reading.demand.columns.counts import measure_doubt
 from hts.reading.demand.extract import Extract
 from hts.reading.demand.ledger import Ledger
 from hts.reading.demand.totals import Records, find_totals

@@ -9,7 +9,8 @@ from hts.errors import InputError, unknown_name
 from hts.options.reading import ReadOptions
 from hts.reading.demand.blanks import fill_down
 from hts.reading.demand.breakdowns import find_breakdowns
-from hts.reading.demand.columns import Columns, choose_columns, choose_date
+from hts.reading.demand.columns.choosing import Columns, choose_columns
+from hts.reading.demand.columns.dates import choose_date
 from hts.reading.demand.filters import conditions_by_column, filter_headings, filtered_columns
 from hts.reading.demand.gathering import gather
 from hts.reading.demand.lookup import Lookup

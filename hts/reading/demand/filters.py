@@ -9,7 +9,7 @@ import numpy as np
 
 from hts.errors import InputError, unknown_name
 from hts.options.reading import ReadOptions
-from hts.reading.demand.columns import Columns
+from hts.reading.demand.columns.choosing import Columns
 from hts.reading.demand.ledger import Ledger
 from hts.reading.files.cells import fold, plain_name
 from hts.reading.files.formula_guard import unguard

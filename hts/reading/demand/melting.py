@@ -11,7 +11,7 @@ from hts.data.frequency import HOURS
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.questions import Answer, Question
-from hts.reading.demand.columns import counted_from
+from hts.reading.demand.columns.counts import counted_from
 from hts.reading.files.cells import TOTAL_LIKE, fold, one_type, plain
 from hts.reading.files.date_forms import read_date, without_affixes
 from hts.reading.files.layout import period_of_heading

@@ -16,7 +16,7 @@ from hts.questions import Answer, Question, quoted
 from hts.reading.demand import hours, timeline
 from hts.reading.demand.blanks import set_aside_empty
 from hts.reading.demand.breakdowns import combined
-from hts.reading.demand.columns import Columns
+from hts.reading.demand.columns.choosing import Columns
 from hts.reading.demand.entries import read_entries
 from hts.reading.demand.extract import Extract, open_extract
 from hts.reading.demand.filters import apply_filters

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from hts.reading.demand.breakdowns import any_twice
-from hts.reading.demand.columns import Columns
+from hts.reading.demand.columns.choosing import Columns
 from hts.reading.demand.totals import Records
 from hts.reading.files.cells import flat, is_text, words
 from hts.reading.values.table import Table

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hts.errors import InputError
-from hts.reading.demand.columns import with_time_of_day
+from hts.reading.demand.columns.dates import with_time_of_day
 from hts.reading.demand.panel import Panel
 from hts.reading.values.periods import read_days
 

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.questions import Answer, Question
-from hts.reading.demand.columns import counted_from, with_time_of_day
+from hts.reading.demand.columns.counts import counted_from
+from hts.reading.demand.columns.dates import with_time_of_day
 from hts.reading.demand.filters import passing_rows
 from hts.reading.demand.repeats import fingerprints
 from hts.reading.files.cells import BLANKS, flat

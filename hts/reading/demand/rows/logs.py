@@ -9,7 +9,7 @@ from hts.errors import InputError
 from hts.options.reading import ReadOptions
 from hts.questions import Answer, Question
 from hts.reading.demand.breakdowns import combined, is_figure
-from hts.reading.demand.columns import counted_from, describes_a_row, names_counts
+from hts.reading.demand.columns.counts import counted_from, describes_a_row, names_counts
 from hts.reading.demand.repeats import ID_WORDS, fingerprints
 from hts.reading.demand.rows.sample import Sample
 from hts.reading.files.cells import is_empty, is_number, whole, words

@@ -12,7 +12,7 @@ from hts.errors import InputError
 from hts.options.reading import WEEKDAYS, ReadOptions
 from hts.questions import Answer, Question
 from hts.reading.demand.blanks import blank_counts
-from hts.reading.demand.columns import Columns
+from hts.reading.demand.columns.choosing import Columns
 from hts.reading.demand.ledger import Ledger
 from hts.reading.files.notes import accepting, doubt, flags
 from hts.reading.values.dates import Days

@@ -12,7 +12,7 @@ from hts.options.reading import ReadOptions
 from hts.questions import Answer, Question
 from hts.reading.demand.blanks import read_counts
 from hts.reading.demand.breakdowns import combined
-from hts.reading.demand.columns import Columns
+from hts.reading.demand.columns.choosing import Columns
 from hts.reading.demand.filters import passing_rows
 from hts.reading.demand.ledger import Ledger
 from hts.reading.files.notes import accepting, doubt

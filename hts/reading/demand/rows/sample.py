@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from hts.errors import InputError
 from hts.options.reading import ReadOptions
-from hts.reading.demand.columns import with_time_of_day
+from hts.reading.demand.columns.dates import with_time_of_day
 from hts.reading.demand.filters import passing_rows
 from hts.reading.files.cells import one_type
 from hts.reading.files.notes import Guess

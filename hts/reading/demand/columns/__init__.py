@@ -1,0 +1,1 @@
+"""Which columns hold the date, the counts and the keys."""
