@@ -38,9 +38,7 @@ def structure(folder: Path) -> None:
     }
     trips = datasets.tourism(folder)
     windows = [trips.part(slice(0, -8 - back)) for back in range(_TOURISM_ORIGINS)]
-    # For data that are not counts the default may mix in another model, whose reconciled total does move.
-    for name, models in {"Tourism": None, "Tourism, pooled alone": "pooled"}.items():
-        rows[name] = [moves(each, horizon=8, models=models) for each in windows]
+    rows["Tourism"] = [moves(each, horizon=8) for each in windows]
     worst = pd.DataFrame({name: pd.DataFrame(each).max() for name, each in rows.items()}).T
     show("The total's largest move with the structure, in percent: over the horizon, and in one period", worst)
 

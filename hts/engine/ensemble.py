@@ -5,6 +5,7 @@
     base_draws      Reconciling, repairing             any other model
     base_draws      AcrossTime, repairing              --temporal
 
+`Anchoring` wraps `Reconciling` for a model that a trial mixed in by the total alone.
 `Splitting` follows those of a model that forecasts days in a run by the hour.
 """
 
@@ -17,6 +18,7 @@ from hts.engine.fitting import Fitted, fit_lone, submit_fits
 from hts.engine.member import FitReport, Member
 from hts.engine.plan import Plan
 from hts.engine.stages.across_time import AcrossTime, SumsForecast, centred, past_cycles, replay
+from hts.engine.stages.anchoring import Anchoring
 from hts.engine.stages.reconciling import Reconciling, alike_by_every_method
 from hts.engine.stages.repairing import repairing
 from hts.engine.stages.simulating import base_draws, bottom_draws
@@ -36,22 +38,23 @@ def submit_members(executor: Executor, plan: Plan, history: History, shared: Any
         return _submit_across_time(executor, plan, plan.cycle, history, shared)
     split = history.by_day is not None and not all(model.within_day for model in plan.models)
     within_day = executor.submit(fit_within_day, shared) if split else None
-    fits, methods = submit_fits(executor, plan, history, shared), [each.name for each in plan.reconcilers]
-    return [executor.submit(_member, fitted, methods, within_day, history.freq.noun) for fitted in fits]
+    fits = submit_fits(executor, plan, history, shared)
+    return [executor.submit(_member, fitted, plan, within_day, history.freq.noun) for fitted in fits]
 
 
 def lone_member(executor: Executor, plan: Plan, history: History) -> Member:
     """Of a plan that `is_divisible`. It stays with the caller."""
-    return _member(fit_lone(executor, plan, history), [each.name for each in plan.reconcilers])
+    return _member(fit_lone(executor, plan, history), plan)
 
 
-def _member(fitted: Fitted, methods: list[str], within_day: WithinDay | None = None, period: str = "") -> Member:
-    simulation, maps, report = fitted
+def _member(fitted: Fitted, plan: Plan, within_day: WithinDay | None = None, period: str = "") -> Member:
+    (simulation, maps, report), methods = fitted, [each.name for each in plan.reconcilers]
     unmoved_by = frozenset({"base", *methods} - maps.keys() if simulation.is_coherent else ())
     if simulation.is_coherent and not maps:
         member = Member(simulation, bottom_draws, [repairing, alike_by_every_method], unmoved_by, report)
     else:
-        member = Member(simulation, base_draws, [Reconciling(maps), repairing], unmoved_by, report)
+        reconciling = Anchoring(Reconciling(maps)) if simulation.name == plan.anchored else Reconciling(maps)
+        member = Member(simulation, base_draws, [reconciling, repairing], unmoved_by, report)
     if within_day is None or not simulation.by_day:
         return member
     note = f"{simulation.name}: forecasts days, which are then split into {period}s by their pooled shares."

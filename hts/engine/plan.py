@@ -62,6 +62,8 @@ class Plan:
     compared: bool = False
     """Whether the models' scores are to be compared."""
     year_start: int = 1
+    anchored: str | None = None
+    """A model whose total is to be the same with any structure."""
 
     @classmethod
     def resolve(

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from hts.engine.origin import forecast_origin
 from hts.engine.paths import PathStream
@@ -21,6 +22,7 @@ from hts.models.registry import resolve_models
 from hts.options.reconciling import ReconcileOptions
 from hts.reconciliation.registry import resolve_reconcilers
 from hts.scoring.samples import crps
+from hts.structure import Formula, Hierarchy
 
 _ORIGINS, _LEAST_ORIGINS = 8, 3
 _STEP = {"day": 8, "week": 6, "month": 5, "quarter": 1}
@@ -54,12 +56,19 @@ def after_trial(executor: Executor, plan: Plan, history: History) -> tuple[Plan,
     both = replace(plan, horizon=horizon, models=models, weights=[0.5, 0.5], reconcilers=mint, paths=2 * _PATHS)
     scores = np.array([_scores_from(executor, both, history, origin) for origin in origins])
     share, gain = best_share(scores)
+    # Naming a structure must not move the total: `ets` must serve the total alone too, and keep to that.
+    if anchored := rival.model == "ets" and history.hierarchy.size > 1 and gain >= _LEAST_GAIN:
+        total = replace(history.select(np.arange(1)), hierarchy=Hierarchy.build(Formula(), pd.DataFrame())[0])
+        share, of_total = best_share(np.array([_scores_from(executor, both, total, origin) for origin in origins]))
+        gain = min(of_total, _gain_at(share, scores))
     tried = f"{rival.sign}, so {rival.model} was tried beside pooled from {len(origins)} earlier origins."
     if gain < _LEAST_GAIN:
         reason = f"{tried} It was no clear help, so the forecast is pooled's alone."
         return replace(plan, reason=reason), [reason]
     reason = f"{tried} It gives {share:.0%} of the paths, which lowered the error (CRPS) there by {gain:.0%}."
-    return replace(plan, models=models, weights=[1 - share, share], reason=reason), [reason]
+    return replace(
+        plan, models=models, weights=[1 - share, share], reason=reason, anchored=rival.model if anchored else None
+    ), [reason]
 
 
 def best_share(scores: np.ndarray) -> tuple[float, float]:
@@ -72,7 +81,12 @@ def best_share(scores: np.ndarray) -> tuple[float, float]:
     others = scores.sum(axis=0) - scores
     variance = (len(scores) - 1) * np.var((others[:, 0] - others[:, 1]) / (2 * others[:, 2].clip(1e-9 * distance)))
     share = float(np.clip(round(0.5 + lead * _PRIOR_SD**2 / (_PRIOR_SD**2 + variance), 1), 0, _MOST_SHARE))
-    return share, float((share * (own - other) + share * (1 - share) * distance) / own)
+    return share, _gain_at(share, scores)
+
+
+def _gain_at(share: float, scores: np.ndarray) -> float:
+    own, other, distance = scores.sum(axis=0)
+    return float((share * (own - other) + share * (1 - share) * distance) / own)
 
 
 def _scores_from(executor: Executor, plan: Plan, history: History, origin: int) -> np.ndarray:

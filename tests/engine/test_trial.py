@@ -7,6 +7,7 @@ import scoringrules
 
 import hts
 from hts.engine.trial import best_share
+from tests.panels import column_of, demand_of
 
 OPTIONS = {"horizon": 7, "paths": 100, "jobs": 1}
 
@@ -72,3 +73,13 @@ def test_the_share_is_the_one_that_scoringrules_finds_best_for_a_mixture_of_norm
 def test_a_worse_model_gets_nothing_and_one_origin_alone_proves_little():
     assert best_share(np.tile([1, 1.3, 0.2], (8, 1))) == (0, 0)
     assert best_share(np.array([[100, 60, 30], *[[1, 1.2, 0.2]] * 7]))[0] <= 0.6
+
+
+def test_a_structure_does_not_move_the_total_of_a_mixture():
+    days, rng = np.arange(203), np.random.default_rng(0)
+    slipping = np.array([900, 950, 950, 950, 900, 500, 400])[(days + days // 45) % 7]
+    parts = rng.poisson([slipping, 100 + 3 * days, 300 * rng.gamma(10, 0.1, len(days))])
+    alone, split = (hts.forecast(demand_of(each), **OPTIONS | {"paths": 400}) for each in (parts.sum(axis=0), parts))
+    assert split.record["ensemble"]["paths"] == alone.record["ensemble"]["paths"]
+    assert split.record["ensemble"]["paths"]["ets"] > 100
+    assert column_of(split)[0] == pytest.approx(column_of(alone)[0], rel=0.004)
