@@ -31,7 +31,8 @@ def journey(page: Page, extract: Path, root: Path) -> dict[str, float]:
             page.get_by_role("button", name="Forecast").wait_for()
             pressed = time.perf_counter()
             page.get_by_role("button", name="Forecast").click()
-            page.get_by_role("link", name="Workbook").wait_for(timeout=300_000)
+            page.wait_for_url("**/weeks", wait_until="domcontentloaded", timeout=300_000)
+            page.get_by_role("link", name="Workbook").wait_for()
             finished = time.perf_counter()
             with page.expect_download() as download:
                 page.get_by_role("link", name="Workbook").click()

@@ -46,8 +46,8 @@ async function watch(panel) {
     const news = await (await fetch(panel.dataset.progress)).json();
     if (!news.running) return location.reload();
     if (status.textContent !== news.stage) status.textContent = news.stage;
-    if (news.done) bar.value = news.done / news.total;
-    else bar.removeAttribute("value");
+    // Never an animated bar, since drawing one would take processor time from the job.
+    bar.value = (news.done + 0.5) / (news.total + 1);
     setTimeout(watch, 200, panel);
   } catch {
     status.textContent = "The app has stopped, and so has this run. Nothing was changed. Start the app again.";
