@@ -49,7 +49,7 @@ def workforce_tables(
     columns["mean"] = mean = jobs.mean(axis=2)
     lengths = np.diff(years, append=len(hours))
     for end, probability in _ENDS.items():
-        columns[f"mean_{end}"] = demand = np.quantile(jobs, probability, axis=2)
+        columns[f"mean_{end}"] = demand = np.quantile(jobs, probability, axis=2, method="inverted_cdf")
         ratios = np.divide(demand, mean, out=np.ones_like(mean), where=mean > 0).repeat(lengths, axis=1)
         scaled = [
             sum(_hours_at(plans[pool], ratio) for pool in each) for each, ratio in zip(groups, ratios, strict=True)
