@@ -56,4 +56,4 @@ def browser():
     if (path := shutil.which("chromium")) is None:
         pytest.skip("Chromium is not on the PATH")
     with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+        yield driver.chromium.launch(executable_path=path, args=["--disable-background-networking", "--disable-gpu"])
