@@ -18,7 +18,7 @@ __all__ = ["first_rows", "guard", "holiday_places"]
 
 def first_rows(path: Path, count: int, job: Mapping[str, Any], demand: bool = True) -> pd.DataFrame:
     """As text, under the header that the reader finds. Of a large file, only the start is read."""
-    options = ReadOptions(**{name: job.get(name) for name in ReadOptions.declarations()})
+    options = ReadOptions.among(job)
     if demand:
         table = Table.of(
             open_parts([path], "demand", options, options.sheet, options.header_row, streamable=True), options

@@ -24,7 +24,7 @@ from hts.options.service import JOB_FILE, extracts_in, with_implied_hours
 from hts.output.folder import digest, folder_for, read_record
 from hts.output.service.folder import LATEST, WEEKS, Service, StoredWeek
 from hts.output.service.publishing import publish
-from hts.output.wording import without_offsets
+from hts.output.wording import MADE_UP, without_offsets
 from hts.reading.joining.join import Joined, join_extracts
 
 _TABLES = (
@@ -34,7 +34,6 @@ _TABLES = (
     "report/totals_horizon.parquet",
     TRAINING,
 )
-_MADE_UP = "These data are made up. They describe no real service."
 
 
 def make_week(
@@ -58,9 +57,9 @@ def make_week(
             f"{LATEST}/ now holds this earlier week. If an extract was taken away by mistake, put it back."
         )
     if service.is_made_up(inputs):
-        notes.insert(0, _MADE_UP)
+        notes.insert(0, MADE_UP)
         for run in runs.values():
-            run.record.update(made_up=True, notes=[_MADE_UP, *run.record["notes"]])
+            run.record.update(made_up=True, notes=[MADE_UP, *run.record["notes"]])
 
     record = {
         "name": folder_for("{origin}", origin).name,

@@ -9,9 +9,8 @@ from zoneinfo import available_timezones
 
 from hts.errors import InputError
 from hts.options.declare import Option
-from hts.options.requests import JOB
+from hts.options.job import DECLARED
 
-DECLARED = {name: each for request in JOB for name, each in request.declarations().items()}
 _PLAIN_KINDS = ("text", "switch", "integer", "number", "span", "list", "repeated")
 _NUMBER_OR_FILE = {"job_minutes", "in_post"}
 _ELSEWHERE = {"scheduler", "worker_wait"}

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from hts.app.changing import Reading
 from hts.app.fields import is_settable, named_in, plainly
-from hts.data.demand import Demand
 from hts.errors import is_warning
 from hts.questions import Question
 from hts.structure import Formula, Hierarchy, parse_formula
+
+if TYPE_CHECKING:
+    from hts.jobs.check import Checked
 
 _WIDTH, _HEIGHT, _MOST_POINTS = 1000, 200, 1500
 _MOST_BRANCHES = 12
@@ -43,12 +45,12 @@ def _asked(question: Question | None, message: str) -> Asked:
     return Asked(plainly(question.text), question, options)
 
 
-def total_chart(demand: Demand) -> dict[str, Any]:
+def total_chart(checked: "Checked") -> dict[str, Any]:
     """The points of a line, with a break wherever nothing is known. Hours are shown as days, if there are many."""
-    known = ~np.isnan(demand.values).all(axis=0)
-    total, per = pd.Series(np.where(known, np.nansum(demand.values, axis=0), np.nan), demand.dates), demand.freq.noun
-    if demand.freq.hours and len(total) > _MOST_POINTS:
-        total, per = total.groupby(demand.freq.first_days(demand.dates)).sum(min_count=1).iloc[1:-1], "day"
+    per, total = checked.demand.freq.noun, checked.total()
+    if checked.demand.freq.hours and len(total) > _MOST_POINTS:
+        per, days = checked.amounts()
+        total = days.iloc[1:-1]
     low, high = 0 - _round_up(-total.min()), _round_up(total.max()) or 1
     x, y = np.linspace(0, _WIDTH, len(total)), _HEIGHT * (high - total.to_numpy()) / (high - low)
     pen = np.where(np.r_[True, np.isnan(y[:-1])], "M", "L")

@@ -70,10 +70,14 @@ class Checked:
             "proposed": asdict(demand.proposal) | {"others": list(demand.proposal.others)},
         }
 
+    def total(self) -> pd.Series:
+        """The sum of what is known in each period, and NaN if nothing is."""
+        values = self.demand.values
+        return pd.Series(np.nansum(values, axis=0), self.demand.dates).mask(np.isnan(values).all(axis=0))
+
     def amounts(self) -> tuple[str, pd.Series]:
         """A day, or the data's own period if that is longer, and the total of each. NaN if nothing of it is known."""
-        demand = self.demand
-        total = pd.Series(np.nansum(demand.values, axis=0), demand.dates).mask(np.isnan(demand.values).all(axis=0))
+        demand, total = self.demand, self.total()
         if demand.freq.hours:
             return "day", total.groupby(demand.freq.first_days(demand.dates)).sum(min_count=1)
         return demand.freq.name, total

@@ -8,6 +8,8 @@ from typing import Any
 from hts.errors import InputError, unknown_name
 from hts.options.requests import JOB
 
+DECLARED = {name: each for request in JOB for name, each in request.declarations().items()}
+"""Every key of a job file."""
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the job files inside the package; a checkout keeps them beside it.
 _SHIPPED = next(
@@ -51,20 +53,19 @@ def read_job(config: str | Path) -> dict[str, Any]:
             f'The job file {path} sets no option. Add some, such as structure = "region/site", or leave out --config.'
         )
 
-    declared = {name: each for request in JOB for name, each in request.declarations().items()}
     job = {}
     for key, value in written.items():
         name = key.replace("-", "_") + "_" * iskeyword(key)
-        if name not in declared:
-            raise InputError(f"{path}: {unknown_name('key', key, declared)}")
+        if name not in DECLARED:
+            raise InputError(f"{path}: {unknown_name('key', key, DECLARED)}")
         if name in job:
             raise InputError(f"{path} sets '{name}' twice. Remove one of the lines.")
-        kind = declared[name].kind
+        kind = DECLARED[name].kind
         is_file = isinstance(value, str) and (kind == "file" or (kind == "source" and bool(Path(value).suffix)))
         job[name] = path.parent / value if is_file else value
     try:
         for name, value in job.items():
-            declared[name].checked(value)
+            DECLARED[name].checked(value)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return job

@@ -10,6 +10,7 @@ from hts.data.frequency import Frequency
 from hts.errors import is_warning
 from hts.structure import ALL
 
+MADE_UP = "These data are made up. They describe no real service."
 ADDING_UP = (
     "Expected values add up from one level to the next. Ranges, and the capacity that they call for, do not: "
     "parts seldom peak together, so the whole needs less than the sum of its parts."
@@ -30,7 +31,7 @@ def banners(record: dict[str, Any]) -> list[str]:
 def cautions(record: dict[str, Any]) -> list[str]:
     """Why a run is not an ordinary forecast of a real service."""
     said = {
-        "made_up": "These data are made up. They describe no real service.",
+        "made_up": MADE_UP,
         "look_ahead": "This run looked ahead: its models were told the weather that followed, as no real forecast is.",
         "overrides": "This forecast was changed by hand with --overrides, so it is not the models' alone.",
     }

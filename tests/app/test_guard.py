@@ -9,10 +9,10 @@ import psutil
 import pytest
 
 from hts.app import uploads
-from hts.app.fields import DECLARED
 from hts.app.guard import Keys
 from hts.app.routes import application
 from hts.app.services import safe_name
+from hts.options.job import DECLARED
 from tests.app.servers import contents, counts, until
 
 MARKUP = "<img src=x onerror=alert(1)>"

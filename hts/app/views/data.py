@@ -9,12 +9,14 @@ from starlette.responses import JSONResponse, Response
 
 from hts.app import preview
 from hts.app.changing import Reading
-from hts.app.fields import DECLARED, changed_options, is_settable
+from hts.app.fields import changed_options, is_settable
 from hts.app.pages import Visit
 from hts.app.services import free_name
 from hts.app.tables import KINDS, MOST_ROWS, as_change, stored_rows
 from hts.errors import InputError, is_warning
+from hts.options.job import DECLARED
 from hts.options.service import EXTRACTS
+from hts.output.wording import MADE_UP
 
 _FIRST_ROWS = 6
 _USUAL = ("holidays", "horizon", "freq")
@@ -40,7 +42,7 @@ def show(visit: Visit, mistake: str = "") -> Response:
             "demand": demand,
             "facts": facts,
             "notes": [note for note in demand.notes if not is_warning(note)],
-            "chart": preview.total_chart(demand),
+            "chart": preview.total_chart(checked),
             "trees": preview.trees(demand.hierarchy),
             "offered": preview.offered_keys(demand.hierarchy, facts["proposed"]),
         }
@@ -49,7 +51,7 @@ def show(visit: Visit, mistake: str = "") -> Response:
         "data",
         command="check",
         mistake=mistake,
-        made_up=service.is_made_up(),
+        made_up=service.is_made_up() and MADE_UP,
         rows=rows,
         refused=bool(reading.refusal),
         asked=[(each, visit.fields(each.options, columns)) for each in preview.questions(reading)],

@@ -5,9 +5,10 @@ from typing import Any
 from starlette.responses import Response
 
 from hts.app.child import BACKTEST
-from hts.app.fields import DECLARED, changed_options, is_settable
+from hts.app.fields import changed_options, is_settable
 from hts.app.pages import Visit
 from hts.errors import InputError
+from hts.options.job import DECLARED
 from hts.output.service.folder import WEEKS
 
 _CREWS = ("job_minutes", "pool", "service_level", "target", "crew_hours", "horizon", "repeat_weekly")
