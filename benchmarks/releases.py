@@ -1,4 +1,4 @@
-"""The `hts` command of this checkout, and that of the first release, each with compile caches of its own."""
+"""The `hts` command of this checkout, and that of a release, each with compile caches of its own."""
 
 import io
 import json
@@ -11,9 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from benchmarks.measuring import command
 
-RELEASE = "789d538"
+FIRST, LATEST = "789d538", "e0c713c"
 _CHECKOUT = Path(__file__).parents[1]
 
 
@@ -45,10 +47,30 @@ def present(scratch: Path) -> Build:
     return Build(_CHECKOUT, scratch / "present")
 
 
-def released(scratch: Path) -> Build:
-    archive = subprocess.run(["git", "-C", _CHECKOUT, "archive", RELEASE], capture_output=True, check=False)
+def released(scratch: Path, release: str = FIRST) -> Build:
+    archive = subprocess.run(["git", "-C", _CHECKOUT, "archive", release], capture_output=True, check=False)
     if archive.returncode:
-        raise SystemExit(f"The release, {RELEASE}, is not in this checkout. Run this in a full clone.")
+        raise SystemExit(f"The release, {release}, is not in this checkout. Run this in a full clone.")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(scratch / "released/source", filter="data")
-    return Build(scratch / "released/source", scratch / "released")
+        files.extractall(scratch / release / "source", filter="data")
+    return Build(scratch / release / "source", scratch / release)
+
+
+def in_turns(
+    ours: Build, theirs: Build, words: list[object], warm_up: list[object], repeats: int = 1
+) -> dict[str, Any]:
+    """The two take turns, so that a busy moment falls on both."""
+    for build in (ours, theirs):
+        build.run(warm_up)
+    turns = [[build.run(words) for build in (ours, theirs)] for _ in range(repeats)]
+    (seconds, old_seconds), (peak, old_peak) = (
+        np.median([[run[name] for run in turn] for turn in turns], axis=0) for name in ("seconds", "GB")
+    )
+    return {
+        "series": turns[0][0]["record"]["data"]["series"],
+        "seconds": seconds,
+        "released, s": old_seconds,
+        "times as fast": old_seconds / seconds,
+        "GB": peak,
+        "released, GB": old_peak,
+    }

@@ -15,7 +15,6 @@ from benchmarks.measuring import isolated, peak_gb
 from benchmarks.printing import show
 
 _WELSH_DAYS, _TWO_YEARS = 1316, 730
-_SHORT_REPEATS = 5
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,6 @@ _STUDY = ("--models", "study")
 _HUGE = Job(100, paths=200)
 _ON_DASK = {
     "cluster": (Job(10), {"1 worker": (1, 0.0), "2 workers": (2, 0.0)}),
-    "blocks": (Job(10, paths=2000, flags=("--horizon", "28")), {"2 small workers": (2, 1.6e9), "2 workers": (2, 0.0)}),
 }
 _LARGER = {
     "default": Job(10),
@@ -59,11 +57,6 @@ class Bench:
     def released(self) -> releases.Build:
         return releases.released(self.scratch)
 
-    def welsh(self, command: str, *flags: object) -> list[object]:
-        wales = self.data / "wales"
-        words = [command, wales / "incidents.csv.gz", "--config", "ambulance", "--calendar", wales / "calendar.csv"]
-        return [*words, *flags, *("--paths", 20, "--since", "2018-01-01") * self.trial]
-
     def made_up(self, job: Job) -> list[object]:
         job = replace(job, copies=1, days=400, paths=20) if self.trial else job
         if not (path := self.scratch / f"{job.copies}-{job.days}.parquet").exists():
@@ -73,25 +66,6 @@ class Bench:
     def warm_up(self, job: Job) -> list[object]:
         """Large enough to compile the kernels that only large jobs use."""
         return [*self.made_up(replace(job, copies=min(job.copies, 10), days=_TWO_YEARS, paths=20)), "--horizon", 7]
-
-
-def beside_release(bench: Bench, words: list[object], warm_up: list[object], repeats: int = 1) -> dict[str, Any]:
-    """The two take turns, so that a busy moment falls on both."""
-    builds = bench.present, bench.released
-    for build in builds:
-        build.run(warm_up)
-    turns = [[build.run(words) for build in builds] for _ in range(1 if bench.trial else repeats)]
-    (seconds, old_seconds), (peak, old_peak) = (
-        np.median([[run[name] for run in turn] for turn in turns], axis=0) for name in ("seconds", "GB")
-    )
-    return {
-        "series": turns[0][0]["record"]["data"]["series"],
-        "seconds": seconds,
-        "released, s": old_seconds,
-        "times as fast": old_seconds / seconds,
-        "GB": peak,
-        "released, GB": old_peak,
-    }
 
 
 def beside_welsh_size(bench: Bench, job: Job) -> dict[str, Any]:
@@ -157,7 +131,7 @@ def on_dask(bench: Bench, job: Job, clusters: dict[str, tuple[int, float]]) -> p
 
 
 def main() -> None:
-    parser = datasets.parser(__doc__, ("welsh", "folds", "huge", *_ON_DASK, *_LARGER))
+    parser = datasets.parser(__doc__, ("huge", *_ON_DASK, *_LARGER))
     parser.add_argument("--trial", action="store_true", help="use tiny sizes, to see that it all runs")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
@@ -166,14 +140,8 @@ def main() -> None:
             if name in _ON_DASK:
                 show("The default on Dask workers of one thread each", on_dask(bench, *_ON_DASK[name]))
                 continue
-            if name == "welsh":
-                words = bench.welsh("forecast", "--until", datasets.LAST_ORIGIN)
-                row = beside_release(bench, words, words, _SHORT_REPEATS)
-            elif name == "folds":
-                words = bench.welsh("backtest", "--step", 42, "--score-from", 43)
-                row = beside_release(bench, [*words, "--folds", 2 if given.trial else 10], [*words, "--folds", 2])
-            elif name == "huge":
-                row = beside_release(bench, bench.made_up(_HUGE), bench.warm_up(_HUGE))
+            if name == "huge":
+                row = releases.in_turns(bench.present, bench.released, bench.made_up(_HUGE), bench.warm_up(_HUGE))
             else:
                 row = beside_welsh_size(bench, _LARGER[name])
             show("As a whole command, with warm caches", pd.DataFrame({name: row}, dtype=object).T)
