@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from hts.engine.fitting import Fitted, fit_lone, submit_fits
+from hts.engine.fitting import Fitted, submit_fits
 from hts.engine.member import FitReport, Member
 from hts.engine.plan import Plan
 from hts.engine.stages.across_time import AcrossTime, SumsForecast, centred, past_cycles, replay
@@ -40,11 +40,6 @@ def submit_members(executor: Executor, plan: Plan, history: History, shared: Any
     within_day = executor.submit(fit_within_day, shared) if split else None
     fits = submit_fits(executor, plan, history, shared)
     return [executor.submit(_member, fitted, plan, within_day, history.freq.noun) for fitted in fits]
-
-
-def lone_member(executor: Executor, plan: Plan, history: History) -> Member:
-    """Of a plan that `is_divisible`. It stays with the caller."""
-    return _member(fit_lone(executor, plan, history), plan)
 
 
 def _member(fitted: Fitted, plan: Plan, within_day: WithinDay | None = None, period: str = "") -> Member:

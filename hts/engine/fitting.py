@@ -49,13 +49,6 @@ def submit_fits(executor: Executor, plan: Plan, history: History, shared: Any) -
     return fitted
 
 
-def fit_lone(executor: Executor, plan: Plan, history: History) -> Fitted:
-    (model,), (paths,) = plan.models, plan.path_counts
-    assert isinstance(model, SpreadModel)
-    fit = _fit_spread(executor, model, history)
-    return _assemble(model.name, [fit], history.rows, history, False, plan.reconcilers, paths, _seed_name(plan, model))
-
-
 def _seed_name(plan: Plan, model: Model) -> str:
     """The name that a model's randomness is keyed by."""
     return "ensemble" if plan.paired else model.name

@@ -1,6 +1,5 @@
 """The memory that a job needs, stage by stage. The multiples were measured on large jobs."""
 
-from hts.engine.blocks import largest_share
 from hts.engine.plan import Plan
 from hts.engine.spans import SHORT_SPANS
 from hts.execution.executor import Executor
@@ -11,19 +10,9 @@ from hts.models.spreading import SpreadModel
 _LESS_HISTORY = "use fewer --models, or less history (--since or --window)"
 _DATA, _FITTING = 2.2, 5
 """In histories: the data as read and as cut, and what a fit passes through on top of that."""
-_COMFORTABLE, _PAUSING = 0.5, 0.8
-"""Shares of a worker's memory: what all the series' paths may take, and that at which Dask gives it no more tasks."""
 
 
-def outgrows_a_worker(executor: Executor, plan: Plan, history: History) -> bool:
-    """Whether a cluster has a worker that could not comfortably hold a period's paths for each of its threads."""
-    each, fitted = _streaming_bytes(plan, history, unreconciled=False), _fitted_bytes(plan, history)
-    return any(fitted + room.threads * each > _COMFORTABLE * room.available for room in executor.rooms())
-
-
-def require_room(
-    executor: Executor, plan: Plan, history: History, results: Needs, folds: int = 0, in_blocks: bool = False
-) -> None:
+def require_room(executor: Executor, plan: Plan, history: History, results: Needs, folds: int = 0) -> None:
     """Refuse a forecast, or a backtest of so many `folds`, that would not fit on this machine or on any worker.
 
     `results` are at their largest while they are made into tables. Half of that is gathered before.
@@ -46,16 +35,10 @@ def require_room(
         require_memory(tabulating, fitting | gathered if folds else fitting, simulating | gathered)
         return
     unfinished = history.hierarchy.bottom.size * plan.paths * history.values.itemsize
-    tabulating["lower --paths"] = (executor.workers + SHORT_SPANS) * unfinished * (folds == 0 and not in_blocks)
+    tabulating["lower --paths"] = (executor.workers + SHORT_SPANS) * unfinished * (folds == 0)
     # With folds enough, each runs whole on a worker.
     fits_here = plan.is_spread(history) and folds < executor.workers
     require_memory(tabulating, working(1)[0] if fits_here else {})
-    if in_blocks:
-        whole = fitted + _streaming_bytes(plan, history, unreconciled=False) + sum(results.values()) / 3
-        block = whole * largest_share(history.hierarchy, executor.workers) / _PAUSING
-        for room in executor.rooms():
-            require_memory({"add workers, or lower --paths": room.threads * block}, room=room)
-        return
     for room in executor.rooms():
         require_memory(*(working(room.threads, held=0)[1:] if fits_here else working(room.threads)), room=room)
 

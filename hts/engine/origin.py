@@ -1,15 +1,13 @@
 """Forecast from one origin: fit the models, and stream their paths past whatever keeps figures of them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, Generic
+from typing import Generic
 
 import numpy as np
 import pandas as pd
 
-from hts.engine.blocks import blocks_of
-from hts.engine.ensemble import lone_member, submit_members
+from hts.engine.ensemble import submit_members
 from hts.engine.explaining import Amounts, stated_components
 from hts.engine.member import FitReport, Member
 from hts.engine.paths import Kept, PathStream, Streamed, account_notes, failure_notes
@@ -19,7 +17,6 @@ from hts.engine.stages.stream import silent_series
 from hts.engine.summing import cycle_notes
 from hts.engine.training import Training
 from hts.execution.executor import Executor, gather
-from hts.execution.lockstep import in_lockstep
 from hts.execution.progress import Progress, Stopwatch, no_progress
 from hts.models.history import History
 
@@ -67,34 +64,6 @@ def forecast_origin(
     del members, asked
     streamed = gather(executor, tasks, "Simulating", progress)
     return _outcome(plan, training, reports, streamed, [each.result() for each in stated])
-
-
-def forecast_in_blocks(
-    executor: Executor,
-    plan: Plan,
-    training: Training,
-    keep: Callable[[PathStream], Kept],
-    join: Callable[[list[tuple[np.ndarray, Kept]]], Kept],
-    progress: Progress,
-    explained: np.ndarray,
-) -> Outcome[Kept]:
-    """For a plan that `is_divisible`. `keep` runs once for each block of series, over the whole horizon.
-
-    `join` makes one span of what it kept, given the series of each.
-    """
-    whole, methods = training.history, [each.name for each in plan.reconcilers]
-    progress("Fitting", 0, 1)
-    member, history, silent = lone_member(executor, plan, whole), _latest(whole), silent_series(whole)
-    progress("Fitting", 1, 1)
-
-    def tasks_for(threads: int) -> Iterator[Callable[..., Streamed[Any]]]:
-        return (partial(block.stream, methods, keep) for block in blocks_of(member, history, silent, threads))
-
-    progress("Simulating", 0, 1)
-    streamed = in_lockstep(executor, tasks_for)
-    progress("Simulating", 1, 1)
-    outcome = _outcome(plan, training, [member.report], streamed, [stated_components(member, history, explained)])
-    return replace(outcome, spans=[join(outcome.spans)])
 
 
 def _outcome(

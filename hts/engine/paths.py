@@ -6,7 +6,6 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from hts.engine.member import Member
-from hts.engine.peers import NO_PEERS, Peers
 from hts.engine.stages.stream import Task
 from hts.execution.progress import Stopwatch
 from hts.models.history import History
@@ -32,15 +31,9 @@ class PathStream:
     """
 
     def __init__(
-        self,
-        members: list[Member],
-        history: History,
-        silent: np.ndarray,
-        methods: Sequence[str],
-        steps: range,
-        peers: Peers = NO_PEERS,
+        self, members: list[Member], history: History, silent: np.ndarray, methods: Sequence[str], steps: range
     ) -> None:
-        self.members, self.history, self.methods, self.steps, self.peers = members, history, methods, steps, peers
+        self.members, self.history, self.methods, self.steps = members, history, methods, steps
         self.stopwatch = Stopwatch()
         self.failed: dict[str, set[int]] = {member.simulation.name: set() for member in members}
         self.accounts: dict[tuple[str, str], list[Account]] = {}
@@ -70,7 +63,7 @@ class PathStream:
                 yield step, method, self._pooled([next(stream).paths for stream in streams], pooled)
 
     def _task(self, member: Member, methods: Sequence[str]) -> Task:
-        asked = member.simulation, self.history, self.silent, self.steps, methods, self.peers
+        asked = member.simulation, self.history, self.silent, self.steps, methods
         return Task(*asked, self.stopwatch, self.failed[member.simulation.name], self.accounts)
 
     def _pooled(self, by_member: list[np.ndarray], out: np.ndarray) -> np.ndarray:
@@ -84,7 +77,7 @@ class PathStream:
                     out[:, columns] = paths
                 else:
                     sum_upward(paths, hierarchy.parts.indptr, hierarchy.parts.indices, out, columns.start)
-            return self.peers.series.complete(out, self.peers.exchange)
+            return out
 
 
 def failure_notes(failures: Sequence[dict[str, set[int]]], history: History) -> list[str]:

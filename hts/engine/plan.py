@@ -115,11 +115,6 @@ class Plan:
         """Whether every fit is directed by the client, so that no worker needs the whole history."""
         return all(isinstance(model, SpreadModel) for model in self.models) and not (self.cycle or history.hours)
 
-    def is_divisible(self, history: History) -> bool:
-        """Whether its paths can be drawn in blocks of series: those of one such model, which nothing reconciles."""
-        idle = all(each.idle_if_coherent for each in self.reconcilers)
-        return idle and len(self.models) == 1 and self.is_spread(history)
-
     @property
     def path_counts(self) -> list[int]:
         """The paths shared out by weight, with at least one for each model."""

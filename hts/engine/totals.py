@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hts.engine.windows import Window
+from hts.numerics.rows import sum_upward
+from hts.structure import Hierarchy
 
 
 class RunningTotals:
@@ -41,6 +43,14 @@ class RunningTotals:
         self.open[window] = _extended(self.open.get(window), steps, paths)
         if self.open[window][0] == len(window.steps):
             yield window, self.open.pop(window)[1]
+
+
+def summed_exactly(hierarchy: Hierarchy, bottom: np.ndarray) -> np.ndarray:
+    """(series, paths). A sum over many periods and many series can outgrow the whole numbers of float32."""
+    exact = bottom.sum(axis=0).max() < 2 ** np.finfo(bottom.dtype).nmant
+    sums = np.empty((hierarchy.size, bottom.shape[1]), bottom.dtype if exact else float)
+    sum_upward(bottom.astype(sums.dtype, copy=False), hierarchy.parts.indptr, hierarchy.parts.indices, sums, 0)
+    return sums
 
 
 def _extended(earlier: tuple[int, np.ndarray] | None, steps: int, paths: np.ndarray) -> tuple[int, np.ndarray]:

@@ -7,11 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from hts.errors import InputError
 from hts.execution.build import build
-from hts.execution.executor import WorkerLostError, single_threaded
+from hts.execution.executor import single_threaded
 from hts.execution.memory import Room, available_bytes
 from hts.questions import quoted
 
@@ -53,8 +52,6 @@ class ClusterExecutor:
     def __init__(self, client: Any, patience: float) -> None:
         self.client, self.patience = client, patience
         self._keys: list[str] = []
-        self._bound: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
-        """The one worker that some tasks must run on."""
         self._turn, self._threads, self._counted = count(), [""], -float("inf")
 
     @property
@@ -68,17 +65,14 @@ class ClusterExecutor:
         # Scattered data would die with its worker; a task's result is made again.
         return self.submit(_unpack, _Parcel(value))
 
-    def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False, on: str | None = None) -> Any:
+    def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False) -> Any:
         # Every task reads the same data, so Dask alone would start them all where that data first lands.
         places = self._places()
-        where = {"workers": [on or places[next(self._turn) % len(places)]], "allow_other_workers": not on}
+        where = {"workers": [places[next(self._turn) % len(places)]], "allow_other_workers": True}
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             future = self.client.submit(_run, _Parcel(build()), task, *arguments, pure=False, **where)
-        if on:
-            self._bound[future] = on
-        else:
-            self._keys.append(future.key)
+        self._keys.append(future.key)
         return future
 
     def results(self, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
@@ -90,9 +84,6 @@ class ClusterExecutor:
                 with self.client.as_current():
                     wait(list(waiting.values()), timeout=_POLL_SECONDS, return_when="FIRST_COMPLETED")
             except TimeoutError:
-                needed = {self._bound[future] for future in waiting.values() if future in self._bound}
-                if needed and not needed <= set(self.client.run_on_scheduler(_running)):
-                    raise WorkerLostError from None
                 self.client.run_on_scheduler(_release_stranded, self._keys)
                 alone_since = self._still_alone(alone_since)
                 continue
@@ -151,11 +142,6 @@ def _run(clients_build: _Parcel, task: Callable[..., Any], *arguments: Any) -> A
 def _room(dask_worker: Any) -> Room:
     limit = dask_worker.memory_manager.memory_limit or float("inf")
     return Room(dask_worker.address, dask_worker.state.nthreads, min(limit, available_bytes()))
-
-
-def _running(dask_scheduler: Any) -> list[str]:
-    """The workers that take tasks. Dask pauses one that is short of memory."""
-    return [worker.address for worker in dask_scheduler.running]
 
 
 def _release_stranded(keys: list[str], dask_scheduler: Any) -> None:

@@ -13,10 +13,6 @@ _SPARE_MEGABYTES = 128
 """The freed memory that a worker may keep, which counts toward its limit."""
 
 
-class WorkerLostError(Exception):
-    pass
-
-
 class Executor(Protocol):
     @property
     def workers(self) -> int: ...
@@ -30,8 +26,7 @@ class Executor(Protocol):
     def share(self, value: Any) -> Any:
         """A stand-in for a large argument of many tasks, so that it travels once."""
 
-    def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False, on: str | None = None) -> Any:
-        """A task `on` one of the `rooms` runs nowhere else. `results` raises `WorkerLostError` if that one stops."""
+    def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False) -> Any: ...
 
     def results(self, futures: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         """Each future's position and result, as they finish."""

@@ -32,9 +32,7 @@ class LocalExecutor:
     def share(self, value: Any) -> Any:
         return value
 
-    def submit(
-        self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False, on: str | None = None
-    ) -> Future[Any]:
+    def submit(self, task: Callable[..., Any], *arguments: Any, holds_gil: bool = False) -> Future[Any]:
         if self._threads is None:
             done: Future[Any] = Future()
             done.set_result(task(*map(_resolved, arguments)))

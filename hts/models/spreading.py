@@ -20,7 +20,7 @@ class Spread(Protocol):
 
 
 class SpreadModel(Model):
-    """Its simulator is `Coherent`, with a `Divisible` bottom."""
+    """Its simulator is `Coherent`."""
 
     block_size = None
 

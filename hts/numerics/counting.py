@@ -13,17 +13,13 @@ _TERMS_AT_ONCE = 4
 _NEGLIGIBLE = np.float32(1e-12)
 
 
-def draw_counts(
-    rates: np.ndarray, noise: np.ndarray, rng: np.random.Generator, out: np.ndarray, elsewhere: tuple[int, int] = (0, 0)
-) -> None:
+def draw_counts(rates: np.ndarray, noise: np.ndarray, rng: np.random.Generator, out: np.ndarray) -> None:
     """Fill `out` with counts whose means are (series, paths) `rates`.
 
     `noise` (series,) is their variance over their mean: 1 for Poisson counts, and less for binomial ones.
-    They draw as they would among more series, of which so many are `elsewhere`: before them, and after.
     """
-    table, (before, after) = table_for(rates.shape[1]), elsewhere
-    starts = table.starts(rng, before + len(rates) + after)[before : before + len(rates)]
-    _draw(rates, np.asarray(noise, float), table.uniforms, table.normals, starts, out)
+    table = table_for(rates.shape[1])
+    _draw(rates, np.asarray(noise, float), table.uniforms, table.normals, table.starts(rng, len(rates)), out)
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")

@@ -18,18 +18,9 @@ def make_non_negative(paths: np.ndarray, starts: np.ndarray) -> None:
     _rescale_sites(paths, starts, _repaired_totals(paths, starts))
 
 
-def round_systematically(paths: np.ndarray, rng: np.random.Generator, carried: np.ndarray | float = 0.0) -> None:
-    """Round (series, paths) in place, without bias. Any run of rows keeps its total to within one.
-
-    To go on from earlier rows that are rounded elsewhere, give their `fractions_left` as `carried`.
-    """
-    _round(paths, (rng.random(len(paths[0])) + carried) % 1)
-
-
-def fractions_left(paths: np.ndarray) -> np.ndarray:
-    """(paths,) the fractional part of each path's total."""
-    _round(paths.copy(), left := np.zeros(paths.shape[1]))
-    return left
+def round_systematically(paths: np.ndarray, rng: np.random.Generator) -> None:
+    """Round (series, paths) in place, without bias. Any run of rows keeps its total to within one."""
+    _round(paths, rng.random(len(paths[0])))
 
 
 def _repaired_totals(paths: np.ndarray, starts: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Every series of a structure, and the sparse matrix that sums the bottom ones into the rest."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -139,16 +139,6 @@ class Hierarchy:
         kept = [set(each.columns) for each in above]
         nearest = [each for each, own in zip(above, kept, strict=True) if not any(own < other for other in kept)]
         return sorted(nearest, key=lambda each: each.size)[::-1]
-
-    def over(self, bottom: slice) -> "Hierarchy":
-        """Of a run of bottom series, and every series that holds any of them."""
-        levels, rows, start = [], [], 0
-        for level in self.levels:
-            held, group = np.unique(level.group[bottom], return_inverse=True)
-            levels.append(replace(level, rows=slice(start, start + len(held)), group=group))
-            rows.append(level.rows.start + held)
-            start += len(held)
-        return Hierarchy(self.formula, tuple(levels), self.keys.iloc[np.concatenate(rows)].reset_index(drop=True))
 
     def aggregate(self, bottom: np.ndarray) -> np.ndarray:
         """(bottom, ...) to (series, ...)."""

@@ -13,7 +13,6 @@ from distributed import Client, get_task_stream
 import hts
 from hts.engine.spans import SHORT_SPANS
 from hts.execution.build import build
-from hts.execution.executor import gather
 from tests.panels import service
 
 OPTIONS = {"models": "study", "horizon": 14, "paths": 80, "totals": "week"}
@@ -91,39 +90,6 @@ def test_a_cluster_gives_the_local_result_also_when_a_worker_is_killed(cluster):
     remote = hts.backtest(service(), folds=8, scheduler=address, progress=kill_one, **OPTIONS)
     pd.testing.assert_frame_equal(remote.scores, hts.backtest(service(), folds=8, **OPTIONS).scores, check_exact=True)
     assert workers[0].poll() is not None
-
-
-def test_blocks_of_series_give_the_local_result_also_when_a_worker_is_killed(cluster, monkeypatch, caplog):
-    address, workers, client, _ = cluster
-    job, turns = {"horizon": 8, "paths": 41, "totals": "week"}, []
-
-    def kill_one_midway(executor, futures, *rest):
-        turns.append(len(futures))
-        if len(turns) == 10:
-            workers[0].kill()
-        return gather(executor, futures, *rest)
-
-    monkeypatch.setattr("hts.engine.footprint._COMFORTABLE", 0)
-    local = hts.forecast(service(), **job)
-    for watcher in (gather, kill_one_midway):
-        monkeypatch.setattr("hts.execution.lockstep.gather", watcher)
-        remote = hts.forecast(service(), scheduler=address, **job)
-        for name, table in local.tables.items():
-            pd.testing.assert_frame_equal(remote.tables[name], table, check_exact=True)
-    assert (turns[9], turns[-1]) == (2, 1)
-    assert "a worker died or paused" in caplog.text
-
-    def pause_midway(executor, futures, *rest):
-        client.run(set_status, "paused" if futures[0] in executor._bound else "running")
-        return gather(executor, futures, *rest)
-
-    def set_status(name, dask_worker):
-        dask_worker.memory_manager.memory_pause_fraction = False
-        dask_worker.status = type(dask_worker.status)[name]
-
-    monkeypatch.setattr("hts.execution.lockstep.gather", pause_midway)
-    with pytest.raises(ConnectionError, match="died or paused in each of 3 attempts"):
-        hts.forecast(service(), scheduler=address, **job)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):

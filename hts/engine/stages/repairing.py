@@ -21,5 +21,5 @@ def repairing(upstream: Stream, task: Task) -> Iterator[Draw]:
                 # Against a row, numpy takes vector steps; against a number it does not.
                 np.maximum(paths, np.zeros_like(paths[0]), out=paths)
             if history.counts:
-                round_systematically(paths, draw.rng, task.peers.carried(paths))
+                round_systematically(paths, draw.rng)
         yield draw

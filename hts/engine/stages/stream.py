@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hts.engine.peers import Peers
 from hts.engine.simulation import Simulation
 from hts.execution.progress import Stopwatch
 from hts.models.history import History
@@ -23,7 +22,6 @@ class Task:
     """The bottom series that have never had any demand, and so are given none."""
     steps: range
     methods: Sequence[str]
-    peers: Peers
     stopwatch: Stopwatch
     failed: set[int]
     """Gathers the series whose paths were not finite."""

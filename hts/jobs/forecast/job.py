@@ -10,8 +10,8 @@ import pandas as pd
 
 from hts.data.demand import Demand
 from hts.data.spans import Periods
-from hts.engine.footprint import outgrows_a_worker, require_room
-from hts.engine.origin import forecast_in_blocks, forecast_origin
+from hts.engine.footprint import require_room
+from hts.engine.origin import forecast_origin
 from hts.engine.overriding import override_notes
 from hts.engine.plan import Plan
 from hts.engine.scenarios import scenario_runs
@@ -24,7 +24,7 @@ from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.actuals import TRAINING, training_summary
 from hts.jobs.exhibits import data_exhibits
 from hts.jobs.forecast.components import components_table, explained_series
-from hts.jobs.forecast.summarising import Summary, Wanted, join_blocks, summarise_span
+from hts.jobs.forecast.summarising import Summary, Wanted, summarise_span
 from hts.jobs.forecast.tables import reported, tabulate
 from hts.jobs.forecast.what_ifs import by_scenario, scenario_spans, what_if_tables
 from hts.jobs.inputs import Inputs, read_inputs
@@ -110,8 +110,7 @@ def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.nd
         history, plan = training.history, plan.with_models_for(training.history)
         with stopwatch.timing("prepare"):
             plan, tried = after_trial(executor, plan, history)
-        in_blocks = plan.is_divisible(history) and wanted.is_divisible and outgrows_a_worker(executor, plan, history)
-        require_room(executor, plan, history, _results_bytes(plan, history, wanted), in_blocks=in_blocks)
+        require_room(executor, plan, history, _results_bytes(plan, history, wanted))
         # These pass through a copy of the history, so they are made before the results take up room.
         with stopwatch.timing("exhibits"):
             exhibits = {PROBLEMS: problems_table(training.findings, demand.hierarchy, demand.dates)}
@@ -119,11 +118,8 @@ def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.nd
             exhibits[TRAINING] = training_summary(demand.hierarchy.summing, demand.values, demand.freq.season)
         (_, on_plain_paths), *with_own_weather = scenario_runs(plan, training, wanted.scenarios)
         summarise = partial(summarise_span, replace(wanted, scenarios=on_plain_paths))
-        if in_blocks:
-            outcome = forecast_in_blocks(executor, plan, training, summarise, join_blocks, progress, wanted.explained)
-        else:
-            methods = [plan.reconcilers[0].name]
-            outcome = forecast_origin(executor, plan, training, methods, summarise, progress, wanted.explained)
+        methods = [plan.reconcilers[0].name]
+        outcome = forecast_origin(executor, plan, training, methods, summarise, progress, wanted.explained)
         what_ifs = by_scenario(outcome.spans) | scenario_spans(executor, plan, with_own_weather, wanted, progress)
         with stopwatch.timing("tabulate"):
             tables = tabulate(outcome.spans, history, plan, wanted)

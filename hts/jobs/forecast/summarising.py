@@ -11,7 +11,7 @@ from hts.data.scenarios import Scenario
 from hts.engine.overriding import impose
 from hts.engine.paths import PathStream
 from hts.engine.scenarios import under_scenario
-from hts.engine.totals import RunningTotals
+from hts.engine.totals import RunningTotals, summed_exactly
 from hts.engine.windows import Window
 from hts.jobs.summaries import describe
 from hts.models.spreading import runs_of
@@ -34,11 +34,6 @@ class Wanted:
     for_hubs: bool = False
     """Whether to keep the quantiles at `HUB_LEVELS` too."""
 
-    @property
-    def is_divisible(self) -> bool:
-        """Whether it can be kept of each block of series on its own."""
-        return self.overrides is None and not self.scenarios and self.keep is None
-
 
 @dataclass(eq=False)
 class Summary:
@@ -59,7 +54,7 @@ class Summary:
     def add(self, wanted: Wanted, stream: PathStream, step: int, paths: np.ndarray) -> None:
         hierarchy, service_level = stream.history.hierarchy, wanted.planning.service_level
         for window, total in self.running.add(step, paths[hierarchy.bottom.rows]):
-            self.totals[window] = describe(stream.peers.summed(hierarchy, total))
+            self.totals[window] = describe(summed_exactly(hierarchy, total))
         if wanted.keep is not None:
             self.kept.append(wanted.keep(paths))
         described = describe(
@@ -96,23 +91,3 @@ def summarise_span(wanted: Wanted, stream: PathStream) -> Summary:
 def _means(paths: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """A few rows at a time, since a copy of them all would take longer to make than to sum."""
     return np.concatenate([[], *(paths[each].mean(axis=1, dtype=float) for each in runs_of(rows, _ROWS_AT_ONCE))])
-
-
-def join_blocks(blocks: list[tuple[np.ndarray, Summary]]) -> Summary:
-    """One span of every series, from each block's series and its span. Blocks agree on those that they share."""
-    series, spans = zip(*blocks, strict=True)
-    size = 1 + max(rows[-1] for rows in series)
-
-    def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
-        whole = np.empty((size, *parts[0].shape[1:]), parts[0].dtype)
-        for rows, part in zip(series, parts, strict=True):
-            whole[rows] = part
-        return whole
-
-    return Summary(
-        spans[0].running,
-        means=list(map(joined, zip(*(each.means for each in spans), strict=True))),
-        quantiles=list(map(joined, zip(*(each.quantiles for each in spans), strict=True))),
-        totals={window: joined([each.totals[window] for each in spans]) for window in spans[0].totals},
-        draws=list(map(np.concatenate, zip(*(each.draws for each in spans), strict=True))),
-    )

@@ -5,9 +5,8 @@ import pandas as pd
 
 from hts.data.demand import long_frame
 from hts.data.frequency import Frequency
-from hts.engine.peers import NO_PEERS
 from hts.engine.plan import Plan
-from hts.engine.totals import RunningTotals
+from hts.engine.totals import RunningTotals, summed_exactly
 from hts.jobs.forecast.summarising import Summary, Wanted
 from hts.jobs.stored import HUB_QUANTILES
 from hts.jobs.summaries import COLUMNS, describe, paths_table
@@ -54,7 +53,7 @@ def tabulate(spans: list[Summary], history: History, plan: Plan, wanted: Wanted)
     totals = {window: summary for span in spans for window, summary in span.totals.items()}
     for span in spans:
         for window, total in running.merge(span.running):
-            totals[window] = describe(NO_PEERS.summed(hierarchy, total))
+            totals[window] = describe(summed_exactly(hierarchy, total))
     for period in dict.fromkeys(window.period for window in wanted.windows):
         windows = [window for window in wanted.windows if window.period == period]
         shape, last = (hierarchy.size, len(windows)), [window.steps[-1] for window in windows]

@@ -6,14 +6,12 @@ work and the memory, and a quantile is no noisier for it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numba import njit
 from scipy import sparse
 
 from hts.models.base import Shocks
-from hts.models.blocks import Exchange, Holding, alone, holdings
 from hts.models.pooled.factors import Factor
 from hts.models.pooled.siblings import Siblings, siblings_of
 from hts.numerics.lanes import FASTMATH, exp32
@@ -41,8 +39,6 @@ class Deviations:
     siblings: list[Siblings]
     reach: sparse.csr_array
     """(bottom, factors)"""
-    held: Holding
-    """Which factors these are. A block draws its own as they would be drawn among all."""
 
     @classmethod
     def of(cls, factors: list[Factor], bottom_sizes: np.ndarray) -> "Deviations":
@@ -58,41 +54,20 @@ class Deviations:
             feed=np.concatenate([each.feed for each in dynamics], dtype=np.float32),
             siblings=siblings_of(tiers, bottom_sizes),
             reach=sparse.csr_array(sparse.vstack([tier.summing for tier in tiers]).T),
-            held=Holding.whole(len(widening)),
         )
-
-    def split(self, edges: np.ndarray) -> Iterator["Deviations"]:
-        """For each block of bottom series, the factors that reach it."""
-        summing = sparse.csr_array(self.reach.T)
-        factors = holdings(summing, edges)
-        rounds = [each.split(summing, factors, edges) for each in self.siblings]
-        for (start, stop), held, *siblings in zip(pairwise(edges), factors, *rounds, strict=True):
-            yield Deviations(
-                roots=self.roots[held.rows],
-                sizes=self.sizes[held.rows],
-                kept=self.kept[held.rows],
-                feed=self.feed[held.rows],
-                siblings=[each for both in siblings for each in both],
-                reach=self.reach[start:stop][:, held.rows],
-                held=held,
-            )
 
     def wander(self, shocks: Shocks) -> Iterator[np.ndarray]:
         """For each of the steps, the (factors, half of the paths) log deviations, in one array that is used again."""
         table, factors, half = table_for(shocks.paths), len(self.roots), -(-shocks.paths // 2)
         runs = np.lib.stride_tricks.sliding_window_view(table.normals, half)
-
-        def cut(rng: np.random.Generator, each: int) -> np.ndarray:
-            return table.starts(rng, self.held.among, each).take(self.held.rows, axis=0)
-
-        states, cuts = np.empty((factors, 4, half), np.float32), cut(shocks.rng(), 4)
+        states, cuts = np.empty((factors, 4, half), np.float32), table.starts(shocks.rng(), factors, 4)
         for first in range(0, factors, _FACTORS_AT_ONCE):
             part = slice(first, first + _FACTORS_AT_ONCE)
             np.matmul(self.roots[part], runs[cuts[part]], out=states[part])
         drawn = np.empty((factors, half), np.float32)
 
         def advance(steps: range) -> np.ndarray:
-            starts = np.stack([cut(shocks.rng(step), 5) for step in steps])
+            starts = np.stack([table.starts(shocks.rng(step), factors, 5) for step in steps])
             _advance(states, self.sizes, self.kept, self.feed, table.normals, starts, drawn)
             return drawn
 
@@ -111,13 +86,13 @@ class Deviations:
             measured.append(_MEASURED @ covariance @ _MEASURED + variances[4])
         return np.array(measured)
 
-    def rates(self, drawn: np.ndarray, mean: np.ndarray, out: np.ndarray, exchange: Exchange = alone) -> None:
+    def rates(self, drawn: np.ndarray, mean: np.ndarray, out: np.ndarray) -> None:
         """Fill `out` (bottom, paths) with rates that average to `mean`, from what `wander` has `drawn`.
 
         Siblings' means are first taken out of `drawn`, since their parents have their own.
         """
         for each in self.siblings:
-            each.centre(drawn, exchange)
+            each.centre(drawn)
         _rates(drawn, self.reach.indptr, self.reach.indices, mean, out)
 
 

@@ -3,7 +3,7 @@
 A bottom series' coefficients are the sum of one adjustment for each tier, fitted from coarse to fine.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -44,12 +44,6 @@ class SiteEffect:
             values = future[self.terms.site[rows], :, step]
             link[rows] = (self.coefficients[rows, None] @ values)[:, 0, np.arange(paths) % future.shape[-1]]
         return link
-
-    def ahead_of(self, rows: slice) -> "SiteEffect":
-        """All that `ahead` needs for these bottom series."""
-        sites, site = np.unique(self.terms.site[rows], return_inverse=True)
-        terms = replace(self.terms, site=site, past=self.terms.past[sites, :, :0], future=self.terms.future[sites])
-        return SiteEffect(terms, self.coefficients[rows])
 
 
 class Adjustment(NamedTuple):

@@ -47,7 +47,7 @@ class Pooled(SpreadModel):
             deviations=Deviations.of(factors, mean.sum(axis=1)),
             calendar_error=effects.calendar_error(history.freq),
             local=effects.of_sites,
-            underdispersion=[Underdispersion.of(each.tier, each.shrinkage) for each in factors if each.shrinkage.any()],
+            underdispersion=[Underdispersion(each.tier, each.shrinkage) for each in factors if each.shrinkage.any()],
             constant=constant,
         )
         del y, coverage

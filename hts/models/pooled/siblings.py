@@ -1,17 +1,12 @@
 """Siblings' deviations are shares, so their weighted mean is taken out: their parent has a deviation of its own."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from scipy import sparse
 
-from hts.models.blocks import Exchange, Holding, holdings
 from hts.models.pooled.cascade import Tier
-from hts.numerics.features import grouping
 from hts.numerics.lanes import FASTMATH
-from hts.numerics.rows import sum_by_group
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,30 +16,10 @@ class Siblings:
     factor: np.ndarray
     parent: np.ndarray
     share: np.ndarray
-    shared: int = 0
-    """If the parents reach into other blocks: how many do so, in all the blocks."""
 
-    def centre(self, drawn: np.ndarray, exchange: Exchange) -> None:
+    def centre(self, drawn: np.ndarray) -> None:
         """Change (factors, paths) `drawn` in place."""
-        if self.shared:
-            weighted = drawn[self.factor] * self.share[:, None].astype(float)
-            means = exchange(sum_by_group(weighted, self.parent, self.shared))
-            drawn[self.factor] -= means.astype(drawn.dtype)[self.parent]
-        else:
-            _centre(drawn, self.factor, np.flatnonzero(np.diff(self.parent, prepend=-1, append=-1)), self.share)
-
-    def split(self, summing: sparse.csr_array, factors: list[Holding], edges: np.ndarray) -> Iterator[list["Siblings"]]:
-        """For each block, those under its own parents, and those under shared ones. `summing` makes the factors."""
-        of_parents = holdings(grouping(self.parent) @ summing[self.factor], edges)
-        for own, parents in zip(factors, of_parents, strict=True):
-            held = np.flatnonzero(np.isin(self.factor, own.rows))
-            factor, parent = own.place_of(self.factor[held]), parents.place_of(self.parent[held])
-            # A shared factor is drawn alike in all its blocks, and counted in the first.
-            share, slot = self.share[held] * own.first[factor], parents.slot[parent]
-            yield [
-                Siblings(factor[slot < 0], parent[slot < 0], share[slot < 0]),
-                Siblings(factor[slot >= 0], slot[slot >= 0], share[slot >= 0], parents.shared),
-            ]
+        _centre(drawn, self.factor, np.flatnonzero(np.diff(self.parent, prepend=-1, append=-1)), self.share)
 
 
 def siblings_of(tiers: list[Tier], bottom_sizes: np.ndarray) -> list[Siblings]:

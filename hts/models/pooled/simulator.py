@@ -3,19 +3,16 @@
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from hts.models.base import Shocks
-from hts.models.blocks import Exchange, alone
 from hts.models.pooled.deviations import WIDEST, Deviations
 from hts.models.pooled.effects import SiteEffect
 from hts.models.pooled.underdispersion import Underdispersion
 from hts.numerics.counting import draw_counts
 from hts.numerics.matching import match_means, match_total
 from hts.numerics.random_table import table_for
-from hts.numerics.rows import sum_by_group
 
 _PILOT = 32_000
 """The total alone is drawn about this often, which is cheap, and the paths are matched to its quantiles."""
@@ -38,10 +35,8 @@ class Simulator:
     underdispersion: list[Underdispersion]
     constant: np.ndarray
     """The bottom series that have never moved, which take no shocks."""
-    elsewhere: tuple[int, int] = (0, 0)
-    """How many bottom series other blocks hold, before these and after them."""
 
-    def __call__(self, shocks: Shocks, exchange: Exchange = alone) -> Iterator[np.ndarray]:
+    def __call__(self, shocks: Shocks) -> Iterator[np.ndarray]:
         """(bottom, paths) for each step, in one array that is used again."""
         wandering = self.deviations.wander(replace(shocks, key=(*shocks.key, zlib.crc32(b"factors"))))
         effect_errors = shocks.rng().standard_normal((self.calendar_error.shape[1], -(-shocks.paths // 2)))
@@ -50,48 +45,33 @@ class Simulator:
         for step, drawn in zip(shocks.steps, wandering, strict=True):
             rng = shocks.rng(step)
             drawn[0] += self.calendar_error[step] @ effect_errors
-            means = self._rates(drawn, step, rates, exchange)
-            draw_counts(rates, self.noise, rng, counts, self.elsewhere)
+            means = self._rates(drawn, step, rates)
+            draw_counts(rates, self.noise, rng, counts)
             for each in self.underdispersion:
-                each.apply(counts, rates, exchange)
-            summed_rates = sum_by_group(rates, np.zeros(len(rates), int), 1)[0]
-            sums = exchange(np.hstack([match_means(counts, means), summed_rates, means.sum(), self._variance(means)]))
-            (totals, total_rates), (mean, variance), scale = sums[:-2].reshape(2, -1), sums[-2:], np.ones(1)
-            if mean >= _LEAST_MATCHED:
-                pilot = _pilot(total_rates.astype(rates.dtype), drawn[0], spread[step], mean, variance, rng)
+                each.apply(counts, rates)
+            totals, scale = match_means(counts, means), np.ones(1)
+            if (mean := means.sum()) >= _LEAST_MATCHED:
+                total_rates = rates.sum(axis=0, dtype=float).astype(rates.dtype)
+                pilot = _pilot(total_rates, drawn[0], spread[step], mean, self._variance(means), rng)
                 scale = match_total(totals, pilot)
             counts *= (scale * self.unit).astype(counts.dtype)
             counts[self.constant] = self.mean[self.constant, step, None] * self.unit
             yield counts
 
-    def split(self, edges: np.ndarray) -> Iterator["Simulator"]:
-        splits = (self.deviations.split(edges), *(each.split(edges) for each in self.underdispersion))
-        for (start, stop), deviations, *underdispersion in zip(pairwise(edges.tolist()), *splits, strict=True):
-            yield replace(
-                self,
-                mean=self.mean[start:stop],
-                noise=self.noise[start:stop],
-                deviations=deviations,
-                local=[each.ahead_of(slice(start, stop)) for each in self.local],
-                underdispersion=underdispersion,
-                constant=self.constant[(start <= self.constant) & (self.constant < stop)] - start,
-                elsewhere=(start, len(self.mean) - stop),
-            )
-
-    def _rates(self, drawn: np.ndarray, step: int, out: np.ndarray, exchange: Exchange) -> np.ndarray:
+    def _rates(self, drawn: np.ndarray, step: int, out: np.ndarray) -> np.ndarray:
         """Fill `out` (bottom, paths), and give its means. They are `mean` until the site terms act."""
         means, paths = self.mean[:, step].astype(float), out.shape[1]
         means[self.constant] = 0
-        self.deviations.rates(drawn, means, out, exchange)
+        self.deviations.rates(drawn, means, out)
         for effect in self.local:
             scenarios = min(effect.terms.future.shape[-1], paths)
             out *= np.exp(effect.ahead(step, scenarios).astype(out.dtype)).take(np.arange(paths) % scenarios, axis=1)
         return out.mean(axis=1, dtype=float) if self.local else means
 
     def _variance(self, means: np.ndarray) -> float:
-        """What these series add to the variance of the total's count at a given rate."""
+        """The variance of the total's count at a given rate."""
         trials = np.maximum(np.ceil(means / np.maximum(1 - self.noise, 1e-9)), 1)
-        unshrunk = np.prod([1 - each.share[0] for each in self.underdispersion if each.parent is None])
+        unshrunk = np.prod([1 - each.share[0] for each in self.underdispersion if each.tier.is_total])
         return float(means @ (1 - means / trials) * unshrunk**2)
 
 
