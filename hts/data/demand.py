@@ -83,11 +83,17 @@ class Demand:
     proposal: Proposal = Proposal()
     labels: tuple[str, ...] = ()
     """Each series' own name, if it came from a summing matrix."""
+    split_by: str | None = None
+    """The key that it was read in parts by, which later calls then split by too."""
 
     @property
     def settings(self) -> dict[str, Any]:
         """How it was read, as `run.json` records that."""
         return self.options.settings() | {"config": self.job}
+
+    def values_of(self, rows: np.ndarray) -> np.ndarray:
+        """A copy of these bottom series' values. `rows` ascend."""
+        return self.values[rows]
 
     def is_counts(self, periods: slice = slice(None)) -> bool:
         """Whether every value of those periods is whole, and none may be negative."""

@@ -19,6 +19,14 @@ class RunOptions(Options):
     )
 
 
+class PartOptions(Options):
+    heading = RunOptions.heading
+
+    split_by: Plain[str | None] = Option(
+        None, "text", "Work through a large job one label of this key at a time, in flat memory.", "KEY"
+    )
+
+
 class ForecastOptions(Options):
     heading = "Forecast"
 

@@ -2,7 +2,14 @@
 
 from hts.options.context import CalendarOptions, ContextOptions
 from hts.options.declare import Options
-from hts.options.forecasting import BacktestOptions, CapacityOptions, ForecastOptions, PlanningOptions, RunOptions
+from hts.options.forecasting import (
+    BacktestOptions,
+    CapacityOptions,
+    ForecastOptions,
+    PartOptions,
+    PlanningOptions,
+    RunOptions,
+)
 from hts.options.models import ModelOptions
 from hts.options.monitoring import MonitorOptions
 from hts.options.reading import ReadOptions
@@ -15,7 +22,14 @@ class CheckRequest(ContextOptions):
 
 
 class EngineRequest(
-    ForecastOptions, TemporalOptions, ContextOptions, ModelOptions, ReconcileOptions, ShiftOptions, RunOptions
+    ForecastOptions,
+    TemporalOptions,
+    ContextOptions,
+    ModelOptions,
+    ReconcileOptions,
+    ShiftOptions,
+    PartOptions,
+    RunOptions,
 ):
     """What every command that forecasts takes."""
 
