@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import betainc, log_ndtr
 
-from hts.monitoring.signal import Signal, trailing_sum
+from hts.monitoring.signal import Signal, in_batches, trailing_sums
 
 _WORTH_SCORING = 1.5
 """A sum fewer standard deviations than this below its forecast scores zero."""
@@ -17,20 +17,28 @@ def fall_signal(observed: np.ndarray, signal: Signal, windows: tuple[int, ...], 
 
     Counts are negative binomial, and other values normal.
     """
-    seen = ~np.isnan(observed + signal.expected + signal.variance)
-    y, mean, variance = (
-        np.where(seen, np.maximum(each, 0), 0) for each in (observed, signal.expected, signal.variance)
-    )
-    shock = np.sqrt(np.maximum(variance - counts * mean, 0))
+
+    def of_rows(rows: slice) -> Signal:
+        return _falls(observed[rows], signal.expected[rows], signal.variance[rows], (1, *windows), counts)
+
+    return in_batches(of_rows, *observed.shape)
+
+
+def _falls(
+    observed: np.ndarray, expected: np.ndarray, variance: np.ndarray, lengths: tuple[int, ...], counts: bool
+) -> Signal:
+    seen = ~np.isnan(observed + expected + variance)
+    y, mean, noise = (np.where(seen, np.maximum(each, 0), 0) for each in (observed, expected, variance))
+    shock = np.sqrt(np.maximum(noise - counts * mean, 0))
     score, window = np.zeros(y.shape), np.ones(y.shape, np.int8)
-    for length in (1, *windows):
-        total, usual, together, apart = (trailing_sum(each, length) for each in (y, mean, shock, shock**2))
+    sums = (trailing_sums(each, lengths) for each in (y, mean, shock, shock**2))
+    for length, total, usual, together, apart in zip(lengths, *sums, strict=True):
         excess = np.maximum(_SHARED * together**2 + (1 - _SHARED) * apart, 1e-9 * usual**2)
         found = _lower_surprise(total, usual, excess, counts) - _WINDOW_COST * (length > 1)
         score, window = np.maximum(score, found), np.where(found > score, np.int8(length), window)
     # A fall that is over should not go on alarming while it is still in the window.
-    still_low = y < mean - 0.5 * np.sqrt(variance)
-    return Signal(signal.expected, signal.variance, np.where(seen, score * still_low, np.nan), window)
+    still_low = y < mean - 0.5 * np.sqrt(noise)
+    return Signal(expected, variance, np.where(seen, score * still_low, np.nan), window)
 
 
 def _lower_surprise(total: np.ndarray, mean: np.ndarray, excess: np.ndarray, counts: bool) -> np.ndarray:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from scipy.special import betainc, log_ndtr, ndtri
+from scipy.special import betainc, gammaln, log_ndtr, ndtri
 
 from hts.data.frequency import Frequency
-from hts.monitoring.signal import Signal, trailing_sum
+from hts.monitoring.signal import Signal, in_batches, trailing_sums
 
 _PRIOR_EVENTS = 0.5
 _CARRIED, _CARRY_LIMITS = 0.4, (-1.5, 1.0)
@@ -50,54 +50,72 @@ def surprise(counts: np.ndarray, profile: np.ndarray, start: int, pace: Pace) ->
 
     `counts` has NaN for gaps. `profile` is positive, and only its shape over time matters.
     """
+    return in_batches(lambda rows: _surprise(counts[rows], profile[rows], start, pace), *counts.shape)
+
+
+def _surprise(counts: np.ndarray, profile: np.ndarray, start: int, pace: Pace) -> Signal:
     seen = ~np.isnan(counts)
-    y, past = np.nan_to_num(counts), (slice(None), slice(None, start))
-    exposure = profile * seen
-
-    # Each series keeps the half-life that forecast its past best, by quasi-likelihood.
-    losses, levels = [], []
-    for half_life in pace.half_lives:
-        levels.append(
-            _track(
-                y[past],
-                exposure[past],
-                np.full(len(y), float(half_life)),
-                np.full(len(y), np.inf),
-                pace.guard,
-                0,
-            )
-        )
-        mean = np.maximum(levels[-1] * exposure[past], 1e-12)[:, pace.guard + 1 :]
-        losses.append((mean - y[past][:, pace.guard + 1 :] * np.log(mean)).sum(axis=1))
-    best = np.argmin(losses, axis=0)
-    usual = np.array(levels)[best, np.arange(len(y))] * exposure[past]
-    excess = {window: _excess_variance(y[past], usual, window, pace) for window in {1, *pace.windows, pace.guard}}
-
-    half_life = np.array(pace.half_lives, float)[best]
-    expected = profile * _track(y, exposure, half_life, excess[pace.guard], pace.guard, pace.longest_outbreak)
+    y, exposure = np.where(seen, counts, 0), np.multiply(profile, seen, order="C")
+    half_life, excess = _learn(y[:, :start].copy(), exposure[:, :start].copy(), pace)
+    level = _track(np.ascontiguousarray(y), exposure, half_life, excess[pace.guard], pace.guard, pace.longest_outbreak)
+    forecast = profile * level
+    expected, usual = forecast[:, start:], forecast * seen
     # The level is an estimate too, and for rare series a poor one.
-    events = np.maximum(expected * np.minimum(half_life * 2.9, start)[:, None], _PRIOR_EVENTS)
+    least_excess = 1 / np.maximum(forecast[:, start - 1 :] * np.minimum(half_life * 2.9, start)[:, None], _PRIOR_EVENTS)
+    # An outbreak that is over should not go on alarming while it is still in the window.
+    high = y[:, start:] > expected
+
     latest = slice(start - 1, None)
-    usual = expected * seen
-    z = normal_score(y[:, latest], usual[:, latest], np.maximum(excess[1][:, None], 1 / events[:, latest]))
-    score = -log_ndtr(-(z[:, 1:] + _CARRIED * np.clip(z[:, :-1], *_CARRY_LIMITS)))
+    score = _latest_surprise(y[:, latest], usual[:, latest], np.maximum(excess[1][:, None], least_excess), high)
     window = np.ones(score.shape, np.int8)
     early = max(start - max(pace.windows), 0)
-    for length in pace.windows:
-        total, mean = (trailing_sum(each[:, early:], length)[:, start - early :] for each in (y, usual))
-        found = tail_surprise(total, mean, np.maximum(excess[length][:, None], 1 / events[:, start:])) - _WINDOW_COST
+    sums = (trailing_sums(each[:, early:], pace.windows) for each in (y, usual))
+    for length, total, mean in zip(pace.windows, *sums, strict=True):
+        of_sum = np.maximum(excess[length][:, None], least_excess[:, 1:])
+        found = tail_surprise(total[:, start - early :] * high, mean[:, start - early :], of_sum) - _WINDOW_COST
         score, window = np.maximum(score, found), np.where(found > score, np.int8(length), window)
-    expected = expected[:, start:]
-    # An outbreak that is over should not go on alarming while it is still in the window.
-    score = np.where(seen[:, start:], score * (y[:, start:] > expected), np.nan)
-    return Signal(expected, expected + excess[1][:, None] * expected**2, score, window)
+    variance = expected + excess[1][:, None] * expected**2
+    return Signal(expected, variance, np.where(seen[:, start:], score, np.nan), window)
+
+
+def _learn(y: np.ndarray, exposure: np.ndarray, pace: Pace) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+    """Each series' half-life, and by window the v in variance = μ + vμ² for sums over it.
+
+    A series keeps the half-life that forecast its past best, by quasi-likelihood.
+    """
+    half_lives, unbounded = np.array(pace.half_lives, float), np.full(len(y), np.inf)
+    means = np.array([_track(y, exposure, np.full(len(y), each), unbounded, pace.guard, 0) for each in half_lives])
+    means *= exposure
+    judged = np.maximum(means[..., pace.guard + 1 :], 1e-12)
+    best = (judged - y[:, pace.guard + 1 :] * np.log(judged)).sum(axis=2).argmin(axis=0)
+
+    excess, windows = {}, sorted({1, *pace.windows, pace.guard})
+    sums = (trailing_sums(each, windows) for each in (y, means[best, np.arange(len(y))]))
+    for window, total, mean in zip(windows, *sums, strict=True):
+        settled = min(2 * pace.guard + window, y.shape[1] // 2)
+        excess[window] = _clipped_excess(total[:, settled:], mean[:, settled:])
+    return half_lives[best], excess
+
+
+def _latest_surprise(count: np.ndarray, mean: np.ndarray, excess: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The score of each `high` count, helped by the one before. The other arrays start a period earlier."""
+    needed, z, score = np.zeros(count.shape, bool), np.zeros(count.shape), np.zeros(high.shape)
+    needed[:, 1:] = high
+    needed[:, :-1] |= high
+    needed &= mean > 0
+    z[needed] = normal_score(count[needed], mean[needed], excess[needed])
+    score[high] = -log_ndtr(-(z[:, 1:][high] + _CARRIED * np.clip(z[:, :-1][high], *_CARRY_LIMITS)))
+    return score
 
 
 def normal_score(count: np.ndarray, mean: np.ndarray, excess: np.ndarray) -> np.ndarray:
-    """The normal quantile of the count's mid-p value; 0 where nothing is expected."""
-    at_least = np.where(count > 0, _upper_tail(np.maximum(count, 1e-9), mean, excess), 1)
-    middle = (at_least + _upper_tail(count + 1, mean, excess)) / 2
-    return np.where(mean > 0, -ndtri(np.clip(middle, 1e-300, 1 - 1e-15)), 0)
+    """The normal quantile of the count's mid-p value, P(Y ≥ count) - P(Y = count) / 2."""
+    size, odds = 1 / excess, excess * mean
+    ways = gammaln(count + size) - gammaln(size) - gammaln(count + 1)
+    exactly = np.exp(ways + count * np.log(odds) - (count + size) * np.log1p(odds))
+    at_least, some = np.ones(count.shape), count > 0
+    at_least[some] = _upper_tail(count[some], mean[some], excess[some])
+    return -ndtri(np.clip(at_least - exactly / 2, 1e-300, 1 - 1e-15))
 
 
 def tail_surprise(total: np.ndarray, mean: np.ndarray, excess: np.ndarray) -> np.ndarray:
@@ -112,26 +130,18 @@ def _upper_tail(count: np.ndarray, mean: np.ndarray, excess: np.ndarray) -> np.n
     return betainc(count, 1 / excess, excess * mean / (1 + excess * mean))
 
 
-def _excess_variance(y: np.ndarray, expected: np.ndarray, window: int, pace: Pace) -> np.ndarray:
-    """(series,) the v in variance = μ + vμ² for sums over `window`, with past outbreaks clipped."""
-    settled = slice(min(2 * pace.guard + window, y.shape[1] // 2), None)
-    total, mean = trailing_sum(y, window)[:, settled], trailing_sum(expected, window)[:, settled]
-    return _clipped_excess(total, mean)
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _clipped_excess(total: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """From the median, and then by moments, with each squared error held to 12 variances."""
-    excess = np.empty(len(total))
-    for n in range(len(total)):
-        mean, squares = expected[n], (total[n] - expected[n]) ** 2
-        scale = max((mean**2).sum(), 1e-12)
-        excess[n] = np.median(squares / np.maximum(mean, 1) ** 2) / 0.455
-        for _ in range(4):
-            beyond = 0.0
-            for t in range(len(mean)):
-                beyond += min(squares[t], 12 * (max(mean[t], 1) + excess[n] * mean[t] ** 2)) - mean[t]
-            excess[n] = max(beyond / scale, 0)
+def _clipped_excess(total: np.ndarray, mean: np.ndarray) -> np.ndarray:
+    """From the median, and then by moments, with each squared error held to 12 variances, which clips outbreaks."""
+    squares, floor, mean_squares = (total - mean) ** 2, np.maximum(mean, 1), mean**2
+    # A whole sort takes vector steps, which `np.median` does not.
+    ranked, middle = np.sort(squares / floor**2), (mean.shape[1] - 1) // 2
+    excess = (ranked[:, middle] + ranked[:, -1 - middle]) / 2 / 0.455
+    poisson, scale = mean.sum(axis=1), np.maximum(mean_squares.sum(axis=1), 1e-12)
+    squares /= 12
+    for _ in range(4):
+        variance = excess[:, None] * mean_squares
+        variance += floor
+        excess = np.maximum((12 * np.minimum(squares, variance, out=variance).sum(axis=1) - poisson) / scale, 0)
     return excess
 
 
