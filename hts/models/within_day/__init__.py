@@ -1,1 +1,1 @@
-"""How a day's demand falls within the day. The equations are in docs/hourly.md."""
+"""How a day's demand falls within the day. The equations are in docs/algorithms.md."""
