@@ -1,9 +1,13 @@
 """As `constraints`, where each series has a small dense covariance over the periods of a cycle."""
 
+from itertools import pairwise
+
 import numpy as np
-from numba import njit
 from scipy import sparse
 from scipy.sparse.linalg import splu
+
+_Step = tuple[int, np.ndarray, np.ndarray]
+"""An unknown, the k others that it depends on, and its (m, k·m) blocks of L or L' side by side."""
 
 
 class BlockSolver:
@@ -15,20 +19,22 @@ class BlockSolver:
 
     def __init__(self, constraints: sparse.csr_array, covariances: np.ndarray) -> None:
         length, flat = covariances.shape[1], covariances.reshape(len(covariances), -1)
-        self.order, self.starts, self.later = _elimination(sparse.csr_array(abs(constraints) @ abs(constraints).T))
-        constraints = constraints[self.order]
-        column = np.arange(len(self.order)).repeat(np.diff(self.starts))
-        self.inverse_pivots = (constraints * constraints @ flat).reshape(-1, length, length)
-        self.lower = (constraints[column] * constraints[self.later] @ flat).reshape(-1, length, length)
-        _factor(self.starts, self.later, self.inverse_pivots, self.lower)
+        order, starts, later = _elimination(sparse.csr_array(abs(constraints) @ abs(constraints).T))
+        constraints, column = constraints[order], np.arange(len(order)).repeat(np.diff(starts))
+        pivots = (constraints * constraints @ flat).reshape(-1, length, length)
+        lower = (constraints[column] * constraints[later] @ flat).reshape(-1, length, length)
+        _factor(starts, later, pivots, lower)
+
+        by_row = np.argsort(later, kind="stable")
+        row_starts = later[by_row].searchsorted(np.arange(len(order) + 1))
+        self.inverse_pivots = np.empty_like(pivots)
+        self.inverse_pivots[order] = pivots
+        self.forward = _steps(order, row_starts, order[column[by_row]], lower.mT[by_row])
+        self.backward = _steps(order, starts, order[later], lower)[::-1]
 
     def solve(self, right: np.ndarray) -> np.ndarray:
-        """M⁻¹ · right, for (upper, m, columns). The arithmetic is float64 whatever the dtype."""
-        work = np.ascontiguousarray(right[self.order], float)
-        _substitute(self.starts, self.later, self.inverse_pivots, self.lower, work)
-        solution = np.empty_like(right)
-        solution[self.order] = work
-        return solution
+        """M⁻¹ · right, for (upper, m, columns)."""
+        return _substitute(self.backward, self.inverse_pivots @ _substitute(self.forward, right.copy()))
 
 
 def _elimination(pattern: sparse.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -44,38 +50,29 @@ def _elimination(pattern: sparse.csr_array) -> tuple[np.ndarray, np.ndarray, np.
     return np.argsort(factors.perm_c), lower.indptr.astype(int), lower.indices.astype(int)
 
 
-@njit(cache=True, nogil=True)
 def _factor(starts: np.ndarray, later: np.ndarray, pivots: np.ndarray, lower: np.ndarray) -> None:
     """M's diagonal blocks become P⁻¹ in place, and those below it become L."""
-    for column in range(len(pivots)):
-        first, stop = starts[column], starts[column + 1]
+    length = pivots.shape[1]
+    for column, (first, stop) in enumerate(pairwise(starts.tolist())):
         pivots[column] = np.linalg.inv(pivots[column])
-        given = lower[first:stop].copy()
-        for at in range(first, stop):
-            lower[at] = given[at - first] @ pivots[column]
-        for at in range(first, stop):
-            row, transposed = later[at], given[at - first].T
-            pivots[row] -= lower[at] @ transposed
-            places = starts[row] + np.searchsorted(later[starts[row] : starts[row + 1]], later[at + 1 : stop])
-            for offset, place in enumerate(places):
-                lower[place] -= lower[at + 1 + offset] @ transposed
+        given, rows = lower[first:stop].copy(), later[first:stop]
+        lower[first:stop] = given @ pivots[column]
+        for at, row in enumerate(rows.tolist()):
+            update = (lower[first + at : stop].reshape(-1, length) @ given[at].T).reshape(-1, length, length)
+            pivots[row] -= update[0]
+            lower[starts[row] + later[starts[row] : starts[row + 1]].searchsorted(rows[at + 1 :])] -= update[1:]
 
 
-@njit(cache=True, nogil=True)
-def _substitute(starts: np.ndarray, later: np.ndarray, inverse: np.ndarray, lower: np.ndarray, x: np.ndarray) -> None:
-    product = np.empty(x.shape[1:])
-    for column in range(len(x)):
-        for at in range(starts[column], starts[column + 1]):
-            _subtract_product(x[later[at]], lower[at], x[column], product)
-    for column in range(len(x) - 1, -1, -1):
-        x[column] = inverse[column] @ x[column]
-        for at in range(starts[column], starts[column + 1]):
-            _subtract_product(x[column], lower[at].T, x[later[at]], product)
+def _steps(unknowns: np.ndarray, starts: np.ndarray, others: np.ndarray, transposed: np.ndarray) -> list[_Step]:
+    return [
+        (unknown, others[first:stop], transposed[first:stop].reshape(-1, transposed.shape[2]).T)
+        for unknown, (first, stop) in zip(unknowns.tolist(), pairwise(starts.tolist()), strict=True)
+        if stop > first
+    ]
 
 
-@njit(inline="always")
-def _subtract_product(target: np.ndarray, left: np.ndarray, right: np.ndarray, product: np.ndarray) -> None:
-    np.dot(left, right, product)
-    for i in range(target.shape[0]):
-        for j in range(target.shape[1]):
-            target[i, j] -= product[i, j]
+def _substitute(steps: list[_Step], x: np.ndarray) -> np.ndarray:
+    """In place, with one matrix product for each unknown."""
+    for unknown, others, blocks in steps:
+        x[unknown] -= blocks @ x.take(others, axis=0).reshape(-1, x.shape[2])
+    return x
