@@ -34,6 +34,11 @@ class Cycle:
     def length(self) -> int:
         return self.orders[0]
 
+    @property
+    def cells(self) -> int:
+        """Of one series."""
+        return sum(self.length // order for order in self.orders)
+
     def summing(self, summing: sparse.csr_array) -> sparse.csr_array:
         """(cells, bottom × length) S ⊗ T for each order's T, which sums periods into blocks."""
         return sparse.csr_array(sparse.vstack([sparse.kron(summing, self.blocks(k), "csr") for k in self.orders]))
@@ -49,7 +54,7 @@ class Cycle:
     def split(self, cells: np.ndarray) -> dict[int, np.ndarray]:
         """The reverse of `join`, as views."""
         blocks = self.length // np.array(self.orders)
-        series = len(cells) // blocks.sum()
+        series = len(cells) // self.cells
         parts = np.split(cells, series * blocks.cumsum()[:-1])
         shapes = [(series, count, cells.shape[1]) for count in blocks]
         return {order: part.reshape(shape) for order, part, shape in zip(self.orders, parts, shapes, strict=True)}

@@ -18,6 +18,7 @@ _MOST_REPLAYS = 256
 _LEAST_NOISE = 0.5
 _LEAST_OF_PATHS = 0.5
 _WILD = 8
+_ROWS_AT_ONCE = 128
 
 
 def replay(simulation: Simulation, history: History, blocks: int, cycles: int) -> np.ndarray:
@@ -95,8 +96,9 @@ class AcrossTime:
         whole_cycles = range(steps.start // length * length, -(-steps.stop // length) * length)
         base = (draw.paths for draw in upstream(replace(task, steps=whole_cycles)))
         structure = Evidence(hierarchy.summing, hierarchy.level_rows)
+        cells = np.empty((hierarchy.size * self.cycle.cells, task.simulation.paths), task.history.values.dtype)
         for start in whole_cycles[::length]:
-            cells, errors = self._cells(base, start)
+            errors = self._next_cycle(base, start, cells)
             evidence, paths = cell_evidence(structure, self.cycle, errors), {"base": self.cycle.split(cells)[1]}
             for each in self.reconcilers:
                 with task.stopwatch.timing("reconcile"):
@@ -107,20 +109,22 @@ class AcrossTime:
                 for method in task.methods:
                     yield own_draw(task, step, method, paths[method][:, step - start], coherent=method != "base")
 
-    def _cells(self, base: Iterator[np.ndarray], start: int) -> tuple[np.ndarray, np.ndarray]:
-        """One cycle's (cells, paths), and the (cells, origins) errors at its leads."""
-        length = self.cycle.length
-        paths = {1: np.stack([next(base).copy() for _ in range(length)], axis=1)}
+    def _next_cycle(self, base: Iterator[np.ndarray], start: int, cells: np.ndarray) -> np.ndarray:
+        """Fill the (cells, paths) `cells`, and give the (cells, origins) errors at that cycle's leads."""
+        length, paths = self.cycle.length, self.cycle.split(cells)
+        for period in range(length):
+            paths[1][:, period] = next(base)
         errors = {1: self.errors[:, start : start + length]}
         for order, forecast in self.sums.items():
             blocks = slice(start // order, (start + length) // order)
-            paths[order] = forecast.paths_like(block_sums(paths[1], order), blocks)
+            paths[order][:] = forecast.paths_like(block_sums(paths[1], order), blocks)
             errors[order] = forecast.errors[:, blocks]
-        return self.cycle.join(paths), self.cycle.join(errors)
+        return self.cycle.join(errors)
 
 
 def _allowing_for(cells: np.ndarray, covariance: Covariance | None) -> Covariance | None:
     """Paths may hold an event that no past cycle did. Under correlated errors it must not pass for a huge shock."""
     if covariance is None or not covariance.factor.size:
         return covariance
-    return replace(covariance, diagonal=np.maximum(covariance.diagonal, _LEAST_OF_PATHS * cells.var(axis=1)))
+    variance = np.concatenate([each.var(axis=1) for each in np.array_split(cells, -(-len(cells) // _ROWS_AT_ONCE))])
+    return replace(covariance, diagonal=np.maximum(covariance.diagonal, _LEAST_OF_PATHS * variance))
