@@ -8,6 +8,7 @@ import pyarrow as pa
 from pyarrow import csv, parquet
 
 from hts.data.frequency import Frequency
+from hts.output.cells import csv_rows
 from hts.output.parts import part_name
 from hts.reading.files.formula_guard import guard, unguard
 
@@ -23,7 +24,7 @@ def write_table(table: pd.DataFrame, path: Path, timed: bool = False) -> None:
         header = pd.DataFrame(columns=[guard(name) for name in columns]).to_csv(index=False, lineterminator="\n")
         with path.open("wb") as file:
             file.write(header.encode())
-            csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=False, batch_size=8192))
+            file.writelines(csv_rows(pa.table(columns)))
     else:
         parquet.write_table(pa.table(columns), path, compression="zstd")
 

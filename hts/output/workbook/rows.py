@@ -1,16 +1,17 @@
 """Fill a workbook's long sheets. XlsxWriter lays them out, but writes cells too slowly for a large forecast."""
 
+import html
 import io
 import re
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
-from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
+
+from hts.output.cells import encoded, gathered, wrapped
 
 _STRINGS = "xl/sharedStrings.xml"
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
@@ -57,8 +58,8 @@ def fill_sheets(outline: bytes, tables: Mapping[int, pd.DataFrame], path: Path) 
 
 
 def _rows(table: pd.DataFrame, styles: list[str], labels: pd.Index, first_label: int) -> pa.Buffer:
-    pieces: list[str | pa.Array] = ["<row>"]
-    for (_, column), style in zip(table.items(), styles, strict=True):
+    codes, texts = [], []
+    for at, ((_, column), style) in enumerate(zip(table.items(), styles, strict=True)):
         if isinstance(column.dtype, pd.CategoricalDtype):
             values, style = first_label + labels.get_indexer(column.cat.categories)[column.cat.codes], style + ' t="s"'
         elif pd.api.types.is_datetime64_dtype(column):
@@ -66,16 +67,14 @@ def _rows(table: pd.DataFrame, styles: list[str], labels: pd.Index, first_label:
         else:
             values = column.to_numpy()
         values = values.astype(np.int64) if (values == np.round(values)).all() else values
-        texts = pa.array(values, from_pandas=True).cast(pa.string())
-        if texts.null_count:
-            pieces.append(pc.binary_join_element_wise(f"<c{style}><v>", texts, "</v></c>", "").fill_null("<c/>"))
-        else:
-            pieces += [f"<c{style}><v>", texts, "</v></c>"]
-    rows = pc.binary_join_element_wise(*pieces, "</row>", "")
-    return rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()]
+        own, distinct = encoded(pa.array(values, from_pandas=True))
+        start, end = "<row>" * (at == 0), "</row>" * (at == len(styles) - 1)
+        codes.append(own)
+        texts.append(wrapped(f"{start}<c{style}><v>", distinct, f"</v></c>{end}", f"{start}<c/>{end}"))
+    return gathered(codes, texts)
 
 
 def _xml_text(label: str) -> str:
     """XML has no control characters, so Excel writes them as _xHHHH_, and guards text that looks so."""
-    guarded = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", escape(label))
+    guarded = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", html.escape(label, quote=False))
     return re.sub(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]", lambda match: f"_x{ord(match[0]):04X}_", guarded)
