@@ -18,7 +18,7 @@ Command = Callable[..., None]
 Data = Annotated[list[Path], typer.Argument(help="The demand file, or several of one layout.", metavar="DATA")]
 Config = Annotated[
     str | None,
-    typer.Option(help="A TOML job file, or ambulance, hospital or clinics. Flags override it.", metavar="NAME|FILE"),
+    typer.Option(help="A TOML job file, or a shipped one such as ambulance. Flags override it.", metavar="NAME|FILE"),
 ]
 Out = Annotated[Path, typer.Option(help="The run folder to write.", metavar="DIR")]
 
