@@ -9,6 +9,7 @@ import typer
 
 from hts.errors import is_warning
 from hts.options.declare import Option, Options, flag, share
+from hts.options.forecasting import MachineOptions, PartOptions
 from hts.options.reading import ReadOptions
 
 if TYPE_CHECKING:
@@ -48,10 +49,13 @@ def with_flags(*requests: type[Options]) -> Callable[[Command], Command]:
 def read_data(data: list[Path], config: str | None, options: dict[str, Any]) -> "Demand":
     """Read DATA, taking the reading options out of `options`."""
     from hts.api.reading import read
+    from hts.cli.terminal import progress_bars
 
     reading = {name: options.pop(name, None) for name in ReadOptions.declarations()}
     data = [each for path in data for each in _matching(path)]
-    return read(data if len(data) > 1 else data[0], config=config, **reading)
+    shared = {name: options.get(name) for group in (PartOptions, MachineOptions) for name in group.declarations()}
+    with progress_bars() as progress:
+        return read(data if len(data) > 1 else data[0], config=config, progress=progress, **reading, **shared)
 
 
 def _matching(path: Path) -> list[Path]:

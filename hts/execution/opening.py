@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 from hts.execution.cluster import connect
 from hts.execution.executor import Executor
 from hts.execution.local import LocalExecutor
-from hts.options.forecasting import RunOptions
+from hts.options.forecasting import MachineOptions
 
 
 @contextmanager
-def open_executor(options: RunOptions) -> Iterator[Executor]:
+def open_executor(options: MachineOptions) -> Iterator[Executor]:
     """Tasks are the only parallelism: numerical libraries get one thread each.
 
     That avoids oversubscription, and keeps results the same on any number of cores.

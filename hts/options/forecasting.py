@@ -8,15 +8,18 @@ from hts.options.lengths import Length, Month, MonthOfYear, Periods
 from hts.options.reconciling import METHODS, OVERRIDES_HELP
 
 
-class RunOptions(Options):
+class MachineOptions(Options):
     heading = "Randomness and machines"
 
-    seed: Plain[int] = Option(0, "integer", "One seed gives one result.", "N", minimum=0)
     jobs: Plain[int | None] = Option(None, "integer", "Local cores to use; all if omitted.", "N", minimum=1)
     scheduler: Plain[str | None] = Option(None, "text", "Run on the Dask cluster at this address.", "ADDRESS")
     worker_wait: Plain[float] = Option(
         300, "number", "Give up after this long with no Dask worker.", "SECONDS", minimum=1
     )
+
+
+class RunOptions(MachineOptions):
+    seed: Plain[int] = Option(0, "integer", "One seed gives one result.", "N", minimum=0)
 
 
 class PartOptions(Options):

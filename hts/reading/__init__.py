@@ -1,1 +1,1 @@
-"""All knowledge of formats, in four folders. Each imports only those before it: files, values, demand, inputs."""
+"""All knowledge of formats. A folder imports only earlier ones: files, values, demand, dealing, joining, inputs."""

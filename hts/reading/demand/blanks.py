@@ -162,17 +162,25 @@ def set_aside_empty(ledger: Ledger, columns: Columns, read: Days, options: ReadO
     if read.times is not None and options.timezone:
         skipped = on_the_clock(read.moments(options.timezone)) != read.clock
         ledger.set_aside((blank == 1) & skipped & ~np.isnat(days), "they are blank, in an hour that the clocks skip")
-    if all(part.headings for part in table.parts):
-        across = np.split(blank == 1, np.cumsum([len(part.rows) for part in table.parts])[:-1])
-        widths = [len(part.headings) for part in table.parts]
-        headings = [np.tile(each.reshape(n, -1).all(axis=0), n) for each, n in zip(across, widths, strict=True)]
-        ledger.set_aside(np.concatenate(headings), "their row has no count at all")
+    ledger.set_aside(uncounted_rows(table, blank == 1), "their row has no count at all")
     # A formula that totals blanks gives 0.
     counted = ~np.logical_and.reduce([_marked(table.raw(name), marks | {"0"}) for name in columns.values]) & ~undated
     if (counted := counted & ~np.isnat(days)).any():
-        later = pd.Series(blank[days > days[counted].max()]).groupby(days[days > days[counted].max()]).mean()
-        end = later.index[later < 0.5].to_numpy().astype(days.dtype).max(initial=days[counted].max())
+        after = days > days[counted].max()
+        later = pd.Series((blank[after] - 0.5) * table.weights[after]).groupby(days[after]).sum()
+        end = later.index[later < 0].to_numpy().astype(days.dtype).max(initial=days[counted].max())
         ledger.set_aside(days > end, f"the counts after {end} are blank")
+
+
+def uncounted_rows(table: Table, blank: np.ndarray) -> np.ndarray:
+    """Where cells have become rows, a mask of those that stood in a row of nothing but `blank` ones."""
+    if (known := table.parts[0].uncounted) is not None:
+        return known
+    if not all(part.headings for part in table.parts):
+        return np.zeros(len(table), bool)
+    across = np.split(blank, np.cumsum([len(part.rows) for part in table.parts])[:-1])
+    widths = [len(part.headings) for part in table.parts]
+    return np.concatenate([np.tile(each.reshape(n, -1).all(axis=0), n) for each, n in zip(across, widths, strict=True)])
 
 
 def blank_counts(table: Table, columns: Columns, *also: str) -> np.ndarray:

@@ -14,20 +14,24 @@ from hts.reading.values.table import Table
 from hts.reading.values.time_forms import read_time
 from hts.structure import MISSING
 
-_MOST_LABELS, _MOST_IN_A_LONG_FILE = 200, 1000
+_MOST_LABELS, MOST_IN_A_LONG_FILE = 200, 1000
 _MOST_SUGGESTED = 5
 _BYTES_A_HASH = 32
 
 
 def find_breakdowns(table: Table, columns: Columns, rows: np.ndarray) -> dict[str, pd.Categorical]:
     used = {*columns.date, *columns.values, *columns.keys, *columns.keys.values(), *columns.header_keys}
-    found, most = {}, np.clip(len(rows) // 6, _MOST_LABELS, _MOST_IN_A_LONG_FILE) if columns.values else _MOST_LABELS
+    found, most = {}, np.clip(len(rows) // 6, _MOST_LABELS, MOST_IN_A_LONG_FILE) if columns.values else _MOST_LABELS
     for column in table.columns:
         if column not in used and len(set(table.sample(column))) <= min(most, 450) and table.in_every_part(column):
             codes, texts = table.encoded(column)
-            if 1 < len(texts) <= most and not all(map(is_figure, texts)):
+            if is_breakdown(texts, most):
                 found[column] = pd.Categorical([text.strip() or MISSING for text in texts]).take(codes[rows])
     return found
+
+
+def is_breakdown(texts: list[str], most: int) -> bool:
+    return 1 < len(texts) <= most and not all(map(is_figure, texts))
 
 
 def combined(codes: np.ndarray, labels: list[pd.Categorical]) -> np.ndarray:

@@ -16,8 +16,13 @@ from hts.reading.values.labels import slip_warnings
 from hts.structure.demography import demographic_columns
 
 
-def read_entries(extract: Extract, ledger: Ledger, position: np.ndarray) -> tuple[np.ndarray, Records]:
-    """Each entry's row in the table, and the entries. `position` is each row's place among the dates."""
+def read_entries(
+    extract: Extract, ledger: Ledger, position: np.ndarray, *, whole: bool = True
+) -> tuple[np.ndarray, Records]:
+    """Each entry's row in the table, and the entries. `position` is each row's place among the dates.
+
+    Slips and totals show only beside all the other labels, so they are looked for only in a `whole` file.
+    """
     table, columns, options, formula = extract.table, extract.columns, extract.options, extract.formula
     rows = np.flatnonzero(ledger.kept)
     labels = {name: table.labels(column, rows) for name, column in columns.keys.items()}
@@ -25,7 +30,7 @@ def read_entries(extract: Extract, ledger: Ledger, position: np.ndarray) -> tupl
     if age and (options.count_rows or options.age_bands):
         labels[age], notes = band_ages(labels[age], age, options.age_bands, weights)
         table.notes += notes
-    for name, each in labels.items():
+    for name, each in labels.items() if whole else ():
         table.notes += slip_warnings(name, each, weights, options)
     if not columns.values:
         if not formula.columns:
@@ -42,7 +47,7 @@ def read_entries(extract: Extract, ledger: Ledger, position: np.ndarray) -> tupl
     rows = np.tile(rows, times)
     records = Records(position[rows], value, labels, formula)
     kept = np.ones(len(rows), bool)
-    if not options.keep_totals:
+    if whole and not options.keep_totals:
         totals, notes = find_totals(records, options)
         kept, table.notes = ~totals, table.notes + notes
     _keep_only(ledger, rows[kept], "they are totals of other rows")

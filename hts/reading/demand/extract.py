@@ -17,6 +17,7 @@ from hts.reading.demand.lookup import Lookup
 from hts.reading.demand.melting import one_row_a_period
 from hts.reading.demand.rows.sample import Sampler
 from hts.reading.files.cells import fold
+from hts.reading.files.part import Part
 from hts.reading.files.sources import open_parts
 from hts.reading.values.labels import rename_columns, renamed, renames_by_column
 from hts.reading.values.table import Table, read_table
@@ -35,6 +36,8 @@ class Extract:
     lookup: Lookup | None
     unmatched: np.ndarray
     """(rows,) whether the lookup lacks its labels."""
+    named: set[str]
+    """The file's own columns of labels that the options name."""
     sampler: Sampler | None
     """For a log, since `table` keeps only the columns that are used."""
     written: Table | None = None
@@ -56,8 +59,13 @@ class Extract:
 
 def open_extract(source: Any, options: ReadOptions) -> Extract:
     sources = list(source) if isinstance(source, list | tuple) else [source]
-    renames = renames_by_column(options.rename)
     opened = open_parts(sources, "demand", options, options.sheet, options.header_row, streamable=options.count_rows)
+    return extract_of(opened, options)
+
+
+def extract_of(opened: tuple[list[Part], list[str]], options: ReadOptions, *, head: bool = False) -> Extract:
+    """Of the `head` of a large file, only the columns are chosen. Its rows' blanks and labels stay as they are."""
+    renames = renames_by_column(options.rename)
     joined = None if options.lookup is None else read_table(options.lookup, "lookup", options)
     table, options = one_row_a_period(Table.of(opened, options), options, joined)
     structure = options.structure or ("series" if options.wide else None)
@@ -68,7 +76,8 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
     conditions = [column for _, column in conditions_by_column(options)]
     wanted = [*formula.columns, *conditions, *renames, *(lookup.shared if lookup else [])]
     named = {found for name in wanted if (found := table.find(name))} - {options.value and table.find(options.value)}
-    fill_down(table, date, named, options)
+    if not head:
+        fill_down(table, date, named, options)
     written = table if options.one_of_several else None
     sampler = Sampler(table) if options.count_rows else None
     if sampler:
@@ -80,11 +89,9 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
             named |= set(find_breakdowns(table, Columns(date, [], {}, {}), np.arange(0)))
         table = gather(table, date, named, options, sampler)
 
-    changed, unmatched = rename_columns(table, renames), np.zeros(len(table), bool)
     by_heading = lookup if lookup and not table.find(lookup.shared[0]) else None
-    if lookup and not by_heading:
-        unmatched = lookup.join(table)
-        changed |= rename_columns(table, renames)
+    changed, unmatched = relabel(table, {} if head else renames, lookup)
+    renames = {column: changes for column, changes in renames.items() if not table.find(column)}
     own = formula.columns
     if by_heading:
         own = (*(name for name in own if not by_heading.table.find(name)), by_heading.shared[0])
@@ -97,7 +104,16 @@ def open_extract(source: Any, options: ReadOptions) -> Extract:
             f"--rename: {unknown_name('column', next(iter(renames)), [*table.columns[:60], *columns.header_keys])}"
         )
     table.notes += lookup.table.notes if lookup else []
-    return Extract(table, columns, formula, options, changed, lookup, unmatched, sampler, written)
+    return Extract(table, columns, formula, options, changed, lookup, unmatched, named, sampler, written)
+
+
+def relabel(table: Table, renames: dict[str, list[str]], lookup: Lookup | None) -> tuple[np.ndarray, np.ndarray]:
+    """Rename labels, and join the `lookup`. Gives masks of the rows that changed, and of those that it lacks."""
+    changed = rename_columns(table, renames)
+    if lookup is None or not table.find(lookup.shared[0]):
+        return changed, np.zeros(len(table), bool)
+    unmatched = lookup.join(table)
+    return changed | rename_columns(table, renames), unmatched
 
 
 def _with_heading_labels(

@@ -51,7 +51,7 @@ def gather(table: Table, date: list[str], named: set[str], options: ReadOptions,
     compared = (
         list(filter(table.in_every_part, table.columns)) if further is None and identifies(table, set(names)) else []
     )
-    vocabularies, tally = {name: _Vocabulary() for name in names}, _Tally(len(names) + 1)
+    vocabularies, tally = {name: Vocabulary() for name in names}, _Tally(len(names) + 1)
 
     def keyed() -> Iterator[tuple[int, np.ndarray, Table, dict[str, Keyed]]]:
         for number, rows, batch in table.batches():
@@ -89,7 +89,7 @@ def gather(table: Table, date: list[str], named: set[str], options: ReadOptions,
 
 def _kinds(batch: Table, labels: list[np.ndarray]) -> np.ndarray:
     """Odd for an empty row; 2 is added for a further one. In a whole log the first few alike stay apart, to cite."""
-    earlier = 0 if batch.parts[0].batches else pd.Series(group := _groups(labels)).groupby(group).cumcount()
+    earlier = 0 if batch.parts[0].batches else pd.Series(group := group_codes(labels)).groupby(group).cumcount()
     return np.asarray(4 * np.minimum(earlier, EXAMPLES - 1) + batch.empty_rows(), np.int32)
 
 
@@ -106,7 +106,7 @@ def _ahead(worker: ThreadPoolExecutor, batches: Iterator[Batch]) -> Iterator[Bat
         yield batch
 
 
-class _Vocabulary:
+class Vocabulary:
     """One column's distinct keys so far, and a cell for each."""
 
     def __init__(self) -> None:
@@ -118,7 +118,7 @@ class _Vocabulary:
         if len(new := np.flatnonzero(codes < 0)):
             new = new[~pd.Index(keys[new]).duplicated()]
             self.keys = self.keys.append(pd.Index(keys[new]))
-            self.cells.append(cells.take(_first_of_each(local)[new]))
+            self.cells.append(cells.take(first_of_each(local)[new]))
             codes = self.keys.get_indexer(keys)
         return codes.astype(np.int32)[local]
 
@@ -142,18 +142,18 @@ class _Tally:
         rows, self._pending = np.concatenate([self.rows, *(rows for _, rows in self._pending)]), []
         # Reading takes the most memory here, so the old arrays are let go first.
         known, self.codes, self.rows = len(self.rows), codes, rows
-        group = _groups(codes)
+        group = group_codes(codes)
         weights = np.bincount(group[known:], minlength=group.max() + 1)
         weights[group[:known]] += self.weights
-        first = np.sort(_first_of_each(group)[weights > 0])
+        first = np.sort(first_of_each(group)[weights > 0])
         self.codes, self.rows, self.weights = [each[first] for each in codes], rows[first], weights[group[first]]
 
     def count_repeats(self, repeated: Iterable[list[np.ndarray]]) -> None:
-        group = _groups([np.concatenate(each) for each in zip(self.codes, *repeated, strict=True)])
+        group = group_codes([np.concatenate(each) for each in zip(self.codes, *repeated, strict=True)])
         self.repeats = np.bincount(group[len(self.rows) :], minlength=group.max() + 1)[group[: len(self.rows)]]
 
 
-def _groups(codes: list[np.ndarray]) -> np.ndarray:
+def group_codes(codes: list[np.ndarray]) -> np.ndarray:
     """A number for each combination. They are renumbered, which is slow, only if most would go unused."""
     group = np.zeros(len(codes[0]), int)
     for each in codes:
@@ -164,7 +164,7 @@ def _groups(codes: list[np.ndarray]) -> np.ndarray:
     return group
 
 
-def _first_of_each(codes: np.ndarray) -> np.ndarray:
+def first_of_each(codes: np.ndarray) -> np.ndarray:
     first = np.zeros(codes.max() + 1, int)
     first[codes[::-1]] = np.arange(len(codes))[::-1]
     return first

@@ -48,30 +48,40 @@ def judge_log(extract: Extract) -> Judged:
 
 
 def judge_counts(extract: Extract, rows: np.ndarray, records: Records, line: Timeline) -> Judged:
-    table, columns, options = extract.table, extract.columns, extract.options
+    table, columns = extract.table, extract.columns
     step = -(-len(rows) // _MOST_ENTRIES)
     some = slice(None) if step == 1 else np.flatnonzero((records.day.max() - records.day) % step == 0)
     seconds = line.dates.tz_localize(None).as_unit("s").asi8[records.day[some]]
     known = {columns.keys.get(name, name): labels[some] for name, labels in records.labels.items()}
     sample = Sample(table, rows[some], seconds, whole=step == 1)
     proposal = propose(sample, known, {*columns.date, *columns.values}, log=False, incident=None)
+    return Judged(row_of_counts(extract, line), "demand", proposal)
 
+
+def row_of_counts(extract: Extract, line: Timeline) -> str:
+    table, columns, options = extract.table, extract.columns, extract.options
     amount = "a running total up to" if options.running_totals else "a count for"
     row = f"{amount} one {line.freq.noun}"
     if table.parts[0].headings:
         row = f"one series, with {row} in each column"
     elif len(columns.values) > 1:
         row = f"{row} in each of {len(columns.values):,} columns"
-    return Judged(row, "demand", proposal)
+    return row
 
 
-def judge_values(values: np.ndarray, hierarchy: Hierarchy, line: Timeline, options: ReadOptions) -> list[str]:
-    """Doubts about (bottom, dates) at the file's own period."""
+def largest_series(values: np.ndarray, bottom: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The few rows of `values` that are worth judging, the largest first, and which of the `bottom` series they are."""
+    largest = np.lexsort((bottom, -values.sum(axis=1, where=values > 0)))[:_LARGEST]
+    return values[largest], bottom[largest]
+
+
+def judge_values(
+    values: np.ndarray, bottom: np.ndarray, hierarchy: Hierarchy, line: Timeline, options: ReadOptions
+) -> list[str]:
+    """Doubts about the `largest_series`, at the file's own period."""
     if options.allow_negative or options.running_totals:
         return []
-    sizes = values.sum(axis=1, where=values > 0)
-    largest = np.argsort(-sizes)[:_LARGEST]
-    values, sizes, series = values[largest], sizes[largest], hierarchy.bottom.rows.start + largest
+    sizes, series = values.sum(axis=1, where=values > 0), hierarchy.bottom.rows.start + bottom
     rising = only_rise(values, line.freq)
     if sizes[rising].sum() > sizes.sum() / 2 and "rising-values" not in options.accept:
         every = sizes[rising].sum() > 0.9 * sizes.sum()

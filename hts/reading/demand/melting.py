@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pyarrow as pa
@@ -146,4 +146,5 @@ def melted(part: Part, across: Across, count: str, dropped: set[str]) -> Part:
 
     names = [*(part.columns[index] for index in kept), *added, count]
     rows = np.tile(np.asarray(part.rows)[filled], len(spread))
-    return replace(part, columns=names, rows=rows, cells=cells, headings=headings, tiers={})
+    source = part, partial(melted, across=across, count=count, dropped=dropped)
+    return replace(part, columns=names, rows=rows, cells=cells, headings=headings, tiers={}, melted_from=source)

@@ -27,15 +27,25 @@ def repeated_amounts(
         if table.parts[0].repeats is None:
             return _overlap(table, rows, cell, amount)
         repeats = np.concatenate([part.repeats for part in table.parts if part.repeats is not None])
-    elif not any_twice(cell) or not any_twice(cell := records.groups(list(records.labels))):
+        share = (repeats / table.weights)[rows]
+    elif not (share := repeated_entries(table, rows, cell, records)).any():
         return np.zeros(len(rows))
-    else:
-        suspects, repeats = np.unique(rows[pd.Index(cell).duplicated(keep=False)]), np.zeros(len(table))
-        compared = [table.raw(name).take(suspects) for name in table.columns if table.in_every_part(name)]
-        repeats[suspects] = pd.Index(fingerprints(compared)).duplicated()
-    share = (repeats / table.weights)[rows]
-    # Where most rows have a twin, a row is no record of its own.
-    return np.nan_to_num(amount) * share * (np.average(share, weights=table.weights[rows]) <= _MOSTLY)
+    return np.nan_to_num(amount) * share * are_records(np.average(share, weights=table.weights[rows]))
+
+
+def repeated_entries(table: Table, rows: np.ndarray, cell: np.ndarray, records: Records) -> np.ndarray:
+    """In a table of counts, a mask of the records whose row repeats an earlier one."""
+    if not any_twice(cell) or not any_twice(cell := records.groups(list(records.labels))):
+        return np.zeros(len(rows), bool)
+    suspects, repeats = np.unique(rows[pd.Index(cell).duplicated(keep=False)]), np.zeros(len(table), bool)
+    compared = [table.raw(name).take(suspects) for name in table.columns if table.in_every_part(name)]
+    repeats[suspects] = pd.Index(fingerprints(compared)).duplicated()
+    return np.asarray(repeats[rows])
+
+
+def are_records(repeated_share: float) -> bool:
+    """Where most rows have a twin, a row is no record of its own."""
+    return bool(repeated_share <= _MOSTLY)
 
 
 def fingerprints(columns: list[pa.ChunkedArray]) -> np.ndarray:

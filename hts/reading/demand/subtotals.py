@@ -64,9 +64,9 @@ def find_subtotals(values: np.ndarray, labels: np.ndarray, named: np.ndarray) ->
         grand = rest.sum() > 1 and found.any() and _agree(values[top], values[rest].sum(axis=0), _EXACT)
         if grand and (trusted.any() or found.sum() > 2 or named[top]):
             return Subtotals(~rest, rough)
-    sums = trusted | (
-        twins & trusted.any() & np.array([len(set(each)) > 3 and _beyond_chance(each, len(values)) for each in values])
-    )
+    twins &= trusted.any()
+    twins[twins] = [len(set(each)) > 3 and _beyond_chance(each, len(values)) for each in values[twins]]
+    sums = trusted | twins
     if not trusted[top] and len(overlapping := _rival_totals(values, order[~sums[order]])):
         sums[overlapping] = rough[overlapping] = True
     rest = ~sums & (np.arange(len(values)) != top)

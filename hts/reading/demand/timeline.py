@@ -105,10 +105,11 @@ def other_period(fault: str, freq: str | None = None) -> Question:
 
 def require_rows(ledger: Ledger) -> None:
     if not ledger.kept.any():
-        raise NoRows(
-            f"No row of {ledger.table.name} has a date and passes the filters. "
-            "Check --date, --where, --since and --until."
-        )
+        raise no_rows(ledger.table.name)
+
+
+def no_rows(name: str) -> NoRows:
+    return NoRows(f"No row of {name} has a date and passes the filters. Check --date, --where, --since and --until.")
 
 
 def refuse_strays(table: Table, days: np.ndarray, considered: np.ndarray, distinct: np.ndarray) -> None:

@@ -16,7 +16,7 @@ from hts.reading.files.notes import doubt, flags
 from hts.structure import MISSING, Formula
 
 _AGREEING = 0.9
-_MOST_DATES = 400
+_MOST_DATES, _MOST_CELLS = 400, 2**25
 _MOST_TRIED = 30
 _NO_TOTALS = Answer("No label is a total: count every row", {"keep_totals": True})
 
@@ -44,7 +44,7 @@ def find_totals(records: Records, options: ReadOptions) -> tuple[np.ndarray, lis
     """
     totals, notes, doubts = _named_totals(records, options)
     confirmed = [note.partition(" repeats")[0] for note in notes]
-    for family in _families(records):
+    for family in families_of(records):
         notes += _totals_by_numbers(records, family, totals, confirmed, options)
     for rows, refusal in doubts:
         if not totals[rows].all():
@@ -103,7 +103,7 @@ def _named_totals(
     return totals, notes, doubts
 
 
-def _families(records: Records) -> list[list[str]]:
+def families_of(records: Records) -> list[list[str]]:
     """The columns in groups that describe one thing, as a site's region, code and name do, the coarsest first."""
     labels = records.labels
     families: list[list[str]] = []
@@ -131,9 +131,17 @@ def _totals_by_numbers(
     example = np.zeros(member.max() + 1, int)
     example[member] = entries
     names = pd.DataFrame({name: np.asarray(records.labels[name][example]) for name in family})
+    aside, notes = sums_among(records, names, _by_date(records, entries, member), confirmed, options)
+    totals[entries[aside[member]]] = True
+    return notes
+
+
+def sums_among(
+    records: Records, names: pd.DataFrame, values: np.ndarray, confirmed: list[str], options: ReadOptions
+) -> tuple[np.ndarray, list[str]]:
+    """A mask of a family's members that are to be set aside, and notes. `values` are (members, dates)."""
     folded = names.map(fold)
     named = folded.map(lambda label: bool(TOTAL_LIKE.search(label))).any(axis=1).to_numpy()
-    values = _by_date(records, entries, member)
     found = find_subtotals(values, pd.factorize(folded.to_numpy().ravel())[0].reshape(names.shape), named)
     if found.overall is not None and (only := _telling(records, names, np.arange(len(names)) == found.overall)):
         label = "=".join(only[found.overall])
@@ -142,7 +150,8 @@ def _totals_by_numbers(
             f"{label} is a total that the other rows make up more than once. "
             f"Keep it alone with {flags(where=label)}, or one set of its parts."
         )
-        return [doubt(warning, Question(f"Is '{only[found.overall][1]}' the total of the other rows?", answers))]
+        question = Question(f"Is '{only[found.overall][1]}' the total of the other rows?", answers)
+        return np.zeros(len(names), bool), [doubt(warning, question)]
 
     # A total may cover more than the details that are listed.
     details = values[~found.sums & ~named].sum(axis=0)
@@ -150,7 +159,6 @@ def _totals_by_numbers(
     labels = _telling(records, names, found.sums | larger)
     # Rows that no --exclude could single out are set aside too.
     aside = found.sums & ~found.rough & (named | ~np.isin(np.arange(len(names)), list(labels)))
-    totals[entries[aside[member]]] = True
     gone = [
         "=".join(labels[row]) if row in labels else "/".join(names.iloc[row]) for row in np.flatnonzero(aside).tolist()
     ]
@@ -169,17 +177,22 @@ def _totals_by_numbers(
             f"To use the details alone, {_way_to_drop(kept)}.{beside}"
         )
         notes.append(doubt(warning, _whether_totals(kept, options)))
-    return notes
+    return aside, notes
+
+
+def telling_dates(present: np.ndarray, complete: np.ndarray, members: int) -> np.ndarray:
+    """Some of the dates that have rows, from all through the file, and `complete` ones if there are enough."""
+    dates = np.flatnonzero(complete if complete.sum() >= 6 else present)
+    return dates[:: -(-len(dates) // np.clip(_MOST_CELLS // members, 6, _MOST_DATES))]
 
 
 def _by_date(records: Records, entries: np.ndarray, member: np.ndarray) -> np.ndarray:
-    """(members, dates) on some dates from all through the file, and on complete ones if there are enough."""
+    """(members, dates) on the `telling_dates`."""
     day, value = records.day[entries], records.value[entries]
     present = np.bincount(day) > 0
     complete = present.copy()
     complete[day[np.isnan(value)]] = False
-    dates = np.flatnonzero(complete if complete.sum() >= 6 else present)
-    dates = dates[:: -(-len(dates) // _MOST_DATES)]
+    dates = telling_dates(present, complete, member.max() + 1)
     column = np.full(len(present), -1)
     column[dates] = np.arange(len(dates))
     used = np.flatnonzero((column >= 0)[day])

@@ -12,9 +12,13 @@ BOTTOM_SERIES = 2_000_000
 CELLS = 10**9
 
 
+class TooLarge(InputError):
+    """For one table in memory. The same input may still be read in parts."""
+
+
 def require_unpackable(name: str, packed: int, unpacked: int, limit: float = UNPACKED_BYTES) -> None:
     if unpacked > min(limit, max(RATIO_FROM_BYTES, PACKING_RATIO * packed)):
-        raise InputError(
+        raise TooLarge(
             f"{name} unpacks to more than the limit of "
             + (f"{limit / 1e9:g} GB. " if unpacked > limit else f"{PACKING_RATIO} times its size. ")
             + "Export only the columns that the job needs, or counts by day, as CSV or Parquet."
@@ -25,7 +29,7 @@ def require_size(series: int, periods: int) -> None:
     if periods > PERIODS:
         raise InputError(f"The dates span {periods:,} periods, over the limit of {PERIODS:,}. Use --since and --until.")
     if series > BOTTOM_SERIES or series * periods > CELLS:
-        raise InputError(
+        raise TooLarge(
             f"The data make {series:,} bottom series of {periods:,} periods; the limits are {BOTTOM_SERIES:,} series "
             f"and {CELLS:,} values. Check that --structure names no identifier column."
         )

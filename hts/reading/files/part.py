@@ -44,6 +44,11 @@ class Part:
     further: np.ndarray | None = None
     """And, with --count-distinct, whether another row already stands for their incident."""
 
+    uncounted: np.ndarray | None = None
+    """And, of cells that have become rows, whether the row that they stood in has no count at all."""
+    melted_from: tuple["Part", Callable[["Part"], "Part"]] | None = None
+    """The part that has the `headings` as columns, and what turns any of its rows into rows like these."""
+
     def empty_rows(self) -> np.ndarray:
         empty = np.ones(len(self.rows), bool) if self.empty is None else self.empty.copy()
         for index in range(len(self.columns)):

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -22,6 +22,7 @@ from hts.reading.files.text import read_text
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _STREAM_FROM_BYTES = 2**26
 _BATCH_CELLS = 2**20
+_TEXT = (pa.string(), pa.large_string())
 
 
 def open_parts(
@@ -32,8 +33,12 @@ def open_parts(
     header_row: int | None = None,
     *,
     streamable: bool = False,
+    dealt: bool = False,
 ) -> tuple[list[Part], list[str]]:
-    """Also gives notes. Files that are `streamable` and large hold their first rows, and the rest as `batches`."""
+    """Also gives notes. Files that are `streamable` and large hold their first rows, and the rest as `batches`.
+
+    So do all that are to be `dealt`, whose batches keep their dictionaries.
+    """
     notes: list[str] = []
     inputs = [
         each
@@ -46,7 +51,8 @@ def open_parts(
     for each in inputs:
         if isinstance(each, File):
             file = replace(each, name=each.path) if each.name in parts else each
-            part = _with_partition(_open_file(file, dialect, file.sheet or sheet, header_row, streamed), file.partition)
+            part = _open_file(file, dialect, file.sheet or sheet, header_row, streamed or dealt, dealt)
+            part = _with_partition(part, file.partition)
             content = file.digest, *file.partition.values(), file.sheet
         else:
             part = _open_frame(each, f"the {what} frame" + (f" {len(parts) + 1}" if len(inputs) > 1 else ""))
@@ -62,14 +68,16 @@ def open_parts(
     return sorted(parts.values(), key=lambda part: not len(part.rows)), notes
 
 
-def _open_file(file: File, dialect: DialectOptions, sheet: str | None, header_row: int | None, streamed: bool) -> Part:
+def _open_file(
+    file: File, dialect: DialectOptions, sheet: str | None, header_row: int | None, streamed: bool, dealt: bool
+) -> Part:
     start = next(file.blocks(2**10), b"")
     if start.startswith(_WORKBOOK):
         from hts.reading.files.workbook import read_workbook
 
         return read_workbook(file.name, file.digest, b"".join(file.blocks(None)), sheet, header_row)
     if start.startswith(b"PAR1"):
-        return _open_parquet(file, streamed)
+        return _open_parquet(file, streamed, dealt)
     if is_json(start):
         return read_json(file, dialect.encoding, streamed=streamed)
     return read_text(file, dialect.encoding, header_row, streamed=streamed)
@@ -98,7 +106,7 @@ def _with_partition(part: Part, partition: dict[str, str]) -> Part:
     )
 
 
-def _open_parquet(file: File, streamed: bool) -> Part:
+def _open_parquet(file: File, streamed: bool, dealt: bool) -> Part:
     from pyarrow import parquet
 
     try:
@@ -108,21 +116,28 @@ def _open_parquet(file: File, streamed: bool) -> Part:
             opened = partial(parquet.ParquetFile, pa.py_buffer(b"".join(file.blocks(None))))
         with opened() as source:
             count, names = source.metadata.num_rows, source.schema_arrow.names
-            texts = [each.name for each in source.schema_arrow if each.type in (pa.string(), pa.large_string())]
+            texts = [each.name for each in source.schema_arrow if each.type in _TEXT]
+            categories = [
+                each.name
+                for each in source.schema_arrow
+                if getattr(each.type, "index_type", None) and each.type.value_type in _TEXT
+            ]
     except (pa.ArrowException, OSError):
         raise InputError(f"{file.name} is a damaged or incomplete Parquet file. Copy or export it again.") from None
-    if count > limits.CELLS:
-        raise InputError(f"{file.name} has over {limits.CELLS:,} rows, which is the limit. Export counts by day.")
+    if count > limits.CELLS and not dealt:
+        raise limits.TooLarge(f"{file.name} has over {limits.CELLS:,} rows, which is the limit. Export counts by day.")
     names = [each for each in names if not each.startswith("__index_level_")]
 
-    def batches(cells: int = _BATCH_CELLS) -> Iterator[list[pa.ChunkedArray]]:
-        with opened() as source:
-            for batch in source.iter_batches(max(cells // len(names), 1), columns=names):
-                yield [plain(pa.chunked_array([column])) for column in batch.columns]
+    def batches(cells: int = _BATCH_CELLS, coded: Sequence[str] = ()) -> Iterator[list[pa.ChunkedArray]]:
+        with opened(read_dictionary=coded) as source:
+            for batch in source.iter_batches(max(cells // len(names), 1), columns=names, use_threads=not dealt):
+                columns = zip(names, (pa.chunked_array([column]) for column in batch.columns), strict=True)
+                yield [column if name in coded else plain(column) for name, column in columns]
 
     if streamed and count:
         head = next(batches(_BATCH_CELLS // 16))
-        return Part(file.name, file.digest, names, range(1, len(head[0]) + 1), head.__getitem__, batches=batches)
+        rest = partial(batches, 4 * _BATCH_CELLS, [*texts, *categories]) if dealt else batches
+        return Part(file.name, file.digest, names, range(1, len(head[0]) + 1), head.__getitem__, batches=rest)
 
     def cells(at: int) -> pa.ChunkedArray:
         column = opened(read_dictionary=texts).read([names[at]])[0]

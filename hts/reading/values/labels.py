@@ -47,8 +47,7 @@ def renamed(table: Table, column: str, labels: list[str], changes: list[str]) ->
     spelled = {fold(label): label for label in labels}
     successors: dict[str, str] = {}
     for change in changes:
-        # A label may hold an equals sign itself.
-        splits = [(change[: at.start()], change[at.end() :].strip()) for at in re.finditer("=", change)]
+        splits = ways_to_split(change)
         old, new = next((each for each in splits if fold(each[0]) in spelled), splits[0])
         if fold(old) not in spelled:
             unknown = unknown_name("label", old, sorted(set(labels))[:200])
@@ -68,6 +67,11 @@ def renamed(table: Table, column: str, labels: list[str], changes: list[str]) ->
     if circle := [label for label in labels if successors.get(label, label) != label]:
         raise InputError(f"--rename leads from '{circle[0]}' back to itself. Leave one of the steps out.")
     return labels
+
+
+def ways_to_split(change: str) -> list[tuple[str, str]]:
+    """OLD=NEW, at each equals sign, since a label may hold one itself."""
+    return [(change[: at.start()], change[at.end() :].strip()) for at in re.finditer("=", change)]
 
 
 def _digits(label: str) -> list[str]:

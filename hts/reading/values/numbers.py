@@ -35,7 +35,7 @@ def parse_numbers(
         if not marks:
             return values, []
     codes, written = encode(column)
-    texts = [_SPACED.sub("", fold(text).removeprefix("'")) for text in written]
+    texts = list(map(_bare, written))
     remarks: list[str] = []
     mark = _MARKS[decimal] if decimal and is_text(column) else _decimal_mark(texts, codes, comma_separated, remarks)
 
@@ -55,6 +55,19 @@ def parse_numbers(
         stand_in = "missing" if np.isnan(suppressed) else f"{suppressed:g}"
         remarks.append(f"{hidden[codes].sum():,} suppressed counts are read as {stand_in}")
     return values[codes], remarks
+
+
+def decimal_of(written: list[str], comma_separated: bool) -> tuple[str | None, list[str]]:
+    """The --decimal by which a column of these texts is read, if any has a mark, and remarks."""
+    texts, remarks = list(map(_bare, written)), list[str]()
+    if not any("." in text or "," in text for text in texts if text not in BLANKS):
+        return None, []
+    mark = _decimal_mark(texts, np.arange(len(texts)), comma_separated, remarks)
+    return "point" if mark == "." else "comma", remarks
+
+
+def _bare(text: str) -> str:
+    return _SPACED.sub("", fold(text).removeprefix("'"))
 
 
 def _which_stand_in(mark: str) -> Question:

@@ -133,16 +133,17 @@ class Table:
             raise InputError(f"{self.place(int(faulty.argmax()))}: {fault}.")
 
     def raw(self, column: str) -> pa.ChunkedArray:
-        return plain(self._stored(column))
+        return plain(self.stored(column))
 
     def encoded(self, column: str) -> tuple[np.ndarray, list[str]]:
         """Each row's code, and the text of each code."""
-        return encode(self._stored(column))
+        return encode(self.stored(column))
 
     def empty_cells(self, column: str) -> np.ndarray:
-        return is_empty(self._stored(column))
+        return is_empty(self.stored(column))
 
-    def _stored(self, column: str) -> pa.ChunkedArray:
+    def stored(self, column: str) -> pa.ChunkedArray:
+        """As `raw`, but text may be held as a dictionary."""
         if column in self.overlay:
             return self.overlay[column]
         pieces = []
@@ -192,7 +193,7 @@ class Table:
             cells = pc.if_else(headers, "", cells)
         with self._located(column):
             days = parse_days(cells, self.dialect, timed=timed)
-        self._remark(column, days.remarks)
+        self.remark(column, days.remarks)
         return days
 
     def dates(self, column: str) -> pd.DatetimeIndex:
@@ -217,7 +218,7 @@ class Table:
         cells = self.raw(column) if wanted is None else pc.if_else(wanted, self.raw(column), None)
         with self._located(column):
             times, remarks = parse_times(cells)
-        self._remark(column, remarks)
+        self.remark(column, remarks)
         return times
 
     def numbers(
@@ -235,7 +236,7 @@ class Table:
             values, remarks = parse_numbers(
                 cells, self.dialect.decimal, self.parts[0].comma_separated, suppressed, marks
             )
-        self._remark(column, remarks)
+        self.remark(column, remarks)
         return values
 
     def labels(self, column: str, rows: np.ndarray | None = None) -> pd.Categorical:
@@ -253,7 +254,7 @@ class Table:
         chosen = {key: min((-count, label) for label, count in seen.items())[1] for key, seen in spellings.items()}
         if merged := [chosen[key] for key, seen in spellings.items() if sum(map(bool, seen.values())) > 1]:
             listed = ", ".join(f"'{label}'" for label in sorted(merged)[:5])
-            self._remark(
+            self.remark(
                 column, [f"spellings that differ only in case, spaces or look-alike characters are merged, as {listed}"]
             )
         final, names = pd.factorize(
@@ -265,7 +266,7 @@ class Table:
         dated = (days > np.datetime64("1700")) & (days < np.datetime64("2200"))
         self.refuse(~dated, f"'{column}' is blank or far off. Correct or remove the row")
 
-    def _remark(self, column: str, remarks: list[str]) -> None:
+    def remark(self, column: str, remarks: list[str]) -> None:
         for remark in remarks:
             if (note := f"In '{column}', {remark}.") not in self.notes:
                 self.notes.append(reworded(remark, note))
