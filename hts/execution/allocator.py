@@ -9,6 +9,7 @@ from functools import cache
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
 """The numbers of glibc's `mallopt` parameters."""
 _MB = 2**20
+_OBJECTS_AT_THE_START, _OBJECTS_BETWEEN_SEARCHES = 600_000, 50_000
 
 
 @cache
@@ -24,6 +25,11 @@ def keep_freed_memory(megabytes: int = 384) -> None:
 
 
 def spare_the_collector() -> None:
-    """Imports make a great many objects that never become garbage. Search them seldom, and not on the way out."""
-    gc.set_threshold(50_000)
+    """Imports make a great many objects that never become garbage. Search them late, seldom, and not on the way out."""
+
+    def settle(*_: object) -> None:
+        gc.set_threshold(_OBJECTS_BETWEEN_SEARCHES)
+
+    gc.set_threshold(_OBJECTS_AT_THE_START)
+    gc.callbacks.append(settle)
     atexit.register(gc.freeze)
