@@ -89,12 +89,16 @@ def _doubled_part(panel: Panel, series: int, start: int, evens: np.ndarray) -> r
         return None
     spans = np.array([(a, b + 1) for a, b in product(counted[:_BY_CHANCE], counted[-_BY_CHANCE:]) if a <= b])
     factors = 1.0 + ((periods >= spans[:, :1]) & (periods < spans[:, 1:]))
+    levels, within = panel.values[series, periods] / panel.shape[series, periods % panel.cycle], factors > 1
+    # Most runs are even by chance, and so no higher than their flanks. Following those would only cost time.
+    if not (within @ levels * (~within).sum(axis=1) > _RAISED * (~within @ levels) * within.sum(axis=1)).any():
+        return None
     fits = follow(panel, series, periods, np.vstack([np.ones(len(periods)), factors])).log_likelihood
     counts = np.diff(np.append(0, evens.cumsum())[spans - start]).ravel()
     at_end = (spans[:, 1] > periods[-1]) & (spans[:, 1] > panel.periods - panel.cycle)
     log_odds = fits[1:] - fits[0] + counts * np.log(2) - _log_odds_against(panel, at_end)
     best = log_odds.argmax()
-    levels, inside = panel.values[series, periods] / panel.shape[series, periods % panel.cycle], factors[best] > 1
+    inside = within[best]
     if log_odds[best] <= 0 or counts[best] < _LEAST_COUNTS or not inside.any():
         return None
     # What its siblings or the season gained is no sign of doubling.
