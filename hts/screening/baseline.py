@@ -5,16 +5,17 @@
 The level is the median of the nearest nine cycles' means. The shape comes from the cycles that are near that level.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 _NEAREST = 9
 _ORDINARY = 1.5
 """A cycle more than this many times off its level says nothing of the shape."""
 _CLIP = 3.0
 _MOST_SURPRISE = 100
+_CELLS_AT_ONCE = 2**17
 
 
 class Baseline(NamedTuple):
@@ -30,107 +31,74 @@ class Baseline(NamedTuple):
 
 def baseline(values: np.ndarray, cycle: int, counts: bool) -> Baseline:
     """`values` is (series, time) float32, with NaN for what is unknown."""
+    blocks = np.array_split(values, min(1 + values.size // _CELLS_AT_ONCE, len(values)))
+    return Baseline(*map(np.concatenate, zip(*(_fit(each, cycle, counts) for each in blocks), strict=True)))
+
+
+def _fit(values: np.ndarray, cycle: int, counts: bool) -> Baseline:
     series, periods = values.shape
-    level, shape = np.empty((series, -(-periods // cycle)), np.float32), np.ones((series, cycle), np.float32)
-    found = Baseline(level, shape, np.empty(series), np.empty(values.shape, np.int8))
-    _fit(values, counts, *found)
-    return found
+    y = np.full((series, -(-periods // cycle), cycle), np.nan, np.float32)
+    y.reshape(series, -1)[:, :periods] = values
+    known, each_phase = (y >= 0).astype(np.float32), np.ones(cycle, np.float32)
+    np.fmax(y, np.zeros_like(y[0]), out=y)
+    seen = known @ each_phase
+    means = y @ each_phase / np.where(2 * seen >= cycle, seen, np.nan)
+
+    level = _level(means)
+    ordinary = (level < np.float64(_ORDINARY) * means) & (means < np.float64(_ORDINARY) * level)
+    ordinary[:, periods // cycle :] = False
+    shape = _shape(y, known, level, ordinary)
+
+    usual = level[..., None] * shape[:, None]
+    misses = 2 * (np.sqrt(y) - np.sqrt(usual)) * known
+    least = 1.0 if counts else 0.02 * np.sqrt(level.mean(axis=1, dtype=float)) + 1e-12
+    spread = np.maximum(_spread(misses, (usual > 0) & (known > 0)), least)
+    misses *= (1 / spread).astype(np.float32)[:, None, None]
+    surprise = misses.clip(-_MOST_SURPRISE, _MOST_SURPRISE).astype(np.int8)
+    return Baseline(level, shape, spread, surprise.reshape(series, -1)[:, :periods])
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _fit(
-    values: np.ndarray, counts: bool, level: np.ndarray, shape: np.ndarray, spread: np.ndarray, surprise: np.ndarray
-) -> None:
-    periods, cycles = values.shape[1], level.shape[1]
-    means, known = np.empty(cycles, np.float32), np.empty(cycles + _NEAREST, np.float32)
-    misses = np.empty(cycles * shape.shape[1], np.float32)
-    for n in range(len(values)):
-        _cycle_means(values[n], shape.shape[1], means)
-        _level(means, known, level[n])
-        _shape(values[n], means, level[n], shape[n])
-        least = 1.0 if counts else 0.02 * np.sqrt(level[n].sum() / cycles) + 1e-12
-        spread[n] = max(_spread(values[n], level[n], shape[n], misses), least)
-        scale, most = np.float32(1 / spread[n]), np.float32(_MOST_SURPRISE)
-        for t in range(periods):
-            surprise[n, t] = min(max(misses[t] * scale, -most), most)
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _cycle_means(y: np.ndarray, cycle: int, means: np.ndarray) -> None:
-    """NaN unless half of the cycle is known."""
-    for block in range(len(means)):
-        total, seen = np.float32(0), 0
-        for value in y[block * cycle : (block + 1) * cycle]:
-            total += value if value >= 0 else np.float32(0)
-            seen += value >= 0
-        means[block] = total / seen if 2 * seen >= cycle else np.nan
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _level(means: np.ndarray, known: np.ndarray, level: np.ndarray) -> None:
-    size = 0
-    for mean in means:
-        known[size] = mean
-        size += mean >= 0
+def _level(means: np.ndarray) -> np.ndarray:
+    """(series, cycles) the median of the nearest nine `means` that are known."""
+    known = means >= 0
+    size, places = known.sum(axis=1, keepdims=True), np.arange(max(means.shape[1], _NEAREST))
+    in_a_row = np.zeros((len(means), len(places)), np.float32)
+    in_a_row[places < size] = means[known]
     # Extremes on either side in turn make up a short history to nine, and leave its median.
-    for at in range(size, _NEAREST):
-        known[at] = 0 if (at - size) % 2 or not size else np.inf
-    passed = 0
-    for block in range(len(means)):
-        first = max(min(passed - _NEAREST // 2, size - _NEAREST), 0)
-        a, b, c = (
-            _ordered(known[first], known[first + 1], known[first + 2]),
-            _ordered(known[first + 3], known[first + 4], known[first + 5]),
-            _ordered(known[first + 6], known[first + 7], known[first + 8]),
-        )
-        # The median of nine is that of three triples' highest low, middle middle and lowest high.
-        level[block] = _ordered(max(a[0], b[0], c[0]), _ordered(a[1], b[1], c[1])[1], min(a[2], b[2], c[2]))[1]
-        passed += means[block] >= 0
+    beyond = places[:_NEAREST] - size
+    in_a_row[:, :_NEAREST][(beyond >= 0) & (beyond % 2 == 0) & (size > 0)] = np.inf
+
+    # The median of nine is that of three triples' highest low, middle middle and lowest high.
+    lows, middles, highs = _ordered(*_every(1, in_a_row))
+    highest_low, lowest_high = reduce(np.maximum, _every(3, lows)), reduce(np.minimum, _every(3, highs))
+    medians = _ordered(highest_low, _ordered(*_every(3, middles))[1], lowest_high)[1]
+    first = (known.cumsum(axis=1) - known - _NEAREST // 2).clip(0, np.maximum(size - _NEAREST, 0))
+    return np.take_along_axis(medians, first, axis=1)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _ordered(a: float, b: float, c: float) -> tuple[float, float, float]:
-    low, high = min(a, b), max(a, b)
-    return min(low, c), max(low, min(high, c)), max(high, c)
+def _every(step: int, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The first, second and third of each triple of columns that lie `step` apart."""
+    return values[:, : -2 * step], values[:, step:-step], values[:, 2 * step :]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _shape(y: np.ndarray, means: np.ndarray, level: np.ndarray, shape: np.ndarray) -> None:
-    cycle = len(shape)
-    events, exposure = np.zeros(cycle), np.zeros(cycle)
-    for block in range(len(y) // cycle):
-        if level[block] / _ORDINARY < means[block] < level[block] * _ORDINARY:
-            for phase, value in enumerate(y[block * cycle : (block + 1) * cycle]):
-                if value >= 0:
-                    events[phase] += value
-                    exposure[phase] += level[block]
-    total = 0.0
-    for phase in range(cycle):
-        events[phase] /= max(exposure[phase], 1e-300)
-        total += events[phase]
-    if total > 0:
-        for phase in range(cycle):
-            shape[phase] = cycle * events[phase] / total
+def _ordered(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    low, high = np.minimum(a, b), np.maximum(a, b)
+    return np.minimum(low, c), np.maximum(low, np.minimum(high, c)), np.maximum(high, c)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "nsz"})
-def _spread(y: np.ndarray, level: np.ndarray, shape: np.ndarray, misses: np.ndarray) -> float:
-    """Fills in the `misses` too. A period in which nothing is usual has one, but no part in the spread."""
-    cycle, count, zero = len(shape), 0, np.float32(0)
-    for block in range(len(level)):
-        usual = misses[block * cycle : (block + 1) * cycle]
-        for phase in range(cycle):
-            usual[phase] = level[block] * shape[phase]
-    sizes = np.empty(len(y), np.float32)
-    for t in range(len(y)):
-        counted = (misses[t] > 0) & (y[t] >= 0)
-        miss = np.float32(2) * (np.sqrt(y[t]) - np.sqrt(misses[t]))
-        misses[t], sizes[t] = miss if y[t] >= 0 else zero, abs(miss) if counted else zero
-        count += counted
-    spread = np.inf
+def _shape(y: np.ndarray, known: np.ndarray, level: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
+    """(series, cycle) each phase's events over its exposure, in the `ordinary` cycles."""
+    weights = ordinary.astype(float)[:, None]
+    rates = (weights @ y / np.maximum(weights * level[:, None] @ known, 1e-300))[:, 0]
+    total = rates.sum(axis=1, keepdims=True)
+    return np.divide(y.shape[2] * rates, total, out=np.ones_like(rates), where=total > 0).astype(np.float32)
+
+
+def _spread(misses: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """(series,) from the mean size of the `counted` misses, with the wild ones clipped."""
+    sizes = (np.abs(misses) * counted).reshape(len(misses), -1)
+    count, spread = np.maximum(counted.sum(axis=(1, 2)), 1), np.full(len(misses), np.inf)
     for _ in range(4):
-        total, clip = zero, np.float32(_CLIP * spread)
-        for t in range(len(y)):
-            total += min(sizes[t], clip)
-        spread = np.sqrt(np.pi / 2) * total / max(count, 1)
+        clipped = np.minimum(sizes, (_CLIP * spread).astype(np.float32)[:, None])
+        spread = np.sqrt(np.pi / 2) * clipped.sum(axis=1) / count
     return spread
