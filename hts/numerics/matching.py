@@ -6,26 +6,29 @@ from numba import njit
 from hts.numerics.lanes import FASTMATH
 
 
-@njit(cache=True, nogil=True, fastmath=FASTMATH)
 def match_means(counts: np.ndarray, means: np.ndarray) -> np.ndarray:
     """Bring each row of (series, paths) `counts` to its mean, in place. Gives each path's total.
 
     A surplus is thinned in proportion, and a shortfall is added evenly. Once rounded at random, that removes or
     adds single events, so a rare series keeps its shape.
     """
-    paths = counts.shape[1]
-    totals = np.zeros(paths)
+    _match_means(counts, means, totals := np.zeros(counts.shape[1]))
+    return totals
+
+
+@njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
+def _match_means(counts: np.ndarray, means: np.ndarray, totals: np.ndarray) -> None:
+    paths = len(totals)
     for row in range(len(counts)):
         values, drawn = counts[row], 0.0
         for i in range(paths):
             drawn += values[i]
         drawn /= paths
         kept = counts.dtype.type(means[row] / drawn if drawn > means[row] else 1.0)
-        added = counts.dtype.type(max(means[row] - drawn, 0.0))
+        added = counts.dtype.type(0.0 if drawn > means[row] else means[row] - drawn)
         for i in range(paths):
             values[i] = kept * values[i] + added
             totals[i] += values[i]
-    return totals
 
 
 def match_total(totals: np.ndarray, pilot: np.ndarray) -> np.ndarray:

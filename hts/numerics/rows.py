@@ -17,22 +17,26 @@ def sum_upward(bottom: np.ndarray, starts: np.ndarray, parts: np.ndarray, out: n
             total[i] = values[i]
     for row in range(upper - 1, -1, -1):
         total = out[row, first:]
-        total[:width] = 0
-        for part in parts[starts[row] : starts[row + 1]]:
-            values = out[part, first:]
+        for i in range(width):
+            total[i] = 0
+        for at in range(starts[row], starts[row + 1]):
+            values = out[parts[at], first:]
             for i in range(width):
                 total[i] += values[i]
 
 
-@njit(cache=True, nogil=True)
 def sum_by_group(values: np.ndarray, group: np.ndarray, groups: int) -> np.ndarray:
     """(groups, paths) the sums of the rows in each `group`, in double precision."""
-    sums = np.zeros((groups, values.shape[1]))
-    for row in range(len(values)):
-        total, own = sums[group[row]], values[row]
-        for i in range(len(own)):
-            total[i] += own[i]
+    _add_by_group(values, group, sums := np.zeros((groups, values.shape[1])))
     return sums
+
+
+@njit(cache=True, nogil=True)
+def _add_by_group(values: np.ndarray, group: np.ndarray, sums: np.ndarray) -> None:
+    for row in range(len(values)):
+        own = group[row]
+        for i in range(values.shape[1]):
+            sums[own, i] += values[row, i]
 
 
 @njit(cache=True, nogil=True)

@@ -31,7 +31,8 @@ def figures_of(paths: np.ndarray, probabilities: np.ndarray, actual: np.ndarray 
     ranks, table = quantiles(np.arange(paths.shape[1]), probabilities), np.empty((len(paths), 4 + len(probabilities)))
     # An outcome ties with a sample in the samples' own precision.
     rounded = outcomes.astype(paths.dtype)
-    left = _tally(np.ascontiguousarray(paths), ranks, outcomes, rounded, table)
+    left, room = np.ones(len(paths), bool), (np.empty(paths.shape[1], np.int32), np.zeros(_WIDEST * _TALLIES, np.int32))
+    _tally(np.ascontiguousarray(paths), ranks, outcomes, rounded, table, left, *room)
     if len(ordered := paths[left]):
         ordered.sort(axis=1)
         table[left, 0], table[left, 4:] = ordered.mean(axis=1, dtype=float), ordered[:, ranks]
@@ -43,15 +44,17 @@ def figures_of(paths: np.ndarray, probabilities: np.ndarray, actual: np.ndarray 
 
 @njit(cache=True, nogil=True)
 def _tally(
-    paths: np.ndarray, ranks: np.ndarray, actual: np.ndarray, rounded: np.ndarray, out: np.ndarray
-) -> np.ndarray:
-    """Fill the rows of `out` whose `paths` are whole and lie close together. Gives a mask of the others."""
+    paths: np.ndarray,
+    ranks: np.ndarray,
+    actual: np.ndarray,
+    rounded: np.ndarray,
+    out: np.ndarray,
+    left: np.ndarray,
+    whole: np.ndarray,
+    tallies: np.ndarray,
+) -> None:
+    """Fill the rows of `out` whose `paths` are whole and lie close together. The others stay marked as `left`."""
     size, largest = paths.shape[1], paths.dtype.type(_LARGEST)
-    left, whole, tallies = (
-        np.ones(len(paths), np.bool_),
-        np.empty(size, np.int32),
-        np.zeros(_WIDEST * _TALLIES, np.int32),
-    )
     for row in range(len(paths)):
         values, low, high, exact = paths[row], np.int32(_LARGEST), np.int32(-_LARGEST), True
         for i in range(size):
@@ -86,4 +89,3 @@ def _tally(
             reached += found
         figures[0], figures[1], figures[2], figures[3] = total / size, score / size**2, below, at_most
         left[row] = False
-    return left

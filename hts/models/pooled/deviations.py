@@ -93,7 +93,7 @@ class Deviations:
         """
         for each in self.siblings:
             each.centre(drawn)
-        _rates(drawn, self.reach.indptr, self.reach.indices, mean, out)
+        _rates(drawn, self.reach.indptr, self.reach.indices, mean, out, np.zeros_like(drawn[0]))
 
 
 def _symmetric_root(covariance: np.ndarray) -> np.ndarray:
@@ -131,18 +131,18 @@ def _advance(
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
-def _rates(drawn: np.ndarray, starts: np.ndarray, factors: np.ndarray, mean: np.ndarray, out: np.ndarray) -> None:
+def _rates(
+    drawn: np.ndarray, starts: np.ndarray, factors: np.ndarray, mean: np.ndarray, out: np.ndarray, link: np.ndarray
+) -> None:
     half, paths = drawn.shape[1], out.shape[1]
-    link = np.empty(half, np.float32)
     for row in range(len(out)):
-        link[:] = 0
         for at in range(starts[row], starts[row + 1]):
             values = drawn[factors[at]]
             for i in range(half):
                 link[i] += values[i]
         rate, opposite, total = out[row], out[row, half:], 0.0
         for i in range(half):
-            rate[i] = exp32(min(max(link[i], -WIDEST), WIDEST))
+            rate[i], link[i] = exp32(min(max(link[i], -WIDEST), WIDEST)), 0
         for i in range(paths - half):
             opposite[i] = np.float32(1) / rate[i]
         for i in range(paths):

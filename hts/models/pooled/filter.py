@@ -12,10 +12,11 @@ the level's variance is opened up so that it jumps, and no noise variance has to
 A step is several short loops over the lanes. In one long loop each log would wait for the last, at twice the time.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from hts.models.pooled.settings import Settings
 from hts.models.pooled.volatility import Volatility
@@ -39,7 +40,7 @@ _LANES = lane_record(
     *("prior", "posterior", "mu", "lasting", "v", "error", "half_deviance", "width", "log_rise", "log_move", "trust"),
     *("q_level", "q_slope", "q_slow", "q_fast", "white", "per_noise", "cusum_limit", "b", "s", "f", "feed"),
 )
-_kernel = njit(cache=True, nogil=True, fastmath={"contract", "nsz"}, error_model="numpy")
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract", "nsz"}, "error_model": "numpy"}
 
 
 class Runs(NamedTuple):
@@ -108,7 +109,7 @@ def _first_state(settings: Settings, runs: Runs) -> np.ndarray:
     return x
 
 
-@_kernel
+@njit(cache=True, nogil=True, **_OPTIONS)
 def _run(lanes: np.ndarray, series: np.ndarray, data: np.ndarray, trace: np.ndarray) -> None:
     for record in range(len(lanes)):
         x, first, last = lanes[record], series[record, 0], series[record, -1]
@@ -133,7 +134,7 @@ def _run(lanes: np.ndarray, series: np.ndarray, data: np.ndarray, trace: np.ndar
                     trace[0, record, i, t], trace[1, record, i, t] = x.prior[i], x.posterior[i]
 
 
-@_kernel
+@register_jitable(**_OPTIONS)
 def _predict(x: np.record) -> None:
     """Covariances are named by their states: l level, b slope, s slow, f fast."""
     for i in range(LANES):
@@ -157,7 +158,7 @@ def _predict(x: np.record) -> None:
         x.ff[i] = f * f * x.ff[i] + x.q_fast[i]
 
 
-@_kernel
+@register_jitable(**_OPTIONS)
 def _compare(x: np.record) -> None:
     """Set the count y beside its forecast, which has the mean μ and the log variance v.
 
@@ -189,7 +190,7 @@ def _compare(x: np.record) -> None:
             x.width[i] = log_quotient(ONE + v * y, ONE + x.usual[i] * y, (v - x.usual[i]) * y)
 
 
-@_kernel
+@register_jitable(**_OPTIONS)
 def _judge(x: np.record) -> bool:
     """Score the forecast, and extend the runs of errors. Gives whether any lane has a shift or an outlier."""
     unusual = False
@@ -211,7 +212,7 @@ def _judge(x: np.record) -> bool:
     return unusual
 
 
-@_kernel
+@register_jitable(**_OPTIONS)
 def _allow_for_the_unusual(x: np.record) -> None:
     """Open up the level's variance where it has shifted, and trust an outlier less."""
     for i in range(LANES):
@@ -229,7 +230,7 @@ def _allow_for_the_unusual(x: np.record) -> None:
         x.posterior[i] = x.prior[i] + (x.log_move[i] if shifted else x.log_rise[i])
 
 
-@_kernel
+@register_jitable(**_OPTIONS)
 def _update(x: np.record) -> None:
     """Share the move among the states, by their covariances with the log rate."""
     for i in range(LANES):

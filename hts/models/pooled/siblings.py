@@ -19,7 +19,8 @@ class Siblings:
 
     def centre(self, drawn: np.ndarray) -> None:
         """Change (factors, paths) `drawn` in place."""
-        _centre(drawn, self.factor, np.flatnonzero(np.diff(self.parent, prepend=-1, append=-1)), self.share)
+        starts = np.flatnonzero(np.diff(self.parent, prepend=-1, append=-1))
+        _centre(drawn, self.factor, starts, self.share, np.zeros(drawn.shape[1]), np.empty_like(drawn[0]))
 
 
 def siblings_of(tiers: list[Tier], bottom_sizes: np.ndarray) -> list[Siblings]:
@@ -38,16 +39,16 @@ def siblings_of(tiers: list[Tier], bottom_sizes: np.ndarray) -> list[Siblings]:
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH)
-def _centre(drawn: np.ndarray, factors: np.ndarray, starts: np.ndarray, shares: np.ndarray) -> None:
-    total, mean = np.empty(drawn.shape[1]), np.empty(drawn.shape[1], drawn.dtype)
+def _centre(
+    drawn: np.ndarray, factors: np.ndarray, starts: np.ndarray, shares: np.ndarray, total: np.ndarray, mean: np.ndarray
+) -> None:
     for parent in range(len(starts) - 1):
-        total[:] = 0
         for at in range(starts[parent], starts[parent + 1]):
             values, share = drawn[factors[at]], np.float64(shares[at])
             for i in range(len(mean)):
                 total[i] += share * values[i]
         for i in range(len(mean)):
-            mean[i] = total[i]
+            mean[i], total[i] = total[i], 0
         for at in range(starts[parent], starts[parent + 1]):
             values = drawn[factors[at]]
             for i in range(len(mean)):

@@ -56,21 +56,20 @@ def stretch(
     Parts that are all zero take the `shape` (periods,). Whole parts stay whole, and are rounded without bias.
     """
     periods, _, paths = parts.shape
-    sums = np.empty(paths)
-    for at, series in enumerate(rows):
-        sums[:] = 0
-        for period in range(periods):
-            sums += parts[period, series]
+    for at in range(len(rows)):
+        series = rows[at]
         for path in range(paths):
-            total = totals[at, path]
-            if total == sums[path]:
-                continue
-            values = parts[:, series, path]
-            if sums[path] == 0:
-                values[:] = shape
-            scale = total / values.astype(np.float64).sum()
-            carry = 0.001 + 0.998 * rng.random()
+            total, found = totals[at, path], 0.0
             for period in range(periods):
-                wanted = values[period] * scale
-                values[period] = np.floor(carry + wanted) if whole else wanted
-                carry += wanted - values[period]
+                found += parts[period, series, path]
+            if total == found:
+                continue
+            if found == 0:
+                for period in range(periods):
+                    parts[period, series, path] = shape[period]
+                    found += parts[period, series, path]
+            scale, carry = total / found, 0.001 + 0.998 * rng.random()
+            for period in range(periods):
+                wanted = parts[period, series, path] * scale
+                parts[period, series, path] = np.floor(carry + wanted) if whole else wanted
+                carry += wanted - parts[period, series, path]

@@ -54,7 +54,8 @@ class Splitter:
         units = totals.copy() if len(lumpy) else totals
         units[lumpy] = np.clip(np.round(totals[lumpy] / model.unit[lumpy, None]), totals[lumpy] > 0, _MOST_UNITS)
         deal(units, shares, shocks, model.area, rng, out)
-        stretch(out, lumpy, totals[lumpy], shares.mean(axis=0), model.counts, rng)
+        if len(lumpy):
+            stretch(out, lumpy, totals[lumpy], shares.mean(axis=0), model.counts, rng)
         if day == 0 and model.today.size:
             self._learn_from_today(totals, shares, out, rng)
 
