@@ -23,7 +23,7 @@ from hts.cli.report import report
 from hts.cli.review import review
 from hts.cli.week import week
 from hts.errors import InputError
-from hts.execution.allocator import keep_freed_memory, spare_the_collector
+from hts.execution.allocator import keep_freed_memory, spare_the_collector, with_stack_room
 
 app = typer.Typer(
     cls=Group,
@@ -69,6 +69,7 @@ def _options(
     pass
 
 
+@with_stack_room
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 2 if the input or options are at fault, and 1 for anything else."""
     if arguments is None:

@@ -4,7 +4,11 @@ import atexit
 import ctypes
 import gc
 import platform
+from collections.abc import Callable
 from functools import cache
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
 """The numbers of glibc's `mallopt` parameters."""
@@ -33,3 +37,13 @@ def spare_the_collector() -> None:
     gc.set_threshold(_OBJECTS_AT_THE_START)
     gc.callbacks.append(settle)
     atexit.register(gc.freeze)
+
+
+def with_stack_room(function: Function) -> Function:
+    """Have CPython set aside room for all the calls that this one makes.
+
+    It adds to its stack 16 kB at a time, and gives each piece back to the system on return. Compiling the kernels
+    crosses such an edge 100,000 times. A large frame gets a piece of twice its size.
+    """
+    function.__code__ = function.__code__.replace(co_stacksize=2**15)
+    return function

@@ -7,7 +7,7 @@ from typing import Any
 
 from joblib.externals.loky import ProcessPoolExecutor
 
-from hts.execution.allocator import spare_the_collector
+from hts.execution.allocator import spare_the_collector, with_stack_room
 from hts.execution.executor import single_threaded
 from hts.execution.memory import Room
 
@@ -43,6 +43,7 @@ class LocalExecutor:
         processes = self._processes if holds_gil else None
 
         # Tasks start in the order of submission, so waiting here for an earlier one cannot deadlock.
+        @with_stack_room
         def run() -> Any:
             values = list(map(_resolved, arguments))
             if processes is None:
