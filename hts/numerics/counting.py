@@ -2,7 +2,6 @@
 
 import numpy as np
 from numba import njit
-from numba.extending import register_jitable
 
 from hts.numerics.lanes import FASTMATH, exp32, log
 from hts.numerics.random_table import table_for
@@ -20,25 +19,17 @@ def draw_counts(rates: np.ndarray, noise: np.ndarray, rng: np.random.Generator, 
     `noise` (series,) is their variance over their mean: 1 for Poisson counts, and less for binomial ones.
     """
     table = table_for(rates.shape[1])
-    starts, paths = table.starts(rng, len(rates)), rates.shape[1]
-    room = np.empty(paths), np.empty(paths, rates.dtype), np.zeros((3, paths), np.float32)
-    _draw(rates, np.asarray(noise, float), table.uniforms, table.normals, starts, out, *room)
+    _draw(rates, np.asarray(noise, float), table.uniforms, table.normals, table.starts(rng, len(rates)), out)
 
 
 @njit(cache=True, nogil=True, fastmath=FASTMATH, error_model="numpy")
 def _draw(
-    rates: np.ndarray,
-    noise: np.ndarray,
-    uniforms: np.ndarray,
-    normals: np.ndarray,
-    starts: np.ndarray,
-    out: np.ndarray,
-    trials: np.ndarray,
-    rarer: np.ndarray,
-    singles: np.ndarray,
+    rates: np.ndarray, noise: np.ndarray, uniforms: np.ndarray, normals: np.ndarray, starts: np.ndarray, out: np.ndarray
 ) -> None:
     """A binomial has the fewest trials that make it no steadier than `noise`. If most succeed, failures are drawn."""
-    paths, chance, term, left = len(trials), singles[0], singles[1], singles[2]
+    paths = rates.shape[1]
+    trials, rarer = np.empty(paths), np.empty(paths, rates.dtype)
+    chance, term, left = np.zeros(paths, np.float32), np.empty(paths, np.float32), np.empty(paths, np.float32)
     for row in range(len(rates)):
         rate, counts, steadiness = rates[row], out[row], 1 - noise[row]
         if steadiness > 0:
@@ -64,7 +55,7 @@ def _draw(
                 chance[i] = 0
 
 
-@register_jitable(fastmath=FASTMATH, error_model="numpy")
+@njit(inline="always")
 def _invert(mean: np.ndarray, chance: np.ndarray, term: np.ndarray, left: np.ndarray, counts: np.ndarray) -> None:
     """Count the terms P(0), P(1), … that fit into what is `left` of each uniform. `term` starts as P(0).
 
@@ -88,7 +79,7 @@ def _invert(mean: np.ndarray, chance: np.ndarray, term: np.ndarray, left: np.nda
         first += _TERMS_AT_ONCE
 
 
-@register_jitable(fastmath=FASTMATH, error_model="numpy")
+@njit(inline="always")
 def _expand(mean: np.ndarray, chance: np.ndarray, normals: np.ndarray, counts: np.ndarray) -> None:
     """The Cornish-Fisher expansion of the quantile, for the large means."""
     for i in range(len(mean)):
