@@ -1,6 +1,7 @@
 """`hts.crews`."""
 
 from dataclasses import KW_ONLY
+from pathlib import Path
 
 from hts.api.forecast import Forecast
 from hts.api.keywords import takes
@@ -39,6 +40,7 @@ class Crews(Forecast):
 class _Call(CrewsRequest, kw_only=False):
     demand: Demand
     _: KW_ONLY
+    checkpoints: str | Path | None = None
     progress: Progress = no_progress
 
 
@@ -49,4 +51,5 @@ def crews(call: _Call) -> Crews:
     `demand` is read with `freq="hour"`. Keywords are the flags of `hts crews --help`, such as `job_minutes`, `pool`,
     `service_level`, `target`, `crew_hours`, `shifts` and `roster`; `--from` is `from_`. A frame may stand for any file.
     """
-    return Crews(run_crews(call.demand, CrewsRequest.of(call), call.progress))
+    folder = None if call.checkpoints is None else Path(call.checkpoints)
+    return Crews(run_crews(call.demand, CrewsRequest.of(call), call.progress, folder))

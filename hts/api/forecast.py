@@ -2,6 +2,7 @@
 
 from dataclasses import KW_ONLY
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 
@@ -34,12 +35,12 @@ class Forecast(Result):
 
         After `hts.from_summing`, the column `series` has each one's label in the matrix.
         """
-        return with_labels(self.tables["forecasts"], self.record["data"].get("labels", ()))
+        return with_labels(self._file("forecasts.csv"), self.record["data"].get("labels", ()))
 
     def totals(self, period: str = "week") -> pd.DataFrame:
         """The mean and quantiles of totals by `week`, `year` and so on, or over the `horizon`, along each path."""
         if period == "horizon":
-            return self._run.tables["report/totals_horizon.parquet"]
+            return self._file("report/totals_horizon.parquet")
         return self._table(f"totals_{period}", f"totals='{period}'")
 
     def to_hubverse(
@@ -60,6 +61,7 @@ class Forecast(Result):
 class _Call(ForecastRequest, kw_only=False):
     demand: Demand
     _: KW_ONLY
+    checkpoints: str | Path | None = None
     progress: Progress = no_progress
 
 
@@ -69,5 +71,7 @@ def forecast(call: _Call) -> Forecast:
 
     Keywords are the flags of `hts forecast --help`, such as `horizon`, `models`, `holidays` and `paths`.
     A frame may stand for any file, and `models` and `reconcile` may hold your own instances.
+    With `split_by`, finished parts are kept in any folder `checkpoints`, and the same call resumes from them.
     """
-    return Forecast(run_forecast(call.demand, ForecastRequest.of(call), call.progress))
+    folder = None if call.checkpoints is None else Path(call.checkpoints)
+    return Forecast(run_forecast(call.demand, ForecastRequest.of(call), call.progress, folder))

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from hts.errors import InputError
-from hts.jobs.key_names import as_computed
+from hts.jobs.key_names import as_computed, own_names
 from hts.jobs.run import Run
 from hts.output.folder import folder_for, replacement_note, require_replaceable, write_run
 from hts.output.plots import plot
@@ -29,7 +29,7 @@ class Result:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The run folder's tables, by file name without its ending."""
-        return {name.rsplit(".", 1)[0]: table for name, table in self._run.tables.items() if "/" not in name}
+        return {name.rsplit(".", 1)[0]: self._file(name) for name in self._files if "/" not in name}
 
     def save(self, out: str | Path) -> Path:
         """Write the run folder. It appears whole or not at all, and replaces only an earlier run.
@@ -53,16 +53,29 @@ class Result:
 
     def plot(self, **labels: str) -> Any:
         """A Plotly figure of the total, or of the series with these labels, as in `plot(health_board="AB")`."""
-        return plot(self._run, labels)
+        return plot(self._computed, labels)
 
     @property
     def _computed(self) -> Run:
-        return as_computed(self._run)
+        return as_computed(self._run).whole()
+
+    @property
+    def _abridged(self) -> Run:
+        return as_computed(self._run).abridged()
+
+    @property
+    def _files(self) -> list[str]:
+        return [*(self._run.shelf.holders if self._run.shelf else ()), *self._run.tables]
+
+    def _file(self, name: str) -> pd.DataFrame:
+        """A table that is on the shelf is read each time, so that the result stays small."""
+        shelf = self._run.shelf
+        return own_names(shelf.table(name)) if shelf and name in shelf.holders else self._run.tables[name]
 
     def _table(self, name: str, keyword: str) -> pd.DataFrame:
-        if name not in self.tables:
+        if not (files := [each for each in self._files if each.rsplit(".", 1)[0] == name]):
             raise InputError(f"This run kept no {name}. Run it again with {keyword}.")
-        return self.tables[name]
+        return self._file(files[0])
 
 
 class RunTable:

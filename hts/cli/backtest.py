@@ -15,12 +15,12 @@ def backtest(
 ) -> None:
     """Score forecasts made from past origins. If it is interrupted, the same command resumes it."""
     from hts.cli.terminal import results, show_notes, show_table
-    from hts.execution.checkpoints import discard_checkpoints
+    from hts.execution.checkpoints import checkpoints_for, discard_checkpoints
     from hts.output.figures.accuracy import accuracy_sentence
     from hts.output.repeats import distinct_variants
 
     imply_hours(config, options)
-    checkpoints = out.resolve().parent / f".{out.resolve().name}.partial"
+    checkpoints = checkpoints_for(out)
     demand, result = compute("backtest", data, config, options, out, checkpoints=checkpoints)
     out = result.save(out)
     discard_checkpoints(checkpoints)

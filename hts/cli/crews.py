@@ -21,9 +21,12 @@ _MAIN_FILES = ("crews", "shifts", "rota", "shortfalls", "workforce")
 @with_flags(ReadOptions, CrewsRequest)
 def crews(data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWarning = False, **options: Any) -> None:
     """Find the crews for each hour and the shifts that supply them, or judge a roster."""
+    from hts.execution.checkpoints import checkpoints_for, discard_checkpoints
+
     options["freq"] = options["freq"] or "hour"
-    _, result = compute("crews", data, config, options, out)
+    _, result = compute("crews", data, config, options, out, checkpoints=checkpoints_for(out))
     finish_crews(result, out)
+    discard_checkpoints(checkpoints_for(out))
     exit_if_warned(result.notes, fail_on_warning)
 
 
@@ -42,7 +45,7 @@ def finish_crews(result: "Crews", out: Path) -> None:
 
     out = result.save(out)
     show_notes(result.notes)
-    run, console = result._computed, results()
+    run, console = result._abridged, results()
     record, hours, pools = run.record, result.crews["date"], run.tables["pools.csv"].head(_MOST_ROWS)
     one, many = record["crews"]["unit"]
     did = "Judged the roster" if record["crews"]["judged"] else f"Planned {many}"
@@ -80,7 +83,7 @@ def finish_crews(result: "Crews", out: Path) -> None:
         console.print()
         rows = [(row["name"], row["hours"], row["more"], percent(row["on_time"])) for row in what_ifs]
         show_table(["scenario", f"{one} hours needed", "change", f"on time with {many} unchanged"], rows)
-    files = [str(out / f"{name}.csv") for name in _MAIN_FILES if name in result.tables]
+    files = [str(out / f"{name}.csv") for name in _MAIN_FILES if f"{name}.csv" in run.tables]
     console.print(f"\nOpen {out / 'report.html'}. The figures are in {', '.join(files)}.", soft_wrap=True)
 
 

@@ -20,8 +20,11 @@ def forecast(
     data: Data, out: Out, config: Config = None, fail_on_warning: FailOnWarning = False, **options: Any
 ) -> None:
     """Forecast every series, and write a run folder."""
-    _, result = compute("forecast", data, config, options, out)
+    from hts.execution.checkpoints import checkpoints_for, discard_checkpoints
+
+    _, result = compute("forecast", data, config, options, out, checkpoints=checkpoints_for(out))
     finish_forecast(result, out)
+    discard_checkpoints(checkpoints_for(out))
     exit_if_warned(result.notes, fail_on_warning)
 
 
@@ -34,7 +37,7 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
     out = result.save(out)
     show_notes(result.notes)
     data, settings = result.record["data"], result.record["settings"]
-    run = result._computed
+    run = result._abridged
     totals = run.tables["report/totals_horizon.parquet"]
     shown = totals[totals["level"].isin(list(data["levels"])[:2])].head(_MOST_ROWS)
     if data["series"] <= _FEW_SERIES and "*" not in [*data["levels"]][-1]:
@@ -51,8 +54,8 @@ def finish_forecast(result: "Forecast", out: Path) -> None:
         [f"{data['name']} in all", "expected", "90% from", "to"],
         zip(names, shown["mean"], shown["q05"], shown["q95"], strict=True),
     )
-    if "scenarios" in result.tables:
-        means = result.scenarios.query("level == 'total'").groupby("scenario", observed=True)["mean"].sum()
+    if (scenarios := run.tables.get("scenarios.csv")) is not None:
+        means = scenarios.query("level == 'total'").groupby("scenario", observed=True)["mean"].sum()
         console.print()
         show_table(
             ["scenario", "expected", "change"], zip(means.index, means, means - totals["mean"].iloc[0], strict=True)

@@ -34,6 +34,10 @@ class SummedGaps:
         cut = self.totals[own], self.absent[own], self.period[own] - start
         return SummedGaps(self.freq, *cut, self.gappy[gappy] - start, self.sums[:, gappy])
 
+    def of_series(self, rows: np.ndarray) -> "SummedGaps":
+        """Gaps are still judged by the whole file's totals."""
+        return replace(self, sums=self.sums[rows])
+
     def forgetting(self, series: list[int], periods: np.ndarray) -> "SummedGaps":
         """With these bottom series unknown in the longer `periods`, a mask."""
         sums = self.sums.copy()

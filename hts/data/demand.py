@@ -1,6 +1,6 @@
 """A validated panel of demand."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from hts.options.reading import ReadOptions
 from hts.structure import Hierarchy
 
 _CELLS_AT_ONCE = 2**16
+_CELLS_IN_A_BLOCK = 2**22
 
 
 class Supplied(NamedTuple):
@@ -112,6 +113,31 @@ class Demand:
             clock_changes=None if self.clock_changes is None else self.clock_changes[periods],
             summed_gaps=self.summed_gaps and self.summed_gaps.part(*periods.indices(len(self.dates))[:2]),
         )
+
+    def of_series(self, rows: np.ndarray, hierarchy: Hierarchy) -> "Demand":
+        """These bottom series alone, which make up `hierarchy`, with nothing of how they were read."""
+        return Demand(
+            hierarchy,
+            self.dates,
+            self.values_of(rows),
+            self.freq,
+            self.name,
+            self.signed,
+            absent=self.absent,
+            repeats=None if self.repeats is None else self.repeats[rows],
+            clock_changes=self.clock_changes,
+            summed_gaps=self.summed_gaps and self.summed_gaps.of_series(rows),
+        )
+
+    def in_blocks(self) -> Iterator[tuple[slice, "Demand"]]:
+        """Runs of bottom series that are small enough to copy, each with only its own `values`."""
+        series, at_once = len(self.values), max(_CELLS_IN_A_BLOCK // len(self.dates), 1)
+        if series <= at_once:
+            yield slice(0, series), self
+            return
+        for start in range(0, series, at_once):
+            rows = slice(start, min(start + at_once, series))
+            yield rows, replace(self, values=self.values_of(np.arange(rows.start, rows.stop)), repeats=None)
 
     def to_frame(self) -> pd.DataFrame:
         """Every series, long: `level`, keys, `date` and `actual`."""

@@ -7,6 +7,7 @@
 
 `Anchoring` wraps `Reconciling` for a model that a trial mixed in by the total alone.
 `Splitting` follows those of a model that forecasts days in a run by the hour.
+`Sharing` comes last in a part of a job.
 """
 
 from dataclasses import replace
@@ -21,8 +22,10 @@ from hts.engine.stages.across_time import AcrossTime, SumsForecast, centred, pas
 from hts.engine.stages.anchoring import Anchoring
 from hts.engine.stages.reconciling import Reconciling, alike_by_every_method
 from hts.engine.stages.repairing import repairing
+from hts.engine.stages.sharing import Given, Sharing
 from hts.engine.stages.simulating import base_draws, bottom_draws
 from hts.engine.stages.splitting import Splitting
+from hts.engine.stages.stream import Stage
 from hts.engine.summing import summed_history
 from hts.execution.executor import Executor
 from hts.execution.progress import Stopwatch
@@ -32,10 +35,23 @@ from hts.reconciliation.base import Reconciler
 from hts.reconciliation.cycle import Cycle
 
 
-def submit_members(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
+def submit_members(executor: Executor, plan: Plan, history: History, shared: Any, given: Given | None) -> list[Any]:
     """A future `Member` for each model. `shared` is `history` as the executor shares it."""
     if plan.cycle:
-        return _submit_across_time(executor, plan, plan.cycle, history, shared)
+        members = _submit_across_time(executor, plan, plan.cycle, history, shared)
+    else:
+        members = _submit_plain(executor, plan, history, shared)
+    if given is None:
+        return members
+    stages = (Sharing(given, columns) for columns in plan.path_columns)
+    return [executor.submit(_ending_with, *each) for each in zip(members, stages, strict=True)]
+
+
+def _ending_with(member: Member, stage: Stage) -> Member:
+    return replace(member, stages=[*member.stages, stage])
+
+
+def _submit_plain(executor: Executor, plan: Plan, history: History, shared: Any) -> list[Any]:
     split = history.by_day is not None and not all(model.within_day for model in plan.models)
     within_day = executor.submit(fit_within_day, shared) if split else None
     fits = submit_fits(executor, plan, history, shared)

@@ -11,9 +11,9 @@ from hts.data.frequency import Frequency
 from hts.models.history import History
 from hts.numerics.features import grouping
 
-_KEPT_DAYS = 6 * 365
+KEPT_DAYS = 6 * 365
 """Older hours say little of today's shape, so only their days' totals are kept."""
-_WEEKS_BY_THE_HOUR = 52
+WEEKS_BY_THE_HOUR = 52
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Hours:
     @classmethod
     def cut(cls, recorded: Demand, horizon: int) -> "Hours":
         freq = recorded.freq
-        days, recent = summed_by_day(recorded, _KEPT_DAYS)
+        days, recent = summed_by_day(recorded, KEPT_DAYS)
         today = slice(whole_days(recorded.dates, freq).stop, None)
         following = freq.following(recorded.dates[-1], horizon + 25)
         day = freq.first_days(following)
@@ -46,8 +46,8 @@ class Hours:
         counts[np.isnan(recorded) | changed | ~daily.observed[hierarchy.bottom.rows, kept]] = 0
 
         dates = self.recorded.dates[whole_days(self.recorded.dates, freq).start :]
-        dates = dates[-(_WEEKS_BY_THE_HOUR * freq.season if by_the_hour else freq.season // 7) :]
-        values, observed = self._screened(dates, daily)
+        dates = dates[-(WEEKS_BY_THE_HOUR * freq.season if by_the_hour else freq.season // 7) :]
+        values, observed = self.screened(dates, daily)
         timeline = dates.append(self.future)
         day = daily.timeline.get_indexer(freq.first_days(timeline))
         covariates = daily.covariates and replace(daily.covariates, values=daily.covariates.values[..., day])
@@ -64,7 +64,7 @@ class Hours:
             hours=self.record,
         )
 
-    def _screened(self, dates: pd.DatetimeIndex, daily: History) -> tuple[np.ndarray, np.ndarray]:
+    def screened(self, dates: pd.DatetimeIndex, daily: History) -> tuple[np.ndarray, np.ndarray]:
         """(bottom, dates) values, and which are as recorded. The rest take their usual share of their day's value."""
         clock, rows = Clock.of(dates, self.recorded.freq), daily.hierarchy.bottom.rows
         values = _known_values(self.recorded.part(slice(-len(dates), None)))
@@ -75,7 +75,7 @@ class Hours:
         observed = ~np.isnan(values) & (untouched | ~whole)
         if observed.all():
             return values, observed
-        usual = usual_week(self.record.counts[:, -7 * _WEEKS_BY_THE_HOUR :], daily.periods)
+        usual = usual_week(self.record.counts[:, -7 * WEEKS_BY_THE_HOUR :], daily.periods)
         shares = usual / np.maximum(usual.sum(axis=2, keepdims=True), 1e-30)
         return np.where(observed, values, days * shares[:, day % 7, clock.slot]), observed
 

@@ -46,9 +46,12 @@ def forecast_origin(
 ) -> Outcome[Kept]:
     """`keep` runs on the workers, once for each span of the horizon, so paths never travel."""
     whole = training.history
-    history, silent = executor.share(_latest(whole) if plan.is_spread(whole) else whole), silent_series(whole)
+    history, silent = (
+        executor.share(_latest(whole) if plan.is_spread(bool(whole.hours)) else whole),
+        silent_series(whole),
+    )
     progress("Fitting", 0, len(plan.models))
-    members = submit_members(executor, plan, whole, history)
+    members = submit_members(executor, plan, whole, history, training.given)
     fitted = gather(executor, [executor.submit(_report_of, each) for each in members], "Fitting", progress)
     reports, coherent = zip(*fitted, strict=True)
     if executor.is_cluster and all(coherent):

@@ -80,6 +80,15 @@ class PathStream:
             return out
 
 
+def compact(paths: np.ndarray) -> np.ndarray:
+    """A copy, in the smallest type that holds them if they are counts."""
+    if paths.min() >= 0 and (most := paths.max()) < 2**32:
+        whole = paths.astype(np.min_scalar_type(int(most)))
+        if np.array_equal(whole, paths):
+            return whole
+    return paths.copy()
+
+
 def failure_notes(failures: Sequence[dict[str, set[int]]], history: History) -> list[str]:
     """Notes on the fallbacks of one or more streams."""
     notes = []

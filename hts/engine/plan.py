@@ -1,6 +1,7 @@
 """The options of a forecast or backtest, resolved against the data."""
 
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,6 @@ from hts.engine.summing import requested_cycle
 from hts.engine.windows import Window, require_summable, windows_over
 from hts.errors import InputError
 from hts.models.base import Model
-from hts.models.history import History
 from hts.models.recommended import recommend
 from hts.models.registry import resolve_models
 from hts.models.spreading import SpreadModel
@@ -92,11 +92,11 @@ class Plan:
             year_start=options.year_start,
         )
 
-    def with_models_for(self, history: History) -> "Plan":
+    def with_models_for(self, demand: Demand) -> "Plan":
         """This plan, with the recommended model if it names none. A trial may add another."""
         plan = self
         if not self.models:
-            model, reason = recommend(history.by_day or history)
+            model, reason = recommend(demand.signed)
             plan = replace(self, models=resolve_models((model,)), weights=[1.0], reason=reason)
         if plan.paths < 2 * len(plan.models):
             raise InputError(f"--paths must be at least {2 * len(plan.models)}, to give each model two.")
@@ -111,9 +111,9 @@ class Plan:
         """Whether the models get equally many paths and the same random numbers, so that chance favours none."""
         return self.compared and len(self.models) > 1 and self.reason is None
 
-    def is_spread(self, history: History) -> bool:
+    def is_spread(self, by_the_hour: bool) -> bool:
         """Whether every fit is directed by the client, so that no worker needs the whole history."""
-        return all(isinstance(model, SpreadModel) for model in self.models) and not (self.cycle or history.hours)
+        return all(isinstance(model, SpreadModel) for model in self.models) and not (self.cycle or by_the_hour)
 
     @property
     def path_counts(self) -> list[int]:
@@ -122,6 +122,11 @@ class Plan:
             return [self.paths // len(self.models)] * len(self.models)
         spare = self.paths - len(self.models)
         return (1 + np.diff(np.round(np.cumsum([0, *self.weights]) * spare))).astype(int).tolist()
+
+    @property
+    def path_columns(self) -> list[slice]:
+        """Each model's paths among them all."""
+        return list(starmap(slice, pairwise(accumulate(self.path_counts, initial=0))))
 
     def require_history(self, demand: Demand, periods: int, mend: str) -> None:
         freq = demand.freq

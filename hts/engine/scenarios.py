@@ -30,7 +30,8 @@ def scenario_runs(
             if not any("weather" in model.uses for model in plan.models):
                 place = each.temperatures["row"].iloc[0]
                 raise InputError(f"{place}: none of these models reads temperature. Use --models pooled.")
-            runs.append((replace(training, history=_with_temperatures(training.history, each)), [each]))
+            history, given = _with_temperatures(training.history, each), training.given
+            runs.append((replace(training, history=history, given=given and given.under(each.name)), [each]))
     return runs
 
 

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from hts.data.context import Context
+from hts.data.days import whole_days
 from hts.data.demand import Demand
 from hts.data.gaps import fill_gaps
 from hts.data.known_weather import known_weather
 from hts.engine.cleaning import Cleaned, clean, with_days
 from hts.engine.hours import Hours
 from hts.engine.plan import Plan
+from hts.engine.stages.sharing import Given
 from hts.models.history import Covariates, History
 from hts.screening.finding import Finding
 from hts.screening.lifespans import find_lifespans, restate, steadier
@@ -29,6 +31,8 @@ class Training:
     notes: tuple[str, ...]
     findings: tuple[Finding, ...]
     """What screening found."""
+    given: Given | None = None
+    """If it is one part of a job."""
 
 
 def training_at(demand: Demand, context: Context, plan: Plan, periods: range, screened: bool = True) -> Training:
@@ -90,10 +94,28 @@ def training_at(demand: Demand, context: Context, plan: Plan, periods: range, sc
     return Training(history, tuple(notes), cleaned.findings)
 
 
+def mended_at(demand: Demand, context: Context, plan: Plan, periods: range) -> tuple[Demand, np.ndarray, bool]:
+    """The window with the bottom values that models learn from, which of those were observed, and if all are counts."""
+    window = demand.part(slice(periods.start, periods.stop))
+    if not demand.freq.hours:
+        history, bottom = training_at(demand, context, plan, periods).history, demand.hierarchy.bottom.rows
+        return replace(window, values=history.values[bottom]), history.observed[bottom], history.counts
+    hours = Hours.cut(clean(window, context).demand, 1)
+    daily = training_at(hours.days, context, replace(plan, horizon=1), range(len(hours.days.dates))).history
+    window = window.part(slice(whole_days(window.dates, window.freq).start, None))
+    values, observed = hours.screened(window.dates, daily)
+    return replace(window, values=values), observed, daily.counts
+
+
+def fits_float32(counts: np.ndarray, horizon: int) -> bool:
+    """Of (bottom, time) `counts`."""
+    return bool(max(counts.sum(axis=0).max(), counts.max() * horizon) < _FLOAT32_WHOLE)
+
+
 def _todays_sites(demand: Demand, counts: bool, horizon: int) -> tuple[np.ndarray, tuple[str, ...]]:
     """(series, time) with gaps filled, as if the sites that are open now had always been; and notes on those."""
     hierarchy, freq, bottom = demand.hierarchy, demand.freq, fill_gaps(demand.values, demand.freq)
-    small = counts and max(bottom.sum(axis=0).max(), bottom.max() * horizon) < _FLOAT32_WHOLE
+    small = counts and fits_float32(bottom, horizon)
     bottom = bottom.astype(np.float32 if small else np.float64, copy=False)
     values = hierarchy.aggregate(bottom)
     lifespans = find_lifespans(values, hierarchy, freq, counts)

@@ -13,7 +13,7 @@ _AHEAD = 3
 
 
 def spread_over(
-    executor: Executor, task: Callable[..., Result], arguments: Iterable[tuple[Any, ...]]
+    executor: Executor, task: Callable[..., Result], arguments: Iterable[tuple[Any, ...]], holds_gil: bool = False
 ) -> Iterator[Result]:
     """The results in order. A lone block is worked on here, since nothing could be done beside it."""
     waiting = iter(arguments)
@@ -24,7 +24,7 @@ def spread_over(
     waiting = chain(first, waiting)
     while True:
         room = max(_AHEAD * executor.workers - len(running), 0)
-        running.extend(executor.submit(task, *each) for each in islice(waiting, room))
+        running.extend(executor.submit(task, *each, holds_gil=holds_gil) for each in islice(waiting, room))
         if not running:
             return
         yield next(executor.results([running.popleft()]))[1]

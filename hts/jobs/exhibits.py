@@ -31,25 +31,32 @@ def upper_series(hierarchy: Hierarchy, most: int) -> np.ndarray:
 def data_exhibits(demand: Demand, context: Context, future: pd.DatetimeIndex) -> dict[str, pd.DataFrame]:
     """Recent history, holidays, profiles and strengths, for the series that a report shows."""
     hierarchy, freq = demand.hierarchy, demand.freq
-    if freq.hours:
-        recent_years = demand.part(slice(-round(_DESCRIBED_YEARS * freq.per_year), None))
-        by_day = data_exhibits(_recorded_days(recent_years), context, freq.first_days(future).unique())
-        return by_day | {"report/hours.parquet": _recent_hours(demand)}
     rows = upper_series(hierarchy, MOST_SERIES)
-    keys, summing = hierarchy.key_table.iloc[rows].reset_index(drop=True), hierarchy.summing[rows]
-    recent = slice(-round(_HISTORY_DAYS[freq.name] / freq.days), None)
-    holidays = context.calendar.holidays(demand.dates[0], freq.last_days(demand.dates.append(future))[-1])
+    keys, summing = hierarchy.key_table.iloc[rows].reset_index(drop=True), hierarchy.summing[rows].tocsc()
+    by_the_hour = np.isin(rows, upper_series(hierarchy, _MOST_SERIES_BY_THE_HOUR))
+    actual = values = hours = np.zeros((1, 1), np.float32)
+    for own, block in demand.in_blocks():
+        into_shown = summing[:, own].tocsr()
+        if freq.hours:
+            hours = hours + into_shown[by_the_hour] @ block.values[:, -_WEEKS_OF_HOURS * freq.season :]
+            block = _recorded_days(block.part(slice(-round(_DESCRIBED_YEARS * freq.per_year), None)))
+        recent = slice(-round(_HISTORY_DAYS[block.freq.name] / block.freq.days), None)
+        described = slice(-max(round(_DESCRIBED_YEARS * block.freq.per_year), 40), None)
+        actual = actual + into_shown @ block.values[:, recent]
+        values = values + into_shown @ fill_gaps(block.values[:, described], block.freq).astype(np.float32)
 
-    described = slice(-max(round(_DESCRIBED_YEARS * freq.per_year), 40), None)
-    dates = demand.dates[described]
-    values = summing @ fill_gaps(demand.values[:, described], freq).astype(np.float32)
-    trend, season = strengths(values, freq.season)
-    return {
-        "report/history.parquet": long_frame(keys, demand.dates[recent], actual=summing @ demand.values[:, recent]),
+    days, ahead = block, freq.first_days(future).unique() if freq.hours else future
+    holidays = context.calendar.holidays(days.dates[0], days.freq.last_days(days.dates.append(ahead))[-1])
+    trend, season = strengths(values, days.freq.season)
+    tables = {
+        "report/history.parquet": long_frame(keys, days.dates[recent], actual=actual),
         "report/holidays.parquet": pd.DataFrame({"date": holidays.index, "name": holidays.to_numpy(str)}),
         "report/series.parquet": keys.assign(trend_strength=trend, seasonal_strength=season),
-        "report/profiles.parquet": _profiles(values, dates, holidays, demand),
+        "report/profiles.parquet": _profiles(values, days.dates[described], holidays, days),
     }
+    if freq.hours:
+        tables["report/hours.parquet"] = long_frame(keys[by_the_hour], demand.dates[-hours.shape[1] :], actual=hours)
+    return tables
 
 
 def _recorded_days(demand: Demand) -> Demand:
@@ -57,13 +64,6 @@ def _recorded_days(demand: Demand) -> Demand:
     days, whole = summed_by_day(demand)[0], demand.part(whole_days(demand.dates, demand.freq))
     starts = np.unique(demand.freq.first_days(whole.dates), return_index=True)[1]
     return replace(days, values=np.add.reduceat(whole.values, starts, axis=1))
-
-
-def _recent_hours(demand: Demand) -> pd.DataFrame:
-    hierarchy, recent = demand.hierarchy, slice(-_WEEKS_OF_HOURS * demand.freq.season, None)
-    rows = upper_series(hierarchy, _MOST_SERIES_BY_THE_HOUR)
-    actual = hierarchy.summing[rows] @ demand.values[:, recent]
-    return long_frame(hierarchy.key_table.iloc[rows], demand.dates[recent], actual=actual)
 
 
 def _profiles(values: np.ndarray, dates: pd.DatetimeIndex, holidays: pd.Series, demand: Demand) -> pd.DataFrame:

@@ -21,9 +21,10 @@ def own_names(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def as_shown(run: Run) -> Run:
-    """The record's `key_columns` says which columns of each table are keys."""
-    record = run.record | {"key_columns": {name: _headings(table) for name, table in run.tables.items()}}
-    return Run(record, {name: own_names(table) for name, table in run.tables.items()})
+    """The record's `key_columns` says which columns of each table are keys. A shelf stays as it was computed."""
+    shelved = {name: next(run.shelf.pieces(name)).head(0) for name in run.shelf.holders} if run.shelf else {}
+    record = run.record | {"key_columns": {name: _headings(table) for name, table in (shelved | run.tables).items()}}
+    return Run(record, {name: own_names(table) for name, table in run.tables.items()}, run.shelf)
 
 
 def as_computed(run: Run) -> Run:
@@ -32,7 +33,7 @@ def as_computed(run: Run) -> Run:
         name: _renamed(table, {heading: key_column(key) for heading, key in key_headings(run.record, name).items()})
         for name, table in run.tables.items()
     }
-    return Run(run.record, tables)
+    return Run(run.record, tables, run.shelf)
 
 
 def key_headings(record: dict[str, Any], table: str) -> dict[str, str]:

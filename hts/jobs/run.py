@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hts.data.demand import Demand
 from hts.data.sources import Sources
 from hts.execution.build import versions
 from hts.execution.progress import Stopwatch
+from hts.jobs.shelf import Shelf
 from hts.structure import Hierarchy, key_column
 
 FORMAT_VERSION = 1
@@ -23,6 +25,26 @@ class Run:
     """The contents of `run.json`."""
     tables: dict[str, pd.DataFrame]
     """By file name. The name's ending gives the format."""
+    shelf: Shelf | None = None
+    """The long tables of a large job in parts, which `tables` then lacks."""
+
+    def whole(self) -> "Run":
+        """With every table in memory."""
+        shelved = {name: self.shelf.table(name) for name in self.shelf.holders} if self.shelf else {}
+        return Run(self.record, shelved | self.tables)
+
+    def abridged(self) -> "Run":
+        """For people to read. If it has a shelf, it is as if it had only the levels that a report shows."""
+        if not (shelf := self.shelf):
+            return self
+        hierarchy, data = shelf.hierarchy, self.record["data"]
+        shown = set(self.tables["report/series.parquet"]["level"])
+        levels = {name: size for name, size in data["levels"].items() if name in shown}
+        series = np.concatenate([np.arange(hierarchy.size)[hierarchy.level_rows[name]] for name in levels])
+        site = data["site_level"] if data["site_level"] in levels else "total"
+        data = data | {"levels": levels, "series": len(series), "site_level": site, "all_series": hierarchy.size}
+        shelved = {name: shelf.table(name, series) for name in shelf.holders if name != "paths.parquet"}
+        return Run(self.record | {"data": data}, shelved | self.tables)
 
     @property
     def keys(self) -> list[str]:

@@ -21,9 +21,9 @@ class Challenger(NamedTuple):
     """What in the data casts doubt on `pooled`."""
 
 
-def recommend(history: History) -> tuple[str, str]:
+def recommend(signed: bool) -> tuple[str, str]:
     """A model, and the reason in a sentence."""
-    if history.signed:
+    if signed:
         return "ets", "The values may be negative, which pooled does not allow."
     return "pooled", "It has been the most accurate on real services."
 

@@ -11,7 +11,7 @@ _BY_PERIOD = ("forecasts.csv", "capacity.csv")
 
 def by_day(run: Run) -> Run:
     """Day totals stand for the forecasts, whose own tables move under `hours/`. Any other run keeps its tables."""
-    run = as_computed(run)
+    run = as_computed(run).abridged()
     record, data = run.record, run.record["data"]
     if record["kind"] not in ("forecast", "crews") or data["freq"] not in HOURS:
         return run

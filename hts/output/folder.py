@@ -10,7 +10,7 @@ from typing import Any
 
 from hts.data.frequency import HOURS
 from hts.errors import InputError
-from hts.jobs.key_names import key_headings
+from hts.jobs.key_names import key_headings, own_names
 from hts.jobs.run import FORMAT_VERSION, Run
 from hts.options.service import LITTER
 from hts.output.by_day import by_day
@@ -115,7 +115,8 @@ def write_files(run: Run, folder: Path, documents: bool = True) -> None:
     # Formatting, compression and hashing run outside the GIL. The longest tasks start first.
     with ThreadPoolExecutor(_WRITERS) as pool:
         tasks = [pool.submit(write_documents, by_day(run), folder)] if documents else []
-        for name, table in sorted(run.tables.items(), key=lambda each: -each[1].size):
+        shelved = {name: map(own_names, run.shelf.pieces(name)) for name in run.shelf.holders} if run.shelf else {}
+        for name, table in [*shelved.items(), *sorted(run.tables.items(), key=lambda each: -each[1].size)]:
             write = write_parts if in_parts(record, name) else write_table
             tasks.append(pool.submit(write, table, folder / stored_as(record, name), hourly and name in _BY_PERIOD))
         for task in tasks:

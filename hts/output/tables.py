@@ -1,6 +1,8 @@
 """A run's tables as CSV or Parquet files, and back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby, pairwise
+from operator import itemgetter
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +10,7 @@ import pyarrow as pa
 from pyarrow import csv, parquet
 
 from hts.data.frequency import Frequency
+from hts.jobs.shelf import lists_kept_in_arrow
 from hts.output.cells import csv_rows
 from hts.output.parts import part_name
 from hts.reading.files.formula_guard import guard, unguard
@@ -15,26 +18,54 @@ from hts.reading.files.formula_guard import guard, unguard
 _PART_ROWS = 2**20
 
 
-def write_table(table: pd.DataFrame, path: Path, timed: bool = False) -> None:
-    """A column of midnights is written as dates, unless the table is `timed`."""
+def write_table(table: pd.DataFrame | Iterable[pd.DataFrame], path: Path, timed: bool = False) -> None:
+    """Whole, or piece by piece. A column of midnights is written as dates, unless the table is `timed`."""
     path.parent.mkdir(exist_ok=True)
-    as_csv = path.suffix == ".csv"
-    columns = {name: _arrow(column, as_csv, timed) for name, column in table.items()}
-    if as_csv:
-        header = pd.DataFrame(columns=[guard(name) for name in columns]).to_csv(index=False, lineterminator="\n")
+    first, pieces = _arrow_pieces(table, path.suffix == ".csv", timed)
+    if path.suffix == ".csv":
+        header = pd.DataFrame(columns=list(map(guard, first.names))).to_csv(index=False, lineterminator="\n")
         with path.open("wb") as file:
             file.write(header.encode())
-            file.writelines(csv_rows(pa.table(columns)))
+            file.writelines(rows for piece in pieces for rows in csv_rows(piece))
     else:
-        parquet.write_table(pa.table(columns), path, compression="zstd")
+        _write_parquet(pieces, first, path)
 
 
-def write_parts(table: pd.DataFrame, folder: Path, timed: bool = False) -> None:
+def write_parts(table: pd.DataFrame | Iterable[pd.DataFrame], folder: Path, timed: bool = False) -> None:
     """The parts share the table's own memory, and one type for each column."""
     folder.mkdir()
-    whole = pa.table({name: _arrow(column, False, timed) for name, column in table.items()})
-    for number, start in enumerate(range(0, max(len(table), 1), _PART_ROWS)):
-        parquet.write_table(whole.slice(start, _PART_ROWS), folder / part_name(number), compression="zstd")
+    schema, pieces = _arrow_pieces(table, False, timed)
+    for number, own in groupby(_in_files(pieces), key=itemgetter(0)):
+        _write_parquet((piece for _, piece in own), schema, folder / part_name(number))
+
+
+def _in_files(pieces: Iterable[pa.Table]) -> Iterator[tuple[int, pa.Table]]:
+    """Each piece, cut where a file is full, with that file's number."""
+    written = 0
+    for piece in pieces:
+        for start, stop in pairwise([0, *range(_PART_ROWS - written % _PART_ROWS, len(piece), _PART_ROWS), len(piece)]):
+            yield (written + start) // _PART_ROWS, piece.slice(start, stop - start)
+        written += len(piece)
+
+
+def _write_parquet(pieces: Iterable[pa.Table], schema: pa.Schema, path: Path) -> None:
+    with parquet.ParquetWriter(path, schema, compression="zstd") as file:
+        for piece in pieces:
+            file.write_table(piece)
+
+
+def _arrow_pieces(
+    table: pd.DataFrame | Iterable[pd.DataFrame], as_csv: bool, timed: bool
+) -> tuple[pa.Schema, Iterator[pa.Table]]:
+    frames = [table] if isinstance(table, pd.DataFrame) else table
+    pieces = (pa.table({name: _arrow(column, as_csv, timed) for name, column in each.items()}) for each in frames)
+    first = next(pieces)
+    if as_csv or isinstance(table, pd.DataFrame):
+        return first.schema, chain([first], pieces)
+    # A later piece may have more labels.
+    wide = pa.dictionary(pa.int32(), pa.string())
+    schema = pa.schema(each.with_type(wide) if pa.types.is_dictionary(each.type) else each for each in first.schema)
+    return schema, (each.cast(schema) for each in chain([first], pieces))
 
 
 def load_table(paths: Sequence[Path], label_columns: Iterable[str], zone: str | None = None) -> pd.DataFrame:
@@ -44,7 +75,7 @@ def load_table(paths: Sequence[Path], label_columns: Iterable[str], zone: str | 
     """
     if paths[0].suffix == ".parquet":
         return pa.concat_tables(map(parquet.read_table, paths)).to_pandas(
-            date_as_object=False, coerce_temporal_nanoseconds=True, types_mapper=_lists_kept_in_arrow
+            date_as_object=False, coerce_temporal_nanoseconds=True, types_mapper=lists_kept_in_arrow
         )
     types = {guard(name) + ending: pa.string() for name in label_columns for ending in ("", "_")}
     stored = csv.read_csv(
@@ -58,10 +89,6 @@ def load_table(paths: Sequence[Path], label_columns: Iterable[str], zone: str | 
     for name in table.select_dtypes("datetimetz"):
         table[name] = table[name].dt.tz_convert(zone)
     return table.rename(columns=unguard)
-
-
-def _lists_kept_in_arrow(kind: pa.DataType) -> pd.ArrowDtype | None:
-    return pd.ArrowDtype(kind) if pa.types.is_large_list(kind) else None
 
 
 def _arrow(column: pd.Series, as_csv: bool, timed: bool) -> pa.Array:

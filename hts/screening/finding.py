@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import pandas as pd
 
@@ -13,6 +13,8 @@ from hts.structure import ALL, Hierarchy
 
 UNKNOWN, KEPT, JOINED = "treated as unknown", "used as recorded", "joined to its successor"
 PROBLEMS = "data_problems.csv"
+FINDINGS = "findings"
+"""The table in which a finished fold or part keeps them."""
 _MOST_SPANS, _MOST_WARNINGS = 3, 10
 _LEAST_EFFECT = 0.0025
 _AS_RECORDED = Answer("The figures are right: from now on, use all figures as recorded", {"as_recorded": True})
@@ -65,6 +67,14 @@ def as_recorded(findings: Sequence[Finding]) -> tuple[Finding, ...]:
 def judged(finding: Finding) -> Finding:
     """The same, where its dates are scored or watched, and not forecast from."""
     return replace(finding, effect=math.nan, current=True)
+
+
+def findings_table(findings: Sequence[Finding]) -> pd.DataFrame:
+    return pd.DataFrame(map(asdict, findings))
+
+
+def findings_in(table: pd.DataFrame) -> list[Finding]:
+    return [Finding(**row) for row in table.to_dict("records")]
 
 
 def problems_table(findings: Sequence[Finding], hierarchy: Hierarchy, dates: pd.DatetimeIndex) -> pd.DataFrame:

@@ -19,6 +19,11 @@ def key_column(key: str) -> str:
     return KEY_PREFIX + key
 
 
+def only_used_labels(keys: pd.DataFrame) -> pd.DataFrame:
+    """Some rows of a large hierarchy's keys, without the weight of all its labels."""
+    return pd.DataFrame({name: column.array.remove_unused_categories() for name, column in keys.items()})
+
+
 @dataclass(frozen=True, eq=False)
 class Level:
     name: str
@@ -45,8 +50,10 @@ class Hierarchy:
     @classmethod
     def build(cls, formula: Formula, labels: pd.DataFrame) -> tuple["Hierarchy", np.ndarray]:
         """The hierarchy of the combinations that occur in `labels`, and each row's bottom series."""
-        names = {column: sorted(map(str, labels[column].unique())) for column in formula.columns}
-        codes = {column: pd.Index(names[column]).get_indexer(labels[column].astype(str)) for column in names}
+        distinct = {column: pd.factorize(labels[column], use_na_sentinel=False) for column in formula.columns}
+        texts = {column: list(map(str, found)) for column, (_, found) in distinct.items()}
+        names = {column: sorted(each) for column, each in texts.items()}
+        codes = {column: pd.Index(names[column]).get_indexer(texts[column])[distinct[column][0]] for column in names}
         bottom_of_row, first_rows = _number_groups(list(codes.values()), max(len(labels), 1))
         bottom_codes = {column: code[first_rows] for column, code in codes.items()}
 
@@ -139,6 +146,20 @@ class Hierarchy:
         kept = [set(each.columns) for each in above]
         nearest = [each for each, own in zip(above, kept, strict=True) if not any(own < other for other in kept)]
         return sorted(nearest, key=lambda each: each.size)[::-1]
+
+    def members(self, series: int) -> np.ndarray:
+        """The bottom series that it sums."""
+        return self.summing.indices[self.summing.indptr[series] : self.summing.indptr[series + 1]]
+
+    def over(self, bottom: np.ndarray) -> tuple["Hierarchy", np.ndarray]:
+        """The hierarchy of these ascending bottom series alone, and the number that each of its series has here."""
+        levels, held, start = [], [], 0
+        for level in self.levels:
+            own, group = np.unique(level.group[bottom], return_inverse=True)
+            levels.append(Level(level.name, level.columns, slice(start, start := start + len(own)), group))
+            held.append(level.rows.start + own)
+        series = np.concatenate(held)
+        return Hierarchy(self.formula, tuple(levels), only_used_labels(self.keys.iloc[series])), series
 
     def aggregate(self, bottom: np.ndarray) -> np.ndarray:
         """(bottom, ...) to (series, ...)."""

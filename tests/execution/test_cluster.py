@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, get_task_stream
@@ -13,7 +14,7 @@ from distributed import Client, get_task_stream
 import hts
 from hts.engine.spans import SHORT_SPANS
 from hts.execution.build import build
-from tests.panels import service
+from tests.panels import demand_of, service
 
 OPTIONS = {"models": "study", "horizon": 14, "paths": 80, "totals": "week"}
 
@@ -90,6 +91,23 @@ def test_a_cluster_gives_the_local_result_also_when_a_worker_is_killed(cluster):
     remote = hts.backtest(service(), folds=8, scheduler=address, progress=kill_one, **OPTIONS)
     pd.testing.assert_frame_equal(remote.scores, hts.backtest(service(), folds=8, **OPTIONS).scores, check_exact=True)
     assert workers[0].poll() is not None
+
+
+def test_parts_give_the_local_result_when_a_worker_is_lost_and_another_joins(cluster):
+    address, workers, _, add_worker = cluster
+
+    def replace_both(stage, done, total):
+        if (stage, done) == ("Parts", 1):
+            for worker in workers:
+                worker.kill()
+            add_worker()
+
+    demand, options = demand_of(np.random.default_rng(0).poisson(5, (10, 60))), {"split_by": "site", "paths": 20}
+    remote = hts.forecast(demand, scheduler=address, progress=replace_both, horizon=7, **options)
+    pd.testing.assert_frame_equal(
+        remote.summary(), hts.forecast(demand, horizon=7, **options).summary(), check_exact=True
+    )
+    assert all(worker.poll() is not None for worker in workers)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):

@@ -20,7 +20,7 @@ from hts.jobs.crews.inputs import Staffing, read_staffing, require_hourly_counts
 from hts.jobs.crews.planning import plan_pools
 from hts.jobs.crews.pool_plan import PoolPlan, random_key, target_of
 from hts.jobs.crews.tables import fewest_rostered, queue_keys
-from hts.jobs.crews.workloads import Hour, Workloads, keep_hour, queue_sums
+from hts.jobs.crews.workloads import Hour, Workloads, queue_sums
 from hts.models.history import History
 from hts.options.requests import BacktestRequest
 from hts.options.staffing import StaffingOptions
@@ -60,11 +60,8 @@ class CrewReplay:
         return None
 
     @cached_property
-    def _sums(self) -> sparse.csr_array:
+    def keep(self) -> sparse.csr_array:
         return queue_sums(self.staffing)
-
-    def keep(self, paths: np.ndarray) -> Hour:
-        return keep_hour(self._sums, paths)
 
     def arrays(
         self, executor: Executor, demand: Demand, history: History, kept: list[Hour], actual: np.ndarray

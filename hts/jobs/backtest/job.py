@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,9 @@ from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.frequency import on_the_clock
 from hts.data.lengths import keeps_to_the_clock, periods_in
-from hts.engine.footprint import require_room
+from hts.engine.cleaning import clean_whole
+from hts.engine.footprint import Extent
+from hts.engine.parts.partition import Partition
 from hts.engine.plan import Plan, horizon_span
 from hts.engine.training import training_at
 from hts.errors import InputError, is_warning
@@ -24,21 +27,25 @@ from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.backtest.capacity_replay import CapacityReplay
 from hts.jobs.backtest.crew_replay import CrewReplay
-from hts.jobs.backtest.fold import MEASURES, mixed_in, run_fold
-from hts.jobs.backtest.problems import FINDINGS, backtest_findings
+from hts.jobs.backtest.fold import mixed_in, run_fold
+from hts.jobs.backtest.in_parts import findings_in_parts
+from hts.jobs.backtest.measuring import MEASURES
+from hts.jobs.backtest.problems import backtest_findings
 from hts.jobs.backtest.references import choose_references, read_own_forecasts
 from hts.jobs.backtest.replays import Replay
-from hts.jobs.backtest.resuming import fingerprint
 from hts.jobs.backtest.tables import tabulate
 from hts.jobs.exhibits import data_exhibits
 from hts.jobs.inputs import read_inputs
+from hts.jobs.parts.dividing import Sizing
+from hts.jobs.parts.origin import Division
+from hts.jobs.resuming import fingerprint
 from hts.jobs.run import Run, demand_record
-from hts.models.history import History
 from hts.options.forecasting import BacktestOptions
 from hts.options.requests import BacktestRequest
-from hts.screening.finding import PROBLEMS, problems_table, warnings_of
+from hts.screening.finding import FINDINGS, PROBLEMS, problems_table, warnings_of
 
 _VALUES_FOR_PROCESSES = 10**7
+_NO_VARIOGRAM = "The variogram score pairs series across parts, so it is given only for levels that cross them all."
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +57,12 @@ class _Job:
     plan: Plan
     replays: list[Replay]
     references: list[Plan]
+    partition: Partition | None
 
     def fold(self, executor: Executor, periods: range) -> Fold:
-        return run_fold(executor, self.demand, self.context, self.plan, periods, self.replays, self.references)
+        return run_fold(
+            executor, self.demand, self.context, self.plan, periods, self.replays, self.references, self.partition
+        )
 
 
 def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, checkpoints: Path | None) -> Run:
@@ -68,42 +78,61 @@ def run_backtest(demand: Demand, request: BacktestRequest, progress: Progress, c
         inputs = replace(inputs, sources=inputs.sources | crews.staffing.sources)
 
     with stopwatch.timing("elapsed"), open_executor(request) as executor:
-        # The last fold reaches furthest, so cutting it finds a short calendar before any work is done.
-        last = training_at(demand, context, plan, windows[-1], screened=False).history
-        # The first fold's history is known at every origin, so models chosen on it look nowhere ahead.
-        plan = plan.with_models_for(training_at(demand, context, plan, windows[0], screened=False).history)
-        require_room(executor, plan, last, _results_bytes(plan, last, request), request.folds)
-        del last
+        plan, extent = plan.with_models_for(demand), Extent.of(demand, plan, len(windows[-1]))
+        variants, results = 1 + len(plan.reconcilers), partial(_results_bytes, plan, request)
+        partition, split = Sizing(executor, demand, plan, extent, results, variants, request.folds).partition(
+            request.split_by
+        )
+        division = partition and Division(executor, partition, demand, context)
+        # The last fold reaches furthest, so cutting one series of it finds a short calendar before any work is done.
+        first = np.arange(1)
+        alone = demand.of_series(first, demand.hierarchy.over(first)[0])
+        training_at(alone, context.of_series(first), plan, windows[-1], screened=False)
         references = choose_references(request.baseline, own, plan, demand, len(windows[0]))
         request = replace(
-            request, baseline=references.baseline, step=periods_in(request.step or plan.horizon, demand.freq, "--step")
+            request,
+            split_by=partition.key if partition else request.split_by,
+            baseline=references.baseline,
+            step=periods_in(request.step or plan.horizon, demand.freq, "--step"),
         )
         fitted = replace(plan, models=[*plan.models, *(each.models[0] for each in references.plans)])
         store = (
             None
             if checkpoints is None
-            else Checkpoints(checkpoints, fingerprint(demand, request, inputs, fitted, windows))
+            else Checkpoints(checkpoints, fingerprint(demand, request, inputs.sources, fitted, windows))
         )
-        job = _Job(demand, context, plan, replays, references.plans)
+        job = _Job(demand, context, plan, replays, references.plans, partition)
         folds, resumed = _finish_folds(executor, job, windows, store, progress)
         with stopwatch.timing("tabulate"):
             periods = np.add.outer(np.arange(-1, plan.horizon), [window.stop for window in windows])
             tables, unscored = tabulate(demand, plan, request, references, folds, periods)
             for replay in replays:
                 tables |= replay.tables(demand, folds, [window.stop for window in windows], request.score_from)
-            findings = backtest_findings(demand, context, folds, windows[0].stop)
+            in_all = findings_in_parts(division) if division else clean_whole(demand, context).findings
+            findings = backtest_findings(folds, in_all, demand.dates[windows[0].stop])
             tables[PROBLEMS] = problems_table(findings, demand.hierarchy, demand.dates)
             tables |= data_exhibits(demand, context, demand.dates[:0])
 
     for fold in folds:
         stopwatch.add(fold.seconds)
-    notes = [*inputs.notes, *plan.unused_inputs(context), *_fold_notes(folds), *resumed, *unscored, *references.notes]
+    notes = [
+        *split,
+        *inputs.notes,
+        *plan.unused_inputs(context),
+        *_fold_notes(folds),
+        *resumed,
+        *unscored,
+        *references.notes,
+    ]
     notes = warnings_of(findings, demand.hierarchy, demand.freq) + notes
+    notes += [_NO_VARIOGRAM] * bool(partition)
     notes += crews.staffing.notes if crews else []
     record = demand_record("backtest", demand, request.settings() | plan.settings(), inputs.sources, notes, stopwatch)
     record |= {"ensemble": plan.ensemble_record(), "origins": list(map(demand.freq.write, demand.dates[periods[0]]))}
     record["settings"]["models"] += mixed_in(folds)
     record["look_ahead"] = context.looks_ahead
+    if partition:
+        record["parts"] = partition.count
     if crews:
         record["crews"] = crews.staffing.record()
     return Run(record, tables | {name: table for name, table in folds[-1].tables.items() if name != FINDINGS})
@@ -159,8 +188,8 @@ def _at_one_time_of_day(demand: Demand, stops: list[int]) -> list[int]:
 
 
 def _run_folds(executor: Executor, job: _Job, windows: dict[int, range]) -> Iterator[tuple[int, Fold]]:
-    """With folds enough for every worker each runs whole on one; otherwise each is spread over all."""
-    if len(windows) < executor.workers or executor.workers == 1:
+    """With folds enough for every worker each runs whole on one; otherwise, or in parts, each is spread over all."""
+    if len(windows) < executor.workers or executor.workers == 1 or job.partition:
         for index, periods in windows.items():
             yield index, job.fold(executor, periods)
         return
@@ -185,8 +214,8 @@ def _fold_notes(folds: list[Fold]) -> list[str]:
     ]
 
 
-def _results_bytes(plan: Plan, history: History, options: BacktestOptions) -> Needs:
-    series, width = history.hierarchy.size, history.values.itemsize
+def _results_bytes(plan: Plan, options: BacktestOptions, extent: Extent) -> Needs:
+    series, width = extent.series, extent.width
     variants = (len(plan.models) + 1) * (len(plan.reconcilers) + 1) + 1
     forecasts = series * plan.horizon * options.folds
     needs = {

@@ -12,7 +12,8 @@ from hts.data.past_forecasts import PastForecasts
 from hts.engine.plan import Plan
 from hts.errors import InputError, unknown_name
 from hts.execution.checkpoints import Fold
-from hts.jobs.backtest.fold import MEASURES, methods_of
+from hts.jobs.backtest.fold import methods_of
+from hts.jobs.backtest.measuring import MEASURES
 from hts.jobs.backtest.score_tables import Variant, outcomes
 from hts.models.base import Model
 from hts.models.registry import resolve_models

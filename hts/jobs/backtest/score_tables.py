@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hts.execution.checkpoints import Fold
-from hts.jobs.backtest.fold import JOINT, MEASURES
+from hts.jobs.backtest.measuring import JOINT, MEASURES
 from hts.numerics.features import median_of_present
 from hts.scoring.points import mean_of_present, symmetric_percentage_error
 from hts.scoring.samples import coverage

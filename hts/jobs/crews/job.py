@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from pathlib import Path
 
 import pandas as pd
 from scipy import sparse
@@ -22,7 +22,7 @@ from hts.jobs.crews.planning import plan_pools
 from hts.jobs.crews.pool_plan import PoolPlan
 from hts.jobs.crews.tables import scenario_tables, tabulate
 from hts.jobs.crews.workforce import workforce_tables
-from hts.jobs.crews.workloads import Hour, Workloads, added_minutes, keep_hour, queue_sums
+from hts.jobs.crews.workloads import Hour, Workloads, added_minutes, queue_sums
 from hts.jobs.forecast.job import ForecastJob, compute_forecast, prepare_forecast
 from hts.jobs.run import Run
 from hts.options.job import is_from_job
@@ -47,8 +47,8 @@ class CrewsJob:
     notes: list[str]
 
 
-def run_crews(demand: Demand, request: CrewsRequest, progress: Progress) -> Run:
-    return compute_crews(prepare_crews(demand, request), progress)[1]
+def run_crews(demand: Demand, request: CrewsRequest, progress: Progress, checkpoints: Path | None = None) -> Run:
+    return compute_crews(prepare_crews(demand, request), progress, checkpoints)[1]
 
 
 def prepare_crews(demand: Demand, request: CrewsRequest, standing: bool = False) -> CrewsJob:
@@ -70,7 +70,7 @@ def prepare_crews(demand: Demand, request: CrewsRequest, standing: bool = False)
     return CrewsJob(request, job, staffing, staff, hours, added, notes)
 
 
-def compute_crews(prepared: CrewsJob, progress: Progress) -> tuple[Run, Run]:
+def compute_crews(prepared: CrewsJob, progress: Progress, checkpoints: Path | None = None) -> tuple[Run, Run]:
     """The forecast as a run of its own, and the crew plan, which holds its tables too."""
     request, job, staffing, staff = prepared.request, prepared.forecast, prepared.staffing, prepared.staff
     demand, hours, skipped = job.demand, prepared.hours, len(job.future) - len(prepared.hours)
@@ -78,7 +78,7 @@ def compute_crews(prepared: CrewsJob, progress: Progress) -> tuple[Run, Run]:
     kept_bytes = sums.shape[0] * len(job.future) * request.paths * (1 + len(job.wanted.scenarios))
     require_memory({"choose a higher --pool, or lower --paths or --horizon": kept_bytes})
 
-    computed = compute_forecast(job, progress, partial(keep_hour, sums))
+    computed = compute_forecast(job, progress, checkpoints, sums)
     with stopwatch.timing("crews"), open_executor(request) as executor:
 
         def plan(kept: list[Hour], added: sparse.csr_array | None, usual: Sequence[PoolPlan]) -> list[PoolPlan]:
@@ -104,7 +104,7 @@ def compute_crews(prepared: CrewsJob, progress: Progress) -> tuple[Run, Run]:
         "notes": list(dict.fromkeys([*notes, *prepared.notes])),
         "crews": staffing.record(),
     }
-    return computed.run, Run(record, tables | computed.run.tables)
+    return computed.run, replace(computed.run, record=record, tables=tables | computed.run.tables)
 
 
 def _hours_before(demand: Demand, request: CrewsRequest, standing: bool) -> tuple[pd.DatetimeIndex, list[str]]:

@@ -12,25 +12,19 @@ from hts.data.scenarios import Scenario
 from hts.data.staffing import JobTimes
 from hts.errors import InputError
 from hts.jobs.crews.inputs import Staffing
+from hts.jobs.summaries import Kept
 from hts.models.history import History
 from hts.numerics.features import grouping
 from hts.staffing.durations import reach
 from hts.staffing.workload import Workload
 
-Hour = tuple[np.ndarray, np.ndarray]
+Hour = Kept
 """What is kept of one hour: (queues, paths) jobs, and (bottom,) their expected number. A queue is a pool's priority."""
 
 
 def queue_sums(staffing: Staffing) -> sparse.csr_array:
     """(pools × priorities, bottom), which sums series into queues."""
     return grouping(staffing.queue, staffing.level.size * len(staffing.priorities.labels))
-
-
-def keep_hour(sums: sparse.csr_array, paths: np.ndarray) -> Hour:
-    """From (series, paths), in the smallest type that holds them, since every hour's are kept."""
-    bottom = paths[-sums.shape[1] :]
-    jobs = sums @ bottom
-    return jobs.astype(np.min_scalar_type(int(jobs.max()))), bottom.mean(axis=1)
 
 
 def added_minutes(scenario: Scenario, staffing: Staffing, hours: pd.DatetimeIndex) -> sparse.csr_array:

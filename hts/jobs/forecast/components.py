@@ -1,10 +1,11 @@
 """`components.csv`: why each number is what it is."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from hts.engine.explaining import Amounts, explain
-from hts.engine.origin import Outcome
 from hts.engine.plan import Plan
 from hts.jobs.exhibits import upper_series
 from hts.jobs.forecast.summarising import Summary
@@ -23,13 +24,15 @@ def explained_series(hierarchy: Hierarchy, horizon: int, every: bool) -> tuple[n
     return rows, [note + "--all-components lists every series."] * (len(rows) < hierarchy.size)
 
 
-def components_table(outcome: Outcome[Summary], history: History, plan: Plan, rows: np.ndarray) -> pd.DataFrame:
+def components_table(
+    spans: list[Summary], stated: Mapping[str, Amounts], history: History, plan: Plan, rows: np.ndarray
+) -> pd.DataFrame:
     names = [model.name for model in plan.models]
-    mean = np.column_stack([means[rows] for span in outcome.spans for means in span.means])
-    by_step = [step for span in outcome.spans for step in span.model_means]
+    mean = np.column_stack([means[rows] for span in spans for means in span.means])
+    by_step = [step for span in spans for step in span.model_means]
     by_model = np.stack(by_step, axis=-1) if by_step else mean[None]
     paths = dict(zip(names, plan.path_counts, strict=True))
-    amounts = explain(history, rows, outcome.components, dict(zip(names, by_model, strict=True)), paths)
+    amounts = explain(history, rows, stated, dict(zip(names, by_model, strict=True)), paths)
     amounts["override"] = mean - sum(amounts.values())
     return _long(history.hierarchy.key_table.iloc[rows], history.future, amounts, mean, history.counts)
 

@@ -1,20 +1,18 @@
 """One forecast, from the end of the data."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from pathlib import Path
 
-import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from hts.data.context import Context
 from hts.data.demand import Demand
 from hts.data.spans import Periods
-from hts.engine.footprint import require_room
-from hts.engine.origin import forecast_origin
+from hts.engine.footprint import Extent
 from hts.engine.overriding import override_notes
 from hts.engine.plan import Plan
-from hts.engine.scenarios import scenario_runs
 from hts.engine.training import training_at
 from hts.engine.trial import after_trial
 from hts.errors import InputError
@@ -23,13 +21,18 @@ from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
 from hts.jobs.actuals import TRAINING, training_summary
 from hts.jobs.exhibits import data_exhibits
-from hts.jobs.forecast.components import components_table, explained_series
-from hts.jobs.forecast.summarising import Summary, Wanted, summarise_span
-from hts.jobs.forecast.tables import reported, tabulate
-from hts.jobs.forecast.what_ifs import by_scenario, scenario_spans, what_if_tables
+from hts.jobs.forecast.components import explained_series
+from hts.jobs.forecast.in_parts import forecast_in_parts
+from hts.jobs.forecast.making import Made, make_forecast
+from hts.jobs.forecast.summarising import Wanted
+from hts.jobs.forecast.tables import reported
+from hts.jobs.forecast.what_ifs import rule_tables
 from hts.jobs.inputs import Inputs, read_inputs
+from hts.jobs.parts.dividing import Sizing
+from hts.jobs.parts.origin import Division
+from hts.jobs.resuming import fingerprint, parts_store
 from hts.jobs.run import Run, demand_record
-from hts.jobs.summaries import COLUMNS
+from hts.jobs.summaries import COLUMNS, Kept
 from hts.models.history import History
 from hts.options.forecasting import PlanningOptions
 from hts.options.requests import ForecastRequest
@@ -39,6 +42,8 @@ from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
 _MOST_FOR_HUBS = 20_000
 """With more forecasts than this, 23 more quantiles of each would slow a run that seldom wants them."""
+_MOST_HELD = 2e8
+"""Bytes. Larger results of a job in parts stay on disk until they are written."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +66,13 @@ class Computed:
     run: Run
     history: History
     """What the models saw."""
-    kept: list[Any]
-    """What `keep` made of each step's (series, paths)."""
-    kept_by_scenario: dict[str, list[Any]]
+    kept: list[Kept]
+    """The sums that were asked for, at each step."""
+    kept_by_scenario: dict[str, list[Kept]]
 
 
-def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress) -> Run:
-    return compute_forecast(prepare_forecast(demand, request), progress).run
+def run_forecast(demand: Demand, request: ForecastRequest, progress: Progress, checkpoints: Path | None = None) -> Run:
+    return compute_forecast(prepare_forecast(demand, request), progress, checkpoints).run
 
 
 def prepare_forecast(demand: Demand, request: ForecastRequest, standing: bool = False) -> ForecastJob:
@@ -95,65 +100,67 @@ def prepare_forecast(demand: Demand, request: ForecastRequest, standing: bool = 
     return ForecastJob(demand, request, inputs, plan, future, wanted, [*scenarios.notes, *passed, *notes], sources)
 
 
-def compute_forecast(job: ForecastJob, progress: Progress, keep: Callable[[np.ndarray], Any] | None = None) -> Computed:
-    """`keep` is for a job that builds on the forecast."""
-    demand, request, inputs, plan, future = job.demand, job.request, job.inputs, job.plan, job.future
-    context, wanted, overrides, stopwatch = (
-        inputs.context,
-        replace(job.wanted, keep=keep),
-        job.wanted.overrides,
-        Stopwatch(),
-    )
+def compute_forecast(
+    job: ForecastJob, progress: Progress, checkpoints: Path | None = None, sums: sparse.csr_array | None = None
+) -> Computed:
+    """Finished parts are kept in `checkpoints`. The paths of (groups, bottom) `sums` are for a job to build on."""
+    demand, request, context, future = job.demand, job.request, job.inputs.context, job.future
+    plan, wanted, stopwatch = job.plan.with_models_for(demand), replace(job.wanted, sums=sums), Stopwatch()
+    sources, shelf = job.inputs.sources | job.sources, None
     with stopwatch.timing("elapsed"), open_executor(request) as executor:
-        with stopwatch.timing("prepare"):
-            training = training_at(demand, context, plan, range(len(demand.dates)))
-        history, plan = training.history, plan.with_models_for(training.history)
-        with stopwatch.timing("prepare"):
-            plan, tried = after_trial(executor, plan, history)
-        require_room(executor, plan, history, _results_bytes(plan, history, wanted))
+        extent, results = Extent.of(demand, plan, len(demand.dates)), partial(_results_bytes, plan, wanted)
+        sizing = Sizing(executor, demand, plan, extent, results, 1 + len(wanted.scenarios), 0, wanted.overrides)
+        partition, split = sizing.partition(request.split_by)
         # These pass through a copy of the history, so they are made before the results take up room.
         with stopwatch.timing("exhibits"):
-            exhibits = {PROBLEMS: problems_table(training.findings, demand.hierarchy, demand.dates)}
-            exhibits |= data_exhibits(demand, context, future)
-            exhibits[TRAINING] = training_summary(demand.hierarchy.summing, demand.values, demand.freq.season)
-        (_, on_plain_paths), *with_own_weather = scenario_runs(plan, training, wanted.scenarios)
-        summarise = partial(summarise_span, replace(wanted, scenarios=on_plain_paths))
-        methods = [plan.reconcilers[0].name]
-        outcome = forecast_origin(executor, plan, training, methods, summarise, progress, wanted.explained)
-        what_ifs = by_scenario(outcome.spans) | scenario_spans(executor, plan, with_own_weather, wanted, progress)
-        with stopwatch.timing("tabulate"):
-            tables = tabulate(outcome.spans, history, plan, wanted)
-            tables["components.csv"] = components_table(outcome, history, plan, wanted.explained)
-            tables |= what_if_tables(what_ifs, history, plan, wanted)
-            tables |= exhibits
+            exhibits = data_exhibits(demand, context, future) | rule_tables(wanted, demand, future)
+        if partition is None:
+            plan, made = _forecast_whole(sizing, context, wanted, progress)
+        else:
+            request = replace(request, split_by=partition.key)
+            name = partial(fingerprint, demand, request, sources, plan, None if sums is None else sums.nonzero())
+            store, elsewhere = parts_store(checkpoints, name)
+            division, split = Division(executor, partition, demand, context), split + elsewhere
+            plan, made, shelf = forecast_in_parts(division, plan, wanted, store, progress)
 
-    stopwatch.add(outcome.seconds)
-    notes, sources = (
-        [*inputs.notes, *tried, *plan.unused_inputs(context), *outcome.notes, *job.notes],
-        inputs.sources | job.sources,
-    )
-    notes = warnings_of(training.findings, demand.hierarchy, demand.freq) + notes
-    if overrides is not None:
-        notes += override_notes(overrides, demand.hierarchy, [rows for span in outcome.spans for rows in span.squeezed])
+    stopwatch.add(made.seconds)
+    notes = [*split, *job.inputs.notes, *plan.unused_inputs(context), *made.notes, *job.notes]
+    notes = warnings_of(made.findings, demand.hierarchy, demand.freq) + notes
+    if wanted.overrides is not None:
+        notes += override_notes(wanted.overrides, demand.hierarchy, made.squeezed)
     record = demand_record("forecast", demand, request.settings() | plan.settings(), sources, notes, stopwatch)
-    record |= {"ensemble": plan.ensemble_record(), "counts": history.counts, "look_ahead": context.looks_ahead}
-    kept = {each.name: _kept(what_ifs[each.name]) for each in wanted.scenarios}
-    return Computed(Run(record, tables | outcome.tables), history, _kept(outcome.spans), kept)
+    record |= {"ensemble": plan.ensemble_record(), "counts": made.history.counts, "look_ahead": context.looks_ahead}
+    record |= {"parts": partition.count} if partition else {}
+    problems = {PROBLEMS: problems_table(made.findings, demand.hierarchy, demand.dates)}
+    run = Run(record, made.tables | problems | exhibits | made.of_models, shelf)
+    is_small = sum(results(extent).values()) <= _MOST_HELD
+    kept, *others = made.kept
+    by_scenario = {each.name: own for each, own in zip(wanted.scenarios, others, strict=True)}
+    return Computed(run.whole() if is_small else run, made.history, kept, by_scenario)
 
 
-def _kept(spans: list[Summary]) -> list[Any]:
-    return [each for span in spans for each in span.kept]
+def _forecast_whole(sizing: Sizing, context: Context, wanted: Wanted, progress: Progress) -> tuple[Plan, Made]:
+    """Also the plan after any trial."""
+    demand, stopwatch = sizing.demand, Stopwatch()
+    with stopwatch.timing("prepare"):
+        training = training_at(demand, context, sizing.plan, range(len(demand.dates)))
+        plan, tried = after_trial(sizing.executor, sizing.plan, training.history)
+    if len(plan.models) > len(sizing.plan.models):
+        replace(sizing, plan=plan).require_room()
+    with stopwatch.timing("exhibits"):
+        trained = {TRAINING: training_summary(demand.hierarchy.summing, demand.values, demand.freq.season)}
+    made = make_forecast(sizing.executor, plan, training, wanted, progress)
+    stopwatch.add(made.seconds)
+    return plan, replace(made, tables=made.tables | trained, notes=tried + made.notes, seconds=stopwatch.seconds)
 
 
-def _results_bytes(plan: Plan, history: History, wanted: Wanted) -> Needs:
-    series, width = history.hierarchy.size, history.values.itemsize
-    table = 3 * series * plan.horizon * len(COLUMNS) * 8.0
+def _results_bytes(plan: Plan, wanted: Wanted, extent: Extent) -> Needs:
+    table = 3 * extent.series * plan.horizon * len(COLUMNS) * 8.0
     needs = {"lower --horizon": table}
     if wanted.scenarios:
         needs["use fewer scenarios"] = len(wanted.scenarios) * table
     if wanted.planning.all_components:
         needs["leave out --all-components"] = 3 * table
     if wanted.planning.save_paths:
-        saved = 2 * history.hierarchy.bottom.size * plan.horizon * plan.paths * width
-        needs["lower --paths, or leave out --save-paths"] = saved
+        needs["lower --paths, or leave out --save-paths"] = 2 * extent.bottom * plan.horizon * plan.paths * extent.width
     return needs

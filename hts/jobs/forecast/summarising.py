@@ -1,10 +1,10 @@
 """What a forecast keeps of its paths as they stream by."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from hts.data.overrides import Overrides
 from hts.data.scenarios import Scenario
@@ -13,10 +13,11 @@ from hts.engine.paths import PathStream
 from hts.engine.scenarios import under_scenario
 from hts.engine.totals import RunningTotals, summed_exactly
 from hts.engine.windows import Window
-from hts.jobs.summaries import describe
+from hts.jobs.summaries import Kept, describe, keep_sums
 from hts.models.spreading import runs_of
 from hts.options.forecasting import PlanningOptions
 from hts.scoring.samples import HUB_LEVELS
+from hts.structure import Hierarchy
 
 _ROWS_AT_ONCE = 128
 
@@ -29,10 +30,12 @@ class Wanted:
     explained: np.ndarray
     """The series whose components are listed."""
     scenarios: Sequence[Scenario] = ()
-    keep: Callable[[np.ndarray], Any] | None = None
-    """What another job wants of each step's (series, paths)."""
+    sums: sparse.csr_array | None = None
+    """(groups, bottom) the sums whose paths are kept."""
     for_hubs: bool = False
     """Whether to keep the quantiles at `HUB_LEVELS` too."""
+    saved_as: np.dtype | None = None
+    """The type of saved paths, if not their own."""
 
 
 @dataclass(eq=False)
@@ -45,18 +48,20 @@ class Summary:
     """For each step, (series, quantiles) in the paths' own type, which is exact and often half the size."""
     totals: dict[Window, np.ndarray] = field(default_factory=dict)
     draws: list[np.ndarray] = field(default_factory=list)
-    kept: list[Any] = field(default_factory=list)
+    kept: list[Kept] = field(default_factory=list)
     model_means: list[list[np.ndarray]] = field(default_factory=list)
     """For each step and model, the explained series' means before any override. Empty if those are `means`."""
     squeezed: list[np.ndarray] = field(default_factory=list)
+    overridden: list[np.ndarray] = field(default_factory=list)
+    """For each step, if there are overrides, how far they moved the (bottom,) means."""
     scenarios: dict[str, "Summary"] = field(default_factory=dict)
 
-    def add(self, wanted: Wanted, stream: PathStream, step: int, paths: np.ndarray) -> None:
-        hierarchy, service_level = stream.history.hierarchy, wanted.planning.service_level
+    def add(self, wanted: Wanted, hierarchy: Hierarchy, step: int, paths: np.ndarray) -> None:
+        service_level = wanted.planning.service_level
         for window, total in self.running.add(step, paths[hierarchy.bottom.rows]):
             self.totals[window] = describe(summed_exactly(hierarchy, total))
-        if wanted.keep is not None:
-            self.kept.append(wanted.keep(paths))
+        if wanted.sums is not None:
+            self.kept.append(keep_sums(wanted.sums, paths))
         described = describe(
             paths, *HUB_LEVELS if wanted.for_hubs else [], *[] if service_level is None else [service_level]
         )
@@ -75,16 +80,18 @@ def summarise_span(wanted: Wanted, stream: PathStream) -> Summary:
             span.model_means.append([_means(paths[:, own], wanted.explained) for own in stream.columns.values()])
         if wanted.overrides is not None:
             rng = np.random.default_rng((*history.key("overrides"), step)) if history.counts else None
+            before = bottom.mean(axis=1, dtype=float)
             if (squeezed := impose(wanted.overrides, hierarchy, step, bottom, history.signed, rng)) is not None:
                 paths[:] = hierarchy.aggregate(bottom)
                 span.squeezed.append(squeezed)
+            span.overridden.append(bottom.mean(axis=1, dtype=float) - before)
         with stream.stopwatch.timing("summarise"):
             for each in wanted.scenarios:
                 changed = hierarchy.aggregate(under_scenario(each, history, step, bottom))
-                span.scenarios[each.name].add(wanted, stream, step, changed)
+                span.scenarios[each.name].add(wanted, hierarchy, step, changed)
             if wanted.planning.save_paths:
-                span.draws.append(bottom.copy())
-            span.add(wanted, stream, step, paths)
+                span.draws.append(np.array(bottom, wanted.saved_as))
+            span.add(wanted, hierarchy, step, paths)
     return span
 
 

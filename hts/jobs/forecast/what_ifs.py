@@ -1,11 +1,13 @@
 """The runs and tables of a forecast's scenarios and overrides."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from hts.data.demand import Demand
 from hts.data.scenarios import Scenario
 from hts.engine.origin import forecast_origin
 from hts.engine.plan import Plan
@@ -42,9 +44,9 @@ def by_scenario(spans: list[Summary]) -> dict[str, list[Summary]]:
 
 
 def what_if_tables(
-    spans: dict[str, list[Summary]], history: History, plan: Plan, wanted: Wanted
+    spans: Mapping[str, list[Summary]], history: History, plan: Plan, wanted: Wanted
 ) -> dict[str, pd.DataFrame]:
-    """Each scenario's own forecast tables, one under another with its name in front, and what the report lists."""
+    """Each scenario's own forecast tables, one under another with its name in front."""
     names, tables = [each.name for each in wanted.scenarios], {}
     own = [tabulate(spans[name], history, plan, _without_paths(wanted)) for name in names]
     for name in own[0] if own else ():
@@ -52,10 +54,17 @@ def what_if_tables(
         table = pd.concat(parts, ignore_index=True)
         table.insert(0, "scenario", pd.Categorical(names, names).repeat(len(parts[0])))
         tables[_renamed(name)] = table
-    if names:
-        tables["report/scenario_rules.parquet"] = _listed(pd.concat(each.rules for each in wanted.scenarios), history)
+    return tables
+
+
+def rule_tables(wanted: Wanted, demand: Demand, future: pd.DatetimeIndex) -> dict[str, pd.DataFrame]:
+    """What the report lists."""
+    tables = {}
+    if wanted.scenarios:
+        rules = pd.concat(each.rules for each in wanted.scenarios)
+        tables["report/scenario_rules.parquet"] = _listed(rules, demand, future)
     if wanted.overrides is not None:
-        tables["report/overrides.parquet"] = _listed(wanted.overrides.rules, history)
+        tables["report/overrides.parquet"] = _listed(wanted.overrides.rules, demand, future)
     return tables
 
 
@@ -69,14 +78,14 @@ def _renamed(name: str) -> str:
     return "scenarios.csv" if name == "forecasts.csv" else f"scenario_{name}"
 
 
-def _listed(rules: pd.DataFrame, history: History) -> pd.DataFrame:
+def _listed(rules: pd.DataFrame, demand: Demand, future: pd.DatetimeIndex) -> pd.DataFrame:
     """Each row of the file as its series' keys, and a `rule` of its dates, change and note."""
-    rules, freq = rules.drop_duplicates("row"), history.freq
+    rules, freq = rules.drop_duplicates("row"), demand.freq
     described = [
         {
             "scenario": rule.get("scenario", ""),
-            "first": freq.write(history.future[rule["start"]]),
-            "last": freq.write(history.future[rule["stop"] - 1]),
+            "first": freq.write(future[rule["start"]]),
+            "last": freq.write(future[rule["stop"] - 1]),
             "change": " and ".join(
                 text.format(rule[name], freq.noun)
                 for name, text in _CHANGES.items()
@@ -86,4 +95,4 @@ def _listed(rules: pd.DataFrame, history: History) -> pd.DataFrame:
         }
         for rule in rules.to_dict("records")
     ]
-    return history.hierarchy.key_table.iloc[rules["series"]].reset_index(drop=True).assign(rule=described)
+    return demand.hierarchy.key_table.iloc[rules["series"]].reset_index(drop=True).assign(rule=described)

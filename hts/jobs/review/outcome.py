@@ -10,7 +10,7 @@ from hts.data.demand import Demand
 from hts.engine.windows import windows_over
 from hts.errors import InputError
 from hts.jobs.actuals import SCALES, TRAINING, actuals, training_summary, unknown_notes
-from hts.jobs.backtest.fold import MEASURES, measure
+from hts.jobs.backtest.measuring import MEASURES, measure
 from hts.jobs.stored import StoredForecast, positions
 from hts.questions import quoted
 from hts.reading.inputs.keyed import respell

@@ -35,7 +35,7 @@ def run_week(job: WeekJob, earlier: Iterable[StoredForecast], progress: Progress
             notes.append(f"Warning: there is no crew plan this week. {error}")
     if not (runs and job.crews and job.crews.forecast is job.forecast):
         forecast = compute_forecast(job.forecast, progress).run
-    runs = {"forecast": forecast, **runs}
+    runs = {name: run.whole() for name, run in {"forecast": forecast, **runs}.items()}
 
     def attempt(name: str, without: str, work: Callable[[], Run]) -> None:
         """The forecast is what the week is for. The rest may not apply, and must not hold it up."""

@@ -30,6 +30,10 @@ def write_workbook(run: Run, path: Path) -> None:
         summary = _crews_summary(run, tables[_ALL_POOLS])
     tables |= hour_sheets(run) | forecast_sheets(run)
     notes = [*banners(run.record), *summary.notes]
+    if run.record["data"].get("all_series", 0) > run.record["data"]["series"]:
+        notes.append(
+            f"These sheets hold the upper levels. Every series is in {stored_as(run.record, 'forecasts.csv')}."
+        )
     for title in [title for title, table in tables.items() if len(table) >= EXCEL_ROWS]:
         is_level = title in run.record["data"]["levels"]
         source = stored_as(run.record, "forecasts.csv") if is_level else "the run's other files"

@@ -53,7 +53,7 @@ def test_side_files_count_by_how_they_are_read_and_by_contents_whatever_their_na
 
 def test_other_code_is_another_job(tmp_path, monkeypatch):
     resumed(service(), tmp_path)
-    monkeypatch.setattr("hts.jobs.backtest.resuming.build", lambda: {"source": "another"})
+    monkeypatch.setattr("hts.jobs.resuming.build", lambda: {"source": "another"})
     assert not resumed(service(), tmp_path)[0]
 
 

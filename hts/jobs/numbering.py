@@ -1,0 +1,76 @@
+"""A part's tables give their series by number, so that they can be put in the whole job's order, under its keys."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from hts.structure import KEY_PREFIX, Hierarchy
+from hts.structure.hierarchy import only_used_labels
+
+_LEVEL_AND_KEYS, _KEYS, _UNNAMED = "#level", "#keys", "#"
+"""The column of numbers says by its name what it stands for."""
+
+
+def numbered(table: pd.DataFrame, hierarchy: Hierarchy, series: np.ndarray) -> pd.DataFrame:
+    """With these numbers for the hierarchy's `series`, and without the rows of those that are -1.
+
+    A table with no keys has equally many rows for each series.
+    """
+    keys = [name for name in table if name == "level" or name.startswith(KEY_PREFIX)]
+    if not keys:
+        own = np.arange(hierarchy.size).repeat(len(table) // hierarchy.size)
+    else:
+        codes = np.array([table[name].array.codes for name in keys])
+        starts = np.flatnonzero(np.diff(codes, axis=1, prepend=-1).any(axis=0))
+        known = pd.MultiIndex.from_frame(hierarchy.key_table[keys])
+        own = known.get_indexer(pd.MultiIndex.from_frame(table[keys].iloc[starts]))
+        own = own.repeat(np.diff(starts, append=len(table)))
+    name, at = (_LEVEL_AND_KEYS if "level" in keys else _KEYS, [*table].index(keys[0])) if keys else (_UNNAMED, 0)
+    table = table.drop(columns=keys)
+    table.insert(at, name, series[own])
+    return table[series[own] >= 0]
+
+
+def series_of(table: pd.DataFrame) -> np.ndarray:
+    """Of a `numbered` table."""
+    return table[_numbers(table)].to_numpy()
+
+
+def keyed(table: pd.DataFrame, whole: Hierarchy, used_only: bool = False) -> pd.DataFrame:
+    """Undoes `numbered`. With `used_only`, a key's categories are only those labels that occur."""
+    name, (series, rows) = _numbers(table), np.unique(series_of(table), return_inverse=True)
+    keys = whole.key_table.iloc[series, {_LEVEL_AND_KEYS: 0, _KEYS: 1, _UNNAMED: len(whole.keys.columns)}[name] :]
+    keys, at = only_used_labels(keys) if used_only else keys, [*table].index(name)
+    columns = [(each, table[each].array) for each in table]
+    columns[at : at + 1] = [(each, keys[each].array.take(rows)) for each in keys]
+    return pd.DataFrame(dict(columns), copy=False)
+
+
+def models_tables(
+    tables: Mapping[str, pd.DataFrame], hierarchy: Hierarchy, series: np.ndarray, part: str
+) -> dict[str, pd.DataFrame]:
+    """A table that is not by series says which `part` it is of."""
+    return {
+        name: numbered(table, hierarchy, series) if "level" in table else table.assign(part=part)
+        for name, table in tables.items()
+    }
+
+
+def joined_tables(by_part: Iterable[Mapping[str, pd.DataFrame]], whole: Hierarchy) -> dict[str, pd.DataFrame]:
+    """Of `models_tables`."""
+    pieces: dict[str, list[pd.DataFrame]] = {}
+    for tables in by_part:
+        for name, table in tables.items():
+            pieces.setdefault(name, []).append(table)
+    joined = {
+        name: pd.concat([each for each in own if len(each)] or own, ignore_index=True) for name, own in pieces.items()
+    }
+    return {
+        name: keyed(table.sort_values(_LEVEL_AND_KEYS, kind="stable"), whole) if _LEVEL_AND_KEYS in table else table
+        for name, table in joined.items()
+    }
+
+
+def _numbers(table: pd.DataFrame) -> str:
+    return next(name for name in (_LEVEL_AND_KEYS, _KEYS, _UNNAMED) if name in table)

@@ -1,0 +1,1 @@
+"""What forecasts and backtests share when they are worked through in parts."""
