@@ -1,6 +1,7 @@
 """Linear regression with first-order autoregressive errors: y = Xβ + u, u_t = ρ·u_{t-1} + ε_t."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.special import ndtr, stdtr
@@ -85,3 +86,17 @@ def estimation_allowance(periods: int, parameters: int) -> float:
 
 def _whitened(values: np.ndarray, rho: float) -> np.ndarray:
     return np.concatenate([np.sqrt(1 - rho**2) * values[:1], values[1:] - rho * values[:-1]])
+
+
+def non_negative_fit(design: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, float]:
+    """The best β ≥ 0 for a design of very few terms, and the residual's norm. Each set of terms is tried.
+
+    SciPy's `nnls` gives the same, but takes a tenth of a second to import.
+    """
+    fits = []
+    for free in map(np.array, product((False, True), repeat=design.shape[1])):
+        beta = np.zeros(len(free))
+        beta[free] = np.linalg.lstsq(design[:, free], y)[0]
+        if (beta >= 0).all():
+            fits.append((beta, float(np.linalg.norm(design @ beta - y))))
+    return min(fits, key=lambda fit: fit[1])

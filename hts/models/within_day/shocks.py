@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import softmax
 
+from hts.numerics.least_squares import non_negative_fit
 from hts.structure import Hierarchy, Level
 
 DAYS = 364
@@ -82,8 +83,6 @@ def fit_shock(counts: np.ndarray, expected: np.ndarray, whole: bool = True, reac
     events = events * np.reshape(reach, (-1, 1))
     if not events.any():
         return Shock(0.0, 0.0, 1.0)
-    from scipy.optimize import nnls  # Slow to import, and a daily forecast has no use for it.
-
     weighted = (np.clip(residuals, -bound, bound) * np.sqrt(events[..., None])).reshape(-1, slots)
     found, size = weighted.T @ weighted / events.sum(), (events**2).sum() / events.sum()
     q = np.sqrt(expected.sum(axis=(0, 1), dtype=float) / expected.sum(dtype=float))
@@ -94,7 +93,7 @@ def fit_shock(counts: np.ndarray, expected: np.ndarray, whole: bool = True, reac
         moved = centring @ (np.outer(q, q) * Shock(1, correlation, 0).covariance(slots)) @ centring
         terms = np.column_stack([size * moved.ravel(), (centring * np.outer(is_open, is_open)).ravel()])
         ridge = [0, _PRIOR_WEIGHT] if whole else [_PRIOR_WEIGHT * size / slots, 0]
-        (variance, noise), misfit = nnls(np.vstack([terms, ridge]), np.append(found, _PRIOR_WEIGHT * whole))
+        (variance, noise), misfit = non_negative_fit(np.vstack([terms, ridge]), np.append(found, _PRIOR_WEIGHT * whole))
         # What chance alone could have shown is taken off.
         error = noise**2 * 2 / days * np.linalg.pinv(terms.T @ terms + np.outer(ridge, ridge))[0, 0]
         variance = max(variance - _SHRINKAGE * error / max(variance, 1e-30), 0.0)
