@@ -105,7 +105,7 @@ def share_repeated_hours(values: np.ndarray, twice: np.ndarray, cell: np.ndarray
 def clock_changes(line: Timeline, days: Days, kept: np.ndarray, amounts: np.ndarray) -> np.ndarray:
     """A mask of the periods, of dates with no zone, in which the counts show an hour to be skipped or doubled."""
     hours = pd.date_range(line.dates[0], periods=len(line.dates) * HOURS[line.freq.name], freq="h")
-    hour = ((days.clock[kept] - hours[0]) // _HOUR).to_numpy()
+    hour = (days.clock.to_numpy()[kept].astype("datetime64[h]") - np.datetime64(hours[0], "h")).astype(int)
     totals = np.bincount(hour, np.nan_to_num(amounts), len(hours))
     return np.any(find_clock_changes(hours, totals).reshape(len(line.dates), -1), axis=1)
 

@@ -15,6 +15,7 @@ _RULES = (
 )
 _EVIDENCE = 4.0
 """The log likelihood ratio at which the counts are held to follow a rule."""
+_DAY = pd.Timedelta(days=1)
 _WEEKS_AROUND = np.array([-4, -3, -2, -1, 1, 2, 3, 4])
 
 
@@ -52,9 +53,16 @@ def in_zone(clock: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
 
 
 def _changed_hours(hours: pd.DatetimeIndex, zone: str) -> tuple[np.ndarray, np.ndarray]:
-    """Masks of the local `hours` that the zone's clocks skip, and that they repeat."""
-    skipped = hours.tz_localize(zone, ambiguous=np.ones(len(hours), bool), nonexistent="NaT").isna()
-    return skipped, hours.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna()
+    """Masks of an unbroken run of local `hours`: those that the zone's clocks skip, and that they repeat."""
+    midnights = pd.date_range(hours[0].normalize() - 2 * _DAY, hours[-1] + 3 * _DAY, tz="UTC")
+    offsets = midnights.tz_convert(zone).tz_localize(None) - midnights.tz_localize(None)
+    # Only the hours around a day on which the offset moves are looked up, since that is slow.
+    days = midnights[:-1][offsets[1:] != offsets[:-1]].tz_localize(None)
+    near = (hours.searchsorted(days - _DAY)[:, None] + np.arange(3 * 24)).clip(max=len(hours) - 1).ravel()
+    (skipped, repeated), clock = np.zeros((2, len(hours)), bool), hours[near]
+    skipped[near] = clock.tz_localize(zone, ambiguous=np.ones(len(near), bool), nonexistent="NaT").isna()
+    repeated[near] = clock.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna()
+    return skipped, repeated
 
 
 def find_clock_changes(hours: pd.DatetimeIndex, totals: np.ndarray) -> np.ndarray:
