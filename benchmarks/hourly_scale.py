@@ -34,6 +34,15 @@ def made_up(folder: Path, freq: str, years: int) -> Demand:
     return replace(wales, values=values, dates=dates, freq=Frequency(freq), absent=None, repeats=None)
 
 
+def write_made_up(folder: Path, years: int, path: Path) -> dict[str, Any]:
+    """As a Parquet file, with a row for each hour and series that has any demand."""
+    demand = made_up(folder, "hour", years)
+    series, hour = np.nonzero(demand.values)
+    keys = demand.hierarchy.bottom_keys.iloc[series]
+    keys.assign(hour=demand.dates[hour], count=demand.values[series, hour].astype(int)).to_parquet(path, index=False)
+    return {"rows": len(hour)}
+
+
 def forecast(folder: Path, freq: str, years: int) -> dict[str, Any]:
     demand = made_up(folder, freq, years)
     start, processor = time.perf_counter(), time.process_time()
