@@ -14,6 +14,7 @@ from hts.jobs.forecast.hubverse import hubverse_table
 from hts.jobs.forecast.job import run_forecast
 from hts.jobs.stored import StoredForecast
 from hts.options.requests import ForecastRequest
+from hts.output.wording import without_offsets
 
 
 class Forecast(Result):
@@ -55,7 +56,8 @@ class Forecast(Result):
 
     def __repr__(self) -> str:
         data, settings = self.record["data"], self.record["settings"]
-        return f"<Forecast: {data['series']:,} series, horizon {settings['horizon']}, after {data['end']}>"
+        end = without_offsets(data["end"])
+        return f"<Forecast: {data['series']:,} series, horizon {settings['horizon']}, after {end}>"
 
 
 class _Call(ForecastRequest, kw_only=False):
