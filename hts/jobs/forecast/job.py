@@ -1,5 +1,6 @@
 """One forecast, from the end of the data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from hts.engine.plan import Plan
 from hts.engine.training import training_at
 from hts.engine.trial import after_trial
 from hts.errors import InputError
+from hts.execution.local import LocalExecutor
 from hts.execution.memory import Needs
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
@@ -40,6 +42,7 @@ from hts.reading.inputs.overrides import read_overrides
 from hts.reading.inputs.scenarios import read_scenarios
 from hts.screening.finding import PROBLEMS, problems_table, warnings_of
 
+Tables = dict[str, pd.DataFrame]
 _MOST_FOR_HUBS = 20_000
 """With more forecasts than this, 23 more quantiles of each would slow a run that seldom wants them."""
 _MOST_HELD = 2e8
@@ -111,12 +114,12 @@ def compute_forecast(
         extent, results = Extent.of(demand, plan, len(demand.dates)), partial(_results_bytes, plan, wanted)
         sizing = Sizing(executor, demand, plan, extent, results, 1 + len(wanted.scenarios), 0, wanted.overrides)
         partition, split = sizing.partition(request.split_by)
-        # These pass through a copy of the history, so they are made before the results take up room.
-        with stopwatch.timing("exhibits"):
-            exhibits = data_exhibits(demand, context, future) | rule_tables(wanted, demand, future)
+        exhibit = partial(data_exhibits, demand, context, future)
         if partition is None:
-            plan, made = _forecast_whole(sizing, context, wanted, progress)
+            plan, made, exhibits = _forecast_whole(sizing, context, wanted, exhibit, progress)
         else:
+            with stopwatch.timing("exhibits"):
+                exhibits = exhibit()
             request = replace(request, split_by=partition.key)
             name = partial(fingerprint, demand, request, sources, plan, None if sums is None else sums.nonzero())
             store, elsewhere = parts_store(checkpoints, name)
@@ -132,6 +135,7 @@ def compute_forecast(
     record |= {"ensemble": plan.ensemble_record(), "counts": made.history.counts, "look_ahead": context.looks_ahead}
     record |= {"parts": partition.count} if partition else {}
     problems = {PROBLEMS: problems_table(made.findings, demand.hierarchy, demand.dates)}
+    exhibits |= rule_tables(wanted, demand, future)
     run = Run(record, made.tables | problems | exhibits | made.of_models, shelf)
     is_small = sum(results(extent).values()) <= _MOST_HELD
     kept, *others = made.kept
@@ -139,19 +143,27 @@ def compute_forecast(
     return Computed(run.whole() if is_small else run, made.history, kept, by_scenario)
 
 
-def _forecast_whole(sizing: Sizing, context: Context, wanted: Wanted, progress: Progress) -> tuple[Plan, Made]:
-    """Also the plan after any trial."""
+def _forecast_whole(
+    sizing: Sizing, context: Context, wanted: Wanted, exhibit: Callable[[], Tables], progress: Progress
+) -> tuple[Plan, Made, Tables]:
+    """Also the plan after any trial, and what `exhibit` makes."""
     demand, stopwatch = sizing.demand, Stopwatch()
+    # These pass through copies of the history. So they use the core that screening leaves, and end before any fit.
+    here = LocalExecutor(1) if sizing.executor.is_cluster else sizing.executor
+    summary = here.submit(training_summary, demand.hierarchy.summing, demand.values, demand.freq.season)
+    shown = here.submit(exhibit)
     with stopwatch.timing("prepare"):
         training = training_at(demand, context, sizing.plan, range(len(demand.dates)))
+    with stopwatch.timing("exhibits"):
+        trained, exhibits = {TRAINING: summary.result()}, shown.result()
+    with stopwatch.timing("prepare"):
         plan, tried = after_trial(sizing.executor, sizing.plan, training.history)
     if len(plan.models) > len(sizing.plan.models):
         replace(sizing, plan=plan).require_room()
-    with stopwatch.timing("exhibits"):
-        trained = {TRAINING: training_summary(demand.hierarchy.summing, demand.values, demand.freq.season)}
     made = make_forecast(sizing.executor, plan, training, wanted, progress)
     stopwatch.add(made.seconds)
-    return plan, replace(made, tables=made.tables | trained, notes=tried + made.notes, seconds=stopwatch.seconds)
+    made = replace(made, tables=made.tables | trained, notes=tried + made.notes, seconds=stopwatch.seconds)
+    return plan, made, exhibits
 
 
 def _results_bytes(plan: Plan, wanted: Wanted, extent: Extent) -> Needs:
