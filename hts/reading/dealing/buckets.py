@@ -17,8 +17,8 @@ class Bucket:
 
     def columns(self) -> list[np.ndarray]:
         """In the order in which the rows were dealt."""
-        forms = [form for _, form, _ in self.runs]
-        kinds = [np.result_type(np.int64, *{form[at] for form in forms}) for at in range(len(self.runs[0][2]))]
+        forms = {form for _, form, _ in self.runs}
+        kinds = [np.result_type(np.int32, *(form[at] for form in forms)) for at in range(len(self.runs[0][2]))]
         columns, row, byte = [np.empty(sum(run[0] for run in self.runs), kind) for kind in kinds], 0, 0
         for rows, form, least in self.runs:
             records = np.frombuffer(self.data, form, rows, byte)

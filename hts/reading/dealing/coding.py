@@ -91,8 +91,8 @@ class Coding:
         cells, shown = self.cells[name], self.shown[name].copy()
         if not shown.all():
             shown[codes] = True
-            cells, codes = cells.filter(shown), (shown.cumsum() - 1)[codes]
-        return pa.DictionaryArray.from_arrays(codes.astype(np.int32), cells, safe=False)
+            cells, codes = cells.filter(shown), (shown.cumsum(dtype=np.int32) - 1).take(codes)
+        return pa.DictionaryArray.from_arrays(codes.astype(np.int32, copy=False), cells, safe=False)
 
 
 def commonest_spellings(table: Table, column: str, cells: pa.ChunkedArray, rows: np.ndarray) -> pd.Categorical:

@@ -11,10 +11,12 @@ from hts.data.demand import Demand
 from hts.options.reading import ReadOptions
 from hts.reading.dealing.coding import Coding, ReasonedLedger
 from hts.reading.dealing.dealer import Dealer
-from hts.reading.dealing.join import Join, Results
+from hts.reading.dealing.join import Join
 from hts.reading.dealing.remarks import joined_account, joined_notes
+from hts.reading.dealing.results import Results
 from hts.reading.dealing.sizes import NotInParts, Size
 from hts.reading.dealing.task import Bulk, Plan, Read, read_bucket
+from hts.reading.dealing.totals import totals_by_bucket
 from hts.reading.demand import timeline
 from hts.reading.demand.extract import Extract, extract_of
 from hts.reading.demand.judging import Judged, row_of_counts
@@ -43,10 +45,14 @@ def read_in_parts(sources: list[Any], given: ReadOptions, size: Size, spread: Sp
     head = extract_of(open_parts(sources, "demand", given, given.sheet, given.header_row, dealt=True), given, head=True)
     dealer = _dealt(head, size, progress)
     plan, days, rank = _plan(dealer)
-    results = _read(dealer, plan, spread, progress)
-    _check_decimals(plan, results, head)
+    with dealer.buckets.file:
+        results = _read(dealer, plan, spread, progress)
+        _check_decimals(plan, results, head)
+        spellings = results.spellings(head)
+        if not head.options.keep_totals and (totals := totals_by_bucket(head, results, spellings)):
+            results = _read(dealer, plan, spread, progress, totals)
 
-    join, notes = Join(head, plan.line, results), head.table.notes
+    join, notes = Join(head, plan.line, results, spellings), head.table.notes
     notes += joined_notes(results.reads, notes)
     changes = find_clock_changes(head, plan.line, days, *_by_first_row(results, rank))
     values, absent, summed_gaps = join.values(~plan.line.recorded & (True if changes is None else ~changes))
@@ -109,7 +115,7 @@ def _with_decimal(dealer: Dealer, coding: Coding) -> tuple[Coding, list[str]]:
 
 def _check_decimals(plan: Plan, results: Results, head: Extract) -> None:
     for name in plan.tallied:
-        texts = pa.chunked_array([each.tallies[name][0] for each in results.counted]).unique().to_pylist()
+        texts = pa.chunked_array([each.tallies[name][0] for each in results.reads]).unique().to_pylist()
         if _decimal(texts, head, name) not in (None, plan.coding.extract.options.decimal):
             raise NotInParts(_ASK_DECIMAL)
 
@@ -124,17 +130,19 @@ def _decimal(texts: list[str], head: Extract, noted: str | None = None) -> str |
     return mark
 
 
-def _read(dealer: Dealer, plan: Plan, spread: Spread, progress: Progress) -> Results:
+def _read(
+    dealer: Dealer, plan: Plan, spread: Spread, progress: Progress, totals: list[np.ndarray] | None = None
+) -> Results:
+    """Where there are `totals`, the buckets are read a second time, without them."""
     buckets, filled = dealer.buckets, np.flatnonzero(dealer.buckets.rows).tolist()
 
-    def watched() -> Iterator[tuple[Read, Bulk | None]]:
-        tasks = ((plan, buckets[each], each == filled[0]) for each in filled)
+    def watched() -> Iterator[tuple[Read, Bulk]]:
+        tasks = ((plan, buckets[each], totals and totals[at], not at) for at, each in enumerate(filled))
         for done, result in enumerate(spread(read_bucket, tasks), 1):
-            progress("read", done, len(filled))
+            progress("read again" if totals else "read", done, len(filled))
             yield result
 
-    with buckets.file:
-        results = Results(watched())
+    results = Results(watched())
     for named, error in results.reads[0].lacked.items():
         if all(named in read.lacked for read in results.reads):
             raise error

@@ -1,6 +1,6 @@
 """Read one bucket, by the ordinary reader's own steps. What needs the other buckets is left for their join."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,39 +54,41 @@ class Sums:
     packed: np.ndarray
     least: int
 
-    def unpacked(self, dates: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return np.add(self.packed[:, dates], self.least, dtype=float)
+    def unpacked(self, rows: np.ndarray | slice = slice(None), dates: np.ndarray | slice = slice(None)) -> np.ndarray:
+        return np.add(self.packed[rows][:, dates], self.least, dtype=float)
 
 
 class Bulk(NamedTuple):
     """What is large in a bucket's result."""
 
-    series: Sums
-    details: Sums
-    """By the keys and the breakdowns."""
-    repeats: Entries
+    series: Sums | None
+    details: Sums | None
+    repeats: Entries | None
+
+
+class Details(NamedTuple):
+    """The combinations of the keys and the breakdowns, among which totals are looked for."""
+
+    labels: pa.Table
+    firsts: np.ndarray
+    """The place of each one's first row."""
+    dated: np.ndarray
+    """(dates,) whether there is a count."""
 
 
 @dataclass(frozen=True, eq=False)
 class Counted:
-    """The rest of it, if any of its rows is used."""
-
     series: pa.Table
-    details: pa.Table
-    firsts: np.ndarray
-    """(details,) the place of each one's first row."""
     totals: np.ndarray
     """(dates,)"""
-    entries: np.ndarray
-    """(dates,) how many counts there are."""
     by_kind: np.ndarray
-    """(kinds,) their sums, if the periods are hours."""
+    """(kinds,) the sums of the counts, if the periods are hours."""
+    entries: int
+    repeated: int
     smallest: float
     """Of the counts above zero."""
-    repeated: int
     doubled: Entries
     """Those in and after an hour that the clocks repeat."""
-    tallies: Tallies
     proposal: Proposal
 
 
@@ -97,87 +99,116 @@ class Read:
     notes: list[str]
     cited: dict[str, int]
     lacked: dict[str, InputError]
+    tallies: Tallies
     later: pa.Table
     """The keys of the rows after --until."""
-    later_tallies: Tallies = field(default_factory=dict)
-    counted: Counted | None = None
+    later_tallies: Tallies
+    details: Details | None
+    counted: Counted | None
+    """Unless none of its rows is used."""
 
 
-def read_bucket(plan: Plan, bucket: Bucket, proposing: bool) -> tuple[Read, Bulk | None]:
-    """One bucket is enough for `proposing` a structure."""
+def read_bucket(plan: Plan, bucket: Bucket, totals: np.ndarray | None, proposing: bool) -> tuple[Read, Bulk]:
+    """`totals` is a mask of its `Details`, once they are known. One bucket is enough for `proposing` a structure."""
+    extract, kind = _unpacked(plan, bucket)
+    table, columns, options = extract.table, extract.columns, extract.options
+    assert isinstance(table, CodedTable) and isinstance(options, BucketOptions)
+    ledger = ReasonedLedger(table)
+    for reason, kinds in plan.set_aside.items():
+        ledger.set_aside(kinds.take(kind), reason, asked=True)
+    dated, passing = ledger.kept.copy(), apply_filters(ledger, options, columns.header_keys)
+    tallies = _tallies(table, columns.keys | {name: name for name in plan.tallied}, ledger.kept)
+    counting = _Counting(plan, extract, kind, totals)
+    counted = counting.count(ledger, proposing) if ledger.kept.any() else None
+    extract.require_matched(dated, ledger.kept)
+
+    later = passing & plan.line.later.take(kind)
+    keys = pa.Table.from_pandas(later_labels(replace(table, notes=[]), columns, later), preserve_index=False)
+    said = list(ledger.tried), ledger.account(), table.notes, table.cited, options.lacked
+    later_tallies = _tallies(table, {name: columns.keys[name] for name in keys.column_names}, later)
+    return Read(*said, tallies, keys, later_tallies, counting.details, counted), counting.bulk
+
+
+def _unpacked(plan: Plan, bucket: Bucket) -> tuple[Extract, np.ndarray]:
+    """Its rows in the file's order, and their kinds."""
     origin, row, *codes = bucket.columns()
-    places = origin << ROW_BITS | row
-    del origin, row
+    places = origin.astype(int) << ROW_BITS | row
     if (places[1:] < places[:-1]).any():
         order = places.argsort(kind="stable")
         places, codes = places[order], [each[order] for each in codes]
-    kind, dates = codes[0], {name: each[codes[0]] for name, each in plan.dates.items()}
-    extract = plan.coding.extract_of(places, dates | dict(zip(plan.dealt, codes[1:], strict=True)))
-    del codes, dates
-    table, columns, options = extract.table, extract.columns, extract.options
-    assert isinstance(table, CodedTable) and isinstance(options, BucketOptions)
-
-    ledger = ReasonedLedger(table)
-    for reason, kinds in plan.set_aside.items():
-        ledger.set_aside(kinds[kind], reason, asked=True)
-    dated, passing = ledger.kept.copy(), apply_filters(ledger, options, columns.header_keys)
-    counted, bulk = _count(plan, extract, ledger, kind, proposing) if ledger.kept.any() else (None, None)
-    extract.require_matched(dated, ledger.kept)
-    later = passing & plan.line.later[kind]
-    keys = pa.Table.from_pandas(later_labels(replace(table, notes=[]), columns, later), preserve_index=False)
-    tallies = _tallies(table, {name: columns.keys[name] for name in keys.column_names}, later)
-    read = Read(list(ledger.tried), ledger.account(), table.notes, table.cited, options.lacked, keys, tallies, counted)
-    return read, bulk
+    kind = codes[0].astype(np.intp)
+    dates = {name: each.take(kind) for name, each in plan.dates.items()}
+    return plan.coding.extract_of(places, dates | dict(zip(plan.dealt, codes[1:], strict=True))), kind
 
 
-def _count(
-    plan: Plan, extract: Extract, ledger: ReasonedLedger, kind: np.ndarray, proposing: bool
-) -> tuple[Counted, Bulk]:
-    table, line, periods = extract.table, plan.line, len(plan.line.dates)
-    assert isinstance(table, CodedTable)
-    tallies = _tallies(table, extract.columns.keys | {name: name for name in plan.tallied}, ledger.kept)
-    rows, records = read_entries(extract, ledger, line.position[kind], whole=False)
-    names = list(records.formula.columns)
-    keys, series, cell, values = _summed(records, names, periods)
-    details, detail, sums = keys, series, Sums(*narrowed(values))
-    bulk = Bulk(sums, sums, _entries(series, records, repeated := repeated_entries(table, rows, cell, records)))
-    if plan.breakdowns:
-        # One that has a single label here is no breakdown to the reader, though it is in the whole file.
-        alone = {
-            name: replace(table, notes=[]).labels(name, rows) for name in plan.breakdowns if name not in records.labels
-        }
-        details, detail, _, finer = _summed(
-            replace(records, labels={**records.labels, **alone}), names + plan.breakdowns, periods
+class _Counting:
+    def __init__(self, plan: Plan, extract: Extract, kind: np.ndarray, totals: np.ndarray | None) -> None:
+        self.plan, self.extract, self.kind, self.totals = plan, extract, kind, totals
+        self.details: Details | None = None
+        self.bulk = Bulk(None, None, None)
+        self._summed: _Summed | None = None
+
+    def count(self, ledger: ReasonedLedger, proposing: bool) -> Counted | None:
+        extract, line, periods = self.extract, self.plan.line, len(self.plan.line.dates)
+        rows, records = read_entries(extract, ledger, line.position.take(self.kind), self._totals_in)
+        if not len(rows):
+            return None
+        summed = self._summed
+        if summed is None or self.plan.breakdowns or len(summed.cell) > len(rows):
+            summed = _summed(records, list(records.formula.columns), periods)
+        repeated = repeated_entries(extract.table, rows, summed.cell, records)
+        self.bulk = self.bulk._replace(series=summed.sums, repeats=_entries(summed, records, repeated))
+        doubled, by_kind = np.zeros(0, bool), np.asarray([])
+        if line.twice is not None:
+            doubled = (line.twice | np.roll(line.twice, 1))[records.day]
+            by_kind = np.bincount(self.kind[rows], np.nan_to_num(records.value), len(line.position))
+        return Counted(
+            summed.labels,
+            summed.totals,
+            by_kind,
+            len(rows),
+            int(np.count_nonzero(repeated)),
+            np.where(records.value > 0, records.value, np.inf).min(),
+            _entries(summed, records, doubled),
+            judge_counts(extract, rows, records, line).proposal if proposing else Proposal(),
         )
-        bulk = bulk._replace(details=Sums(*narrowed(finer)))
-    doubled = np.zeros(periods, bool) if line.twice is None else line.twice | np.roll(line.twice, 1)
-    counted = Counted(
-        keys,
-        details,
-        table.places[rows[first_of_each(detail)]],
-        values.sum(axis=0),
-        np.bincount(records.day, minlength=periods),
-        np.bincount(kind[rows], np.nan_to_num(records.value), len(line.position)) if line.freq.hours else np.zeros(0),
-        records.value.min(where=records.value > 0, initial=np.inf),
-        int(repeated.sum()),
-        _entries(series, records, doubled[records.day]),
-        tallies,
-        judge_counts(extract, rows, records, line).proposal if proposing else Proposal(),
-    )
-    return counted, bulk
+
+    def _totals_in(self, rows: np.ndarray, records: Records) -> np.ndarray:
+        table, columns, periods = self.extract.table, self.extract.columns, len(self.plan.line.dates)
+        assert isinstance(table, CodedTable)
+        # One that has a single label here is no breakdown to the reader, though it is in the whole file.
+        alone = [name for name in self.plan.breakdowns if name not in records.labels]
+        labels = {name: replace(table, notes=[]).labels(name, rows) for name in alone}
+        names = [*columns.keys, *self.plan.breakdowns, *columns.header_keys]
+        self._summed = summed = _summed(replace(records, labels={**records.labels, **labels}), names, periods)
+        if self.totals is not None:
+            return np.asarray(self.totals[summed.combination])
+        dated = np.bincount(records.day, minlength=periods) > 0
+        self.details = Details(summed.labels, table.places[rows[first_of_each(summed.combination)]], dated)
+        self.bulk = self.bulk._replace(details=summed.sums)
+        return np.zeros(len(rows), bool)
 
 
-def _summed(records: Records, names: list[str], periods: int) -> tuple[pa.Table, np.ndarray, np.ndarray, np.ndarray]:
-    """The combinations of these columns, each record's combination and cell, and the sums."""
+class _Summed(NamedTuple):
+    labels: pa.Table
+    combination: np.ndarray
+    """(records,)"""
+    cell: np.ndarray
+    sums: Sums
+    totals: np.ndarray
+
+
+def _summed(records: Records, names: list[str], periods: int) -> _Summed:
     distinct, combination = combinations(records, names, periods)
     cell = combination * periods + records.day
     values = np.bincount(cell, records.value, len(distinct) * periods).reshape(-1, periods)
-    return pa.Table.from_pandas(distinct, preserve_index=False), combination, cell, values
+    labels = pa.table({name: pa.array(distinct[name], pa.string()) for name in names})
+    return _Summed(labels, combination, cell, Sums(*narrowed(values)), values.sum(axis=0))
 
 
-def _entries(series: np.ndarray, records: Records, chosen: np.ndarray) -> Entries:
+def _entries(summed: _Summed, records: Records, chosen: np.ndarray) -> Entries:
     at = np.flatnonzero(chosen)
-    return Entries(series[at], records.day[at], records.value[at])
+    return Entries(summed.combination[at], records.day[at], records.value[at])
 
 
 def _tallies(table: Table, columns: dict[str, str], rows: np.ndarray) -> Tallies:

@@ -1,5 +1,6 @@
 """The counts that the kept rows hold, each with its date and labels, once totals are set aside."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,11 +18,15 @@ from hts.structure.demography import demographic_columns
 
 
 def read_entries(
-    extract: Extract, ledger: Ledger, position: np.ndarray, *, whole: bool = True
+    extract: Extract,
+    ledger: Ledger,
+    position: np.ndarray,
+    totals_in: Callable[[np.ndarray, Records], np.ndarray] | None = None,
 ) -> tuple[np.ndarray, Records]:
     """Each entry's row in the table, and the entries. `position` is each row's place among the dates.
 
-    Slips and totals show only beside all the other labels, so they are looked for only in a `whole` file.
+    Slips and totals show only beside all the other labels, so they are not looked for in a part of a file.
+    There, `totals_in` gives the mask of the entries that are totals.
     """
     table, columns, options, formula = extract.table, extract.columns, extract.options, extract.formula
     rows = np.flatnonzero(ledger.kept)
@@ -30,7 +35,7 @@ def read_entries(
     if age and (options.count_rows or options.age_bands):
         labels[age], notes = band_ages(labels[age], age, options.age_bands, weights)
         table.notes += notes
-    for name, each in labels.items() if whole else ():
+    for name, each in labels.items() if totals_in is None else ():
         table.notes += slip_warnings(name, each, weights, options)
     if not columns.values:
         if not formula.columns:
@@ -41,14 +46,15 @@ def read_entries(
     labels |= find_breakdowns(table, columns, rows)
     times = len(columns.values)
     labels = {
-        name: pd.Categorical.from_codes(np.tile(each.codes, times), each.categories) for name, each in labels.items()
+        name: pd.Categorical.from_codes(np.tile(each.codes, times), dtype=each.dtype, validate=False)
+        for name, each in labels.items()
     }
     labels |= {name: pd.Categorical(each).repeat(len(rows)) for name, each in columns.header_keys.items()}
     rows = np.tile(rows, times)
     records = Records(position[rows], value, labels, formula)
     kept = np.ones(len(rows), bool)
-    if whole and not options.keep_totals:
-        totals, notes = find_totals(records, options)
+    if not options.keep_totals:
+        totals, notes = (totals_in(rows, records), []) if totals_in else find_totals(records, options)
         kept, table.notes = ~totals, table.notes + notes
     _keep_only(ledger, rows[kept], "they are totals of other rows")
     if options.rename:
@@ -57,7 +63,8 @@ def read_entries(
     if not kept.all():
         labels = {name: each[kept] for name, each in labels.items()}
         rows, records = rows[kept], replace(records, day=records.day[kept], value=value[kept], labels=labels)
-    _describe(extract, rows, records)
+    if len(rows):
+        _describe(extract, rows, records)
     return rows, records
 
 

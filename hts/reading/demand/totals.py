@@ -16,7 +16,7 @@ from hts.reading.files.notes import doubt, flags
 from hts.structure import MISSING, Formula
 
 _AGREEING = 0.9
-_MOST_DATES, _MOST_CELLS = 400, 2**25
+_MOST_DATES, MOST_CELLS = 400, 2**24
 _MOST_TRIED = 30
 _NO_TOTALS = Answer("No label is a total: count every row", {"keep_totals": True})
 
@@ -35,6 +35,23 @@ class Records:
         """A code for each entry's date and labels in these columns."""
         return combined(self.day, [self.labels[column] for column in columns])
 
+    def agreement(self, groups: np.ndarray, totals: np.ndarray, details: np.ndarray) -> tuple[int, int]:
+        """`count_agreeing`, for the sums by group of the entries of two masks."""
+        return count_agreeing(*(np.bincount(groups[at], self.value[at], groups.max() + 1) for at in (totals, details)))
+
+    def by_date(self, entries: np.ndarray, member: np.ndarray) -> np.ndarray:
+        """(members, dates) the sums of some `entries`, on the `telling_dates`."""
+        day, value = self.day[entries], self.value[entries]
+        present = np.bincount(day) > 0
+        complete = present.copy()
+        complete[day[np.isnan(value)]] = False
+        dates = telling_dates(present, complete, members := member.max() + 1)
+        column = np.full(len(present), -1)
+        column[dates] = np.arange(len(dates))
+        used = np.flatnonzero((column >= 0)[day])
+        cell = member[used] * len(dates) + column[day[used]]
+        return np.bincount(cell, np.nan_to_num(value[used]), members * len(dates)).reshape(-1, len(dates))
+
 
 def find_totals(records: Records, options: ReadOptions) -> tuple[np.ndarray, list[str]]:
     """A mask of the entries that are totals, and notes.
@@ -44,7 +61,7 @@ def find_totals(records: Records, options: ReadOptions) -> tuple[np.ndarray, lis
     """
     totals, notes, doubts = _named_totals(records, options)
     confirmed = [note.partition(" repeats")[0] for note in notes]
-    for family in families_of(records):
+    for family in _families(records):
         notes += _totals_by_numbers(records, family, totals, confirmed, options)
     for rows, refusal in doubts:
         if not totals[rows].all():
@@ -79,7 +96,7 @@ def _named_totals(
             # Where a total has no breakdown beside it, it is the only record.
             totals[alone := rows & ~np.isin(groups, groups[patterns == 0])] = False
             rows &= ~alone
-        agreeing, compared = _agreement(records.value, groups, rows, patterns == 0)
+        agreeing, compared = records.agreement(groups, rows, patterns == 0)
         if agreeing < _AGREEING * compared:
             message = (
                 f"The rows with {label} look like totals, but equal the sum of the others in only {agreeing:,} of "
@@ -96,14 +113,14 @@ def _named_totals(
         groups = records.groups([name for name in structure if name != column]) if likely else patterns
         for name in likely[:_MOST_TRIED]:
             rows = (labels == name) & ~totals
-            agreeing, compared = _agreement(records.value, groups, rows, ~rows & ~totals)
+            agreeing, compared = records.agreement(groups, rows, ~rows & ~totals)
             if compared and agreeing >= _AGREEING * compared:
                 totals |= rows
                 notes.append(_confirmed(f"{column}={name}", agreeing, compared))
     return totals, notes, doubts
 
 
-def families_of(records: Records) -> list[list[str]]:
+def _families(records: Records) -> list[list[str]]:
     """The columns in groups that describe one thing, as a site's region, code and name do, the coarsest first."""
     labels = records.labels
     families: list[list[str]] = []
@@ -131,18 +148,12 @@ def _totals_by_numbers(
     example = np.zeros(member.max() + 1, int)
     example[member] = entries
     names = pd.DataFrame({name: np.asarray(records.labels[name][example]) for name in family})
-    aside, notes = sums_among(records, names, _by_date(records, entries, member), confirmed, options)
-    totals[entries[aside[member]]] = True
-    return notes
-
-
-def sums_among(
-    records: Records, names: pd.DataFrame, values: np.ndarray, confirmed: list[str], options: ReadOptions
-) -> tuple[np.ndarray, list[str]]:
-    """A mask of a family's members that are to be set aside, and notes. `values` are (members, dates)."""
-    folded = names.map(fold)
-    named = folded.map(lambda label: bool(TOTAL_LIKE.search(label))).any(axis=1).to_numpy()
-    found = find_subtotals(values, pd.factorize(folded.to_numpy().ravel())[0].reshape(names.shape), named)
+    codes, texts = pd.factorize(names.to_numpy().ravel())
+    folded, distinct = pd.factorize(np.array(list(map(fold, texts)), object))
+    codes = folded[codes].reshape(names.shape)
+    named = np.array([bool(TOTAL_LIKE.search(label)) for label in distinct])[codes].any(axis=1)
+    values = records.by_date(entries, member)
+    found = find_subtotals(values, codes, named)
     if found.overall is not None and (only := _telling(records, names, np.arange(len(names)) == found.overall)):
         label = "=".join(only[found.overall])
         answers = Answer("Yes, use it alone", {"where": [*options.where, label]}), _NO_TOTALS
@@ -150,8 +161,7 @@ def sums_among(
             f"{label} is a total that the other rows make up more than once. "
             f"Keep it alone with {flags(where=label)}, or one set of its parts."
         )
-        question = Question(f"Is '{only[found.overall][1]}' the total of the other rows?", answers)
-        return np.zeros(len(names), bool), [doubt(warning, question)]
+        return [doubt(warning, Question(f"Is '{only[found.overall][1]}' the total of the other rows?", answers))]
 
     # A total may cover more than the details that are listed.
     details = values[~found.sums & ~named].sum(axis=0)
@@ -159,6 +169,7 @@ def sums_among(
     labels = _telling(records, names, found.sums | larger)
     # Rows that no --exclude could single out are set aside too.
     aside = found.sums & ~found.rough & (named | ~np.isin(np.arange(len(names)), list(labels)))
+    totals[entries[aside[member]]] = True
     gone = [
         "=".join(labels[row]) if row in labels else "/".join(names.iloc[row]) for row in np.flatnonzero(aside).tolist()
     ]
@@ -177,27 +188,13 @@ def sums_among(
             f"To use the details alone, {_way_to_drop(kept)}.{beside}"
         )
         notes.append(doubt(warning, _whether_totals(kept, options)))
-    return aside, notes
+    return notes
 
 
 def telling_dates(present: np.ndarray, complete: np.ndarray, members: int) -> np.ndarray:
     """Some of the dates that have rows, from all through the file, and `complete` ones if there are enough."""
     dates = np.flatnonzero(complete if complete.sum() >= 6 else present)
-    return dates[:: -(-len(dates) // np.clip(_MOST_CELLS // members, 6, _MOST_DATES))]
-
-
-def _by_date(records: Records, entries: np.ndarray, member: np.ndarray) -> np.ndarray:
-    """(members, dates) on the `telling_dates`."""
-    day, value = records.day[entries], records.value[entries]
-    present = np.bincount(day) > 0
-    complete = present.copy()
-    complete[day[np.isnan(value)]] = False
-    dates = telling_dates(present, complete, member.max() + 1)
-    column = np.full(len(present), -1)
-    column[dates] = np.arange(len(dates))
-    used = np.flatnonzero((column >= 0)[day])
-    cell = member[used] * len(dates) + column[day[used]]
-    return np.bincount(cell, np.nan_to_num(value[used]), (member.max() + 1) * len(dates)).reshape(-1, len(dates))
+    return dates[:: -(-len(dates) // np.clip(MOST_CELLS // members, 6, _MOST_DATES))]
 
 
 def _telling(records: Records, names: pd.DataFrame, chosen: np.ndarray) -> dict[int, tuple[str, str]]:
@@ -222,9 +219,8 @@ def _way_to_drop(labels: list[tuple[str, str]]) -> str:
     return "pass " + " ".join(flags(exclude="=".join(each)) for each in labels)
 
 
-def _agreement(value: np.ndarray, groups: np.ndarray, totals: np.ndarray, details: np.ndarray) -> tuple[int, int]:
-    """In how many groups the totals equal the details, and how many could be compared."""
-    claimed, summed = (np.bincount(groups[rows], value[rows], groups.max() + 1) for rows in (totals, details))
+def count_agreeing(claimed: np.ndarray, summed: np.ndarray) -> tuple[int, int]:
+    """How many totals equal the sum of their details, and how many could be compared."""
     compared = (claimed != 0) & ~np.isnan(claimed + summed)
     return int((np.abs(claimed - summed) <= 1e-4 * np.abs(claimed))[compared].sum()), int(compared.sum())
 

@@ -2,11 +2,12 @@
 
 import hashlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -21,7 +22,7 @@ from hts.reading.files.text import read_text
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _STREAM_FROM_BYTES = 2**26
-_BATCH_CELLS = 2**20
+_BATCH_CELLS, _KEPT_ROWS = 2**20, 100
 _TEXT = (pa.string(), pa.large_string())
 
 
@@ -51,7 +52,8 @@ def open_parts(
     for each in inputs:
         if isinstance(each, File):
             file = replace(each, name=each.path) if each.name in parts else each
-            part = _open_file(file, dialect, file.sheet or sheet, header_row, streamed or dealt, dealt)
+            opening = partial(_open_file, file, dialect, file.sheet or sheet, header_row, streamed or dealt, dealt)
+            part = _set_down(opening) if dealt and any(len(each.rows) for each in parts.values()) else opening()
             part = _with_partition(part, file.partition)
             content = file.digest, *file.partition.values(), file.sheet
         else:
@@ -81,6 +83,21 @@ def _open_file(
     if is_json(start):
         return read_json(file, dialect.encoding, streamed=streamed)
     return read_text(file, dialect.encoding, header_row, streamed=streamed)
+
+
+def _set_down(opening: Callable[[], Part]) -> Part:
+    """With a few rows alone until its turn comes, since the heads of a thousand files would fill the memory."""
+    part = opening()
+    if not isinstance(part.rows, range) or len(part.rows) <= _KEPT_ROWS:
+        return part
+    head, notes = [part.cells(at).take(np.arange(_KEPT_ROWS)) for at in range(len(part.columns))], list(part.notes)
+
+    def batches() -> Iterator[list[pa.ChunkedArray]]:
+        again = opening()
+        yield from again.batches() if again.batches else [list(map(again.cells, range(len(head))))]
+        notes.extend(again.notes)
+
+    return replace(part, rows=part.rows[:_KEPT_ROWS], cells=head.__getitem__, notes=notes, batches=batches)
 
 
 def _with_partition(part: Part, partition: dict[str, str]) -> Part:

@@ -244,12 +244,12 @@ class Table:
         codes, texts = self.encoded(column)
         weights = self.weights if self.gathered else None
         if rows is not None:
-            codes, weights = codes[rows], None if weights is None else weights[rows]
-        counts = np.bincount(codes, weights, len(texts))
+            codes, weights = codes.take(rows), None if weights is None else weights[rows]
+        codes, written = codes.astype(np.intp), [unguard(text.strip()) or MISSING for text in texts]
+        counts, folded = np.bincount(codes, weights, len(texts)).tolist(), list(map(fold, written))
         spellings: dict[str, dict[str, int]] = {}
-        for text, count in zip(texts, counts, strict=True):
-            label = unguard(text.strip()) or MISSING
-            seen = spellings.setdefault(fold(label), {})
+        for label, key, count in zip(written, folded, counts, strict=True):
+            seen = spellings.setdefault(key, {})
             seen[label] = seen.get(label, 0) + count
         chosen = {key: min((-count, label) for label, count in seen.items())[1] for key, seen in spellings.items()}
         if merged := [chosen[key] for key, seen in spellings.items() if sum(map(bool, seen.values())) > 1]:
@@ -257,10 +257,8 @@ class Table:
             self.remark(
                 column, [f"spellings that differ only in case, spaces or look-alike characters are merged, as {listed}"]
             )
-        final, names = pd.factorize(
-            np.array([chosen[fold(unguard(text.strip()) or MISSING)] for text in texts], object), sort=True
-        )
-        return pd.Categorical.from_codes(final, names).take(codes)
+        labels = pd.Categorical.from_codes(*pd.factorize(np.array([chosen[key] for key in folded], object), sort=True))
+        return pd.Categorical.from_codes(labels.codes.take(codes), dtype=labels.dtype, validate=False)
 
     def _require_dated(self, column: str, days: np.ndarray) -> None:
         dated = (days > np.datetime64("1700")) & (days < np.datetime64("2200"))

@@ -92,6 +92,11 @@ def assert_same(source, **options):
     return dealt
 
 
+def total_over(*columns):
+    kept = [name for name in ("date", "region", "site", "priority") if name not in columns]
+    return ROWS.groupby(kept, as_index=False)["calls"].sum().assign(**dict.fromkeys(columns, "Total"))[list(ROWS)]
+
+
 ROWS = counts()
 DAY, SITE = ROWS["date"].dt.dayofyear, ROWS["site"]
 AREAS = pd.DataFrame({"site": list(SITES), "area": list("AABBCC"), "town": list("PQRSTU")})
@@ -160,6 +165,20 @@ CASES = {
         pd.concat([ROWS, ROWS[SITE == "Ash"].assign(site="Total")]),
         {"exclude": "site=Total"},
     ),
+    "totals at two levels": (pd.concat([ROWS, total_over("site"), total_over("region", "site")]), {}),
+    "a total over a column that is summed": (pd.concat([total_over("priority"), ROWS]), {"structure": "region/site"}),
+    "totals that are a little out": (
+        pd.concat(
+            [
+                changed(ROWS, some(ROWS, 0.01), calls=None),
+                changed(total := total_over("priority"), some(total, 0.03), calls=1),
+            ]
+        ),
+        {},
+    ),
+    "labels that only sound like totals": (changed(ROWS, SITE == "Ash", site="All Saints"), {}),
+    "a total by another name": (pd.concat([ROWS, total_over("region", "site").replace("Total", "All Wales")]), {}),
+    "totals as labels": (pd.concat([ROWS, total_over("site")]), {"keep_totals": True}),
     "values that only rise": (ROWS.assign(calls=ROWS.groupby(["site", "priority"])["calls"].cumsum()), {}),
     "values for a week": (changed(ROWS, DAY % 7 != 1, calls=None), {"values_per": "week"}),
     "ages": (
@@ -243,6 +262,7 @@ FAULTS = {
     "stray": (changed(ROWS, ROWS.index == 700, date=pd.Timestamp("1990-01-01")), {}),
     "filter": (ROWS, {"where": "site=Ashe"}),
     "rename": (ROWS, {"rename": "site:Ashe=Elm"}),
+    "total": (pd.concat([ROWS, total_over("site").assign(calls=1)]), {}),
     "no rows": (ROWS, {"where": ["site=Ash", "region=West"]}),
     "lookup": (ROWS, {"lookup": AREAS[:-1]}),
 }
@@ -260,9 +280,8 @@ def test_a_fault_gets_the_same_words_and_row(fault, tmp_path, request):
     assert str(dealt.value) == str(whole.value)
 
 
-TOTALS = ROWS.groupby(["date", "priority"], as_index=False)["calls"].sum().assign(region="Total", site="Total")
 UNSERVED = {
-    "--exclude": (pd.concat([ROWS, TOTALS]), {}),
+    "--exclude": (pd.concat([ROWS[DAY > 3], total_over("priority")]), {"structure": "region/site"}),
     "--blanks unknown": (changed(ROWS, ROWS["priority"] == "Amber", site=None), {}),
     "own counts": (CASES["values that only rise"][0], {"running_totals": True}),
     "--decimal": (
