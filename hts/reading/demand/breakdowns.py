@@ -64,8 +64,10 @@ def nests_in(child: pd.Categorical, parent: pd.Categorical) -> bool:
     return bool((parent_of[child.codes] == parent.codes).all())
 
 
-def summed_over_note(labels: Mapping[str, pd.Categorical], keys: tuple[str, ...], cell: np.ndarray) -> list[str]:
-    """Names the columns that tell apart rows of one `cell`, and a structure that would keep them apart."""
+def summed_over_note(
+    labels: Mapping[str, pd.Categorical], keys: tuple[str, ...], cell: np.ndarray, *, whole: bool = True
+) -> list[str]:
+    """Names the columns that tell apart rows of one `cell`, and for a `whole` file a structure that keeps them apart."""
     others = [name for name in labels if name not in keys]
     cells = len(pd.unique(cell)) if others else 0
     summed = [name for name in others if combined(cell, [labels[name]]).max() >= cells]
@@ -74,7 +76,7 @@ def summed_over_note(labels: Mapping[str, pd.Categorical], keys: tuple[str, ...]
     note = f"The rows are summed over {', '.join(map(repr, summed))}."
     parents = [name for name in others if any(nests_in(labels[each], labels[name]) for each in (*keys, *summed))]
     suggested = list(dict.fromkeys([*keys, *summed, *parents]))
-    if len(suggested) > _MOST_SUGGESTED:
+    if len(suggested) > _MOST_SUGGESTED or not whole:
         return [f"{note} To forecast by any of them, name it in --structure."]
     return [f"{note} To forecast each apart, pass --structure {quoted(formula_of(labels, suggested, keys))}."]
 

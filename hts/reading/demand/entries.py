@@ -64,7 +64,7 @@ def read_entries(
         labels = {name: each[kept] for name, each in labels.items()}
         rows, records = rows[kept], replace(records, day=records.day[kept], value=value[kept], labels=labels)
     if len(rows):
-        _describe(extract, rows, records)
+        _describe(extract, rows, records, whole=totals_in is None)
     return rows, records
 
 
@@ -80,13 +80,13 @@ def _blank_beside_successor(records: Records, renamed: np.ndarray) -> np.ndarray
     return blank & (np.bincount(cell, renamed) > 0)[cell] & (np.bincount(cell, ~blank) > 0)[cell]
 
 
-def _describe(extract: Extract, rows: np.ndarray, records: Records) -> None:
+def _describe(extract: Extract, rows: np.ndarray, records: Records, *, whole: bool) -> None:
     """Notes on what is summed, and on what is not known."""
     table, keys, options = extract.table, records.formula.columns, extract.options
     series = combined(np.zeros(len(rows), int), [records.labels[name] for name in keys])
     cell = series * (records.day.max() + 1) + records.day
     if any_twice(cell):
-        table.notes += summed_over_note(records.labels, keys, cell)
+        table.notes += summed_over_note(records.labels, keys, cell, whole=whole)
         others = [each for name, each in records.labels.items() if name not in keys]
         if (repeated := pd.Index(combined(cell, others)).duplicated()).any():
             table.notes.append(

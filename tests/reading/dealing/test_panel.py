@@ -74,6 +74,11 @@ def written(rows, path):
     return path
 
 
+def notes_of(demand):
+    """One bucket cannot show how columns nest, so no structure is suggested for those that are summed over."""
+    return sorted((note.partition(" To forecast ")[0], type(note).__name__) for note in demand.notes)
+
+
 def assert_same(source, **options):
     options = {"structure": STRUCTURE} | options
     whole, dealt = hts.read(source, **options), hts.read(source, split_by="site", jobs=1, **options)
@@ -87,8 +92,7 @@ def assert_same(source, **options):
     for name in ("freq", "name", "signed", "sources", "settings", "row"):
         assert getattr(dealt, name) == getattr(whole, name), name
     assert json.dumps(dealt.account) == json.dumps(whole.account)
-    assert sorted(dealt.notes) == sorted(whole.notes)
-    assert {each: type(each) for each in dealt.notes} == {each: type(each) for each in whole.notes}
+    assert notes_of(dealt) == notes_of(whole)
     return dealt
 
 
