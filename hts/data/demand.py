@@ -10,10 +10,10 @@ from scipy import sparse
 
 from hts.data.absence import SummedGaps
 from hts.data.frequency import Frequency
+from hts.data.mapped import row_blocks, take_rows
 from hts.options.reading import ReadOptions
 from hts.structure import Hierarchy
 
-_CELLS_AT_ONCE = 2**16
 _CELLS_IN_A_BLOCK = 2**22
 
 
@@ -52,7 +52,11 @@ class Demand:
     dates: pd.DatetimeIndex
     """Within a day, the periods' starts: in the data's zone if it has one, and otherwise 24 hours to every day."""
     values: np.ndarray
-    """(bottom, dates) float64. NaN is missing, which is not zero."""
+    """(bottom, dates) float64. NaN is missing, which is not zero.
+
+    Those of an input that was read in parts are a read-only map of a temporary file.
+    `values_of` reads it in flat memory.
+    """
     freq: Frequency
     name: str = "demand"
     """What is counted, such as `incidents`."""
@@ -94,12 +98,11 @@ class Demand:
 
     def values_of(self, rows: np.ndarray) -> np.ndarray:
         """A copy of these bottom series' values. `rows` ascend."""
-        return self.values[rows]
+        return take_rows(self.values, rows)
 
     def is_counts(self, periods: slice = slice(None)) -> bool:
         """Whether every value of those periods is whole, and none may be negative."""
-        values = self.values[:, periods]
-        blocks = np.array_split(values, 1 + values.size // _CELLS_AT_ONCE)
+        blocks = (block for _, block in row_blocks(self.values[:, periods]))
         return not self.signed and not any((block > np.floor(block)).any() for block in blocks)
 
     def part(self, periods: slice) -> "Demand":
