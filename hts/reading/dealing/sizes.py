@@ -11,7 +11,7 @@ from hts.reading.files.finding import File, find_files
 LARGE_CELLS = 10**7
 _SAMPLED_BYTES = 2**16
 _WIDEST_LONG_TABLE = 24
-_BYTES_A_COUNT, _BYTES_A_CELL = 130, 8
+_BYTES_A_COUNT, _BYTES_A_CELL = 160, 8
 
 
 class NotInParts(InputError):

@@ -67,7 +67,7 @@ def nests_in(child: pd.Categorical, parent: pd.Categorical) -> bool:
 def summed_over_note(
     labels: Mapping[str, pd.Categorical], keys: tuple[str, ...], cell: np.ndarray, *, whole: bool = True
 ) -> list[str]:
-    """Names the columns that tell apart rows of one `cell`, and for a `whole` file a structure that keeps them apart."""
+    """Names the columns that tell apart rows of one `cell`, and for a `whole` file a structure to keep them apart."""
     others = [name for name in labels if name not in keys]
     cells = len(pd.unique(cell)) if others else 0
     summed = [name for name in others if combined(cell, [labels[name]]).max() >= cells]

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import pickle
 from dataclasses import asdict
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 import hts
 from hts.data.mapped import is_mapped
 from hts.errors import InputError
+from hts.reading.dealing.task import read_bucket
 
 STRUCTURE = "region/site*priority"
 SITES = {"Ash": "North", "Birch": "North", "Cedar": "North", "Elm": "South", "Fir": "South", "Oak": "West"}
@@ -246,14 +248,20 @@ def test_many_labels_and_an_identifier(tmp_path, monkeypatch):
     assert dealt.repeats.sum(axis=0).nonzero()[0].tolist() == [4]
 
 
-def test_the_workers_make_no_difference(tmp_path):
+def test_the_workers_make_no_difference_and_need_no_file(tmp_path, monkeypatch):
     path, stages = written(CASES["lookup"][0], tmp_path / "calls.parquet"), {}
+    lookup = written(AREAS, tmp_path / "areas.parquet")
+
+    def elsewhere(*arguments):
+        return pickle.loads(pickle.dumps(read_bucket(*pickle.loads(pickle.dumps(arguments)))))
 
     def progress(stage, done, total):
         stages[stage] = done / total
 
-    options = CASES["lookup"][1] | {"split_by": "area", "progress": progress}
-    one, two = (hts.read(path, jobs=jobs, **options) for jobs in (1, 2))
+    options = CASES["lookup"][1] | {"split_by": "area", "progress": progress, "lookup": lookup}
+    one = hts.read(path, jobs=1, **options)
+    monkeypatch.setattr("hts.reading.dealing.panel.read_bucket", elsewhere)
+    two = hts.read(path, jobs=2, **options)
     np.testing.assert_array_equal(one.values, two.values)
     assert (one.notes, one.account, two.split_by) == (two.notes, two.account, "area")
     assert list(stages.values()) == [1, 1]
