@@ -25,11 +25,12 @@ def write_countries(folder: Path, copies: int, days: int, path: Path) -> dict[st
         counts = rng.poisson(rates)
         series, day = np.nonzero(counts)
         labels = keys.assign(**{name: keys[name] + f" {number}" for name in ("control", "priority", "nature")})
-        columns = {name: pa.array(column).take(series) for name, column in labels.items()}
+        columns = {name: pa.array(column).dictionary_encode().take(series) for name, column in labels.items()}
         return pa.table({"date": dates[day], **columns, "incidents": counts[series, day]})
 
+    # With no Arrow schema in the file, its labels are plain text, as other programs write them.
     first = country(0)
-    with parquet.ParquetWriter(path, first.schema) as file:
+    with parquet.ParquetWriter(path, first.schema, store_schema=False) as file:
         for number in range(copies):
             file.write_table(country(number) if number else first)
     return {"rows": parquet.read_metadata(path).num_rows}
