@@ -53,7 +53,8 @@ def run_hts(capsys):
 def browser():
     from playwright.sync_api import sync_playwright
 
-    if (path := shutil.which("chromium")) is None:
+    # The whole browser builds a window for each page, which takes as long as a report does to draw.
+    if (path := shutil.which("chromium-headless-shell") or shutil.which("chromium")) is None:
         pytest.skip("Chromium is not on the PATH")
     with sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=path, args=["--disable-background-networking", "--disable-gpu"])
