@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 from hts.cli import main
-from hts.demo import ambulance
+from hts.demo import ambulance, hourly
+from hts.options.requests import EngineRequest
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"^    (hts .*?)$|^```python\n(.*?)^```|^```sh\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -20,15 +21,25 @@ DEMO = re.compile(r"hts demo(?: (\w+))? --out (\S+)")
 PAGES = "crews getting-started hospital hourly input monitoring report research screening track-record week what-if"
 
 
+@pytest.fixture(scope="module", autouse=True)
+def few_paths():
+    """No example draws more than 100. `make lowest` runs the demos at their full size."""
+    option = EngineRequest.declarations()["paths"]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(option, "checked", lambda given, checked=option.checked: min(checked(given), 100))
+        yield
+
+
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    """Each demo's folder, made once. The ambulance has only its commonest natures, since fitting takes the time."""
+    """Each demo's folder, made once. The ambulance has only its commonest natures, and the log a third of its calls."""
 
     @cache
     def made(service):
         folder = tmp_path_factory.mktemp("manual") / "demo"
         with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as stop:
             patch.setattr(ambulance, "_NATURES", ambulance._NATURES[:2])
+            patch.setattr(hourly, "_CALLS_AN_HOUR", 4)
             main(["demo", service, "--out", str(folder)])
         assert stop.value.code == 0
         return folder
