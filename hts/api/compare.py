@@ -3,13 +3,10 @@
 import pandas as pd
 
 from hts.api.result import Result, RunTable
-from hts.api.stored import Stored, stored_forecast
+from hts.api.stored import FOR_COMPARISON, Stored, stored_forecast
 from hts.jobs.compare import run_compare
-from hts.jobs.crews.changes import COMPARED
 from hts.jobs.key_names import as_shown
 from hts.output.wording import without_offsets
-
-_TABLES = ("report/history.parquet", *COMPARED)
 
 
 class Comparison(Result):
@@ -32,4 +29,4 @@ class Comparison(Result):
 
 def compare(before: Stored, after: Stored) -> Comparison:
     """What changed between two forecasts or crew plans, each given as a result or as its folder."""
-    return Comparison(as_shown(run_compare(stored_forecast(before, _TABLES), stored_forecast(after, _TABLES))))
+    return Comparison(as_shown(run_compare(*(stored_forecast(run, FOR_COMPARISON) for run in (before, after)))))

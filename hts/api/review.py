@@ -7,17 +7,15 @@ from typing import Any
 import pandas as pd
 
 from hts.api.result import RunTable, Scored
-from hts.api.stored import Stored, stored_forecast
+from hts.api.stored import FOR_REVIEW, Stored, stored_forecast
 from hts.data.demand import Demand
 from hts.errors import InputError
-from hts.jobs.actuals import TRAINING
 from hts.jobs.key_names import as_shown
 from hts.jobs.review.job import run_review
 from hts.options.reading import ReadOptions
 from hts.output.folder import RECORD, read_record
 from hts.output.wording import without_offsets
 
-_TABLES = ("paths.parquet", "report/totals_week.parquet", "report/totals_horizon.parquet", TRAINING)
 _COUNTING = ("value", "count_rows", "wide")
 """Ways to say where the counts are, of which a file has one."""
 
@@ -43,7 +41,7 @@ def review(runs: Stored | Iterable[Stored], demand: Demand) -> Review:
     """
     if not isinstance(demand, Demand):
         raise InputError(f"Expected the result of hts.read(), not a {type(demand).__name__}. Read it first.")
-    forecasts = (stored_forecast(run, _TABLES) for run in each_run(runs))
+    forecasts = (stored_forecast(run, FOR_REVIEW) for run in each_run(runs))
     return Review(as_shown(run_review(forecasts, demand)))
 
 

@@ -5,12 +5,16 @@ from pathlib import Path
 
 from hts.api.result import Result
 from hts.errors import InputError
+from hts.jobs.actuals import TRAINING
+from hts.jobs.crews.changes import COMPARED
 from hts.jobs.key_names import as_computed
 from hts.jobs.stored import StoredForecast
 from hts.output.folder import load_run
 from hts.output.wording import without_offsets
 
 Stored = Result | str | Path
+FOR_REVIEW = ("paths.parquet", "report/totals_week.parquet", "report/totals_horizon.parquet", TRAINING)
+FOR_COMPARISON = ("report/history.parquet", *COMPARED)
 
 
 def stored_forecast(run: Stored, tables: Collection[str]) -> StoredForecast:

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from hts.api.reading import finished
-from hts.api.stored import stored_forecast
+from hts.api.stored import FOR_COMPARISON, FOR_REVIEW, stored_forecast
 from hts.data.demand import Demand
 from hts.data.spans import Periods
 from hts.errors import InputError
 from hts.execution.progress import Progress
-from hts.jobs.actuals import TRAINING
 from hts.jobs.check import Checked, run_check
 from hts.jobs.key_names import as_shown
 from hts.jobs.stored import StoredForecast
@@ -27,13 +26,7 @@ from hts.output.service.publishing import publish
 from hts.output.wording import MADE_UP, without_offsets
 from hts.reading.joining.join import Joined, join_extracts
 
-_TABLES = (
-    "paths.parquet",
-    "report/history.parquet",
-    "report/totals_week.parquet",
-    "report/totals_horizon.parquet",
-    TRAINING,
-)
+_TABLES = (*FOR_REVIEW, *FOR_COMPARISON)
 
 
 def make_week(
