@@ -11,7 +11,7 @@ from hts.options.reading import ReadOptions
 from hts.reading.demand.timeline import period_name
 from hts.reading.files import limits
 from hts.reading.files.cells import fold
-from hts.reading.joining.piece import Piece
+from hts.reading.joining.piece import Grid, Piece
 
 NOBODY = -1
 _THIN, _ENOUGH = 0.25, 20
@@ -33,19 +33,10 @@ class Seam:
     """Whether its first period is the last of the extract before, to whose rows it adds."""
 
 
-@dataclass(eq=False)
-class Overlay:
-    """Arrays are (series, dates) or (dates,), over every series and period of any extract."""
+@dataclass(frozen=True, eq=False)
+class Overlay(Grid):
+    """Over every series and period of any extract. Its arrays are filled as each is laid."""
 
-    freq: Frequency
-    dates: pd.DatetimeIndex
-    keys: pd.DataFrame
-    values: np.ndarray
-    written: np.ndarray
-    repeats: np.ndarray
-    recorded: np.ndarray
-    clock_changes: np.ndarray
-    rows: np.ndarray
     owner: np.ndarray
     """The seam that gave each period, or `NOBODY`."""
     in_part: np.ndarray

@@ -49,10 +49,9 @@ class Totals(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
-    """Arrays are (series, dates) or (dates,)."""
+class Grid:
+    """What one extract or several hold. Arrays are (series, dates) or (dates,)."""
 
-    path: Path
     freq: Frequency
     dates: pd.DatetimeIndex
     keys: pd.DataFrame
@@ -63,11 +62,16 @@ class Piece:
     repeats: np.ndarray
     recorded: np.ndarray
     """Whether the file has any row, whatever the filters keep."""
-    lost: np.ndarray
-    """Where it has none, though it is too busy for that to mean zero."""
     clock_changes: np.ndarray
     rows: np.ndarray
     """How many of the file's rows were used."""
+
+
+@dataclass(frozen=True, eq=False)
+class Piece(Grid):
+    path: Path
+    lost: np.ndarray
+    """Where the file has no row, though it is too busy for that to mean zero."""
     edges: Edges | None
     columns: list[str]
     options: PieceOptions
