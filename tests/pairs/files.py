@@ -73,8 +73,7 @@ def series(s):
 
 def covariance(s):
     keys, _ = series(s)
-    # Without `level`, a lone series' file would be one cell, whose decimal comma could be a separator.
-    return keys.assign(level="any").join(pd.DataFrame(np.diag(np.arange(len(keys), 0, -1.0)) + 0.5).add_prefix("c"))
+    return keys.join(pd.DataFrame(np.diag(np.arange(len(keys), 0, -1.0)) + 0.5).add_prefix("c"))
 
 
 def _by_series(s, periods, **columns):

@@ -195,6 +195,9 @@ def _separator(name: str, head: str) -> str:
     """The one that splits the most lines into the same number of cells."""
     if declared := re.match(r'"?sep=(.)"?[\r\n]', head):
         return declared[1]
+    # One name over one number: its comma is no separator, or the table would have a header and no rows.
+    if re.fullmatch(r"[^,;|\t\r\n]+[\r\n]+ *-?[\d.]+,\d+(?:[eE][-+]?\d+)?\s*", head):
+        return ";"
 
     def agreement(separator: str) -> int:
         try:
