@@ -73,7 +73,9 @@ DIMENSIONS = {
         "ets,glm",
         Setting("temperature", models="temperature", temperature_window=42, bic_search=True),
         Setting(
-            "stepwise", models="stepwise", upstream=lambda s: {"Brook": ["Ash"]} if s["structure"] == "sites" else None
+            "stepwise",
+            models="stepwise",
+            upstream=lambda s: {"Brook": ["Ash"]} if s["structure"] == "sites" and not s["split_by"] else None,
         ),
     ),
     "reconcile": (

@@ -86,6 +86,8 @@ class Sizing:
 
 
 def _require_shareable(plan: Plan) -> None:
+    if plan.model_options.upstream and any(model.name == "stepwise" for model in plan.models):
+        raise InputError("--split-by cannot serve [upstream], whose clinics may lie in other parts. Leave one out.")
     coherent = all(isinstance(model, SpreadModel) for model in plan.models)
     for method in plan.reconcilers:
         weighs_levels = isinstance(method, Projecting) and not isinstance(method, OwnCovariance)

@@ -195,6 +195,7 @@ def test_a_job_that_would_not_fit_is_split_on_its_first_key_with_a_note(monkeypa
     ("options", "words"),
     [
         ({"split_by": "regoin"}, "region"),
+        ({"split_by": "site", "models": "stepwise", "upstream": {"k0": ["k1"]}}, "may lie in other parts"),
         ({"split_by": "site", "reconcile": "top-down"}, "cannot serve --reconcile top-down"),
         ({"split_by": "site", "models": "ets", "reconcile": "bottom-up"}, "cannot serve --reconcile bottom-up"),
         (
