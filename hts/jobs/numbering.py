@@ -22,9 +22,10 @@ def numbered(table: pd.DataFrame, hierarchy: Hierarchy, series: np.ndarray) -> p
         own = np.arange(hierarchy.size).repeat(len(table) // hierarchy.size)
     else:
         codes = np.array([table[name].array.codes for name in keys])
-        starts = np.flatnonzero(np.diff(codes, axis=1, prepend=-1).any(axis=0))
-        known = pd.MultiIndex.from_frame(hierarchy.key_table[keys])
-        own = known.get_indexer(pd.MultiIndex.from_frame(table[keys].iloc[starts]))
+        starts = np.flatnonzero(np.append(len(table) > 0, (codes[:, 1:] != codes[:, :-1]).any(axis=0)))
+        known = zip(*(column.array.codes.tolist() for _, column in hierarchy.key_table[keys].items()), strict=True)
+        number = dict(zip(known, range(hierarchy.size), strict=True))
+        own = np.array([number[tuple(each)] for each in codes[:, starts].T.tolist()], int)
         own = own.repeat(np.diff(starts, append=len(table)))
     name, at = (_LEVEL_AND_KEYS if "level" in keys else _KEYS, [*table].index(keys[0])) if keys else (_UNNAMED, 0)
     table = table.drop(columns=keys)
