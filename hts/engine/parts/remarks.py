@@ -11,22 +11,23 @@ from hts.engine.parts.partition import Partition
 from hts.screening.finding import Finding
 
 _PARTICULARS = re.compile(r"\(.*\)|\d[\d,.]*|(?<=: )\S+=.*")
-_MOST_NAMED = 3
+_MOST_NAMED, _MOST_ALIKE = 3, 8
 
 
 def joined_notes(partition: Partition, by_part: Iterable[Sequence[str]], of_top: Sequence[str]) -> list[str]:
-    """Each kind of note once. One that differs among the parts is given for the first, with a count of the others."""
-    kinds: dict[str, dict[str, int]] = {}
+    """Each note once, saying where it holds unless that is everywhere. Only a few of one kind are listed."""
+    kinds: dict[str, dict[str, list[int]]] = {}
     for part, notes in enumerate(by_part):
-        for note in notes:
-            kinds.setdefault(_PARTICULARS.sub("", note), {}).setdefault(note, part)
+        for note in dict.fromkeys(notes):
+            kinds.setdefault(_PARTICULARS.sub("", note), {}).setdefault(note, []).append(part)
     joined = []
     for alike in kinds.values():
-        first = min(alike.values())
-        joined += [note for note, part in alike.items() if part == first]
-        if others := len(set(alike.values())) - 1:
-            more = f"{others:,} more {'part has' if others == 1 else 'parts have'} the like"
-            joined[-1] += f" That is in {partition.name(first)}; {more}."
+        listed, others = [*alike][:_MOST_ALIKE], [*alike.values()][_MOST_ALIKE:]
+        for note in listed:
+            everywhere = len(alike[note]) == partition.count
+            joined.append(note if everywhere else f"{note} That is in {_named(partition, alike[note])}.")
+        if others:
+            joined[-1] += f" The like holds in {_named(partition, sorted({part for each in others for part in each}))}."
     return joined + [note for note in of_top if _PARTICULARS.sub("", note) not in kinds]
 
 
@@ -65,9 +66,13 @@ def _joined(partition: Partition, group: list[tuple[list[int], Finding]]) -> lis
         series = [_series_of(partition, each.series, own) for own, each in candidates]
         if min(series) >= 0:
             return [replace(each, series=number) for number, (_, each) in zip(series, candidates, strict=True)]
-    more = f" and {len(parts) - _MOST_NAMED:,} more parts" if len(parts) > _MOST_NAMED else ""
-    where = "; ".join(map(partition.name, parts[:_MOST_NAMED])) + more
+    where = _named(partition, parts)
     return [replace(joined, claim=f"(in {where}) {joined.claim}", action=f"{joined.action}, in {where}")]
+
+
+def _named(partition: Partition, parts: list[int]) -> str:
+    more = len(parts) - _MOST_NAMED
+    return "; ".join(map(partition.name, parts[:_MOST_NAMED])) + f"; and {more:,} more of the parts" * (more > 0)
 
 
 def _series_of(partition: Partition, series: int, parts: list[int]) -> int:
