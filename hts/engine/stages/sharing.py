@@ -1,4 +1,4 @@
-"""In a job in parts: make a part's paths share out those that the top gave it. docs/large-jobs.md has the method."""
+"""In a job in parts: make a part's paths share out those that the top gave it. docs/algorithms.md has the method."""
 
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
