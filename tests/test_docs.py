@@ -18,7 +18,10 @@ from hts.options.requests import EngineRequest
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"^    (hts .*?)$|^```python\n(.*?)^```|^```sh\n(.*?)^```", re.MULTILINE | re.DOTALL)
 DEMO = re.compile(r"hts demo(?: (\w+))? --out (\S+)")
-PAGES = "crews getting-started hospital hourly input large-jobs monitoring report research screening track-record week what-if"
+PAGES = (
+    "crews getting-started hospital hourly input large-jobs monitoring report research screening track-record week "
+    "what-if"
+)
 
 
 @pytest.fixture(scope="module", autouse=True)

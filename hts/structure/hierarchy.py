@@ -46,6 +46,8 @@ class Hierarchy:
     levels: tuple[Level, ...]
     keys: pd.DataFrame
     """One row per series: `level` and the key columns, as categories. `(all)` marks a summed key."""
+    total: str = "the total"
+    """What messages call its first series."""
 
     @classmethod
     def build(cls, formula: Formula, labels: pd.DataFrame) -> tuple["Hierarchy", np.ndarray]:
@@ -169,7 +171,7 @@ class Hierarchy:
         """A series as messages name it, such as `control=North, priority=RED`."""
         row = self.keys.iloc[series]
         named = [f"{column}={row[column]}" for column in self.columns if row[column] != ALL]
-        return ", ".join(named) or "the total"
+        return ", ".join(named) or self.total
 
     def describe_some(self, series: np.ndarray, most: int = 3) -> str:
         rest = f"; and {len(series) - most:,} more" if len(series) > most else ""

@@ -35,8 +35,9 @@ class Part:
         rows = partition.rows[number]
         hierarchy, series = partition.whole.over(rows)
         cells, cell = np.unique(partition.crossing.cell[rows], return_inverse=True)
-        own = demand.of_series(rows, hierarchy), context.of_series(rows)
-        return cls(number, partition.name(number), *own, rows, series, partition.crosses[series], cells, cell)
+        name = partition.name(number)
+        own = demand.of_series(rows, replace(hierarchy, total=f"all of {name}")), context.of_series(rows)
+        return cls(number, name, *own, rows, series, partition.crosses[series], cells, cell)
 
     @property
     def into_cells(self) -> sparse.csr_array:

@@ -24,8 +24,10 @@ def joined_notes(partition: Partition, by_part: Iterable[Sequence[str]], of_top:
     for alike in kinds.values():
         listed, others = [*alike][:_MOST_ALIKE], [*alike.values()][_MOST_ALIKE:]
         for note in listed:
-            everywhere = len(alike[note]) == partition.count
-            joined.append(note if everywhere else f"{note} That is in {_named(partition, alike[note])}.")
+            where = _named(partition, alike[note])
+            joined.append(
+                note if len(alike[note]) == partition.count or where in note else f"{note} That is in {where}."
+            )
         if others:
             joined[-1] += f" The like holds in {_named(partition, sorted({part for each in others for part in each}))}."
     return joined + [note for note in of_top if _PARTICULARS.sub("", note) not in kinds]
