@@ -6,9 +6,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-_Step = tuple[int, np.ndarray, np.ndarray]
-"""An unknown, the k others that it depends on, and its (m, k·m) blocks of L or L' side by side."""
-
 
 class BlockSolver:
     """Solves with M = (K ⊗ I)·Σ·(K ⊗ I)', for a block diagonal Σ of shape (series, m, m).
@@ -25,16 +22,24 @@ class BlockSolver:
         lower = (constraints[column] * constraints[later] @ flat).reshape(-1, length, length)
         _factor(starts, later, pivots, lower)
 
-        by_row = np.argsort(later, kind="stable")
-        row_starts = later[by_row].searchsorted(np.arange(len(order) + 1))
         self.inverse_pivots = np.empty_like(pivots)
         self.inverse_pivots[order] = pivots
-        self.forward = _steps(order, row_starts, order[column[by_row]], lower.mT[by_row])
-        self.backward = _steps(order, starts, order[later], lower)[::-1]
+        self.columns = [
+            (unknown, order[later[first:stop]], lower[first:stop].reshape(-1, length))
+            for unknown, (first, stop) in zip(order.tolist(), pairwise(starts.tolist()), strict=True)
+            if stop > first
+        ]
+        """Of L: an unknown, the k that are eliminated later and depend on it, and their (k·m, m) blocks."""
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """M⁻¹ · right, for (upper, m, columns)."""
-        return _substitute(self.backward, self.inverse_pivots @ _substitute(self.forward, right.copy()))
+        x = right.copy()
+        for unknown, others, blocks in self.columns:
+            x[others] -= (blocks @ x[unknown]).reshape(len(others), *x.shape[1:])
+        x = self.inverse_pivots @ x
+        for unknown, others, blocks in reversed(self.columns):
+            x[unknown] -= blocks.T @ x.take(others, axis=0).reshape(len(blocks), -1)
+        return x
 
 
 def _elimination(pattern: sparse.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -61,18 +66,3 @@ def _factor(starts: np.ndarray, later: np.ndarray, pivots: np.ndarray, lower: np
             update = (lower[first + at : stop].reshape(-1, length) @ given[at].T).reshape(-1, length, length)
             pivots[row] -= update[0]
             lower[starts[row] + later[starts[row] : starts[row + 1]].searchsorted(rows[at + 1 :])] -= update[1:]
-
-
-def _steps(unknowns: np.ndarray, starts: np.ndarray, others: np.ndarray, transposed: np.ndarray) -> list[_Step]:
-    return [
-        (unknown, others[first:stop], transposed[first:stop].reshape(-1, transposed.shape[2]).T)
-        for unknown, (first, stop) in zip(unknowns.tolist(), pairwise(starts.tolist()), strict=True)
-        if stop > first
-    ]
-
-
-def _substitute(steps: list[_Step], x: np.ndarray) -> np.ndarray:
-    """In place, with one matrix product for each unknown."""
-    for unknown, others, blocks in steps:
-        x[unknown] -= blocks @ x.take(others, axis=0).reshape(-1, x.shape[2])
-    return x

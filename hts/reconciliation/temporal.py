@@ -25,7 +25,7 @@ from hts.reconciliation.covariance import Covariance, shrunk_covariance, standar
 from hts.reconciliation.cycle import Cycle
 from hts.reconciliation.methods import BottomUp, Mint, Ols, WlsStructural, WlsVariance
 
-_COLUMNS_AT_ONCE = 128
+_COLUMNS_AT_ONCE = 64
 _UNSEEN = 0.01
 _NEGLIGIBLE = 1e-8
 """A variance this far below its series' others is rounding error."""

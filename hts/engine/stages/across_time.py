@@ -97,14 +97,14 @@ class AcrossTime:
         base = (draw.paths for draw in upstream(replace(task, steps=whole_cycles)))
         structure = Evidence(hierarchy.summing, hierarchy.level_rows)
         cells = np.empty((hierarchy.size * self.cycle.cells, task.simulation.paths), task.history.values.dtype)
+        by_period = (hierarchy.bottom.size, length, -1)
         for start in whole_cycles[::length]:
             errors = self._next_cycle(base, start, cells)
             evidence, paths = cell_evidence(structure, self.cycle, errors), {"base": self.cycle.split(cells)[1]}
             for each in self.reconcilers:
                 with task.stopwatch.timing("reconcile"):
                     covariance = _allowing_for(cells, cell_covariance(each, evidence, self.cycle))
-                    bottom_map = cell_map(structure, self.cycle, covariance)
-                    paths[each.name] = bottom_map(cells).reshape(hierarchy.bottom.size, length, -1)
+                    paths[each.name] = cell_map(structure, self.cycle, covariance)(cells).reshape(by_period)
             for step in range(max(start, steps.start), min(start + length, steps.stop)):
                 for method in task.methods:
                     yield own_draw(task, step, method, paths[method][:, step - start], coherent=method != "base")
