@@ -141,7 +141,9 @@ class Top:
                 )
         by_scenario = {name: totals(each) for name, each in self.by_scenario.items()}
         cells = crossing.hierarchy.bottom.rows.start + part.cells
-        return Given(totals(self.of_parts.spans[0]), {}, cells, list(levels.values()), part.cell, by_scenario)
+        return Given(
+            totals(self.of_parts.spans[0]), {}, cells, list(levels.values()), part.cell, sizes[part.rows], by_scenario
+        )
 
 
 def _all_paths(plan: Plan, training: Training, methods: Sequence[str], explained: np.ndarray | None) -> Outcome[Paths]:

@@ -32,6 +32,8 @@ class Given:
     """For each level that crosses parts, the finest first: each cell's series, and this part's shares of those."""
     cell: np.ndarray
     """(bottom,) each series' place among `cells`."""
+    sizes: np.ndarray
+    """(bottom,) their recent means."""
     by_scenario: Mapping[str, Paths] = field(default_factory=dict)
     """Its totals under the scenarios that have weather of their own."""
 
@@ -61,6 +63,8 @@ class Sharing:
         means = paths.mean(axis=1)
         alike = np.flatnonzero((means != 0) & (paths[:, 0] == paths[:, -1]) & np.isclose(paths[:, 0], means))
         constant = alike[np.ptp(paths[alike], axis=1) == 0]
+        # A part so quiet that it drew nothing on any path must still place the top's events.
+        means = means + _NEGLIGIBLE * given.sizes
         held, paths[constant], means[constant] = paths[constant, :1], 0, 0
 
         drawn = sum_by_group(paths, given.cell, len(given.cells))
@@ -74,7 +78,9 @@ class Sharing:
         else:
             k = _BUSY if history.counts else 1e-6 * float(means.max())
             cells, total = np.maximum(cells, 0), np.maximum(total, 0)
-            scale_to(cells, cells.mean(axis=1), np.zeros(len(cells), int), cells.sum(axis=0)[None], total, k)
+            scale_to(
+                cells, np.bincount(given.cell, means), np.zeros(len(cells), int), cells.sum(axis=0)[None], total, k
+            )
             scale_to(paths, means, given.cell, drawn, cells, k)
         if history.counts:
             round_systematically(paths, np.random.default_rng((*task.simulation.key, _SHARING, draw.step)))

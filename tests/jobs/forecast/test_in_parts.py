@@ -68,6 +68,12 @@ def test_a_constant_series_stays_so_and_a_part_with_no_demand_gets_none():
     assert (draws[1] == 3).all() and not draws[8:].any() and draws[3].std() > 0
 
 
+def test_a_part_that_seldom_has_any_demand_keeps_its_mean():
+    demand = demand_of(np.random.default_rng(0).poisson([[50], [0.02]], (2, 700)))
+    means = column_of(hts.forecast(demand, split_by="site", horizon=300, paths=20))
+    assert means[2].mean() == pytest.approx(demand.values[1].mean(), rel=0.3)
+
+
 @pytest.mark.parametrize("signed", [False, True])
 def test_values_that_are_not_counts_add_up(signed):
     demand = service(120)
