@@ -86,7 +86,7 @@ def on_dask(bench: Bench) -> dict[str, dict[str, Any]]:
     """Workers have one thread each. The scheduler runs in this process, whose time is therefore counted as its own."""
     from distributed import Client, LocalCluster
 
-    rows, digests = {}, []
+    rows, digests = dict[str, dict[str, Any]](), []
     for workers, name in ((1, "1 worker"), (2, "2 workers")):
         alone = {"threads_per_worker": 1, "memory_limit": 0, "env": bench.build.environment}
         with (

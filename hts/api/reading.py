@@ -62,27 +62,29 @@ def _read_files(call: _Call, options: ReadOptions) -> Demand:
         with suppress(TooLarge):
             return read_demand(call.source, options)
         fits = False
-    try:
-        return _read_in_parts(call, sources, options, size)
-    except InputError as error:
-        # Without its traceback, which holds on to all that was read.
-        obstacle = error.with_traceback(None)
+    if isinstance(outcome := _read_in_parts(call, sources, options, size), Demand):
+        return outcome
     if fits:
         with suppress(TooLarge):
             demand = read_demand(call.source, options)
-            return replace(demand, notes=(*demand.notes, f"The input is read whole, and not in parts. {obstacle}"))
-    if isinstance(obstacle, NotInParts):
-        raise InputError(f"The input is too large to read whole, and cannot be read in parts. {obstacle}")
-    raise obstacle
+            return replace(demand, notes=(*demand.notes, f"The input is read whole, and not in parts. {outcome}"))
+    if isinstance(outcome, NotInParts):
+        raise InputError(f"The input is too large to read whole, and cannot be read in parts. {outcome}")
+    raise outcome
 
 
-def _read_in_parts(call: _Call, sources: list[Any], options: ReadOptions, size: Size) -> Demand:
+def _read_in_parts(call: _Call, sources: list[Any], options: ReadOptions, size: Size) -> Demand | InputError:
+    """The demand, or what in the input stopped it."""
     from hts.execution.opening import open_executor
     from hts.execution.spreading import spread_over
     from hts.reading.dealing.panel import read_in_parts
 
     with open_executor(call) as executor:
-        return read_in_parts(sources, options, size, partial(spread_over, executor), call.progress or no_progress)
+        try:
+            return read_in_parts(sources, options, size, partial(spread_over, executor), call.progress or no_progress)
+        except InputError as error:
+            # Its traceback holds on to all that was read.
+            return error.with_traceback(None)
 
 
 def finished(demand: Demand, config: str | Path | None) -> Demand:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from hts.data.demand import Demand
+from hts.data.demand import Demand, Proposal
 from hts.options.reading import ReadOptions
 from hts.reading.dealing.coding import Coding, ReasonedLedger
 from hts.reading.dealing.dealer import Dealer
@@ -56,7 +56,8 @@ def read_in_parts(sources: list[Any], given: ReadOptions, size: Size, spread: Sp
     notes += joined_notes(results.reads, notes)
     changes = find_clock_changes(head, plan.line, days, *_by_first_row(results, rank))
     values, absent, summed_gaps = join.values(~plan.line.recorded & (True if changes is None else ~changes))
-    proposal = replace(results.counted[0].proposal, sampled=True)
+    # No bucket shows how all the columns nest, so the structure that was given stands.
+    proposal = Proposal(head.formula.text, join.hierarchy.size, tuple(plan.breakdowns))
     judged = Judged(row_of_counts(head, plan.line), "demand", proposal)
     return replace(
         described(sources, given, head, plan.line, judged, join.hierarchy, values),
@@ -137,7 +138,7 @@ def _read(
     buckets, filled = dealer.buckets, np.flatnonzero(dealer.buckets.rows).tolist()
 
     def watched() -> Iterator[tuple[Read, Bulk]]:
-        tasks = ((plan, buckets[each], totals and totals[at], not at) for at, each in enumerate(filled))
+        tasks = ((plan, buckets[each], totals and totals[at]) for at, each in enumerate(filled))
         for done, result in enumerate(spread(read_bucket, tasks), 1):
             progress("read again" if totals else "read", done, len(filled))
             yield result

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from hts.data.demand import Proposal
 from hts.errors import InputError
 from hts.reading.dealing.buckets import Bucket, narrowed
 from hts.reading.dealing.coding import ROW_BITS, BucketOptions, CodedTable, Coding, ReasonedLedger
@@ -14,7 +13,6 @@ from hts.reading.demand.entries import read_entries
 from hts.reading.demand.extract import Extract
 from hts.reading.demand.filters import apply_filters
 from hts.reading.demand.gathering import first_of_each
-from hts.reading.demand.judging import judge_counts
 from hts.reading.demand.panel import combinations, later_labels
 from hts.reading.demand.repeats import repeated_entries
 from hts.reading.demand.timeline import Timeline
@@ -89,7 +87,6 @@ class Counted:
     """Of the counts above zero."""
     doubled: Entries
     """Those in and after an hour that the clocks repeat."""
-    proposal: Proposal
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,8 +105,8 @@ class Read:
     """Unless none of its rows is used."""
 
 
-def read_bucket(plan: Plan, bucket: Bucket, totals: np.ndarray | None, proposing: bool) -> tuple[Read, Bulk]:
-    """`totals` is a mask of its `Details`, once they are known. One bucket is enough for `proposing` a structure."""
+def read_bucket(plan: Plan, bucket: Bucket, totals: np.ndarray | None) -> tuple[Read, Bulk]:
+    """`totals` is a mask of its `Details`, once they are known."""
     extract, kind = _unpacked(plan, bucket)
     table, columns, options = extract.table, extract.columns, extract.options
     assert isinstance(table, CodedTable) and isinstance(options, BucketOptions)
@@ -119,7 +116,7 @@ def read_bucket(plan: Plan, bucket: Bucket, totals: np.ndarray | None, proposing
     dated, passing = ledger.kept.copy(), apply_filters(ledger, options, columns.header_keys)
     tallies = _tallies(table, columns.keys | {name: name for name in plan.tallied}, ledger.kept)
     counting = _Counting(plan, extract, kind, totals)
-    counted = counting.count(ledger, proposing) if ledger.kept.any() else None
+    counted = counting.count(ledger) if ledger.kept.any() else None
     extract.require_matched(dated, ledger.kept)
 
     later = passing & plan.line.later.take(kind)
@@ -148,7 +145,7 @@ class _Counting:
         self.bulk = Bulk(None, None, None)
         self._summed: _Summed | None = None
 
-    def count(self, ledger: ReasonedLedger, proposing: bool) -> Counted | None:
+    def count(self, ledger: ReasonedLedger) -> Counted | None:
         extract, line, periods = self.extract, self.plan.line, len(self.plan.line.dates)
         rows, records = read_entries(extract, ledger, line.position.take(self.kind), self._totals_in)
         if not len(rows):
@@ -170,7 +167,6 @@ class _Counting:
             int(np.count_nonzero(repeated)),
             np.where(records.value > 0, records.value, np.inf).min(),
             _entries(summed, records, doubled),
-            judge_counts(extract, rows, records, line).proposal if proposing else Proposal(),
         )
 
     def _totals_in(self, rows: np.ndarray, records: Records) -> np.ndarray:
