@@ -1,5 +1,6 @@
 """As `constraints`, where each series has a small dense covariance over the periods of a cycle."""
 
+from copy import copy
 from itertools import pairwise
 
 import numpy as np
@@ -30,6 +31,14 @@ class BlockSolver:
             if stop > first
         ]
         """Of L: an unknown, the k that are eliminated later and depend on it, and their (k·m, m) blocks."""
+
+    def astype(self, dtype: np.dtype) -> "BlockSolver":
+        solver = copy(self)
+        solver.inverse_pivots = self.inverse_pivots.astype(dtype, copy=False)
+        solver.columns = [
+            (unknown, others, blocks.astype(dtype, copy=False)) for unknown, others, blocks in self.columns
+        ]
+        return solver
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """M⁻¹ · right, for (upper, m, columns)."""

@@ -12,6 +12,7 @@ F enters by Woodbury's identity. With U for F's own gaps and V = (H⁻¹U_g, M�
 z = (I + U'V)⁻¹·V'·(g, d), and the result is that of y - F·z. No array is larger than cells × rank, or series × m².
 """
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -104,6 +105,19 @@ class CellProjection:
             self.loadings = np.linalg.solve(capacitance, _flat(self._moved(bottom, multipliers)).T).T
 
     def __call__(self, cells: np.ndarray) -> np.ndarray:
+        """It is factored in double precision, and applied in that of the paths."""
+        return self._astype(np.result_type(cells, np.float32))._projected(cells)
+
+    def _astype(self, dtype: np.dtype) -> "CellProjection":
+        own = copy(self)
+        own.solver = self.solver.astype(dtype)
+        own.gain, own.covariances = self.gain.astype(dtype), self.covariances.astype(dtype)
+        own.constraints, own.spreading = self.constraints.astype(dtype), self.spreading.astype(dtype)
+        if self.rank:
+            own.solved, own.loadings = [each.astype(dtype) for each in self.solved], self.loadings.astype(dtype)
+        return own
+
+    def _projected(self, cells: np.ndarray) -> np.ndarray:
         reconciled = np.empty((len(self.covariances) * self.cycle.length, cells.shape[1]), cells.dtype)
         for start in range(0, cells.shape[1], _COLUMNS_AT_ONCE):
             columns = slice(start, start + _COLUMNS_AT_ONCE)
@@ -120,7 +134,7 @@ class CellProjection:
 
     def _gaps(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """x_bottom, g and d."""
-        blocks, periods = self._blocks_and_periods(cells.astype(float))
+        blocks, periods = self._blocks_and_periods(cells.astype(self.gain.dtype))
         over_time = blocks - self.blocks @ periods
         periods += self.gain @ over_time
         return periods[self.upper :], over_time, _across_series(self.constraints, periods)
