@@ -77,6 +77,8 @@ def main(arguments: list[str] | None = None) -> None:
         keep_freed_memory()
         # Arrow's own pool would hold what reading has freed, where the fit could not use it.
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+        # Tasks are the only parallelism, so these threads would only be started, and spin.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label that the console's code page lacks must not fail a finished run.
         sys.stdout.reconfigure(errors="backslashreplace")
