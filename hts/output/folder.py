@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -114,15 +114,18 @@ def write_files(run: Run, folder: Path, documents: bool = True) -> None:
         record = record | {"format_version": FORMAT_WITH_PARTS}
     # Formatting, compression and hashing run outside the GIL. The longest tasks start first.
     with ThreadPoolExecutor(_WRITERS) as pool:
-        tasks = [pool.submit(write_documents, by_day(run), folder)] if documents else []
+        tasks: dict[str, Future[str | None]] = {}
+        drawn = [pool.submit(write_documents, by_day(run), folder)] if documents else []
         shelved = {name: map(own_names, run.shelf.pieces(name)) for name in run.shelf.holders} if run.shelf else {}
         for name, table in [*shelved.items(), *sorted(run.tables.items(), key=lambda each: -each[1].size)]:
             write = write_parts if in_parts(record, name) else write_table
-            tasks.append(pool.submit(write, table, folder / stored_as(record, name), hourly and name in _BY_PERIOD))
-        for task in tasks:
+            stored = stored_as(record, name)
+            tasks[stored] = pool.submit(write, table, folder / stored, hourly and name in _BY_PERIOD)
+        for task in drawn:
             task.result()
+        known = {name: task.result() for name, task in tasks.items()}
         names = [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
-        files = dict(zip(names, pool.map(digest, map(folder.joinpath, names)), strict=True))
+        files = dict(zip(names, pool.map(lambda name: known.get(name) or digest(folder / name), names), strict=True))
     write_record(record | {"files": files}, folder)
 
 

@@ -1,6 +1,8 @@
 """A run's tables as CSV or Parquet files, and back."""
 
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, groupby, pairwise
 from operator import itemgetter
 from pathlib import Path
@@ -18,17 +20,35 @@ from hts.reading.files.formula_guard import guard, unguard
 _PART_ROWS = 2**20
 
 
-def write_table(table: pd.DataFrame | Iterable[pd.DataFrame], path: Path, timed: bool = False) -> None:
-    """Whole, or piece by piece. A column of midnights is written as dates, unless the table is `timed`."""
+def write_table(table: pd.DataFrame | Iterable[pd.DataFrame], path: Path, timed: bool = False) -> str | None:
+    """Whole, or piece by piece. A column of midnights is written as dates, unless the table is `timed`.
+
+    Gives a CSV file's SHA-256.
+    """
     path.parent.mkdir(exist_ok=True)
     first, pieces = _arrow_pieces(table, path.suffix == ".csv", timed)
     if path.suffix == ".csv":
         header = pd.DataFrame(columns=list(map(guard, first.names))).to_csv(index=False, lineterminator="\n")
-        with path.open("wb") as file:
-            file.write(header.encode())
-            file.writelines(rows for piece in pieces for rows in csv_rows(piece))
-    else:
-        _write_parquet(pieces, first, path)
+        return _write_hashed(chain([header.encode()], chain.from_iterable(map(csv_rows, pieces))), path)
+    _write_parquet(pieces, first, path)
+    return None
+
+
+def _write_hashed(blocks: Iterable[bytes | pa.Buffer], path: Path) -> str:
+    """Each block is written and hashed while the next is made."""
+    digest = hashlib.sha256()
+    with path.open("wb") as file, ThreadPoolExecutor(1) as thread:
+
+        def write(block: bytes | pa.Buffer) -> None:
+            file.write(block)
+            digest.update(block)
+
+        writing = thread.submit(write, b"")
+        for block in blocks:
+            writing.result()
+            writing = thread.submit(write, block)
+        writing.result()
+    return digest.hexdigest()
 
 
 def write_parts(table: pd.DataFrame | Iterable[pd.DataFrame], folder: Path, timed: bool = False) -> None:
