@@ -38,8 +38,10 @@ class Extent:
     def of(cls, demand: Demand, plan: Plan, periods: int) -> "Extent":
         hierarchy, slots = demand.hierarchy, 24 // demand.freq.hours if demand.freq.hours else 0
         every = -(-hierarchy.bottom.size // _SAMPLED)
-        sample = replace(demand, values=np.nan_to_num(demand.values_of(np.arange(0, hierarchy.bottom.size, every))))
-        small = sample.is_counts() and fits_float32(every * sample.values, plan.horizon // every)
+        values = demand.values_of(np.arange(0, hierarchy.bottom.size, every))
+        values[np.isnan(values)] = 0
+        counts = replace(demand, values=values).is_counts()
+        small = counts and fits_float32(np.multiply(values, every, out=values), plan.horizon // every)
         return cls(hierarchy.size, hierarchy.bottom.size, periods, slots, 4 if small else 8)
 
     def of_part(self, bottom: int) -> "Extent":

@@ -10,7 +10,7 @@ from hts.structure import Hierarchy
 TRAINING = "report/training.parquet"
 """Where a forecast keeps its `training_summary`, so that its review needs none of the history."""
 SCALES = ["mase_scale", "msse_scale"]
-_CELLS_AT_ONCE = 2**22
+_CELLS_AT_ONCE = 2**18
 
 
 def actuals(summing: sparse.csr_array, bottom: np.ndarray, unseen: np.ndarray) -> np.ndarray:

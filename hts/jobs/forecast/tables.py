@@ -1,5 +1,7 @@
 """A forecast's tables, from what its spans kept."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -13,7 +15,7 @@ from hts.jobs.summaries import COLUMNS, describe, paths_table
 from hts.models.history import History
 from hts.scoring.samples import HUB_LEVELS
 
-_SERIES_AT_ONCE = 256
+_SERIES_AT_ONCE, _DATES_AT_ONCE = 256, 64
 
 
 def reported(freq: Frequency) -> tuple[str, ...]:
@@ -78,7 +80,7 @@ def _by_column(summaries: list[np.ndarray]) -> np.ndarray:
     """Each date's (series, columns) as (columns, series, dates), which a long table takes without another copy."""
     series, width = summaries[0].shape
     columns = np.empty((width, series, len(summaries)))
-    for start in range(0, series, _SERIES_AT_ONCE):
-        rows = slice(start, start + _SERIES_AT_ONCE)
-        columns[:, rows] = np.stack([each[rows] for each in summaries]).T
+    for row, date in product(range(0, series, _SERIES_AT_ONCE), range(0, len(summaries), _DATES_AT_ONCE)):
+        rows, dates = slice(row, row + _SERIES_AT_ONCE), slice(date, date + _DATES_AT_ONCE)
+        columns[:, rows, dates] = np.stack([each[rows] for each in summaries[dates]]).T
     return columns
