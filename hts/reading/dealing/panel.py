@@ -77,8 +77,8 @@ def _dealt(head: Extract, size: Size, progress: Progress) -> Dealer:
     for rows in dealer.deal():
         dealt += rows * width
         while shown < min(100 * dealt / counts, 99):
-            progress("deal, %", shown := shown + 1, 100)
-    progress("deal, %", 100, 100)
+            progress("Dealing %", shown := shown + 1, 100)
+    progress("Dealing %", 100, 100)
     if dealer.buckets.rows.max() * width > _MOST_IN_A_BUCKET:
         raise NotInParts(
             "Too many of its rows are of the same few series. Name more of its columns in --structure, or export "
@@ -140,7 +140,7 @@ def _read(
     def watched() -> Iterator[tuple[Read, Bulk]]:
         tasks = ((plan, buckets[each], totals and totals[at]) for at, each in enumerate(filled))
         for done, result in enumerate(spread(read_bucket, tasks), 1):
-            progress("read again" if totals else "read", done, len(filled))
+            progress("Rereading" if totals else "Reading", done, len(filled))
             yield result
 
     results = Results(watched())
