@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from hts.structure import Formula, Hierarchy, Level
 from hts.structure.formula import Grouping
@@ -18,8 +19,33 @@ _REST = "(others)"
 
 class _Branch(NamedTuple):
     labels: tuple[str, ...]
-    """Of the keys that lead to it. A batch ends with its first and last label."""
+    """Of the keys that lead to it. The last may name a batch."""
     rows: np.ndarray
+
+
+class _Limits(NamedTuple):
+    """In bottom series."""
+
+    least: int
+    most: int
+    family: int
+
+    @classmethod
+    def of(cls, whole: Hierarchy, most_series: int) -> "_Limits":
+        most, share = max(most_series * whole.bottom.size // whole.size, 1), whole.bottom.size // _FEW_PARTS
+        return cls(max(min(most // 4, share), 1), most, min(most, 2 * share))
+
+
+class _Key(NamedTuple):
+    labels: pd.Categorical
+    """(bottom,)"""
+    across: np.ndarray
+    """(bottom,) its series in the finest level that sums over this key."""
+
+    @classmethod
+    def of(cls, whole: Hierarchy, key: str) -> "_Key":
+        summed = max((level for level in whole.levels if key not in level.columns), key=lambda level: level.size)
+        return cls(whole.keys[key].array[whole.bottom.rows], summed.group)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +63,9 @@ class Partition:
         nested_in = min((level.columns for level in whole.levels if key in level.columns), key=len)
         leading = [*(column for column in nested_in if column != key), key]
         chain = [*leading, *(column for column in whole.columns if column not in leading)]
-        most = max(most_series * whole.bottom.size // whole.size, 1)
-        least = max(min(most // 4, whole.bottom.size // _FEW_PARTS), 1)
-        keys = [whole.keys[column].array[whole.bottom.rows] for column in chain]
-        branches = list(_branches(_Branch((), np.arange(whole.bottom.size)), keys, len(leading), least, most))
+        limits = _Limits.of(whole, most_series)
+        keys = [_Key.of(whole, column) for column in chain]
+        branches = list(_branches(_Branch((), np.arange(whole.bottom.size)), keys, len(leading), limits))
 
         depth = max(len(each.labels) for each in branches)
         labels = [[*each.labels, *[_REST] * (depth - len(each.labels))] for each in branches]
@@ -113,17 +138,38 @@ class Crossing:
         return cls(hierarchy, cell, series)
 
 
-def _branches(parent: _Branch, keys: list[pd.Categorical], leading: int, least: int, most: int) -> Iterator[_Branch]:
-    """`keys` hold each bottom series' labels. The `leading` ones are split whatever their size, unless it is small."""
-    depth = len(parent.labels)
-    codes, child, sizes = np.unique(keys[depth].codes[parent.rows], return_inverse=True, return_counts=True)
-    small = sizes * (sizes < least)
-    batch = np.where(small, (small.cumsum() - small) // least, -1 - np.arange(len(sizes)))[child]
-    order, names = np.argsort(batch, kind="stable"), keys[depth].categories
+def _branches(parent: _Branch, keys: list[_Key], leading: int, limits: _Limits) -> Iterator[_Branch]:
+    """The `leading` keys are split whatever their size, unless it is small."""
+    key = keys[depth := len(parent.labels)]
+    codes, child, sizes = np.unique(key.labels.codes[parent.rows], return_inverse=True, return_counts=True)
+    batch = _batches(child, key.across[parent.rows], sizes, limits)[child]
+    order = np.argsort(batch, kind="stable")
     for within in np.split(order, np.flatnonzero(np.diff(batch[order])) + 1):
-        first, last = names[codes[[child[within].min(), child[within].max()]]]
-        branch = _Branch((*parent.labels, first if first == last else f"{first} to {last}"), parent.rows[within])
-        if batch[within[0]] < 0 and (len(within) > most or depth + 1 < leading):
-            yield from _branches(branch, keys, leading, least, most)
+        held = np.unique(child[within])
+        name, last = key.labels.categories[codes[held[[0, -1]]]]
+        if len(held) > 1:
+            name += f" to {last}" if held[-1] - held[0] < len(held) else f" and {len(held) - 1:,} more"
+        branch = _Branch((*parent.labels, name), parent.rows[within])
+        if batch[within[0]] < 0 and (len(within) > limits.most or depth + 1 < leading):
+            yield from _branches(branch, keys, leading, limits)
         else:
             yield branch
+
+
+def _batches(label: np.ndarray, across: np.ndarray, sizes: np.ndarray, limits: _Limits) -> np.ndarray:
+    """(labels,) the batch of each small one, and a negative number of its own for each other.
+
+    A family of labels that share series only among themselves, like one country's regions, stays together if it can.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    nodes = len(sizes) + across.max() + 1
+    links = sparse.coo_array((np.ones(len(label), bool), (label, len(sizes) + across)), (nodes, nodes))
+    family = connected_components(links, directed=False)[1][: len(sizes)]
+    together = (np.bincount(family, sizes) <= limits.family)[family] & (family.max() > 0)
+    small = sizes * (together | (sizes < limits.least))
+    order, before = np.argsort(family, kind="stable"), np.empty_like(sizes)
+    before[order] = small[order].cumsum() - small[order]
+    of_family = np.bincount(family, small).astype(int)
+    before = np.where(together, (of_family.cumsum() - of_family)[family], before)
+    return np.where(small, before // limits.least, -1 - np.arange(len(sizes)))

@@ -125,7 +125,7 @@ class Top:
     def given_to(self, part: Part) -> Given:
         """But for the paths that are `crossing`, which all parts share, and so travel on their own."""
         partition, sizes = self.survey.partition, self.survey.sizes
-        row, crossing = partition.top.bottom.rows.start + part.number, partition.crossing
+        row, crossing = part.number - partition.count, partition.crossing
 
         def totals(paths: Paths) -> Paths:
             return {method: each[:, row] for method, each in paths.items()}
@@ -140,7 +140,7 @@ class Top:
                     (np.bincount(group, own) + 1e-300) / (np.bincount(group, whole) + 1e-300),
                 )
         by_scenario = {name: totals(each) for name, each in self.by_scenario.items()}
-        cells = crossing.hierarchy.bottom.rows.start + part.cells
+        cells = part.cells - crossing.hierarchy.bottom.size
         return Given(
             totals(self.of_parts.spans[0]), {}, cells, list(levels.values()), part.cell, sizes[part.rows], by_scenario
         )
@@ -151,9 +151,10 @@ def _all_paths(plan: Plan, training: Training, methods: Sequence[str], explained
 
 
 def _keep_all(stream: PathStream) -> Paths:
-    """By method, (horizon, series, paths)."""
+    """By method, (horizon, bottom, paths). Those that do not add up have every series, and so end with the bottom."""
     steps: dict[str, list[np.ndarray]] = {method: [] for method in stream.stand_ins.values()}
     for _, method, paths in stream.of(list(steps)):
-        steps[method].append(compact(paths))
-    stacked = {method: np.stack(each) for method, each in steps.items()}
+        adds_up = method != "base" or all(method in member.unmoved_by for member in stream.members)
+        steps[method].append(compact(paths[stream.history.hierarchy.bottom.rows] if adds_up else paths))
+    stacked = {method: np.stack(steps.pop(method)) for method in list(steps)}
     return {method: stacked[stand_in] for method, stand_in in stream.stand_ins.items()}

@@ -27,7 +27,7 @@ class Given:
     crossing: Paths
     """Of the series that cross the parts, from a forecast of their own."""
     cells: np.ndarray
-    """Which of those are the cells that this part has a share of."""
+    """Where among those, counting from the end, are the cells that this part has a share of."""
     levels: Sequence[tuple[np.ndarray, np.ndarray]]
     """For each level that crosses parts, the finest first: each cell's series, and this part's shares of those."""
     cell: np.ndarray

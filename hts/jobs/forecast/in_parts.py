@@ -36,7 +36,7 @@ def forecast_in_parts(
     plan, tried = after_trial(executor, plan, survey.of_parts.history)
     method = plan.reconcilers[0].name
     top = Top.forecast(executor, plan, survey, [method], progress, wanted.scenarios)
-    means = top.of_parts.spans[0][method][:, partition.top.bottom.rows].mean(axis=2, dtype=float)
+    means = top.of_parts.spans[0][method].mean(axis=2, dtype=float)
     scenarios = [SharedScenario.of(each, partition, survey.sizes, means) for each in wanted.scenarios]
     crossing, copies = partition.crossing, range(1 + len(scenarios))
     cells = [PathSums(crossing.hierarchy.bottom.size) for _ in copies]

@@ -78,8 +78,9 @@ class Sizing:
             require_within_parts(self.overrides, partition)
         crossing, part = partition.crossing.hierarchy, extent.of_part(max(map(len, partition.rows)))
         paths, advice = plan.horizon * plan.paths * extent.width, "lower --paths or --horizon, or split by another key"
-        each = self.results(part) | {advice: (crossing.size + self.copies * crossing.bottom.size) * paths / 2}
-        here = {advice: (crossing.size + partition.top.size + 2 * self.copies * crossing.bottom.size) * paths}
+        # Counts are kept in half their width, or less.
+        cells = (1 + 2 * self.copies) * crossing.bottom.size * paths / 2
+        each, here = self.results(part) | {advice: cells}, {advice: 2 * cells + partition.count * paths}
         # A backtest's scores are gathered, where a forecast's tables go to disk.
         require_room_for_parts(self.executor, plan, part, each, here | (self.results(extent) if self.folds else {}))
         return partition

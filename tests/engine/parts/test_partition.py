@@ -48,6 +48,13 @@ def test_small_labels_are_batched(most, largest):
     assert partition.name(0) == f"site=s000 to s{len(partition.rows[0]) - 1:03}"
 
 
+def test_small_labels_that_share_series_only_among_themselves_are_batched_together():
+    rows = [(f"{region}{country:02}", f"{kind}{country}") for country in range(48) for region in "NS" for kind in "xyz"]
+    partition = Partition.of(hierarchy_of("region*kind", *rows), "region", 10_000)
+    assert (partition.count, partition.name(0)) == (16, "region=N00 and 5 more")
+    assert partition.crosses.sum() == 1
+
+
 def test_a_large_label_is_split_by_the_next_key_and_the_others_stay_out_of_the_cells():
     rows = [("city", f"s{site:03}") for site in range(300)] + [(f"town{site:02}", "s") for site in range(100)]
     partition = Partition.of(hierarchy_of("region/site", *rows), "region", 100)
