@@ -28,10 +28,13 @@ class Job:
     days: int = _WELSH_DAYS
     paths: int = 1000
     flags: tuple[str, ...] = ()
+    alike: bool = False
+    """Whether the copies share their priorities and natures."""
 
 
-_IN_PARTS = Job(31, _TWO_YEARS, 200, ("--split-by", "control", "--parquet"))
-_MILLION = replace(_IN_PARTS, copies=680)
+_IN_PARTS = Job(35, _TWO_YEARS, 200, ("--split-by", "control", "--parquet"), alike=True)
+_MILLION = replace(_IN_PARTS, copies=765)
+_ON_DASK = {"dask": Job(30, flags=_IN_PARTS.flags), "dask-light": _IN_PARTS}
 _STUDY = ("--models", "study")
 _UNSPLIT = {
     "default": Job(10),
@@ -55,9 +58,10 @@ class Bench:
     def run(self, job: Job, *flags: object) -> dict[str, Any]:
         if self.trial:
             job = replace(job, copies=1 + (job.copies > 100), days=400, paths=20)
-        if not (path := self.inputs / f"{job.copies}-{job.days}.parquet").exists():
+        if not (path := self.inputs / f"{job.copies}-{job.days}{'-alike' * job.alike}.parquet").exists():
             # An interrupted run must leave no half of a file for the next to find.
-            isolated(write_countries, self.data, job.copies, job.days, unfinished := path.with_suffix(".unfinished"))
+            unfinished = path.with_suffix(".unfinished")
+            isolated(write_countries, self.data, job.copies, job.days, unfinished, job.alike)
             unfinished.rename(path)
         run = self.build.run(["forecast", path, "--config", "ambulance", "--paths", job.paths, *job.flags, *flags])
         return run | {"series": run["record"]["data"]["series"]}
@@ -68,7 +72,9 @@ class Bench:
 
 
 def _costs(run: dict[str, Any]) -> dict[str, Any]:
-    return {name: run[name] for name in ("series", "seconds", "CPU seconds", "summed GB")}
+    return {name: run[name] for name in ("series", "seconds", "CPU seconds", "summed GB")} | {
+        "parts": run["record"].get("parts", 1)
+    }
 
 
 def million(bench: Bench) -> dict[str, dict[str, Any]]:
@@ -82,7 +88,7 @@ def growth(bench: Bench) -> dict[str, dict[str, Any]]:
     return {"N parts": few, f"{_GROWTH}N parts": many, "ratio": {name: many[name] / few[name] for name in few}}
 
 
-def on_dask(bench: Bench) -> dict[str, dict[str, Any]]:
+def on_dask(bench: Bench, job: Job) -> dict[str, dict[str, Any]]:
     """Workers have one thread each. The scheduler runs in this process, whose time is therefore counted as its own."""
     from distributed import Client, LocalCluster
 
@@ -93,9 +99,9 @@ def on_dask(bench: Bench) -> dict[str, dict[str, Any]]:
             LocalCluster(n_workers=workers, host="127.0.0.1", dashboard_address="127.0.0.1:0", **alone) as cluster,
             Client(cluster) as client,
         ):
-            bench.warm_up(_IN_PARTS, *(scheduler := ("--scheduler", cluster.scheduler_address)))
+            bench.warm_up(job, *(scheduler := ("--scheduler", cluster.scheduler_address)))
             working, scheduling = -sum(client.run(time.process_time).values()), -time.process_time()
-            run = bench.run(_IN_PARTS, *scheduler)
+            run = bench.run(job, *scheduler)
             working, scheduling = (
                 working + sum(client.run(time.process_time).values()),
                 scheduling + time.process_time(),
@@ -148,7 +154,7 @@ def _show(title: str, rows: dict[str, dict[str, Any]]) -> None:
 
 
 def main() -> None:
-    parser = datasets.parser(__doc__, ("million", "growth", "dask", *_UNSPLIT))
+    parser = datasets.parser(__doc__, ("million", "growth", *_ON_DASK, *_UNSPLIT))
     parser.add_argument("--inputs", type=Path, help="a folder in which to keep the made-up inputs for later runs")
     parser.add_argument("--trial", action="store_true", help="use tiny sizes, to see that it all runs")
     given = parser.parse_args()
@@ -156,8 +162,8 @@ def main() -> None:
         (inputs := given.inputs or Path(scratch)).mkdir(parents=True, exist_ok=True)
         bench = Bench(given.data, inputs, Path(scratch), given.trial)
         for name in given.only:
-            if name == "dask":
-                _show("In parts, on Dask", rows := on_dask(bench))
+            if name in _ON_DASK:
+                _show("In parts, on Dask", rows := on_dask(bench, _ON_DASK[name]))
                 _show("An estimate for ten million series, and no measurement", ten_million(rows["2 workers"]))
             elif name in _UNSPLIT:
                 _show("Unsplit, with warm caches", {name: beside_welsh_size(bench, _UNSPLIT[name])})
