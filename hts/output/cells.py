@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_CELLS_AT_ONCE = 2**20
+_CELLS_AT_ONCE = 2**19
 _TEXT = pa.large_string()
 
 

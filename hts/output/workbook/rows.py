@@ -15,7 +15,7 @@ from hts.output.cells import encoded, gathered, wrapped
 
 _STRINGS = "xl/sharedStrings.xml"
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
-_ROWS_AT_ONCE = 65536
+_ROWS_AT_ONCE = 32768
 
 
 def fill_sheets(outline: bytes, tables: Mapping[int, pd.DataFrame], path: Path) -> None:
