@@ -108,7 +108,7 @@ def _without_remarks(labels: Labels, when: np.ndarray, combination: np.ndarray) 
 
     def cells(names: list[str]) -> int:
         series = combined(np.zeros(combination.max() + 1, int), [kept[name] for name in names])
-        return 1 + int(np.count_nonzero(np.diff(np.sort(series[combination] * (date.max() + 1) + date))))
+        return len(pd.unique(series[combination] * (date.max() + 1) + date))
 
     every = cells(list(kept)) if kept else 0
     for name in reversed(list(labels)):
