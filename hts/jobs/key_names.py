@@ -22,7 +22,7 @@ def own_names(table: pd.DataFrame) -> pd.DataFrame:
 
 def as_shown(run: Run) -> Run:
     """The record's `key_columns` says which columns of each table are keys. A shelf stays as it was computed."""
-    shelved = {name: next(run.shelf.pieces(name)).head(0) for name in run.shelf.holders} if run.shelf else {}
+    shelved = {name: run.shelf.heading(name) for name in run.shelf.holders} if run.shelf else {}
     record = run.record | {"key_columns": {name: _headings(table) for name, table in (shelved | run.tables).items()}}
     return Run(record, {name: own_names(table) for name, table in run.tables.items()}, run.shelf)
 

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from hts.structure import KEY_PREFIX, Hierarchy
-from hts.structure.hierarchy import only_used_labels
 
 _LEVEL_AND_KEYS, _KEYS, _UNNAMED = "#level", "#keys", "#"
 """The column of numbers says by its name what it stands for."""
@@ -38,11 +37,10 @@ def series_of(table: pd.DataFrame) -> np.ndarray:
     return table[_numbers(table)].to_numpy()
 
 
-def keyed(table: pd.DataFrame, whole: Hierarchy, used_only: bool = False) -> pd.DataFrame:
-    """Undoes `numbered`. With `used_only`, a key's categories are only those labels that occur."""
-    name, (series, rows) = _numbers(table), np.unique(series_of(table), return_inverse=True)
-    keys = whole.key_table.iloc[series, {_LEVEL_AND_KEYS: 0, _KEYS: 1, _UNNAMED: len(whole.keys.columns)}[name] :]
-    keys, at = only_used_labels(keys) if used_only else keys, [*table].index(name)
+def keyed(table: pd.DataFrame, keys: pd.DataFrame, first: int = 0) -> pd.DataFrame:
+    """Undoes `numbered`, with the rows of a `key_table` from series `first`."""
+    name, rows = _numbers(table), series_of(table) - first
+    keys, at = keys.iloc[:, {_LEVEL_AND_KEYS: 0, _KEYS: 1, _UNNAMED: keys.shape[1]}[name] :], [*table].index(name)
     columns = [(each, table[each].array) for each in table]
     columns[at : at + 1] = [(each, keys[each].array.take(rows)) for each in keys]
     return pd.DataFrame(dict(columns), copy=False)
@@ -68,7 +66,9 @@ def joined_tables(by_part: Iterable[Mapping[str, pd.DataFrame]], whole: Hierarch
         name: pd.concat([each for each in own if len(each)] or own, ignore_index=True) for name, own in pieces.items()
     }
     return {
-        name: keyed(table.sort_values(_LEVEL_AND_KEYS, kind="stable"), whole) if _LEVEL_AND_KEYS in table else table
+        name: keyed(table.sort_values(_LEVEL_AND_KEYS, kind="stable"), whole.key_table)
+        if _LEVEL_AND_KEYS in table
+        else table
         for name, table in joined.items()
     }
 

@@ -43,8 +43,9 @@ class Run:
         series = np.concatenate([np.arange(hierarchy.size)[hierarchy.level_rows[name]] for name in levels])
         site = data["site_level"] if data["site_level"] in levels else "total"
         data = data | {"levels": levels, "series": len(series), "site_level": site, "all_series": hierarchy.size}
-        shelved = {name: shelf.table(name, series) for name in shelf.holders if name != "paths.parquet"}
-        return Run(self.record | {"data": data}, shelved | self.tables)
+        if not shelf.shown:
+            shelf.shown.update({name: shelf.table(name, series) for name in shelf.holders if name != "paths.parquet"})
+        return Run(self.record | {"data": data}, shelf.shown | self.tables)
 
     @property
     def keys(self) -> list[str]:

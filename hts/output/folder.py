@@ -10,8 +10,9 @@ from typing import Any
 
 from hts.data.frequency import HOURS
 from hts.errors import InputError
-from hts.jobs.key_names import key_headings, own_names
+from hts.jobs.key_names import key_headings
 from hts.jobs.run import FORMAT_VERSION, Run
+from hts.jobs.shelf import Shelf
 from hts.options.service import LITTER
 from hts.output.by_day import by_day
 from hts.output.documents import REPORT, write_documents
@@ -112,21 +113,33 @@ def write_files(run: Run, folder: Path, documents: bool = True) -> None:
     record, hourly = run.record, run.record["data"].get("freq") in HOURS
     if any(in_parts(record, name) for name in ("forecasts.csv", *run.tables)):
         record = record | {"format_version": FORMAT_WITH_PARTS}
+    of_shelf = _write_shelf(run.shelf, record, folder) if run.shelf else {}
     # Formatting, compression and hashing run outside the GIL. The longest tasks start first.
     with ThreadPoolExecutor(_WRITERS) as pool:
         tasks: dict[str, Future[str | None]] = {}
         drawn = [pool.submit(write_documents, by_day(run), folder)] if documents else []
-        shelved = {name: map(own_names, run.shelf.pieces(name)) for name in run.shelf.holders} if run.shelf else {}
-        for name, table in [*shelved.items(), *sorted(run.tables.items(), key=lambda each: -each[1].size)]:
+        for name, table in sorted(run.tables.items(), key=lambda each: -each[1].size):
             write = write_parts if in_parts(record, name) else write_table
             stored = stored_as(record, name)
             tasks[stored] = pool.submit(write, table, folder / stored, hourly and name in _BY_PERIOD)
         for task in drawn:
             task.result()
-        known = {name: task.result() for name, task in tasks.items()}
+        known = {name: task.result() for name, task in tasks.items()} | of_shelf
         names = [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
         files = dict(zip(names, pool.map(lambda name: known.get(name) or digest(folder / name), names), strict=True))
     write_record(record | {"files": files}, folder)
+
+
+def _write_shelf(shelf: Shelf, record: dict[str, Any], folder: Path) -> dict[str, str | None]:
+    """Gives the digests that are known, by file."""
+    from hts.output.shelved import workers_of, write_shelved
+
+    digests, hourly = {}, record["data"]["freq"] in HOURS
+    with workers_of(record["settings"]) as executor:
+        for name in shelf.holders:
+            stored = stored_as(record, name)
+            digests[stored] = write_shelved(executor, shelf, name, folder / stored, hourly and name in _BY_PERIOD)
+    return digests
 
 
 def report_of(folder: Path) -> str:

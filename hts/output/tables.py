@@ -1,10 +1,9 @@
 """A run's tables as CSV or Parquet files, and back."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain, groupby, pairwise
-from operator import itemgetter
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -20,21 +19,25 @@ from hts.reading.files.formula_guard import guard, unguard
 _PART_ROWS = 2**20
 
 
-def write_table(table: pd.DataFrame | Iterable[pd.DataFrame], path: Path, timed: bool = False) -> str | None:
-    """Whole, or piece by piece. A column of midnights is written as dates, unless the table is `timed`.
-
-    Gives a CSV file's SHA-256.
-    """
+def write_table(table: pd.DataFrame, path: Path, timed: bool = False) -> str | None:
+    """Gives a CSV file's SHA-256."""
     path.parent.mkdir(exist_ok=True)
-    first, pieces = _arrow_pieces(table, path.suffix == ".csv", timed)
     if path.suffix == ".csv":
-        header = pd.DataFrame(columns=list(map(guard, first.names))).to_csv(index=False, lineterminator="\n")
-        return _write_hashed(chain([header.encode()], chain.from_iterable(map(csv_rows, pieces))), path)
-    _write_parquet(pieces, first, path)
+        return write_hashed(chain([csv_header(table)], csv_rows(as_arrow(table, True, timed))), path)
+    parquet.write_table(as_arrow(table, False, timed), path, compression="zstd")
     return None
 
 
-def _write_hashed(blocks: Iterable[bytes | pa.Buffer], path: Path) -> str:
+def as_arrow(table: pd.DataFrame, as_csv: bool, timed: bool) -> pa.Table:
+    """A column of midnights becomes dates, unless the table is `timed`."""
+    return pa.table({name: _arrow(column, as_csv, timed) for name, column in table.items()})
+
+
+def csv_header(table: pd.DataFrame) -> bytes:
+    return pd.DataFrame(columns=list(map(guard, table))).to_csv(index=False, lineterminator="\n").encode()
+
+
+def write_hashed(blocks: Iterable[bytes | pa.Buffer], path: Path) -> str:
     """Each block is written and hashed while the next is made."""
     digest = hashlib.sha256()
     with path.open("wb") as file, ThreadPoolExecutor(1) as thread:
@@ -51,41 +54,12 @@ def _write_hashed(blocks: Iterable[bytes | pa.Buffer], path: Path) -> str:
     return digest.hexdigest()
 
 
-def write_parts(table: pd.DataFrame | Iterable[pd.DataFrame], folder: Path, timed: bool = False) -> None:
+def write_parts(table: pd.DataFrame, folder: Path, timed: bool = False) -> None:
     """The parts share the table's own memory, and one type for each column."""
     folder.mkdir()
-    schema, pieces = _arrow_pieces(table, False, timed)
-    for number, own in groupby(_in_files(pieces), key=itemgetter(0)):
-        _write_parquet((piece for _, piece in own), schema, folder / part_name(number))
-
-
-def _in_files(pieces: Iterable[pa.Table]) -> Iterator[tuple[int, pa.Table]]:
-    """Each piece, cut where a file is full, with that file's number."""
-    written = 0
-    for piece in pieces:
-        for start, stop in pairwise([0, *range(_PART_ROWS - written % _PART_ROWS, len(piece), _PART_ROWS), len(piece)]):
-            yield (written + start) // _PART_ROWS, piece.slice(start, stop - start)
-        written += len(piece)
-
-
-def _write_parquet(pieces: Iterable[pa.Table], schema: pa.Schema, path: Path) -> None:
-    with parquet.ParquetWriter(path, schema, compression="zstd") as file:
-        for piece in pieces:
-            file.write_table(piece)
-
-
-def _arrow_pieces(
-    table: pd.DataFrame | Iterable[pd.DataFrame], as_csv: bool, timed: bool
-) -> tuple[pa.Schema, Iterator[pa.Table]]:
-    frames = [table] if isinstance(table, pd.DataFrame) else table
-    pieces = (pa.table({name: _arrow(column, as_csv, timed) for name, column in each.items()}) for each in frames)
-    first = next(pieces)
-    if as_csv or isinstance(table, pd.DataFrame):
-        return first.schema, chain([first], pieces)
-    # A later piece may have more labels.
-    wide = pa.dictionary(pa.int32(), pa.string())
-    schema = pa.schema(each.with_type(wide) if pa.types.is_dictionary(each.type) else each for each in first.schema)
-    return schema, (each.cast(schema) for each in chain([first], pieces))
+    whole = as_arrow(table, False, timed)
+    for number, start in enumerate(range(0, max(len(table), 1), _PART_ROWS)):
+        parquet.write_table(whole.slice(start, _PART_ROWS), folder / part_name(number), compression="zstd")
 
 
 def load_table(paths: Sequence[Path], label_columns: Iterable[str], zone: str | None = None) -> pd.DataFrame:

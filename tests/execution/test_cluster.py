@@ -93,7 +93,7 @@ def test_a_cluster_gives_the_local_result_also_when_a_worker_is_killed(cluster):
     assert workers[0].poll() is not None
 
 
-def test_parts_give_the_local_result_when_a_worker_is_lost_and_another_joins(cluster):
+def test_parts_give_the_local_result_when_a_worker_is_lost_and_another_joins(cluster, tmp_path, monkeypatch):
     address, workers, _, add_worker = cluster
 
     def replace_both(stage, done, total):
@@ -103,10 +103,13 @@ def test_parts_give_the_local_result_when_a_worker_is_lost_and_another_joins(clu
             add_worker()
 
     demand, options = demand_of(np.random.default_rng(0).poisson(5, (10, 60))), {"split_by": "site", "paths": 20}
+    monkeypatch.setattr("hts.jobs.forecast.job._MOST_HELD", 0)
     remote = hts.forecast(demand, scheduler=address, progress=replace_both, horizon=7, **options)
-    pd.testing.assert_frame_equal(
-        remote.summary(), hts.forecast(demand, horizon=7, **options).summary(), check_exact=True
-    )
+    local = hts.forecast(demand, horizon=7, **options)
+    written = [
+        (each.save(tmp_path / name) / "forecasts.csv").read_bytes() for name, each in (("a", remote), ("b", local))
+    ]
+    assert written[0] == written[1]
     assert all(worker.poll() is not None for worker in workers)
 
 

@@ -9,7 +9,6 @@ import hts
 from hts.execution import memory
 from hts.jobs import exhibits, shelf
 from hts.jobs.forecast import job
-from hts.output import tables
 from tests.hours import SHAPE, hours_of
 from tests.pairs.properties import assert_same
 from tests.panels import column_of, crossed, demand_of, draws_of, hierarchy_of, service
@@ -115,7 +114,6 @@ def test_tables_that_stay_on_disk_are_written_as_those_in_memory(demand, key, pa
     held = hts.forecast(demand(), service_level=0.9, **options)
     monkeypatch.setattr(job, "_MOST_HELD", 0)
     monkeypatch.setattr(shelf, "_ROWS_AT_ONCE", 50)
-    monkeypatch.setattr(tables, "_PART_ROWS", 80)
     shelved = hts.forecast(demand(), service_level=0.9, **options)
 
     assert "forecasts.csv" not in shelved._run.tables
