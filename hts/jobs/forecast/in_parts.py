@@ -77,12 +77,12 @@ def forecast_in_parts(
     found = [findings_in(each.tables.pop(FINDINGS)) for each in small]
     of_models = models_tables(top.of_cells.tables, crossing.hierarchy, crossing.series, "top")
     notes = joined_notes(partition, [each.notes for each in small], top.of_parts.notes)
-    notes += [f"Resumed: {len(resumed):,} of {partition.count:,} parts were already finished."] * bool(resumed)
+    taken_up = [f"Resumed: {len(resumed):,} of {partition.count:,} parts were already finished."] * bool(resumed)
     history = survey.of_parts.history
     made = Made(
         tables={TRAINING: trained},
         of_models=joined_tables([of_models, *(each.tables for each in small)], partition.whole),
-        notes=[*tried, *notes],
+        notes=[*taken_up, *tried, *notes],
         seconds=stopwatch.seconds,
         findings=joined_findings(partition, survey.sizes, found, survey.of_parts.findings),
         squeezed=[each.arrays["squeezed"] for each in small],
