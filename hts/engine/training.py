@@ -107,9 +107,9 @@ def mended_at(demand: Demand, context: Context, plan: Plan, periods: range) -> t
     return replace(window, values=values), observed, daily.counts
 
 
-def fits_float32(counts: np.ndarray, horizon: int) -> bool:
-    """Of (bottom, time) `counts`."""
-    return bool(max(counts.sum(axis=0).max(), counts.max() * horizon) < _FLOAT32_WHOLE)
+def fits_float32(counts: np.ndarray, horizon: int, every: int = 1) -> bool:
+    """Of (bottom, time) `counts`, which may be a sample of one series in `every` so many."""
+    return bool(max(every * counts.sum(axis=0).max(), counts.max() * horizon) < _FLOAT32_WHOLE)
 
 
 def _todays_sites(demand: Demand, counts: bool, horizon: int) -> tuple[np.ndarray, tuple[str, ...]]:
