@@ -34,63 +34,77 @@ def forecast_in_parts(
     partition, executor, periods = division.partition, division.executor, range(len(division.demand.dates))
     survey, trained = division.survey(plan, periods, progress)
     plan, tried = after_trial(executor, plan, survey.of_parts.history)
-    method = plan.reconcilers[0].name
-    top = Top.forecast(executor, plan, survey, [method], progress, wanted.scenarios)
-    means = top.of_parts.spans[0][method].mean(axis=2, dtype=float)
-    scenarios = [SharedScenario.of(each, partition, survey.sizes, means) for each in wanted.scenarios]
-    crossing, copies = partition.crossing, range(1 + len(scenarios))
-    cells = [PathSums(crossing.hierarchy.bottom.size) for _ in copies]
-    built_on = [KeptSums(wanted.sums, partition) for _ in copies] if wanted.sums is not None else []
+    top = Top.forecast(executor, plan, survey, [plan.reconcilers[0].name], progress, wanted.scenarios)
+    gathered = _Gathered(top, plan, wanted, Shelf(store, partition.whole, Slabs(plan.horizon, plan.paths)))
+    resumed = {number for number in range(partition.count) if store.load(number)}
+    remaining = [number for number in range(partition.count) if number not in resumed]
+    fresh = division.share_out(_forecast_part, top, plan, periods, gathered.wanted_of, remaining)
+    for number, part in enumerate(_in_order(store, partition.count, resumed, fresh, progress)):
+        gathered.add(number, part)
+    made = gathered.finish()
+    taken_up = [f"Resumed: {len(resumed):,} of {partition.count:,} parts were already finished."] * bool(resumed)
+    return plan, replace(made, tables={TRAINING: trained}, notes=[*taken_up, *tried, *made.notes]), gathered.shelf
 
-    def asked(part: Part) -> Wanted:
+
+class _Gathered:
+    """What is asked of each part, and what is kept of it. Paths have a plain copy, and one for each scenario."""
+
+    def __init__(self, top: Top, plan: Plan, wanted: Wanted, shelf: Shelf) -> None:
+        self.top, self.plan, self.wanted, self.shelf = top, plan, wanted, shelf
+        self.partition = partition = top.survey.partition
+        means = top.of_parts.spans[0][plan.reconcilers[0].name].mean(axis=2, dtype=float)
+        self.scenarios = [SharedScenario.of(each, partition, top.survey.sizes, means) for each in wanted.scenarios]
+        copies, cells = range(1 + len(self.scenarios)), partition.crossing.hierarchy.bottom.size
+        self.cells, self.overridden = [PathSums(cells) for _ in copies], np.zeros((plan.horizon, cells))
+        self.built_on = [] if wanted.sums is None else [KeptSums(wanted.sums, partition) for _ in copies]
+        self.small: list[Finished] = []
+
+    def wanted_of(self, part: Part) -> Wanted:
+        wanted = self.wanted
         return replace(
             wanted,
             overrides=wanted.overrides and overrides_of_part(wanted.overrides, part),
             explained=np.flatnonzero(np.isin(part.own_series, wanted.explained)),
-            scenarios=[each.of_part(part) for each in scenarios],
-            sums=sparse.vstack([part.into_cells, *(each.of_part(part.number) for each in built_on[:1])], "csr"),
-            saved_as=survey.of_cells.history.values.dtype,
+            scenarios=[each.of_part(part) for each in self.scenarios],
+            sums=sparse.vstack([part.into_cells, *(each.of_part(part.number) for each in self.built_on[:1])], "csr"),
+            saved_as=self.top.survey.of_cells.history.values.dtype,
         )
 
-    shelf, stopwatch = Shelf(store, partition.whole, Slabs(plan.horizon, plan.paths)), Stopwatch()
-    resumed = {number for number in range(partition.count) if store.load(number)}
-    remaining = [number for number in range(partition.count) if number not in resumed]
-    fresh = division.share_out(_forecast_part, top, plan, periods, asked, remaining)
-    overridden, small = np.zeros((plan.horizon, crossing.hierarchy.bottom.size)), list[Finished]()
-    for number, part in enumerate(_in_order(store, partition.count, resumed, fresh, progress)):
+    def add(self, number: int, part: Finished) -> None:
         arrays, held = part.arrays, part.arrays["cells"]
-        shelf.note(number, arrays)
-        overridden[:, held] += arrays.get("overridden", 0)
-        for copy in copies:
-            cells[copy].add(held, arrays[f"sums {copy}"][:, : len(held)])
-            if built_on:
-                built_on[copy].add(number, arrays[f"sums {copy}"][:, len(held) :], arrays[f"means {copy}"])
-        small.append(replace(part, arrays={name: arrays[name] for name in ("squeezed", "latest") if name in arrays}))
+        self.shelf.note(number, arrays)
+        self.overridden[:, held] += arrays.get("overridden", 0)
+        for copy, cells in enumerate(self.cells):
+            cells.add(held, arrays[f"sums {copy}"][:, : len(held)])
+        for copy, built_on in enumerate(self.built_on):
+            built_on.add(number, arrays[f"sums {copy}"][:, len(held) :], arrays[f"means {copy}"])
+        self.small.append(
+            replace(part, arrays={each: arrays[each] for each in ("squeezed", "latest") if each in arrays})
+        )
 
-    with stopwatch.timing("tabulate"):
-        slabs = _crossing_slabs(top, plan, wanted, [each.paths for each in cells], overridden)
-        store.keep(partition.count, Finished(slabs, [], {}, {}))
-        shelf.note(partition.count, slabs)
-    stopwatch = Stopwatch(
-        stopwatch.seconds, top.of_parts.seconds, top.of_cells.seconds, *(each.seconds for each in small)
-    )
-    found = [findings_in(each.tables.pop(FINDINGS)) for each in small]
-    of_models = models_tables(top.of_cells.tables, crossing.hierarchy, crossing.series, "top")
-    notes = joined_notes(partition, [each.notes for each in small], top.of_parts.notes)
-    taken_up = [f"Resumed: {len(resumed):,} of {partition.count:,} parts were already finished."] * bool(resumed)
-    history = survey.of_parts.history
-    made = Made(
-        tables={TRAINING: trained},
-        of_models=joined_tables([of_models, *(each.tables for each in small)], partition.whole),
-        notes=[*taken_up, *tried, *notes],
-        seconds=stopwatch.seconds,
-        findings=joined_findings(partition, survey.sizes, found, survey.of_parts.findings),
-        squeezed=[each.arrays["squeezed"] for each in small],
-        history=latest_history(partition, history, [each.arrays["latest"] for each in small]) if built_on else history,
-        kept=[each.kept for each in built_on] or [[] for _ in copies],
-        overridden=[],
-    )
-    return plan, made, shelf
+    def finish(self) -> Made:
+        """The series that cross parts go on the shelf as one more part."""
+        top, partition, small, survey = self.top, self.partition, self.small, self.top.survey
+        stopwatch = Stopwatch(top.of_parts.seconds, top.of_cells.seconds, *(each.seconds for each in small))
+        with stopwatch.timing("tabulate"):
+            slabs = _crossing_slabs(top, self.plan, self.wanted, [each.paths for each in self.cells], self.overridden)
+            self.shelf.store.keep(partition.count, Finished(slabs, [], {}, {}))
+            self.shelf.note(partition.count, slabs)
+        found, history = [findings_in(each.tables.pop(FINDINGS)) for each in small], survey.of_parts.history
+        if self.built_on:
+            history = latest_history(partition, history, [each.arrays["latest"] for each in small])
+        of_top = models_tables(top.of_cells.tables, partition.crossing.hierarchy, partition.crossing.series, "top")
+        return Made(
+            tables={},
+            of_models=joined_tables([of_top, *(each.tables for each in small)], partition.whole),
+            notes=joined_notes(partition, [each.notes for each in small], top.of_parts.notes),
+            seconds=stopwatch.seconds,
+            findings=joined_findings(partition, survey.sizes, found, survey.of_parts.findings),
+            history=history,
+            kept=[each.kept for each in self.built_on] or [[] for _ in self.cells],
+            squeezed=[each.arrays["squeezed"] for each in small],
+            overridden=[],
+        )
 
 
 def _in_order(
