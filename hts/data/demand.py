@@ -1,6 +1,6 @@
 """A validated panel of demand."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -13,8 +13,6 @@ from hts.data.frequency import Frequency
 from hts.data.mapped import row_blocks, take_rows
 from hts.options.reading import ReadOptions
 from hts.structure import Hierarchy
-
-_CELLS_IN_A_BLOCK = 2**22
 
 
 class Supplied(NamedTuple):
@@ -131,16 +129,6 @@ class Demand:
             clock_changes=self.clock_changes,
             summed_gaps=self.summed_gaps and self.summed_gaps.of_series(rows),
         )
-
-    def in_blocks(self) -> Iterator[tuple[slice, "Demand"]]:
-        """Runs of bottom series that are small enough to copy, each with only its own `values`."""
-        series, at_once = len(self.values), max(_CELLS_IN_A_BLOCK // len(self.dates), 1)
-        if series <= at_once:
-            yield slice(0, series), self
-            return
-        for start in range(0, series, at_once):
-            rows = slice(start, min(start + at_once, series))
-            yield rows, replace(self, values=self.values_of(np.arange(rows.start, rows.stop)), repeats=None)
 
     def to_frame(self) -> pd.DataFrame:
         """Every series, long: `level`, keys, `date` and `actual`."""

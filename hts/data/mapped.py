@@ -70,9 +70,9 @@ def take_rows(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return taken
 
 
-def row_blocks(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def row_blocks(values: np.ndarray, cells: int = _CELLS_AT_ONCE) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Runs of rows, each with a copy of its values."""
-    for rows in np.array_split(np.arange(len(values)), min(1 + values.size // _CELLS_AT_ONCE, len(values))):
+    for rows in np.array_split(np.arange(len(values)), min(1 + values.size // cells, len(values))):
         yield rows, take_rows(values, rows)
 
 

@@ -40,8 +40,7 @@ class Extent:
         every = -(-hierarchy.bottom.size // _SAMPLED)
         values = demand.values_of(np.arange(0, hierarchy.bottom.size, every))
         values[np.isnan(values)] = 0
-        counts = replace(demand, values=values).is_counts()
-        small = counts and fits_float32(np.multiply(values, every, out=values), plan.horizon // every)
+        small = replace(demand, values=values).is_counts() and fits_float32(values, plan.horizon, every)
         return cls(hierarchy.size, hierarchy.bottom.size, periods, slots, 4 if small else 8)
 
     def of_part(self, bottom: int) -> "Extent":

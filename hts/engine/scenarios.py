@@ -76,7 +76,7 @@ def _with_temperatures(history: History, scenario: Scenario) -> History:
     assumed = np.full(weather.lead.shape, np.nan)
     first, last = ((days(history.future) - weather.days[-1]).days - 1 for days in (freq.first_days, freq.last_days))
     for row, series, step, temperature in rules[["row", "series", "step", "temperature"]].itertuples(index=False):
-        named = history.hierarchy.summing[[series]].indices
+        named = history.hierarchy.members(series)
         sites, days = np.unique(weather.site[named]), slice(first[step], last[step] + 1)
         if np.isin(weather.site, sites).sum() > len(named):
             raise InputError(

@@ -10,6 +10,7 @@ from hts.data.context import Context
 from hts.data.days import whole_days
 from hts.data.demand import Demand, long_frame
 from hts.data.gaps import fill_gaps
+from hts.data.mapped import row_blocks
 from hts.engine.hours import summed_by_day
 from hts.numerics.features import moving_average, profile, strengths
 from hts.structure import Hierarchy
@@ -19,6 +20,7 @@ _HISTORY_DAYS = {"day": 371, "week": 1100, "month": 2200, "quarter": 3700}
 _DESCRIBED_YEARS = 6
 _MOST_SERIES_BY_THE_HOUR = 300
 _WEEKS_OF_HOURS = 2
+_CELLS_AT_ONCE = 2**22
 
 
 def upper_series(hierarchy: Hierarchy, most: int) -> np.ndarray:
@@ -35,8 +37,8 @@ def data_exhibits(demand: Demand, context: Context, future: pd.DatetimeIndex) ->
     keys, summing = hierarchy.key_table.iloc[rows].reset_index(drop=True), hierarchy.summing[rows].tocsc()
     by_the_hour = np.isin(rows, upper_series(hierarchy, _MOST_SERIES_BY_THE_HOUR))
     actual = values = hours = np.zeros((1, 1), np.float32)
-    for own, block in demand.in_blocks():
-        into_shown = summing[:, own].tocsr()
+    for own, recorded in row_blocks(demand.values, _CELLS_AT_ONCE):
+        into_shown, block = summing[:, own].tocsr(), replace(demand, values=recorded, repeats=None)
         if freq.hours:
             hours = hours + into_shown[by_the_hour] @ block.values[:, -_WEEKS_OF_HOURS * freq.season :]
             block = _recorded_days(block.part(slice(-round(_DESCRIBED_YEARS * freq.per_year), None)))

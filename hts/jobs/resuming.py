@@ -12,6 +12,7 @@ import joblib
 import numpy as np
 
 from hts.data.demand import Demand
+from hts.data.mapped import row_blocks
 from hts.engine.plan import Plan
 from hts.execution.build import build
 from hts.execution.checkpoints import Checkpoints
@@ -26,8 +27,8 @@ def fingerprint(demand: Demand, request: EngineRequest, sources: Mapping[str, st
     settings = request.settings() | plan.settings() | dict.fromkeys(_PLACEMENT)
     # A `Demand` may have been changed since it was read.
     values = hashlib.sha1(usedforsecurity=False)
-    for _, block in demand.in_blocks():
-        values.update(np.ascontiguousarray(block.values).data)
+    for _, block in row_blocks(demand.values):
+        values.update(np.ascontiguousarray(block).data)
     parts = (
         repr((demand.settings, settings, demand.sources, sources, build(), demand.freq, demand.signed)),
         values.digest(),
@@ -49,6 +50,8 @@ def parts_store(folder: Path | None, job: Callable[[], str]) -> tuple[Checkpoint
     try:
         folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=folder).close()
+        with suppress(OSError):
+            folder.rmdir()  # A job that is refused leaves nothing behind.
     except OSError as error:
         return Checkpoints.temporary(), [
             f"Finished parts could not be kept in {folder} for resuming: {error.strerror}."

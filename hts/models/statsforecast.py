@@ -99,7 +99,7 @@ def _regressors(history: History, row: int) -> dict[str, np.ndarray]:
     """The calendar and the covariates, as the library's arguments. An upper series takes its parts' mean covariates."""
     columns = [np.ones(history.periods + history.horizon), *history.calendar.to_numpy(float).T]
     if (covariates := history.covariates) is not None:
-        parts = history.hierarchy.summing[[history.rows[row]]].indices
+        parts = history.hierarchy.members(history.rows[row])
         columns += list(covariates.values[covariates.site[parts]].mean(axis=0))
     design = np.column_stack(columns)
     design = design[:, independent_columns(design[: history.periods])][:, 1:]

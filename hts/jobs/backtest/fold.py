@@ -97,8 +97,8 @@ def run_fold(
             survey, trained = division.survey(plan, periods, no_progress)
             origin = OriginInParts(division, periods, survey)
         chosen, tried = after_trial(executor, plan, origin.history)
-        ahead = slice(periods.stop, periods.stop + plan.horizon)
-        following = np.concatenate([block.values[:, ahead].copy() for _, block in demand.in_blocks()])
+        ahead = demand.part(slice(periods.stop, periods.stop + plan.horizon))
+        following = ahead.values_of(np.arange(hierarchy.bottom.size))
         unseen, scales = trained["unseen"].to_numpy()[hierarchy.bottom.rows], trained[SCALES].to_numpy().T
         actual = actuals(hierarchy.summing, following, unseen)
     windows = [window for window in plan.windows(origin.history.future, demand.freq) if window.whole]

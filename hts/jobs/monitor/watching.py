@@ -60,7 +60,7 @@ def block_inputs(demand: Demand, context: Context, block: range) -> tuple[np.nda
     values[:, :learning][~daily.observed[demand.hierarchy.bottom.rows][:, period] & (period >= 0)] = np.nan
     for each in training.findings:
         if each.action not in (KEPT, JOINED):
-            members = demand.hierarchy.summing[[each.series]].indices
+            members = demand.hierarchy.members(each.series)
             values[members, dates.slice_indexer(each.first, each.last)] = np.nan
     profile, unit = calendar_profile(daily)
     profile = _by_the_hour(profile, history, dates) if freq.hours else profile[:, start:]
