@@ -27,7 +27,7 @@ def first_and_later(builds: Builds, words: list[object], repeats: int) -> dict[s
         command([sys.executable, "-P", "-c", _IMPORTS], **build.environment)
         shutil.rmtree(build.environment["NUMBA_CACHE_DIR"], ignore_errors=True)
         first.append(build.run(words)["seconds"])
-    row = releases.in_turns(*builds, words, words, repeats)
+    row = releases.in_turns(*builds, words, None, repeats)
     return row | {"compiling, s": first[0] - row["seconds"], "released, compiling": first[1] - row["released, s"]}
 
 

@@ -57,11 +57,12 @@ def released(scratch: Path, release: str = FIRST) -> Build:
 
 
 def in_turns(
-    ours: Build, theirs: Build, words: list[object], warm_up: list[object], repeats: int = 1
+    ours: Build, theirs: Build, words: list[object], warm_up: list[object] | None, repeats: int = 1
 ) -> dict[str, Any]:
     """The two take turns, so that a busy moment falls on both."""
-    for build in (ours, theirs):
-        build.run(warm_up)
+    if warm_up:
+        for build in (ours, theirs):
+            build.run(warm_up)
     turns = [[build.run(words) for build in (ours, theirs)] for _ in range(repeats)]
     (seconds, old_seconds), (peak, old_peak) = (
         np.median([[run[name] for run in turn] for turn in turns], axis=0) for name in ("seconds", "GB")
