@@ -19,6 +19,10 @@ from hts.reconciliation.methods import OwnCovariance, Projecting
 
 _COMFORTABLE = 0.7
 """Of a worker's memory. At 0.8, Dask gives it no more tasks."""
+_SPLIT = (
+    "The whole job would not fit in memory, so it was split into {parts:,} parts, as with --split-by {key}. "
+    "Its draws differ from those of a run that is not split. Name that option to get them on any machine."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +49,11 @@ class Sizing:
             return None, [f"--split-by {key} gives only one part, so the job was done whole."]
         try:
             self.require_room(_COMFORTABLE)
-        except InputError as error:
+        except InputError:
             for key in self.demand.hierarchy.columns:
                 with suppress(InputError):
                     if partition := self._by(key):
-                        need = str(error).partition(". The largest")[0]
-                        return partition, [
-                            f"{need}, so it was done in {partition.count:,} parts, as with --split-by {key}. Its draws "
-                            "differ from those of a run that is not split. Name that option to get them on any machine."
-                        ]
+                        return partition, [_SPLIT.format(parts=partition.count, key=key)]
             self.require_room()
         return None, []
 

@@ -191,7 +191,7 @@ def test_a_job_that_would_not_fit_is_split_on_its_first_key_with_a_note(monkeypa
     asked = hts.forecast(demand, split_by="region", jobs=1, horizon=2, paths=2000)
     monkeypatch.setattr(memory, "available_bytes", lambda: 0.3e9 + 4.5e6)
     split = hts.forecast(demand, jobs=1, horizon=2, paths=2000)
-    assert "so it was done in 2 parts, as with --split-by region" in " ".join(split.notes)
+    assert "so it was split into 2 parts, as with --split-by region" in " ".join(split.notes)
     pd.testing.assert_frame_equal(split.summary(), asked.summary())
 
 
