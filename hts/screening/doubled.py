@@ -63,11 +63,23 @@ def _even_runs(panel: Panel, parity: np.ndarray, rows: slice) -> np.ndarray:
     telling = odd.sum(axis=1, dtype=np.int32) > 0.2 * (panel.values[rows] > 0).sum(axis=1, dtype=np.int32)
     row, start, stop, counts = (each[several[telling[row[several]]]] for each in (row, start, stop, counts))
     series, total = rows.start + row, _sums(panel.values[rows], row, start, stop)
-    usual = panel.level(series, start - 5 * panel.cycle) * (stop - start)
+    # A few hours are far above or below their week's level just by the time of day.
+    length = (
+        _shaped(panel.shape[rows], row, stop) - _shaped(panel.shape[rows], row, start)
+        if panel.freq.hours
+        else stop - start
+    )
+    usual = panel.level(series, start - 5 * panel.cycle) * length
     # Independent counts about a known level would give z²/2 for their size, which real ones never do.
     at_most = np.maximum(panel.z(series, total, usual), 0) ** 2 / 2 + counts * np.log(2)
     raised = (at_most > _log_odds_against(panel, stop > panel.periods - panel.cycle)) & (total > _SUSPECT * usual)
     return np.array([series, start, stop, counts], int)[:, raised | (counts >= _MANY_COUNTS)]
+
+
+def _shaped(shape: np.ndarray, row: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    """The sum of these rows of the (series, cycle) `shape` over all the periods before `stop`."""
+    reached, (cycles, phase) = np.pad(shape.cumsum(axis=1, dtype=float), ((0, 0), (1, 0))), divmod(stop, shape.shape[1])
+    return cycles * reached[row, -1] + reached[row, phase]
 
 
 def _log_odds_against(panel: Panel, at_end: np.ndarray) -> np.ndarray:

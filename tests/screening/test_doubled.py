@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from hts.screening.screen import screen
+from tests.hours import SHAPE, hours_of
 from tests.screening.extracts import counts, found, screened
 
 
@@ -17,6 +19,13 @@ def test_a_few_even_counts_with_sheer_edges_are_enough():
     values = clean.copy()
     values[0, -5:] *= 2
     np.testing.assert_array_equal(screened(values).values, clean)
+
+
+def test_a_doubled_night_is_found_though_it_stays_below_the_days_level():
+    clean = counts(300 * SHAPE, periods=24 * 70)
+    values = clean.copy()
+    values[0, 24 * 60 - 1 : 24 * 60 + 7] *= 2
+    np.testing.assert_array_equal(screen(hours_of(values), np.zeros(24 * 70, bool)).values, clean)
 
 
 def test_a_doubling_is_found_in_a_series_that_wanders_as_far():
