@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 
 class BlockSolver:
@@ -56,6 +55,8 @@ def _elimination(pattern: sparse.csr_array) -> tuple[np.ndarray, np.ndarray, np.
 
     SuperLU finds them on a matrix of this pattern whose entries cannot cancel.
     """
+    from scipy.sparse.linalg import splu
+
     if not pattern.shape[0]:
         return np.zeros(0, int), np.zeros(1, int), np.zeros(0, int)
     stand_in = sparse.csc_array(sparse.diags_array(2.0 * pattern.sum(axis=1, dtype=float)) - pattern)

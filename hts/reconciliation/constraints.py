@@ -3,7 +3,6 @@
 import numpy as np
 from numba import njit
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from hts.reconciliation.base import Evidence
 
@@ -37,6 +36,8 @@ class ConstraintSolver:
     """
 
     def __init__(self, constraints: sparse.csr_array, diagonal: np.ndarray) -> None:
+        from scipy.sparse.linalg import splu
+
         matrix = sparse.csc_array((constraints * diagonal) @ constraints.T)
         factors = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         self.order = np.argsort(factors.perm_c)
