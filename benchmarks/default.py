@@ -15,6 +15,7 @@ from benchmarks.printing import indexed, show
 from hts.data.demand import Demand
 
 _SETS = {"default": None, "study": "study"}
+_SPLIT_BY = ("control", "health_board")
 
 
 def final(scores: pd.DataFrame) -> pd.Series:
@@ -105,8 +106,21 @@ def members(folder: Path) -> None:
     show("CRPS over all series; the ensemble is the equal mixture of the models above it", pd.DataFrame(table))
 
 
+def in_parts(folder: Path) -> None:
+    """Each level's CRPS over that of the run that is not split, and the coverage of both."""
+    demand, calendar = datasets.wales(folder)
+    whole, *split = (
+        final(hts.backtest(demand, calendar=calendar, split_by=key, **STUDY_FOLDS).scores).unstack()
+        for key in (None, *_SPLIT_BY)
+    )
+    columns = {"CRPS": whole["crps"], "90% coverage": whole["coverage_90"]}
+    for key, own in zip(_SPLIT_BY, split, strict=True):
+        columns |= {f"by {key}, CRPS ratio": own["crps"] / whole["crps"], f"by {key}, coverage": own["coverage_90"]}
+    show("Wales in parts, days 43 to 84", pd.DataFrame(columns))
+
+
 def main() -> None:
-    given = datasets.arguments(__doc__, ("wales", "elsewhere", "members"))
+    given = datasets.arguments(__doc__, ("wales", "elsewhere", "members", "parts"))
     parts = [part for name, part in (("wales", welsh), ("elsewhere", elsewhere)) if name in given.only]
     columns = {
         name: {row: value for part in parts for row, value in part(given.data, models).items()}
@@ -116,6 +130,8 @@ def main() -> None:
         show("The default forecast and the study's ensemble", pd.DataFrame(columns))
     if "members" in given.only:
         members(given.data)
+    if "parts" in given.only:
+        in_parts(given.data)
 
 
 if __name__ == "__main__":
