@@ -23,7 +23,7 @@ def compute(
     from hts.output.folder import folder_for, require_replaceable
 
     with ThreadPoolExecutor(1) as thread:
-        loading = thread.submit(_load_engine, command)
+        loading = thread.submit(_load_engine, command, options.get("jobs") != 1 and not options.get("scheduler"))
         require_replaceable(out)
         demand = read_data(data, config, options)
         if (dated := folder_for(out, demand.freq.write(demand.dates[-1]))) != out:
@@ -33,6 +33,8 @@ def compute(
         return demand, getattr(hts, command)(demand, progress=progress, **options, **more)
 
 
-def _load_engine(command: str) -> None:
+def _load_engine(command: str, on_several_cores: bool) -> None:
     import_module(f"hts.api.{command}")
+    if on_several_cores and command != "monitor":
+        import_module("hts.api.compiling").compile_beside()
     set_up_numba()
