@@ -6,7 +6,7 @@ import pytest
 
 import hts
 from hts.api.week import check_week
-from hts.jobs.forecast import job as forecasting
+from hts.jobs.forecast import making as forecasting
 from hts.output.service import publishing
 from tests.services import QUICK, between, counts, log, service, snapshot
 
