@@ -21,7 +21,7 @@ from hts.structure import Formula, Hierarchy
 
 def compile_beside() -> None:
     # The modules of one folder share a cache.
-    if not any(Path(scale_by_group.stats.cache_path).glob("counting.*.nbi")):
+    if not any(Path(str(scale_by_group.stats.cache_path)).glob("counting.*.nbi")):
         quiet = subprocess.DEVNULL
         subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet)
 
