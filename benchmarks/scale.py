@@ -39,8 +39,6 @@ _STUDY = ("--models", "study")
 _UNSPLIT = {
     "default": Job(10),
     "study": Job(10, flags=_STUDY),
-    "study-4000": Job(10, paths=4000, flags=_STUDY),
-    "study-history": Job(1, 10 * _WELSH_DAYS, 4000, _STUDY),
 }
 
 
