@@ -11,6 +11,9 @@ from hts.execution.allocator import spare_the_collector, with_stack_room
 from hts.execution.executor import single_threaded
 from hts.execution.memory import Room
 
+VALUES_FOR_PROCESSES = 10**7
+"""Part of every fold or part is Python, so with more values of history than this a process repays its start."""
+
 
 class LocalExecutor:
     """Threads, which share memory; a task that holds the GIL is passed on to a process, if another has it here.

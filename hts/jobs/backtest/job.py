@@ -21,7 +21,7 @@ from hts.engine.training import training_at
 from hts.errors import InputError, is_warning
 from hts.execution.checkpoints import Checkpoints, Fold
 from hts.execution.executor import Executor
-from hts.execution.local import LocalExecutor
+from hts.execution.local import VALUES_FOR_PROCESSES, LocalExecutor
 from hts.execution.memory import Needs
 from hts.execution.opening import open_executor
 from hts.execution.progress import Progress, Stopwatch
@@ -44,7 +44,6 @@ from hts.options.forecasting import BacktestOptions
 from hts.options.requests import BacktestRequest
 from hts.screening.finding import FINDINGS, PROBLEMS, problems_table, warnings_of
 
-_VALUES_FOR_PROCESSES = 10**7
 _NO_VARIOGRAM = "The variogram score pairs series across parts, so it is given only for levels that cross them all."
 
 
@@ -193,8 +192,7 @@ def _run_folds(executor: Executor, job: _Job, windows: dict[int, range]) -> Iter
         for index, periods in windows.items():
             yield index, job.fold(executor, periods)
         return
-    # Part of every fold is Python, so long backtests repay the start of a process.
-    long = job.demand.hierarchy.size * sum(map(len, windows.values())) > _VALUES_FOR_PROCESSES
+    long = job.demand.hierarchy.size * sum(map(len, windows.values())) > VALUES_FOR_PROCESSES
     shared, holds_gil = executor.share(job), long or any(model.holds_gil for model in job.plan.models)
     # Long and short take turns, so that a process that starts late catches up on the short ones.
     order = dict.fromkeys(index for pair in zip(reversed(windows), windows, strict=True) for index in pair)

@@ -16,12 +16,12 @@ from hts.engine.plan import Plan
 from hts.engine.stages.sharing import Given, Paths
 from hts.engine.training import Training, training_at
 from hts.execution.executor import Executor
+from hts.execution.local import VALUES_FOR_PROCESSES
 from hts.execution.progress import Progress
 from hts.execution.spreading import spread_over
 from hts.jobs.actuals import training_summary
 
 Result = TypeVar("Result")
-_VALUES_FOR_PROCESSES = 10**7
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +37,7 @@ class Division:
         return (Part.of(self.partition, number, self.demand, self.context) for number in wanted)
 
     def spread(self, task: Callable[..., Result], arguments: Iterable[tuple[Any, ...]]) -> Iterator[Result]:
-        # Some of every part is Python, so large jobs repay the start of a process.
-        large = self.demand.hierarchy.size * len(self.demand.dates) > _VALUES_FOR_PROCESSES
+        large = self.demand.hierarchy.size * len(self.demand.dates) > VALUES_FOR_PROCESSES
         return spread_over(self.executor, task, arguments, holds_gil=large)
 
     def survey(self, plan: Plan, periods: range, progress: Progress) -> tuple[Survey, pd.DataFrame]:
