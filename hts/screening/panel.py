@@ -46,7 +46,7 @@ class Panel:
 
     def members(self, series: int) -> np.ndarray:
         """Its bottom series."""
-        return self.summing.indices[self.summing.indptr[series] : self.summing.indptr[series + 1]]
+        return self.hierarchy.members(series)
 
     def holding(self, members: np.ndarray) -> np.ndarray:
         """The series that hold all of these bottom ones, the smallest first."""
