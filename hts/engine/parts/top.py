@@ -63,6 +63,10 @@ class Survey:
     """(bottom,) as in `Sums`."""
 
     @cached_property
+    def cell_sizes(self) -> np.ndarray:
+        return np.bincount(self.partition.crossing.cell, self.sizes)
+
+    @cached_property
     def of_parts(self) -> Training:
         """It is screened again, since a slight fault of the whole service may show in no one part."""
         return training_at(*self.by_part, self.plan, range(len(self.by_part[0].dates)))
@@ -130,7 +134,7 @@ class Top:
         def totals(paths: Paths) -> Paths:
             return {method: each[:, row] for method, each in paths.items()}
 
-        own, whole = np.bincount(part.cell, sizes[part.rows]), np.bincount(crossing.cell, sizes)[part.cells]
+        own, whole = np.bincount(part.cell, sizes[part.rows]), self.survey.cell_sizes[part.cells]
         levels = {}
         for level in sorted(crossing.hierarchy.levels, key=lambda each: -each.size):
             series, group = np.unique(level.group[part.cells], return_inverse=True)
