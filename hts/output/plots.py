@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from hts.errors import InputError, unknown_name
-from hts.jobs.key_names import as_computed
 from hts.jobs.run import Run
 from hts.output.wording import series_names
 from hts.structure import ALL, KEY_PREFIX, key_column
@@ -23,11 +22,11 @@ _DRAWN = {
 
 
 def plot(run: Run, labels: Mapping[str, str]) -> Any:
+    """`run` is as computed."""
     import plotly.graph_objects as go
 
     if unknown := [name for name in labels if name not in run.record["data"]["keys"]]:
         raise unknown_name("key", unknown[0], run.record["data"]["keys"])
-    run = as_computed(run)
     keys, kind = run.keys, run.record["kind"]
     rows = _series(run.tables[_DRAWN.get(kind, "forecasts.csv")], keys, labels).rename(columns={"after": "mean"})
     if rows.empty:
